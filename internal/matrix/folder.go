@@ -1,0 +1,159 @@
+package matrix
+
+import (
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+// A walker reads the files below a folder, in the order of their paths.
+type walker struct {
+	*reader
+	words                   *tokenizer
+	done                    int64
+	hidden, binary, special skipped
+}
+
+// skipped counts the files that were left out for one reason.
+type skipped struct {
+	count int
+	first string
+}
+
+func (s *skipped) add(name string) {
+	if s.count++; s.count == 1 {
+		s.first = name
+	}
+}
+
+func (r *reader) readFolder(words *tokenizer) error {
+	w := &walker{reader: r, words: words}
+	if err := w.walk("", r.opt.share(lookaheadShare)/2); err != nil {
+		return err
+	}
+	w.noteSkipped(w.hidden, "hidden file or folder", "hidden files and folders")
+	w.noteSkipped(w.binary, "binary file", "binary files")
+	w.noteSkipped(w.special, "link or special file", "links and special files")
+	if r.info.Rows = words.row; r.info.Rows == 0 {
+		return r.errorf(0, "found no text files in the folder, expected one for each document; check the path")
+	}
+	return nil
+}
+
+func (w *walker) noteSkipped(s skipped, one, many string) {
+	if s.count > 0 {
+		w.notef("skipped %s, starting with %s", plural(s.count, one, many), quote(s.first))
+	}
+}
+
+// at returns a reader that stands for a path below the folder.
+func (w *walker) at(name string) *reader {
+	// Join would clean "./-" into the name of standard input.
+	root := strings.TrimRight(w.path, "/"+string(filepath.Separator))
+	return &reader{path: root + string(filepath.Separator) + filepath.FromSlash(name)}
+}
+
+// walk visits dir, which is "" or ends in a slash, holding room bytes of names.
+func (w *walker) walk(dir string, room int) error {
+	for after, more := "", true; more; {
+		var names []string
+		var err error
+		if names, more, err = w.list(w.at(dir).path, after, room); err != nil {
+			return w.at(dir).errorf(0, "%w", withoutPath(err))
+		}
+		for _, after = range names {
+			switch {
+			case after[0] == '.':
+				w.hidden.add(dir + after)
+			case strings.HasSuffix(after, "/"):
+				err = w.walk(dir+after, max(room/2, 16<<10))
+			default:
+				err = w.document(dir + after)
+			}
+			if err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// list returns, sorted, as many of the names that follow after as fit in room,
+// since a folder may hold millions. Folders get a final slash, which sorts them
+// as their files' paths sort.
+func (w *walker) list(path, after string, room int) (names []string, more bool, err error) {
+	dir, err := os.Open(path)
+	if err != nil {
+		return nil, false, err
+	}
+	defer func() { _ = dir.Close() }()
+	const perName = 80
+	most, ceiling := max(room/perName, 2), ""
+	for w.ctx.Err() == nil {
+		entries, err := dir.ReadDir(256)
+		if err == io.EOF {
+			slices.Sort(names)
+			return names, more, nil
+		} else if err != nil {
+			return nil, false, err
+		}
+		for _, entry := range entries {
+			name := entry.Name()
+			if entry.IsDir() {
+				name += "/"
+			}
+			if name > after && (!more || name < ceiling) {
+				names = append(names, name)
+			}
+		}
+		if len(names) > most {
+			slices.Sort(names)
+			kept := most * 3 / 4
+			names, ceiling, more = names[:kept], names[kept], true
+		}
+	}
+	return nil, false, w.ctx.Err()
+}
+
+func (w *walker) document(name string) error {
+	file := w.at(name)
+	// A link to a file is followed. One to a folder could loop, and a pipe hang.
+	if stat, err := os.Stat(file.path); err == nil && !stat.Mode().IsRegular() || os.IsNotExist(err) {
+		w.special.add(name)
+		return nil
+	}
+	opt := w.opt
+	if opt.Progress != nil {
+		before := w.done
+		opt.Progress = func(done, _ int64) {
+			w.done = before + done
+			w.opt.Progress(w.done, 0)
+		}
+	}
+	src, err := openSource(w.ctx, file.path, opt)
+	if err != nil {
+		return file.errorf(0, "%w", err)
+	}
+	defer src.close()
+	head, err := src.head()
+	if err != nil {
+		return file.errorf(0, "%w", err)
+	}
+	text := newDecoder(src, head, opt.Encoding)
+	if binaryKind(head, text) != "" {
+		w.binary.add(name)
+		return nil
+	}
+	if w.words.row == MaxDimension {
+		return w.tooManyRows(0)
+	}
+	if err := tell(w.sink.RowName, []byte(name)); err != nil {
+		return err
+	}
+	err = w.words.read(file, text)
+	w.words.row++
+	w.noteEncoding(text)
+	return err
+}

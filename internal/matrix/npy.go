@@ -1,0 +1,75 @@
+package matrix
+
+import (
+	"io"
+	"math"
+)
+
+// readNPY reads a dense array. A vector becomes one column.
+func (r *reader) readNPY(from io.Reader) error {
+	a, err := openArray(from)
+	if err != nil {
+		return r.errorf(0, "%w", err)
+	}
+	switch {
+	case len(a.shape) == 0 || a.total == 0:
+		return r.errorf(0, "found an array of shape %v, expected rows and columns; check the step that saved it", a.shape)
+	case len(a.shape) > 2 && a.fortran:
+		return r.errorf(0, "found an array of shape %v in Fortran order, expected two dimensions; reshape it", a.shape)
+	case len(a.shape) > 2:
+		r.notef("flattened the array of shape %v into one row for each index of its first axis", a.shape)
+	}
+	if err := r.setShape(float64(a.shape[0]), float64(a.total/int64(a.shape[0]))); err != nil {
+		return err
+	}
+	// The inner index runs along a row, or down a column in Fortran order.
+	outer, inner, length := 0, 0, r.info.Cols
+	if a.fortran {
+		length = r.info.Rows
+	}
+	for {
+		values, err := a.numbers()
+		if err == io.EOF {
+			return nil
+		} else if err != nil {
+			return r.errorf(0, "%w", err)
+		}
+		// Every value is stored and only a nonzero kept, since a branch on
+		// that would be mispredicted all through an image.
+		entries, n := r.batch[:len(values)], 0
+		for _, value := range values {
+			row, col := outer, inner
+			if a.fortran {
+				row, col = inner, outer
+			}
+			if !isFinite(value) {
+				return r.notFinite(row, col, value)
+			}
+			entries[n] = Entry{uint32(row), uint32(col), value}
+			if math.Float64bits(value)<<1 != 0 {
+				n++
+			}
+			if inner++; inner == length {
+				outer, inner = outer+1, 0
+			}
+		}
+		if err := r.send(entries[:n]); err != nil {
+			return err
+		}
+	}
+}
+
+// setShape checks the size of a binary file, and starts the sink.
+func (r *reader) setShape(rows, cols float64) error {
+	if !(rows >= 1 && rows <= MaxDimension && cols >= 1 && cols <= MaxDimension) {
+		return r.errorf(0, "the header declares %.0f rows and %.0f columns, expected 1 to %d of each; check the step that saved it, or split the matrix", rows, cols, MaxDimension)
+	}
+	r.info.Rows, r.info.Cols = int(rows), int(cols)
+	return r.start()
+}
+
+func isFinite(value float64) bool { return math.Abs(value) <= math.MaxFloat64 }
+
+func (r *reader) notFinite(row, col int, value float64) error {
+	return r.errorf(0, "found %v in row %d, column %d (counting from 1), expected a finite number; replace it, for example with numpy.nan_to_num", value, row+1, col+1)
+}

@@ -1,0 +1,200 @@
+package matrix
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"slices"
+	"strconv"
+	"unicode/utf8"
+)
+
+// Read sends the content of the file at path to sink, and describes the file.
+// The path "-" is opt.Stdin, and a folder is text with a document a file.
+// After an error, what sink has received is to be thrown away.
+func Read(ctx context.Context, path string, opt Options, sink Sink) (Info, error) {
+	r, err := newReader(ctx, path, opt)
+	if err != nil {
+		return Info{}, err
+	}
+	r.sink = sink
+	if err = r.read(); err == nil {
+		err = r.flush()
+	}
+	if err = r.finish(err); err != nil {
+		return Info{}, err
+	}
+	return r.info, nil
+}
+
+// Detect returns the format in which Read would read the file at path. It
+// consumes the start of the file, so it is of no use on a pipe.
+func Detect(ctx context.Context, path string, opt Options) (Format, error) {
+	r, err := newReader(ctx, path, opt)
+	if err != nil {
+		return "", err
+	}
+	if err = r.finish(r.identify()); err != nil {
+		return "", err
+	}
+	return r.info.Format, nil
+}
+
+// A reader holds the state of one call of Read, Detect or ReadList.
+type reader struct {
+	ctx   context.Context
+	path  string
+	opt   Options
+	sink  Sink
+	info  Info
+	batch []Entry
+
+	src  *source  // nil for a folder
+	dec  *decoder // nil for a binary format
+	text *spool   // what dec yields, kept so that detection can look ahead
+}
+
+// batchSize keeps a batch of entries, at 64 KiB, inside the processor's cache.
+const batchSize = 4096
+
+func newReader(ctx context.Context, path string, opt Options) (*reader, error) {
+	opt, err := opt.withDefaults()
+	if err != nil {
+		return nil, err
+	}
+	return &reader{ctx: ctx, path: path, opt: opt}, ctx.Err()
+}
+
+// identify opens the input and settles its format.
+func (r *reader) identify() error {
+	if stat, err := os.Stat(r.path); r.path != "-" && err == nil && stat.IsDir() {
+		if r.opt.Format != "" && r.opt.Format != Text {
+			return r.errorf(0, "found a folder, expected a file in the %s format; name the file itself", r.opt.Format)
+		}
+		r.info.Format = Text
+		return nil
+	}
+	if err := r.open(); err != nil {
+		return err
+	}
+	if r.info.Format == "" {
+		r.info.Format = r.opt.Format
+	}
+	if r.info.Format == "" {
+		r.info.Format = r.detect()
+	}
+	if r.opt.Format != "" && r.opt.Format != r.info.Format {
+		return r.errorf(0, "found the %s format, expected %s; leave out --format", r.info.Format, r.opt.Format)
+	}
+	return nil
+}
+
+func (r *reader) read() error {
+	if err := r.identify(); err != nil {
+		return err
+	}
+	switch r.info.Format {
+	case UCI:
+		return r.readUCI()
+	case NPY:
+		return r.readNPY(r.src)
+	default:
+		return r.readText()
+	}
+}
+
+// finish releases the input. It puts cancellation before err, because a read
+// that was cut short looks like a damaged file.
+func (r *reader) finish(err error) error {
+	if r.dec != nil {
+		r.noteEncoding(r.dec)
+		r.text.close()
+	}
+	if r.src != nil {
+		r.src.close()
+	}
+	if r.ctx.Err() != nil {
+		return r.ctx.Err()
+	}
+	return err
+}
+
+func (r *reader) start() error {
+	r.batch = make([]Entry, 0, batchSize)
+	if r.sink.Start == nil {
+		return nil
+	}
+	return r.sink.Start(r.info)
+}
+
+// add queues a value for the sink, unless it is zero.
+func (r *reader) add(row, col int, value float64) error {
+	if value == 0 {
+		return nil
+	}
+	r.batch = append(r.batch, Entry{uint32(row), uint32(col), value})
+	if len(r.batch) < batchSize {
+		return nil
+	}
+	return r.flush()
+}
+
+func (r *reader) flush() error {
+	entries := r.batch
+	r.batch = r.batch[:0]
+	return r.send(entries)
+}
+
+func (r *reader) send(entries []Entry) error {
+	if err := r.ctx.Err(); err != nil || len(entries) == 0 || r.sink.Entries == nil {
+		return err
+	}
+	return r.sink.Entries(entries)
+}
+
+// tell passes text to one of a Sink's functions, which may be nil.
+func tell(to func(string) error, text []byte) error {
+	if to == nil {
+		return nil
+	}
+	return to(string(text))
+}
+
+// notef records a guess, once however often it is made.
+func (r *reader) notef(format string, args ...any) {
+	if note := fmt.Sprintf(format, args...); !slices.Contains(r.info.Notes, note) {
+		r.info.Notes = append(r.info.Notes, note)
+	}
+}
+
+// errorf makes an error that names the file, and the line unless that is 0.
+func (r *reader) errorf(line int, format string, args ...any) error {
+	where := r.path
+	if where == "-" {
+		where = "standard input"
+	}
+	if line > 0 {
+		where += ":" + strconv.Itoa(line)
+	}
+	return fmt.Errorf("%s: %w", where, fmt.Errorf(format, args...))
+}
+
+// quote makes the user's text safe and short enough for a message.
+func quote[T string | []byte](text T) string {
+	end := 40
+	if len(text) <= end {
+		return strconv.Quote(string(text))
+	}
+	for end > 0 && !utf8.RuneStart(text[end]) {
+		end--
+	}
+	return strconv.Quote(string(text[:end])) + "..."
+}
+
+// plural spells a count with its noun.
+func plural[T int | int64](n T, one, many string) string {
+	if n == 1 {
+		return "1 " + one
+	}
+	return fmt.Sprintf("%d %s", n, many)
+}
