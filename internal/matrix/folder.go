@@ -13,16 +13,16 @@ type walker struct {
 	*reader
 	words                   *tokenizer
 	done                    int64
-	hidden, binary, special skipped
+	hidden, binary, special tally
 }
 
-// skipped counts the files that were left out for one reason.
-type skipped struct {
+// A tally counts the things that one note reports, and remembers the first.
+type tally struct {
 	count int
 	first string
 }
 
-func (s *skipped) add(name string) {
+func (s *tally) add(name string) {
 	if s.count++; s.count == 1 {
 		s.first = name
 	}
@@ -42,7 +42,7 @@ func (r *reader) readFolder(words *tokenizer) error {
 	return nil
 }
 
-func (w *walker) noteSkipped(s skipped, one, many string) {
+func (w *walker) noteSkipped(s tally, one, many string) {
 	if s.count > 0 {
 		w.notef("skipped %s, starting with %s", plural(s.count, one, many), quote(s.first))
 	}

@@ -52,6 +52,8 @@ type reader struct {
 	src  *source  // nil for a folder
 	dec  *decoder // nil for a binary format
 	text *spool   // what dec yields, kept so that detection can look ahead
+
+	table *sample // what sampleTable found
 }
 
 // batchSize keeps a batch of entries, at 64 KiB, inside the processor's cache.
@@ -96,8 +98,16 @@ func (r *reader) read() error {
 	switch r.info.Format {
 	case UCI:
 		return r.readUCI()
+	case LDAC, LIBSVM:
+		return r.readPairs()
+	case MTX:
+		return r.readMTX()
+	case CSV:
+		return r.readTable()
 	case NPY:
 		return r.readNPY(r.src)
+	case NPZ:
+		return r.readNPZ()
 	default:
 		return r.readText()
 	}

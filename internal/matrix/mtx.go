@@ -1,0 +1,128 @@
+package matrix
+
+import (
+	"io"
+	"slices"
+	"strings"
+)
+
+// A banner is what the first line of a MatrixMarket file declares.
+type banner struct {
+	dense, pattern bool
+	mirror         float64 // as in coordinates
+}
+
+// readMTX reads the MatrixMarket exchange format (Boisvert, Pozo and Remington).
+func (r *reader) readMTX() error {
+	s := r.consume(blanks)
+	b, err := s.readBanner()
+	if err != nil {
+		return err
+	}
+	names := []string{"rows", "columns", "entries"}
+	if b.dense {
+		names = names[:2]
+	}
+	size, err := s.readSize("%", names...)
+	if err != nil {
+		return err
+	}
+	if b.mirror != 0 && size[0] != size[1] {
+		return s.errorf("the header declares %d rows and %d columns, expected a square, since the matrix is symmetric; correct the size or the first line", size[0], size[1])
+	}
+	if b.dense {
+		return r.readColumns(s, b.mirror)
+	}
+	layout := coordinates{
+		rowNoun: "row", colNoun: "column", shape: "row column value",
+		declared: size[2], comment: '%', pattern: b.pattern, mirror: b.mirror,
+	}
+	if b.pattern {
+		layout.shape = "row column"
+	}
+	return r.readCoordinates(s, layout)
+}
+
+func (s *scanner) readBanner() (b banner, err error) {
+	if _, err := s.peek(); err != nil {
+		return b, err
+	}
+	words := make([]string, 6)
+	for i := 0; !s.last && i < len(words); i++ {
+		cell, err := s.cell()
+		if err != nil {
+			return b, err
+		}
+		words[i] = strings.ToLower(string(cell))
+	}
+	layout, field, symmetry := words[2], words[3], words[4]
+	b.dense, b.pattern = layout == "array", field == "pattern"
+	var known bool
+	b.mirror, known = map[string]float64{"general": 0, "symmetric": 1, "hermitian": 1, "skew-symmetric": -1}[symmetry]
+	switch {
+	case field == "complex":
+		return b, s.errorf("found a complex matrix, expected a real one; save its real part, or its absolute values")
+	case !known, strings.TrimLeft(words[0], "%") != "matrixmarket", words[1] != "matrix", words[5] != "",
+		!b.dense && layout != "coordinate", b.dense && b.pattern,
+		!slices.Contains([]string{"real", "double", "integer", "unsigned-integer", "pattern"}, field):
+		return b, s.errorf("found %s, expected a first line such as %q; correct it, or check --format",
+			quote(strings.TrimSpace(strings.Join(words, " "))), "%%MatrixMarket matrix coordinate real general")
+	}
+	return b, nil
+}
+
+// readColumns reads the array layout: a value a line, down each column in
+// turn. A symmetric matrix starts each column at the diagonal, and a
+// skew-symmetric one below it.
+func (r *reader) readColumns(s *scanner, mirror float64) error {
+	rows := int64(r.info.Rows)
+	declared, top := rows*int64(r.info.Cols), func(int) int { return 0 }
+	if mirror > 0 {
+		declared, top = rows*(rows+1)/2, func(col int) int { return col }
+	} else if mirror < 0 {
+		declared, top = rows*(rows-1)/2, func(col int) int { return col + 1 }
+	}
+	row, col, firstExtra := top(0), 0, 0
+	for found := int64(0); ; found++ {
+		if err := s.row("%"); err == io.EOF {
+			return r.checkCount(found, declared, s.line-1, firstExtra)
+		} else if err != nil {
+			return err
+		}
+		value, err := s.soleNumber()
+		if err != nil {
+			return err
+		}
+		if found == declared {
+			firstExtra = s.cellLine
+		}
+		if found >= declared {
+			continue
+		}
+		if err = r.add(row, col, value); err == nil && row != col {
+			err = r.add(col, row, mirror*value)
+		}
+		if err != nil {
+			return err
+		}
+		if row++; row == r.info.Rows {
+			col++
+			row = top(col)
+		}
+	}
+}
+
+func (s *scanner) soleNumber() (float64, error) {
+	cell, err := s.cell()
+	if err != nil {
+		return 0, err
+	}
+	value, ok := parseNumber(cell, '.')
+	if !ok {
+		return 0, s.errorf("%s", notNumber(cell))
+	}
+	if !s.last {
+		return 0, s.errorf("found several values, expected one a line, as the first line says \"array\"; correct either line")
+	}
+	return value, nil
+}
