@@ -18,6 +18,11 @@ func couldBeThousands(cell []byte) bool {
 	return len(cell) > 4 && cell[len(cell)-4] == ',' && thousands.Match(cell)
 }
 
+// isGrouped reports whether a cell is a number with marks between thousands.
+func isGrouped(cell []byte) bool {
+	return len(cell) > 4 && isDigit(cell[len(cell)-1]) && (groupedByComma.Match(cell) || groupedByPoint.Match(cell))
+}
+
 // anyNumber reads a table's cell with whichever decimal mark it has, and
 // returns that mark, or 0 for none. R's and pandas' booleans are numbers.
 func anyNumber(cell []byte) (value float64, mark byte, ok bool) {
@@ -85,7 +90,7 @@ func (n *numberReader) read(cell []byte) (float64, error) {
 	case ok && n.mark == 0 && !couldBeThousands(cell):
 		n.settle(mark)
 		return value, nil
-	case groupedByComma.Match(cell), groupedByPoint.Match(cell):
+	case isGrouped(cell):
 		return 0, fmt.Errorf("found %s, whose marks may stand for thousands or for decimals; name the decimal mark with --decimal . or --decimal ,", quote(cell))
 	case ok:
 		return 0, fmt.Errorf("found %s, expected the decimal mark %q; correct it, or pass --decimal %c", quote(cell), string(n.mark), mark)

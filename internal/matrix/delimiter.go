@@ -1,6 +1,10 @@
 package matrix
 
-import "strconv"
+import (
+	"cmp"
+	"io"
+	"strconv"
+)
 
 // sampleTable cuts the text at the delimiter that gives the most numbers.
 func (r *reader) sampleTable() *sample {
@@ -19,8 +23,10 @@ func (r *reader) sampleTable() *sample {
 		case delim == wholeLine:
 		case row == nil, row.cells == 1 && count(m.records, func(rec *record) bool { return rec.numbers > 1 }) == 0:
 			continue
-		case delim == blanks && best != nil && best.delim == '\t' && row.words > 0:
-			continue // the spaces are inside names
+		case delim == ',' && best != nil && r.opt.Decimal == ",":
+			continue
+		case delim == blanks && best != nil && best.delim == '\t' && (row.words > 0 || best.typical().words == 0):
+			continue // the spaces are inside names, or damaged cells
 		}
 		// With --decimal ",", a comma divides cells only if nothing else will do.
 		yields := best != nil && best.delim == ',' && r.opt.Decimal == "," && row != nil
@@ -33,6 +39,16 @@ func (r *reader) sampleTable() *sample {
 	}
 	r.table = best
 	return best
+}
+
+// heedSepLine obeys the first line "sep=;" with which a file tells Excel its
+// delimiter.
+func (r *reader) heedSepLine() {
+	var line [6]byte
+	_, _ = io.ReadFull(&replay{spool: r.text}, line[:]) // a shorter file has no such line
+	if hint := (Dialect{Delimiter: string(line[4:5])}); string(line[:4]) == "sep=" && line[5] == '\n' && hint.delimiter() != 0 {
+		r.top, r.opt.Delimiter = 2, cmp.Or(r.opt.Delimiter, hint.Delimiter)
+	}
 }
 
 // checkCommas stops at a file that could be one column with decimal commas as

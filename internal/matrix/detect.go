@@ -1,6 +1,7 @@
 package matrix
 
 import (
+	"bytes"
 	"io"
 	"path/filepath"
 	"slices"
@@ -116,7 +117,7 @@ func (r *reader) looksTabular(head []byte, hint Format) bool {
 	first := slices.IndexFunc(m.records, func(rec record) bool { return rec.numbers > 0 })
 	rows := count(m.records, func(rec *record) bool { return rec.numbers > 0 })
 	// Titles may outnumber the rows of a short table, but not a lone number.
-	steady := row != nil && (2*rows >= len(m.records) || rows >= 3 && 2*rows >= len(m.records)-first)
+	steady := row != nil && (2*rows >= len(m.records) || rows > 1 && rows+row.numbers > 3 && 2*rows >= len(m.records)-first)
 	if r.opt.Prefer == Text {
 		return steady && row.words == 0
 	}
@@ -129,6 +130,9 @@ func (r *reader) looksTabular(head []byte, hint Format) bool {
 	alike := count(m.records, func(rec *record) bool { return row != nil && rec.cells == row.cells })
 	if steady && m.delim != blanks && alike > 1 && 5*alike >= 4*len(m.records) {
 		return true
+	}
+	if len(m.records) == 1 && !bytes.ContainsRune(head, ' ') && bytes.ContainsAny(head, ",;\t") {
+		return true // a header that has lost its rows
 	}
 	// Prices, dates and percentages parse as no number, but are no prose either.
 	lead := 0

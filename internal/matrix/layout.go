@@ -145,11 +145,12 @@ func (r *reader) numbersAreNames(rows []record, typical *record) (bool, error) {
 	if r.opt.Header != "" || len(rows) == 1 {
 		return r.opt.Header == "yes", nil
 	}
-	counting := top.counting && top.points == 0 && !rows[1].counting
+	years := top.from >= 1800 && top.to <= 2200
+	counting := top.counting && top.points == 0 && !rows[1].counting && (top.from == 0 || top.from == 1 || years)
 	switch {
 	case top.start[0] == "" && rows[1].start[0] != "" && (counting || rows[1].startsWithWord() || numbered(rows[1:], false) && len(rows) > 2):
 		return true, nil
-	case counting && (top.words > typical.words || top.from >= 1800 && top.to <= 2200):
+	case counting && (top.words > typical.words || years):
 		return true, nil
 	case counting && top.from == 0 && (top.numbers >= 8 || top.numbers >= 3 && 2*(rest.points+rest.commas) > rest.numbers):
 		return true, nil

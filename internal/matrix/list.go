@@ -35,12 +35,7 @@ type list struct {
 	text    func(string) error
 	values  []float64
 
-	delim  byte
-	column int  // which cell of each row is the item
-	width  int  // how many cells each row has
-	across bool // the items are the cells of one row
-	header bool
-	rows   []record // the first few
+	listShape
 }
 
 func readSideFile(ctx context.Context, path string, opt Options, l *list) (notes []string, err error) {
@@ -64,15 +59,7 @@ func (l *list) readItems() error {
 	case NPZ:
 		return l.errorf(0, "found a zip archive, expected a list; save it as text or with numpy.save")
 	}
-	if err := l.findShape(); err != nil {
-		return err
-	}
-	// A first pass counts, since the count is what gives most headers away.
-	var c census
-	if err := l.eachItem(l.scan(l.delim), c.add); err != nil {
-		return err
-	}
-	if err := l.settleHeader(&c); err != nil {
+	if err := l.survey(); err != nil && !l.surveyBelowTitle() {
 		return err
 	}
 	var numbers *numberReader
@@ -130,7 +117,7 @@ func (l *list) eachItem(s *scanner, visit func([]byte) error) error {
 				item = append(item[:0], cell...)
 			}
 		}
-		if l.across || filled == 0 && !s.quoted {
+		if l.across || filled == 0 && (cells > 1 || !s.quoted) {
 			continue
 		}
 		if (filled > l.width || cells < l.width) && (!first || !l.header) {

@@ -1,16 +1,50 @@
 package matrix
 
-import (
-	"bytes"
-	"regexp"
-	"slices"
-)
+import "slices"
+
+// A listShape says where a side file's items are.
+type listShape struct {
+	delim  byte
+	column int  // which cell of each row is the item
+	width  int  // how many cells each row has
+	across bool // the items are the cells of one row
+	header bool
+	rows   []record // the first few
+}
+
+// survey finds the shape. It takes a whole pass, since the count of the items
+// is what gives most headers away.
+func (l *list) survey() error {
+	if err := l.findShape(); err != nil {
+		return err
+	}
+	var c census
+	if err := l.eachItem(l.scan(l.delim), c.add); err != nil {
+		return err
+	}
+	return l.settleHeader(&c)
+}
+
+// surveyBelowTitle tries again without a few lines of text that a blank line
+// sets apart, and reports whether the count then comes out right.
+func (l *list) surveyBelowTitle() bool {
+	const longestTitle = 5
+	lines := l.sample(wholeLine).records
+	for i := 1; l.want > 0 && i < min(len(lines), longestTitle+1) && lines[i-1].words > 0; i++ {
+		if lines[i].line > lines[i-1].line+1 {
+			l.top, l.info.Notes = lines[i].line, nil
+			l.notef("skipped the title above line %d", l.top)
+			return l.survey() == nil
+		}
+	}
+	return false
+}
 
 // findShape decides how a side file's lines are cut. Names may hold any
 // delimiter, so a line is one item unless something shows otherwise.
 func (l *list) findShape() error {
 	lines := l.sample(wholeLine)
-	l.delim, l.width, l.rows = wholeLine, 1, lines.records
+	l.listShape = listShape{delim: wholeLine, width: 1, rows: lines.records}
 	delims := []byte{'\t', ';', ',', '|', blanks}
 	if given := l.opt.delimiter(); given != 0 {
 		delims = slices.Insert(delims, 0, given)
@@ -33,6 +67,10 @@ func (l *list) findShape() error {
 		l.delim, l.rows = delim, rows
 		if l.width > 2 && (delim != '\t' || !isWord(rows[0].start[1]) || !isWord(rows[0].start[2]) || !isWord(rows[len(rows)-1].start[2])) {
 			return l.errorf(rows[0].line, "found %d columns, expected one, or row names and one; save the wanted column by itself", l.width)
+		}
+		if top := rows[0]; !l.numeric && l.width == 2 && top.words == 2 && headerName.MatchString(top.start[0]) &&
+			!keyName.MatchString(top.start[0]) && (!headerName.MatchString(top.start[1]) || keyName.MatchString(top.start[1])) {
+			return l.errorf(top.line, "found the columns %s and %s, expected one, or row names and then one; save the wanted column by itself", quote(top.start[0]), quote(top.start[1]))
 		}
 		if l.column > 0 {
 			l.notef("took the items from the second of %d columns", l.width)
@@ -68,7 +106,7 @@ func (l *list) isTable(rows []record, delim byte) bool {
 	case delim == blanks || top.cells != width:
 		return false
 	case delim == l.opt.delimiter(), len(body) > 1 && numbered(body, false):
-	case headerName.MatchString(top.start[1]) && !top.spaced:
+	case top.words == width && !top.spaced && slices.ContainsFunc(top.start[:2], headerName.MatchString):
 	default:
 		if width == 2 && !top.spaced {
 			l.notef("took each whole line for an item; pass --delimiter %q if the lines are a row name and an item", string(delim))
@@ -78,70 +116,4 @@ func (l *list) isTable(rows []record, delim byte) bool {
 	l.width, l.header = min(width, widest), marked
 	l.column = min(l.width-1, 1)
 	return true
-}
-
-// headerName matches what people and their tools call a column of a side file.
-var headerName = regexp.MustCompile(`(?i)^(x|y|v1)$|names?$|(^|[^\pL])(label|class|group|fold|word|term|token|vocab|vocabulary|feature|` +
-	`gene|symbol|barcode|variable|category|type|target|response|outcome|id|cluster|value|weight|title|sample)(e?s)?($|[^\pL])`)
-
-// A census is what a pass over a list has learnt about its first item.
-type census struct {
-	items   int64
-	first   []byte
-	second  []byte
-	numbers int64 // after the first
-	recurs  bool  // the first item comes again
-	repeats bool  // the second one does
-}
-
-func (c *census) add(item []byte) error {
-	switch c.items++; c.items {
-	case 1:
-		c.first = bytes.Clone(item)
-		return nil
-	case 2:
-		c.second = bytes.Clone(item)
-	default:
-		c.repeats = c.repeats || bytes.Equal(item, c.second)
-	}
-	c.recurs = c.recurs || bytes.Equal(item, c.first)
-	if _, _, ok := anyNumber(item); ok {
-		c.numbers++
-	}
-	return nil
-}
-
-// settleHeader decides whether the first item is a header, and checks the count.
-// One item too many is not enough: dropping a real name would shift all others.
-func (l *list) settleHeader(c *census) error {
-	first, rest, want := string(c.first), c.items-1, int64(l.want)
-	overNumbers := isWord(first) && rest > 0 && c.numbers == rest
-	named := headerName.MatchString(first) && !c.recurs
-	switch {
-	case l.header, l.opt.Header == "no":
-	case l.numeric && isWord(first) && !isDigit(first[0]), overNumbers && named && len(first) > 1:
-		l.header = true
-	case want == 0:
-		l.header = l.opt.Header == "yes"
-	case rest == want:
-		// pandas calls an unnamed column "0".
-		l.header = l.opt.Header == "yes" || overNumbers || named || first == "0" && c.numbers == 0 ||
-			isWord(first) && c.repeats && !c.recurs
-	}
-	found := c.items
-	if l.header {
-		found--
-		l.notef("took the first item, %s, for a header", quote(first))
-	}
-	switch {
-	case want > 0 && found == want+1 && !l.header:
-		return l.wrongCount(found, "if the first, "+quote(first)+", is a header, remove it or pass --header yes; if not, "+checkFile)
-	case want > 0 && found != want && l.header:
-		return l.wrongCount(found, "the header "+quote(first)+" is not counted; "+checkFile)
-	case want > 0 && found != want:
-		return l.wrongCount(found, checkFile)
-	case found <= 0:
-		return l.errorf(0, "found no items, expected one a line; check the step that wrote the file")
-	}
-	return nil
 }

@@ -12,7 +12,17 @@ type banner struct {
 	mirror         float64 // as in coordinates
 }
 
-// readMTX reads the MatrixMarket exchange format (Boisvert, Pozo and Remington).
+// bannerWords lists what each word of the first line may be, in lower case.
+var bannerWords = [][]string{
+	{"%%matrixmarket", "%matrixmarket"},
+	{"matrix"},
+	{"coordinate", "array"},
+	{"real", "double", "integer", "unsigned-integer", "pattern"},
+	{"general", "symmetric", "skew-symmetric", "hermitian"},
+	{""},
+}
+
+// readMTX reads the MatrixMarket exchange format.
 func (r *reader) readMTX() error {
 	s := r.consume(blanks)
 	b, err := s.readBanner()
@@ -47,7 +57,7 @@ func (s *scanner) readBanner() (b banner, err error) {
 	if _, err := s.peek(); err != nil {
 		return b, err
 	}
-	words := make([]string, 6)
+	words := make([]string, len(bannerWords))
 	for i := 0; !s.last && i < len(words); i++ {
 		cell, err := s.cell()
 		if err != nil {
@@ -55,18 +65,19 @@ func (s *scanner) readBanner() (b banner, err error) {
 		}
 		words[i] = strings.ToLower(string(cell))
 	}
-	layout, field, symmetry := words[2], words[3], words[4]
-	b.dense, b.pattern = layout == "array", field == "pattern"
-	var known bool
-	b.mirror, known = map[string]float64{"general": 0, "symmetric": 1, "hermitian": 1, "skew-symmetric": -1}[symmetry]
-	switch {
-	case field == "complex":
+	if words[3] == "complex" {
 		return b, s.errorf("found a complex matrix, expected a real one; save its real part, or its absolute values")
-	case !known, strings.TrimLeft(words[0], "%") != "matrixmarket", words[1] != "matrix", words[5] != "",
-		!b.dense && layout != "coordinate", b.dense && b.pattern,
-		!slices.Contains([]string{"real", "double", "integer", "unsigned-integer", "pattern"}, field):
-		return b, s.errorf("found %s, expected a first line such as %q; correct it, or check --format",
-			quote(strings.TrimSpace(strings.Join(words, " "))), "%%MatrixMarket matrix coordinate real general")
+	}
+	for i, allowed := range bannerWords {
+		if !slices.Contains(allowed, words[i]) {
+			return b, s.errorf("word %d of the line is %s, expected a line such as %q; correct it, or check --format",
+				i+1, quote(words[i]), "%%MatrixMarket matrix coordinate real general")
+		}
+	}
+	b.dense, b.pattern = words[2] == "array", words[3] == "pattern"
+	b.mirror = map[string]float64{"symmetric": 1, "hermitian": 1, "skew-symmetric": -1}[words[4]]
+	if b.dense && b.pattern {
+		return b, s.errorf("found \"array pattern\", expected \"coordinate pattern\" or \"array real\"; correct the line")
 	}
 	return b, nil
 }

@@ -37,6 +37,7 @@ func (r *reader) open() (err error) {
 	if _, err := r.scan(blanks).peek(); err == io.EOF {
 		return r.errorf(0, "the file is empty, expected data; check the step that wrote it")
 	}
+	r.heedSepLine()
 	return nil
 }
 

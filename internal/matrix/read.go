@@ -53,6 +53,7 @@ type reader struct {
 	dec  *decoder // nil for a binary format
 	text *spool   // what dec yields, kept so that detection can look ahead
 
+	top   int     // the line at which scanning starts, if that is not the first
 	table *sample // what sampleTable found
 }
 

@@ -102,14 +102,18 @@ func (s *scanner) record() (record, error) {
 		}
 		if rec.cells++; len(cell) > 0 {
 			rec.filled = rec.cells
-			rec.classify(cell)
+			rec.classify(cell, s.delim)
 		}
+	}
+	if rec.cells == 1 && rec.filled == 0 && rec.quoted {
+		// This is how pandas tells a missing value from a blank line.
+		rec.filled, rec.missing = 1, 1
 	}
 	rec.counting = rec.counting && rec.numbers > 1
 	return rec, nil
 }
 
-func (rec *record) classify(cell []byte) {
+func (rec *record) classify(cell []byte, delim byte) {
 	value, mark, ok := anyNumber(cell)
 	switch {
 	case ok:
@@ -120,6 +124,8 @@ func (rec *record) classify(cell []byte) {
 		rec.to = value
 	case isMissing(cell):
 		rec.missing++
+	case delim != wholeLine && isGrouped(cell):
+		rec.numbers, rec.counting = rec.numbers+1, false
 	default:
 		rec.words++
 	}

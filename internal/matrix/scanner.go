@@ -29,7 +29,9 @@ type scanner struct {
 
 // scan starts a pass over the text that leaves it to be read again.
 func (r *reader) scan(delim byte) *scanner {
-	return &scanner{r: r, in: &replay{spool: r.text}, delim: delim, buf: make([]byte, 32<<10), line: 1, last: true}
+	s := &scanner{r: r, in: &replay{spool: r.text}, delim: delim, buf: make([]byte, 32<<10), line: 1, last: true}
+	_ = s.skipTo(r.top) // the next read repeats any error
+	return s
 }
 
 // consume starts the last pass over the text.

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"slices"
 	"strconv"
 )
 
@@ -14,9 +15,13 @@ type table struct {
 	specials []special
 	numbers  *numberReader
 
+	endsInTotal      bool
 	numericResponses int
 	textResponses    tally // by line
 }
+
+// summaryNames are what spreadsheets call a row that sums up the others.
+var summaryNames = []string{"total", "totals", "grand total", "sum", "mean", "average"}
 
 func (r *reader) readTable() error {
 	layout, err := r.findLayout()
@@ -79,12 +84,18 @@ func (t *table) readRows() error {
 		if comment, err = s.tableRow(); comment > 0 {
 			t.notef("skipped lines that start with \"# \" as comments")
 		}
+		if err == nil && t.width == 1 && t.info.Rows > 0 && s.line > s.cellLine+1 && comment == 0 {
+			t.notef("skipped blank lines inside the column; fill them in if they are missing values")
+		}
 		if err == nil {
 			err = t.readRow(s)
 		}
 	}
 	if err != io.EOF {
 		return err
+	}
+	if t.endsInTotal {
+		t.notef("read the last row as data, although it is named like a total; remove it if it is one")
 	}
 	if text := t.textResponses; text.count > 0 && text.count < t.numericResponses {
 		t.notef("the response is mostly numbers, but text in %s, starting with line %s", plural(text.count, "row", "rows"), text.first)
@@ -101,7 +112,7 @@ func (t *table) readRow(s *scanner) error {
 		if err != nil {
 			return err
 		}
-		if len(cell) > 0 {
+		if len(cell) > 0 || cells == 1 && s.last && s.quoted {
 			filled = cells
 		} else if filled == 0 || cells > t.width {
 			continue
@@ -148,6 +159,7 @@ func (t *table) ragged(line, cells int) error {
 func (t *table) take(s *scanner, cell []byte, role role, index, col int) error {
 	switch role {
 	case nameColumn:
+		t.endsInTotal = slices.ContainsFunc(summaryNames, func(name string) bool { return bytes.EqualFold(cell, []byte(name)) })
 		return tell(t.sink.RowName, cell)
 	case responseColumn:
 		return t.takeResponse(s, cell, index)

@@ -1,0 +1,105 @@
+package matrix
+
+import (
+	"bytes"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+	"unicode"
+	"unicode/utf8"
+)
+
+// checkError holds an error to its form: it names the file, and is one line of
+// bounded length that is safe on a terminal.
+func checkError(t *testing.T, err error) {
+	if err == nil {
+		return
+	}
+	text := err.Error()
+	if !strings.HasPrefix(text, "standard input:") || len(text) > 2000 || !utf8.ValidString(text) || strings.ContainsFunc(text, unicode.IsControl) {
+		t.Fatalf("malformed error %q", text)
+	}
+}
+
+// fuzzRead relies on collect to check whatever is read without an error.
+func fuzzRead(f *testing.F, format Format, seeds ...[]example) {
+	for _, examples := range seeds {
+		for _, e := range examples {
+			f.Add(e.data, uint8(0))
+		}
+	}
+	f.Fuzz(func(t *testing.T, data string, flags uint8) {
+		pick := func(shift int, values ...string) string { return values[int(flags>>shift&3)%len(values)] }
+		opt := Options{
+			Format: format, Memory: 1 << 20, Workers: 2, IndexBase: pick(0, "", "0", "1"), Response: pick(0, "", "1", "y", "2"),
+			Dialect: Dialect{Header: pick(2, "", "yes", "no"), RowLabels: pick(4, "", "yes", "no"), Decimal: pick(6, "", ".", ",")},
+		}
+		_, err := parse(t, data, opt)
+		checkError(t, err)
+	})
+}
+
+func FuzzUCI(f *testing.F)          { fuzzRead(f, UCI, uciExamples) }
+func FuzzMatrixMarket(f *testing.F) { fuzzRead(f, MTX, mtxExamples) }
+func FuzzLDAC(f *testing.F)         { fuzzRead(f, LDAC, pairExamples) }
+func FuzzLIBSVM(f *testing.F)       { fuzzRead(f, LIBSVM, pairExamples) }
+func FuzzTable(f *testing.F)        { fuzzRead(f, CSV, tableExamples) }
+func FuzzText(f *testing.F)         { fuzzRead(f, Text, textExamples) }
+func FuzzNPY(f *testing.F)          { fuzzRead(f, NPY, npyExamples) }
+func FuzzNPZ(f *testing.F)          { fuzzRead(f, NPZ, npzExamples) }
+
+func FuzzDetect(f *testing.F) {
+	packed := []example{{data: gzipped(f, "1,2\n")}, {data: zstded(f, "1,2\n", 1<<16)}, {data: "\xff\xfe1\x00\r\x00"}}
+	fuzzRead(f, "", uciExamples, mtxExamples, pairExamples, tableExamples, textExamples, packed)
+}
+
+func FuzzList(f *testing.F) {
+	for _, e := range append(numberListExamples, listExamples...) {
+		f.Add(e.data, uint8(e.count))
+	}
+	f.Fuzz(func(t *testing.T, data string, want uint8) {
+		e, items := listExample{data: data}, 0
+		_, listErr := ReadList(t.Context(), "-", e.options(), int(want), func(string) error { items++; return nil })
+		values, _, numbersErr := ReadNumbers(t.Context(), "-", e.options(), int(want))
+		checkError(t, listErr)
+		checkError(t, numbersErr)
+		if want > 0 && (listErr == nil && items != int(want) || numbersErr == nil && len(values) != int(want)) {
+			t.Fatalf("got %d items and %d numbers, want %d", items, len(values), want)
+		}
+	})
+}
+
+// FuzzNumber holds parseNumber to strconv, on the spellings that they share.
+func FuzzNumber(f *testing.F) {
+	for _, seed := range []string{"0", "-.5", "+1.", "9007199254740993", "0.1234567890123456789", "18446744073709551617", "1e-400", "1e400", "1e", "."} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		got, ok := parseNumber([]byte(text), '.')
+		if strings.Trim(text, "0123456789+-.eE") != "" {
+			return
+		}
+		if want, err := strconv.ParseFloat(text, 64); ok != (err == nil) || ok && got != want {
+			t.Fatalf("%q: got %v, %v; want %v, %v", text, got, ok, want, err)
+		}
+	})
+}
+
+// FuzzFastPath holds the fast path to the plain one, which an indent forces.
+func FuzzFastPath(f *testing.F) {
+	f.Add([]byte(strings.Repeat("1 22 333\n1234567 1 7654321\n12345678 1 1\n01 1 0\n", 3)))
+	f.Fuzz(func(t *testing.T, text []byte) {
+		c := coordinates{rows: 20000000, cols: 5000, comment: '#'}
+		text = append(text, '\n')
+		fast, plain := &block{text: text}, &block{}
+		for line := range bytes.Lines(text) {
+			plain.text = append(append(plain.text, ' '), line...)
+		}
+		c.parse(fast)
+		c.parse(plain)
+		if fast.lines != plain.lines || (fast.err == nil) != (plain.err == nil) || !slices.Equal(fast.entries, plain.entries) {
+			t.Fatalf("got %v in %d lines, want %v in %d", fast.entries, fast.lines, plain.entries, plain.lines)
+		}
+	})
+}
