@@ -36,6 +36,10 @@ func (r *reader) findLayout() (*layout, error) {
 		}
 		if isHeader {
 			header = first
+			t.short = m.records[header].cells == t.width-1 && numbered(m.records[header+1:], false)
+			if !t.short {
+				t.width = min(t.width, m.records[header].cells)
+			}
 		} else {
 			first = withDamagedRows(m.records, first, row)
 		}
@@ -140,6 +144,7 @@ func withDamagedRows(records []record, first int, row *record) int {
 
 // numbersAreNames decides whether the first row is a header although it holds
 // numbers, as years do, and the 0, 1, 2 that pandas gives to unnamed columns.
+// A short run of those could be data in a small table, typed by hand.
 func (r *reader) numbersAreNames(rows []record, typical *record) (bool, error) {
 	top, rest := &rows[0], total(rows[1:])
 	if r.opt.Header != "" || len(rows) == 1 {
@@ -152,7 +157,7 @@ func (r *reader) numbersAreNames(rows []record, typical *record) (bool, error) {
 		return true, nil
 	case counting && (top.words > typical.words || years):
 		return true, nil
-	case counting && top.from == 0 && (top.numbers >= 8 || top.numbers >= 3 && 2*(rest.points+rest.commas) > rest.numbers):
+	case counting && top.from == 0 && (top.numbers >= 8 || len(rows) > 5 && (top.numbers >= 5 || rest.points+rest.commas+rest.grouped == rest.numbers)):
 		return true, nil
 	case top.words > typical.words && top.filled > 1:
 		return false, r.errorf(top.line, "found both text and numbers, expected either column names or a row like the others; correct the line, or pass --header yes if it holds names")

@@ -158,7 +158,7 @@ func (rec *record) startsWithWord() bool { return isWord(rec.start[0]) }
 
 func isWord(cell string) bool {
 	_, _, number := anyNumber([]byte(cell))
-	return !number && !isMissing([]byte(cell))
+	return !number && !isMissing([]byte(cell)) && !isGrouped([]byte(cell))
 }
 
 // count returns how many of the records pass a test.
