@@ -134,8 +134,8 @@ func (c *coordinates) parse(b *block) {
 	}
 }
 
-// parsePlain is the fast path. It takes lines of three short, positive integers
-// with single spaces between them, and returns the text from the first other line.
+// parsePlain is the fast path. It takes lines of two short indices and a
+// nonzero value, one space apart, and returns the text from the first other line.
 func (c *coordinates) parsePlain(b *block, text []byte) []byte {
 	entries, rows, cols := b.entries, c.rows, c.cols
 	for len(text) >= 32 {
@@ -147,18 +147,34 @@ func (c *coordinates) parsePlain(b *block, text []byte) []byte {
 		j := digitRun(y)
 		z := binary.LittleEndian.Uint64(window[i&7+j&7+2:])
 		k := digitRun(z)
-		row, col, value := digitsValue(x, i)-1, digitsValue(y, j)-1, digitsValue(z, k)
-		end := i&7 + j&7 + k&7 + 2
-		if window[i&7] != ' ' || window[i&7+j&7+1] != ' ' || window[end] != '\n' ||
-			row >= rows || col >= cols || value == 0 {
+		row, col, value := digitsValue(x, i)-1, digitsValue(y, j)-1, float64(int64(digitsValue(z, k)))
+		if window[i&7] != ' ' || window[i&7+j&7+1] != ' ' || row >= rows || col >= cols {
 			break
 		}
-		entries = append(entries, Entry{uint32(row), uint32(col), float64(int64(value))})
+		start := i&7 + j&7 + 2
+		end := start + k&7
+		if window[end] != '\n' {
+			value, end = restOfLine(text, start)
+		}
+		if value == 0 {
+			break
+		}
+		entries = append(entries, Entry{uint32(row), uint32(col), value})
 		text = text[end+1:]
 	}
 	b.lines += len(entries) - len(b.entries)
 	b.entries = entries
 	return text
+}
+
+// restOfLine returns the number from text[start] to the end of the line, or 0
+// if that is no number, and where the line ends.
+func restOfLine(text []byte, start uint) (value float64, end uint) {
+	number, _, _ := bytes.Cut(text[start:], []byte{'\n'})
+	if value, ok := parseNumber(number, '.'); ok {
+		return value, start + uint(len(number))
+	}
+	return 0, 0
 }
 
 // digitRun counts the ASCII digits that start eight little-endian bytes. Adding

@@ -79,6 +79,9 @@ func (r *reader) pairFormat(lines []record, hint Format) Format {
 		switch {
 		case rec.bare == 0:
 			continue
+		case r.opt.Prefer == Text && rec.words > rec.pairs: // as in "John 3:16"
+			other++
+			continue
 		case rec.pairs > 0 && 2*rec.pairs >= rec.bare-1:
 			paired++
 		case rec.bare > 1 || rec.startsWithWord():

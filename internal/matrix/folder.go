@@ -51,7 +51,7 @@ func (w *walker) noteSkipped(s tally, one, many string) {
 // at returns a reader that stands for a path below the folder.
 func (w *walker) at(name string) *reader {
 	// Join would clean "./-" into the name of standard input.
-	root := strings.TrimRight(w.path, "/"+string(filepath.Separator))
+	root := strings.TrimSuffix(filepath.FromSlash(w.path), string(filepath.Separator))
 	return &reader{path: root + string(filepath.Separator) + filepath.FromSlash(name)}
 }
 

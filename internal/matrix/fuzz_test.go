@@ -88,7 +88,7 @@ func FuzzNumber(f *testing.F) {
 
 // FuzzFastPath holds the fast path to the plain one, which an indent forces.
 func FuzzFastPath(f *testing.F) {
-	f.Add([]byte(strings.Repeat("1 22 333\n1234567 1 7654321\n12345678 1 1\n01 1 0\n", 3)))
+	f.Add([]byte(strings.Repeat("1 22 333\n1234567 1 7654321\n12345678 1 1\n1 1 12345678\n2 2 -1.5e3\n01 1 0\n", 3)))
 	f.Fuzz(func(t *testing.T, text []byte) {
 		c := coordinates{rows: 20000000, cols: 5000, comment: '#'}
 		text = append(text, '\n')

@@ -30,6 +30,7 @@ type Entry struct {
 
 // A Sink receives a file's content. Calls never overlap, slices are reused
 // after a call returns, and a nil function drops what it would have received.
+// Successive calls may come from different goroutines.
 type Sink struct {
 	// Start is called once, before anything else. Rows and Cols are what the
 	// header declares, or 0 where the format declares nothing.
@@ -63,7 +64,8 @@ type Options struct {
 	// Stdin is read when the path is "-".
 	Stdin io.Reader
 	// Progress is told how much of the input has been read. The total is 0
-	// when it is unknown.
+	// when it is unknown. Its calls never overlap each other, but may overlap
+	// the Sink's.
 	Progress func(done, total int64)
 }
 

@@ -176,6 +176,9 @@ func (t *table) take(s *scanner, cell []byte, role role, index, col int) error {
 		if !isMissing(cell) {
 			advice += " or --response"
 		}
+		if t.opt.Format == "" && bytes.ContainsRune(cell, ' ') {
+			advice += "; for a file of documents, pass --format text"
+		}
 	}
 	return s.errorf("%s: %w%s", t.columnLabel(index), err, advice)
 }
