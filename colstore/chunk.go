@@ -1,0 +1,215 @@
+package colstore
+
+import (
+	"math"
+	"slices"
+
+	"github.com/dass-lasso/dass/internal/kernel"
+)
+
+// A Column is one feature in memory. Dot, AddTo, Values and Row give its values.
+type Column = kernel.Column
+
+// A Chunk is a decoded run of consecutive features.
+type Chunk struct {
+	First, Count int
+
+	store        *Store
+	format       *chunkFormat
+	offset       int64 // in the file
+	scale        []float64
+	offsets      []int32
+	values, gaps []byte
+}
+
+// A Reader reads a store, reusing its buffers. It serves one goroutine.
+type Reader struct {
+	// BytesRead counts what the Reader has read from files.
+	BytesRead int64
+
+	store   *Store
+	message []byte
+	z       inflater
+	chunk   Chunk
+}
+
+// NewReader returns a Reader.
+func (s *Store) NewReader() *Reader {
+	return &Reader{store: s, z: inflater{limit: s.info.LargestChunk}}
+}
+
+// Chunk reads the i-th chunk, which is valid until the Reader's next use.
+func (r *Reader) Chunk(i int) (*Chunk, error) {
+	ref, c := r.store.chunks[i], &r.chunk
+	*c = Chunk{
+		First: int(ref.first), Count: int(r.store.chunks[i+1].first - ref.first),
+		store: r.store, format: &r.store.formats[ref.format], offset: ref.offset,
+	}
+	r.message = aligned(r.message, int(ref.size))
+	r.BytesRead += int64(ref.size)
+	if err := c.format.file.readSpan(r.message, span{ref.offset, int64(ref.size), ref.crc}); err != nil {
+		return nil, err
+	}
+	if !r.decode() {
+		return nil, c.malformed()
+	}
+	return c, nil
+}
+
+func (r *Reader) decode() bool {
+	c := &r.chunk
+	b, err := parseBatch(r.message)
+	if err != nil || b.rows != c.Count {
+		return false
+	}
+	r.z.arena = r.z.arena[:0]
+	buffer := func(i, size int) (data []byte) {
+		if err == nil {
+			data, err = b.buffer(i, size, &r.z)
+		}
+		return data
+	}
+	c.scale = kernel.View[float64](buffer(scaleBuffer, 8*c.Count))
+	c.offsets = kernel.View[int32](buffer(offsetBuffer, 4*(c.Count+1)))
+	if err != nil || c.offsets[0] != 0 {
+		return false
+	}
+	for k := range c.Count {
+		n := int(c.offsets[k+1]) - int(c.offsets[k])
+		if n < 0 || n > r.store.info.Longest || c.Dense() && n != r.store.info.Rows {
+			return false
+		}
+	}
+	total := int(c.offsets[c.Count])
+	c.values = buffer(valueBuffer, total*c.format.codec.size)
+	if !c.Dense() {
+		c.gaps = buffer(gapBuffer, total*codecs[c.format.gaps].size)
+	}
+	return err == nil
+}
+
+func (c *Chunk) malformed() error { return c.format.file.malformed(c.offset) }
+
+// Dense reports whether the chunk's features have a value for every row.
+func (c *Chunk) Dense() bool { return c.format.gaps == "" }
+
+// Bytes returns the memory that a Clone takes.
+func (c *Chunk) Bytes() int64 { return int64(12*c.Count+len(c.values)+len(c.gaps))*9/8 + 256 }
+
+// Clone returns a copy that outlives its Reader's next use.
+func (c *Chunk) Clone() *Chunk {
+	d := *c
+	d.scale, d.offsets = slices.Clone(c.scale), slices.Clone(c.offsets)
+	d.values, d.gaps = append(aligned(nil, len(c.values))[:0], c.values...), append(aligned(nil, len(c.gaps))[:0], c.gaps...)
+	return &d
+}
+
+// Rows returns the rows of the k-th feature's values, reusing buf, or nothing
+// if the chunk is dense.
+func (c *Chunk) Rows(k int, buf []uint32) ([]uint32, error) {
+	if c.Dense() {
+		return buf[:0], nil
+	}
+	from, to := c.offsets[k], c.offsets[k+1]
+	buf = kernel.Resize(buf, int(to-from))
+	var last uint64
+	switch c.format.gaps {
+	case u8:
+		last = accumulate(buf, c.gaps[from:to])
+	case u16:
+		last = accumulate(buf, kernel.View[uint16](c.gaps)[from:to])
+	default:
+		last = accumulate(buf, kernel.View[uint32](c.gaps)[from:to])
+	}
+	if last >= uint64(c.store.info.Rows) {
+		return nil, c.malformed()
+	}
+	return buf, nil
+}
+
+func accumulate[T uint8 | uint16 | uint32](rows []uint32, gaps []T) (row uint64) {
+	rows = rows[:len(gaps)]
+	k := 0
+	for ; k+4 <= len(gaps); k += 4 {
+		g, r := gaps[k:k+4], rows[k:k+4]
+		a := row + uint64(g[0])
+		b := a + uint64(g[1])
+		c := b + uint64(g[2])
+		row = c + uint64(g[3])
+		r[0], r[1], r[2], r[3] = uint32(a), uint32(b), uint32(c), uint32(row)
+	}
+	for ; k < len(gaps); k++ {
+		row += uint64(gaps[k])
+		rows[k] = uint32(row)
+	}
+	return row
+}
+
+func (c *Chunk) raw(k int) (data []byte, n int) {
+	from, to, size := int(c.offsets[k]), int(c.offsets[k+1]), c.format.codec.size
+	return c.values[from*size : to*size], to - from
+}
+
+var smallLogs = func() (logs [256]float64) {
+	for v := range logs {
+		logs[v] = math.Log1p(float64(v))
+	}
+	return logs
+}()
+
+// Singles returns factor times the k-th feature's values, rounded to float32
+// and without the store's RowScale, reusing buf.
+func (c *Chunk) Singles(k int, factor float64, buf []float32) []float32 {
+	data, n := c.raw(k)
+	buf = kernel.Resize(buf, n)
+	factor *= c.scale[k]
+	switch {
+	case c.store.info.Weighting != Log:
+		c.format.codec.singles(buf, factor, data)
+	case c.format.values == u8:
+		for i, v := range data {
+			buf[i] = float32(factor * smallLogs[v])
+		}
+	default:
+		kernel.Convert(buf, factor, c.doubles(k))
+	}
+	return buf
+}
+
+// doubles returns the weighted values, without any scale.
+func (c *Chunk) doubles(k int) []float64 {
+	data, n := c.raw(k)
+	values := make([]float64, n)
+	c.format.codec.doubles(values, data)
+	if c.store.info.Weighting == Log {
+		for i, v := range values {
+			values[i] = math.Log1p(v)
+		}
+	}
+	return values
+}
+
+// Column returns a copy of the k-th feature, exactly.
+func (c *Chunk) Column(k int) (Column, error) {
+	index, err := c.Rows(k, nil)
+	if err != nil {
+		return Column{}, err
+	}
+	col := Column{Index: index, Scale: c.scale[k]}
+	data, n := c.raw(k)
+	switch kind := c.format.values; {
+	case c.store.rowScale != nil:
+		col.F64 = c.doubles(k)
+		for i := range col.F64 {
+			col.F64[i] *= c.store.rowScale[col.Row(i)]
+		}
+	case c.store.info.Weighting == Log || kind == f64 || kind == i32 || kind == u32:
+		col.F64 = c.doubles(k)
+	case kind != u8:
+		col.F32 = make([]float32, n)
+		c.format.codec.singles(col.F32, 1, data)
+	case c.Dense() || slices.ContainsFunc(data, func(v byte) bool { return v != 1 }):
+		col.U8 = slices.Clone(data)
+	}
+	return col, nil
+}

@@ -1,0 +1,192 @@
+package colstore
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strconv"
+
+	"github.com/dass-lasso/dass/internal/fsys"
+)
+
+// A new store is built in a hidden folder beside its place, and renamed. An
+// existing folder gets new files under new names, and then a new manifest.
+// Either way one rename publishes, and only files named as below are ever deleted.
+const (
+	lockName    = "writer.lock"
+	scratchName = "writer.scratch"
+)
+
+var partFile = regexp.MustCompile(`^part([0-9]{1,9})-[a-z0-9-]+\.(arrow|index)$`)
+
+func temporary(name string) bool {
+	return name == lockName || name == scratchName || name == "."+manifestName+".tmp"
+}
+
+// A folder is a store's folder, locked for writing.
+type folder struct {
+	fs         fsys.FS
+	path, work string // where the store belongs, and where it is being written
+	unlock     func()
+	generation int
+	before     []string // the files to keep if nothing is published
+}
+
+func claim(fs fsys.FS, path string, mode Mode) (*folder, error) {
+	abs, err := filepath.Abs(path)
+	if err != nil {
+		return nil, err
+	}
+	staging := filepath.Join(filepath.Dir(abs), "."+filepath.Base(abs)+".partial")
+	f := &folder{fs: fs, path: abs, work: abs}
+	isStore, err := inspect(path)
+	switch {
+	case errors.Is(err, os.ErrNotExist) && mode != Append:
+		f.work = staging
+		if err = fs.Mkdir(staging); err != nil {
+			return nil, err
+		}
+	case errors.Is(err, os.ErrNotExist), err == nil && !isStore && mode == Append:
+		return nil, fmt.Errorf("there is no store at %s to append to; leave out --append to make one", path)
+	case err != nil:
+		return nil, err
+	default:
+		if unlock, err := fsys.Lock(filepath.Join(staging, lockName)); err == nil {
+			(&folder{fs: fs, path: abs, work: staging, unlock: unlock}).release() // left by a killed writer
+		}
+	}
+	if f.unlock, err = fsys.Lock(filepath.Join(f.work, lockName)); err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	present, err := os.ReadDir(f.work)
+	if err != nil {
+		f.unlock()
+		return nil, err
+	}
+	if err := f.survey(path, mode, present); err != nil {
+		f.release()
+		return nil, err
+	}
+	return f, nil
+}
+
+// inspect reports whether a folder holds a store, and refuses one that holds
+// something else instead.
+func inspect(path string) (isStore bool, err error) {
+	if info, err := os.Stat(path); err != nil {
+		return false, err
+	} else if !info.IsDir() {
+		return false, fmt.Errorf("%s is a file, not a store, and is left alone; choose another name", path)
+	}
+	entries, err := os.ReadDir(path)
+	var manifest, parts, foreign bool
+	for _, e := range entries {
+		switch name := e.Name(); {
+		case name == manifestName:
+			manifest = true
+		case partFile.MatchString(name):
+			parts = true
+		case !temporary(name):
+			foreign = true
+		}
+	}
+	if manifest && !parts {
+		_, _, damage := readManifest(path)
+		manifest, foreign = damage == nil, true
+	}
+	if foreign && !manifest {
+		return false, fmt.Errorf("%s is a folder that is not a store, and is left alone; choose another name", path)
+	}
+	return manifest, err
+}
+
+// survey decides, under the lock, what to keep, and clears away the rest.
+func (f *folder) survey(path string, mode Mode, present []os.DirEntry) error {
+	_, err := os.Stat(filepath.Join(f.path, manifestName))
+	exists, inPlace := !errors.Is(err, os.ErrNotExist), f.work == f.path
+	if m, _, err := readManifest(f.path); err == nil && inPlace {
+		f.before = m.names()
+	} else if exists && inPlace { // a damaged store may yet be rescued
+		for _, e := range present {
+			if partFile.MatchString(e.Name()) {
+				f.before = append(f.before, e.Name())
+			}
+		}
+	}
+	f.generation = 1
+	for _, name := range f.before {
+		n, _ := strconv.Atoi(partFile.FindStringSubmatch(name)[1])
+		f.generation = max(f.generation, n+1)
+	}
+	if exists && (mode == New || !inPlace) {
+		return fmt.Errorf("the store %s exists; replace it with --force, or add to it with --append", path)
+	}
+	if err := f.clean(f.before); err != nil {
+		return err
+	}
+	return f.fs.Mkdir(filepath.Join(f.work, scratchName))
+}
+
+func (m *manifest) names() (names []string) {
+	for _, f := range m.Files {
+		names = append(names, f.Name)
+	}
+	return names
+}
+
+// clean removes the writers' files that are not to be kept, except the lock.
+func (f *folder) clean(keep []string) error {
+	entries, err := os.ReadDir(f.work)
+	for _, e := range entries {
+		name := e.Name()
+		ours := partFile.MatchString(name) || temporary(name) || name == manifestName && f.work != f.path
+		if ours && name != lockName && !slices.Contains(keep, name) {
+			err = errors.Join(err, f.fs.RemoveAll(filepath.Join(f.work, name)))
+		}
+	}
+	return err
+}
+
+// publish makes m the store. Whatever happens, f.before then names the files
+// that the store may need.
+func (f *folder) publish(m *manifest) error {
+	text, err := m.encode()
+	if err != nil {
+		return err
+	}
+	if err := f.fs.SyncDir(f.work); err != nil {
+		return err
+	}
+	err = f.fs.Replace(filepath.Join(f.work, manifestName), func(file *fsys.File) error {
+		_, err := file.Write(text)
+		return err
+	})
+	if err == nil && f.work != f.path {
+		if err = f.fs.Rename(f.work, f.path); err == nil {
+			f.work = f.path
+			err = f.fs.SyncDir(filepath.Dir(f.path))
+		}
+	}
+	if err == nil {
+		f.before = m.names()
+	} else if now, _ := os.ReadFile(filepath.Join(f.path, manifestName)); slices.Equal(now, text) {
+		// Published but not synced: a crash could still bring back the old manifest.
+		f.before = append(f.before, m.names()...)
+		return fmt.Errorf("the store was written, but may not survive a power cut: %w", err)
+	}
+	return err
+}
+
+// release removes what the store does not need, and unlocks. What cannot be removed now is
+// removed by the next writer.
+func (f *folder) release() {
+	_ = f.clean(f.before)
+	_ = os.Remove(filepath.Join(f.work, lockName))
+	if f.work != f.path {
+		_ = os.Remove(f.work)
+	}
+	f.unlock()
+}

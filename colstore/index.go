@@ -1,0 +1,141 @@
+package colstore
+
+import (
+	"encoding/binary"
+	"hash/crc32"
+	"math"
+
+	"github.com/dass-lasso/dass/internal/kernel"
+)
+
+// A Segment is the row index of Count consecutive features.
+type Segment struct {
+	First, Count int
+
+	file      *file
+	start     int64
+	directory []uint32
+}
+
+// RowIndex loads the directories of the row index, which take
+// Info.IndexResident bytes. It returns nil if the store has no index.
+func (s *Store) RowIndex() ([]Segment, error) {
+	if !s.indexed() {
+		return nil, nil
+	}
+	var segments []Segment
+	first := 0
+	for _, p := range s.m.Parts {
+		f := s.files[p.Index.File]
+		for _, info := range p.Index.Segments {
+			directory := make([]uint32, p.Index.Rows+1)
+			if err := f.readSpan(kernel.Bytes(directory), info.Directory); err != nil {
+				return nil, err
+			}
+			if !ascending(directory) || info.Start+int64(directory[p.Index.Rows]) != info.Directory.Offset {
+				return nil, f.malformed(info.Directory.Offset)
+			}
+			segments = append(segments, Segment{first, info.Features, f, info.Start, directory})
+			first += info.Features
+		}
+	}
+	return segments, nil
+}
+
+// RowBytes returns how much must be read for a row; 0 if the row is empty.
+func (g *Segment) RowBytes(row int) int {
+	if row+1 >= len(g.directory) { // the row came with a later part
+		return 0
+	}
+	return int(g.directory[row+1] - g.directory[row])
+}
+
+// AddRow adds a times a row's weighted values to sums, which has an element for
+// each of the segment's features. Their scales and the RowScale are left out.
+func (r *Reader) AddRow(g *Segment, row int, a float32, sums []float32) error {
+	size := g.RowBytes(row)
+	if size == 0 {
+		return nil
+	}
+	offset := g.start + int64(g.directory[row])
+	if size < 4 || size > 8*g.Count+64 {
+		return g.file.malformed(offset)
+	}
+	r.message = aligned(r.message, size+kernel.PackedSlack)
+	r.BytesRead += int64(size)
+	record := r.message[:size]
+	if err := g.file.read(record, offset); err != nil {
+		return err
+	}
+	if crc32.Update(uint32(row), castagnoli, record[4:]) != le.Uint32(record) {
+		return damaged(g.file.Name(), "the checksum of row %d, at byte %d, does not match", row+1, offset)
+	}
+	for record = record[4:]; len(record) > 0; {
+		var ok bool
+		if record, ok = addList(record, r.store.info.Weighting, a, sums[:g.Count]); !ok {
+			return g.file.malformed(offset)
+		}
+	}
+	return nil
+}
+
+// addList adds the list at the front of b, and returns what follows it.
+func addList(b []byte, weighting Weighting, a float32, sums []float32) (rest []byte, ok bool) {
+	header, n := binary.Uvarint(b)
+	if n <= 0 || header/listKinds > uint64(len(sums)) {
+		return nil, false
+	}
+	b = b[n:]
+	kind, feature := int(header%listKinds), 0
+	if kind < counts {
+		a *= float32(weighting.Apply(float64(kind + 1)))
+	}
+	for left := int(header / listKinds); left > 0; left -= blockEntries {
+		block, head := kernel.Packed{Count: min(left, blockEntries)}, 1+kind/counts
+		if len(b) < head {
+			return nil, false
+		}
+		if block.GapBits = uint(b[0]); kind >= counts {
+			block.ValueBits = uint(b[1])
+		}
+		size := head + (block.Count*int(block.GapBits+block.ValueBits)+7)/8
+		if block.GapBits > 24 || block.ValueBits > 32 || size > len(b) {
+			return nil, false
+		}
+		block.Data, b = b[head:size], b[size:]
+		switch {
+		case kind < counts:
+			feature = block.AddConstant(sums, feature, a)
+		case kind == counts && weighting != Log:
+			feature = block.AddCounts(sums, feature, a)
+		default:
+			feature = addReals(&block, sums, feature, a, kind, weighting)
+		}
+		if feature >= len(sums) {
+			return nil, false
+		}
+	}
+	return b, true
+}
+
+func addReals(block *kernel.Packed, sums []float32, feature int, a float32, kind int, weighting Weighting) int {
+	for k := range block.Count {
+		gap, bits := block.Entry(k)
+		if feature += gap; feature >= len(sums) {
+			break
+		}
+		v := math.Float32frombits(bits)
+		if kind == counts {
+			v = float32(bits)
+		}
+		if weighting == Log {
+			if kind == counts && int(bits) < len(smallLogs) {
+				v = float32(smallLogs[bits])
+			} else {
+				v = float32(math.Log1p(float64(v)))
+			}
+		}
+		sums[feature] += a * v
+	}
+	return feature
+}

@@ -1,0 +1,140 @@
+package colstore
+
+import (
+	"errors"
+
+	"github.com/klauspost/compress/zstd"
+
+	"github.com/dass-lasso/dass/internal/kernel"
+)
+
+// Arrow's reader allocates a decoder and buffers for every record batch, and
+// trusts the lengths in it. This one reuses its buffers and trusts nothing.
+
+var errMalformed = errors.New("not a well-formed record batch")
+
+// A batch is a parsed record batch, whose buffers are still encoded.
+type batch struct {
+	rows       int
+	compressed bool
+	buffers    []byte // offset and length of each, 16 bytes
+	body       []byte
+}
+
+// A flatTable reads a flatbuffer. Reading outside it gives 0 and sets bad.
+type flatTable struct {
+	b   []byte
+	bad bool
+}
+
+func (t *flatTable) uint(at, size int) (v int) {
+	if at < 0 || at+size > len(t.b) {
+		t.bad = true
+		return 0
+	}
+	for i := range size {
+		v |= int(t.b[at+i]) << (8 * i)
+	}
+	return v
+}
+
+// field returns where a field of the table at pos is, or -1 if it is absent.
+func (t *flatTable) field(pos, slot int) int {
+	vtable := pos - int(int32(t.uint(pos, 4)))
+	if 4+2*slot >= t.uint(vtable, 2) || t.uint(vtable+4+2*slot, 2) == 0 {
+		return -1
+	}
+	return pos + t.uint(vtable+4+2*slot, 2)
+}
+
+func (t *flatTable) follow(at int) int { return at + t.uint(at, 4) }
+
+func parseBatch(message []byte) (batch, error) {
+	if len(message) < 8 || le.Uint32(message) != continuation {
+		return batch{}, errMalformed
+	}
+	size := int(le.Uint32(message[4:]))
+	if size%8 != 0 || size > len(message)-8 {
+		return batch{}, errMalformed
+	}
+	t := flatTable{b: message[8 : 8+size]}
+	header := t.follow(t.field(t.follow(0), 2))
+	vector := t.follow(t.field(header, 2))
+	b := batch{rows: t.uint(t.field(header, 0), 4), compressed: t.field(header, 3) >= 0, body: message[8+size:]}
+	end := vector + 4 + 16*t.uint(vector, 4)
+	if t.bad || end > size {
+		return batch{}, errMalformed
+	}
+	b.buffers = t.b[vector+4 : end]
+	return b, nil
+}
+
+// An inflater decompresses buffers into storage that it reuses.
+type inflater struct {
+	zstd  *zstd.Decoder
+	arena []byte
+	limit int // of the arena
+}
+
+// buffer returns the i-th buffer, aligned to 8 bytes. It must have exactly size
+// bytes, apart from padding; a negative size takes an uncompressed buffer whole.
+func (b *batch) buffer(i, size int, z *inflater) ([]byte, error) {
+	if size == 0 {
+		return nil, nil
+	}
+	if 16*(i+1) > len(b.buffers) {
+		return nil, errMalformed
+	}
+	offset, length := le.Uint64(b.buffers[16*i:]), le.Uint64(b.buffers[16*i+8:])
+	if offset%8 != 0 || offset > uint64(len(b.body)) || length > uint64(len(b.body))-offset {
+		return nil, errMalformed
+	}
+	data := b.body[offset : offset+length]
+	if b.compressed {
+		if len(data) < 8 || z == nil {
+			return nil, errMalformed
+		}
+		if le.Uint64(data) != uncompressed {
+			return z.inflate(data[8:], size)
+		}
+		data = data[8:]
+	}
+	if size < 0 {
+		return data, nil
+	}
+	if len(data) < size {
+		return nil, errMalformed
+	}
+	return data[:size], nil
+}
+
+func (z *inflater) inflate(packed []byte, size int) (data []byte, err error) {
+	const slack = 64 // lets the decoder take its fast path
+	at := (len(z.arena) + 7) &^ 7
+	if size < 0 || at+size > z.limit+slack {
+		return nil, errMalformed
+	}
+	if z.zstd == nil {
+		z.zstd, err = zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecoderLowmem(true),
+			zstd.WithDecodeAllCapLimit(true), zstd.IgnoreChecksum(true))
+		if err != nil {
+			return nil, err
+		}
+	}
+	if cap(z.arena) < at+size+slack {
+		z.arena = aligned(nil, min(2*(at+size), z.limit+slack)+slack) // earlier buffers keep the old one
+	}
+	z.arena = z.arena[:at+size]
+	if data, err = z.zstd.DecodeAll(packed, z.arena[at:at:at+size+slack]); err != nil || len(data) != size {
+		return nil, errMalformed
+	}
+	return data, nil
+}
+
+// aligned resizes b, whose storage stays aligned to 8 bytes.
+func aligned(b []byte, n int) []byte {
+	if cap(b) < n {
+		b = kernel.Bytes(make([]uint64, (n+7)/8))
+	}
+	return b[:n]
+}

@@ -1,0 +1,235 @@
+package colstore
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"io"
+	"math"
+	"os"
+	"path/filepath"
+)
+
+// Version is the format version that this package writes, and the newest that
+// it reads.
+const Version = 1
+
+const (
+	manifestName = "manifest.json"
+	formatName   = "dass-store"
+	maxManifest  = 64 << 20
+	maxDimension = math.MaxInt32
+	trailer      = ",\n \"crc32c\": \"%08x\"\n}\n"
+)
+
+var castagnoli = crc32.MakeTable(crc32.Castagnoli)
+
+// A Weighting maps the counts of a file to the values of the dictionary.
+type Weighting string
+
+// The weightings.
+const (
+	Unweighted Weighting = "none"
+	Binary     Weighting = "binary" // 1 for any count
+	Log        Weighting = "log"    // ln(1 + count)
+	TFIDF      Weighting = "tfidf"  // count × idf
+)
+
+// Apply returns the weighted count, apart from TFIDF's factor.
+func (w Weighting) Apply(count float64) float64 {
+	switch {
+	case w == Binary && count != 0:
+		return 1
+	case w == Log:
+		return math.Log1p(count)
+	}
+	return count
+}
+
+// A Source records how the store's input was laid out, so that later files can
+// be lined up with it.
+type Source struct {
+	Format string `json:"format"`
+	// FeaturesAreRows reports that the file's rows became the features.
+	FeaturesAreRows bool     `json:"features_are_rows"`
+	IndexBase       int      `json:"index_base"`
+	Response        string   `json:"response,omitempty"`
+	Ignore          []string `json:"ignore,omitempty"`
+}
+
+// A Layout says what a store's features are.
+type Layout struct {
+	Rows       int       `json:"rows"`
+	Normalized bool      `json:"normalized"`
+	Weighting  Weighting `json:"weighting"`
+	Source     Source    `json:"source"`
+}
+
+type manifest struct {
+	Format  string `json:"format"`
+	Version int    `json:"version"`
+	Layout
+	RowNames *table     `json:"row_names,omitempty"`
+	Response *table     `json:"response,omitempty"`
+	RowScale *table     `json:"row_scale,omitempty"`
+	Parts    []part     `json:"parts"`
+	Files    []fileInfo `json:"files"`
+}
+
+// A part holds the features of one ingest or append.
+type part struct {
+	Features     int         `json:"features"`
+	Nonzeros     int64       `json:"nonzeros"`
+	Dense        bool        `json:"dense"`
+	Longest      int         `json:"longest_feature"`
+	LargestChunk int         `json:"largest_chunk"` // in bytes, decoded
+	ChunkFiles   []chunkFile `json:"chunk_files"`
+	Chunks       table       `json:"chunks"`
+	Norms        table       `json:"norms"`
+	Names        *table      `json:"names,omitempty"`
+	Index        *indexInfo  `json:"row_index,omitempty"`
+}
+
+type chunkFile struct {
+	File   string `json:"file"`
+	Gaps   kind   `json:"gaps,omitempty"`
+	Values kind   `json:"values"`
+}
+
+type table struct {
+	File  string `json:"file"`
+	Pages []page `json:"pages"`
+}
+
+type page struct {
+	Rows int `json:"rows"`
+	span
+}
+
+// A span is a checksummed stretch of a file.
+type span struct {
+	Offset int64  `json:"offset"`
+	Size   int64  `json:"size"`
+	CRC    uint32 `json:"crc32c"`
+}
+
+type indexInfo struct {
+	File     string        `json:"file"`
+	Rows     int           `json:"rows"`
+	Segments []segmentInfo `json:"segments"`
+}
+
+type segmentInfo struct {
+	Features  int   `json:"features"`
+	Start     int64 `json:"start"`
+	Directory span  `json:"directory"`
+}
+
+type fileInfo struct {
+	Name string `json:"name"`
+	Size int64  `json:"size"`
+	CRC  uint32 `json:"crc32c"`
+}
+
+func (t *table) rows() (n int) {
+	for _, p := range t.Pages {
+		n += p.Rows
+	}
+	return n
+}
+
+// encode returns the manifest as JSON whose last member is the checksum of
+// every byte before it.
+func (m *manifest) encode() ([]byte, error) {
+	text, err := json.MarshalIndent(m, "", " ")
+	text = bytes.TrimSuffix(text, []byte("\n}"))
+	return fmt.Appendf(text, trailer, crc32.Checksum(text, castagnoli)), err
+}
+
+func readManifest(dir string) (*manifest, uint32, error) {
+	path := filepath.Join(dir, manifestName)
+	f, err := os.Open(path)
+	if err != nil {
+		if info, statErr := os.Stat(dir); statErr != nil {
+			return nil, 0, fmt.Errorf("no store at %s (ingest makes one): %w", dir, errors.Unwrap(statErr))
+		} else if !info.IsDir() {
+			return nil, 0, fmt.Errorf("%s is a file, and a store is a folder; ingest makes one", dir)
+		}
+		return nil, 0, fmt.Errorf("%s is not a store, or has lost its manifest: %w", dir, err)
+	}
+	text, err := io.ReadAll(io.LimitReader(f, maxManifest))
+	if err = errors.Join(err, f.Close()); err != nil {
+		return nil, 0, err
+	}
+	var m manifest
+	// A later version may have changed any other member, so look at these first.
+	err = json.Unmarshal(text, &m)
+	if m.Format == formatName && m.Version > Version {
+		return nil, 0, fmt.Errorf("%s: the store has format version %d, and this dass reads up to version %d; upgrade dass", path, m.Version, Version)
+	}
+	if err != nil || m.Format != formatName {
+		return nil, 0, damaged(path, "it is not a store's manifest")
+	}
+	body := text[:max(0, len(text)-len(fmt.Sprintf(trailer, 0)))]
+	crc := crc32.Checksum(body, castagnoli)
+	if string(text[len(body):]) != fmt.Sprintf(trailer, crc) {
+		return nil, 0, damaged(path, "its checksum does not match")
+	}
+	if !m.consistent() {
+		return nil, 0, damaged(path, "its figures contradict each other")
+	}
+	return &m, crc, nil
+}
+
+// consistent checks every figure that later sizes an allocation or indexes a slice.
+func (m *manifest) consistent() bool {
+	ok, sizes := m.Version >= 1 && m.Rows > 0 && m.Rows <= maxDimension && len(m.Parts) > 0, map[string]int64{}
+	for _, f := range m.Files {
+		ok = ok && partFile.MatchString(f.Name)
+		sizes[f.Name] = f.Size
+	}
+	inside := func(file string, s span) bool {
+		return s.Offset >= 0 && s.Size > 0 && s.Size <= sizes[file] && s.Offset <= sizes[file]-s.Size
+	}
+	holds := func(t *table, rows int) bool {
+		if t == nil {
+			return true
+		}
+		for _, p := range t.Pages {
+			ok = ok && inside(t.File, p.span) && p.Rows > 0 && int64(p.Rows) <= p.Size && p.Size <= maxPage
+		}
+		return rows > 0 && t.rows() == rows
+	}
+	features := 0
+	fine := holds(m.RowNames, m.Rows) && holds(m.Response, m.Rows) && holds(m.RowScale, m.Rows)
+	for i := range m.Parts {
+		p := &m.Parts[i]
+		features += p.Features
+		fine = fine && holds(&p.Norms, p.Features) && holds(p.Names, p.Features) && holds(&p.Chunks, p.Chunks.rows()) &&
+			features <= maxDimension && p.Longest >= 0 && p.Longest <= m.Rows && (!p.Dense || p.Longest == m.Rows) &&
+			p.LargestChunk > 0 && p.LargestChunk <= 12*p.Longest+4*maxChunk && len(p.ChunkFiles) < 256
+		for _, f := range p.ChunkFiles {
+			fine = fine && sizes[f.File] > 0 && f.Values.isValue() && (p.Dense && f.Gaps == "" || !p.Dense && f.Gaps.isGap())
+		}
+		if x := p.Index; x != nil {
+			indexed := 0
+			for _, s := range x.Segments {
+				indexed += s.Features
+				fine = fine && s.Features > 0 && s.Features <= segmentFeatures && inside(x.File, s.Directory) &&
+					s.Directory.Size == 4*int64(x.Rows+1) && s.Start >= 0 && s.Start <= s.Directory.Offset
+			}
+			fine = fine && indexed == p.Features && x.Rows > 0 && x.Rows <= m.Rows
+		}
+	}
+	return ok && fine
+}
+
+// ErrDamaged is wrapped by every error that reports a store's file as corrupt.
+var ErrDamaged = errors.New("damaged")
+
+func damaged(path, format string, args ...any) error {
+	return fmt.Errorf("%s is %w: %s; restore the store from a copy, or ingest it again with --force",
+		path, ErrDamaged, fmt.Sprintf(format, args...))
+}

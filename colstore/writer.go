@@ -1,0 +1,317 @@
+package colstore
+
+import (
+	"bufio"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"path/filepath"
+	"slices"
+
+	"github.com/klauspost/compress/zstd"
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/dass-lasso/dass/internal/fsys"
+	"github.com/dass-lasso/dass/internal/kernel"
+)
+
+// A Mode says what to do about a store that exists.
+type Mode int
+
+// The modes.
+const (
+	New     Mode = iota // refuse
+	Replace             // replace it, if there is one
+	Append              // add features to it
+)
+
+// WriterOptions tune a Writer. None of them changes a value.
+type WriterOptions struct {
+	Mode Mode
+	// Compact makes the store smaller and slower: large chunks, all compressed.
+	Compact bool
+	// ChunkBytes is the decoded size of a chunk; 0 chooses it.
+	ChunkBytes int
+}
+
+// A Shape says how to store the features that are about to be added.
+type Shape struct {
+	Layout
+	Dense bool
+	// RowScale, if not nil, multiplies the values of each row.
+	RowScale []float64
+	// IndexMemory, if positive, is the memory in which to build a row index.
+	IndexMemory int64
+}
+
+// A Writer builds a store, or a part to append to one. Until Commit succeeds,
+// readers see the folder as it was.
+type Writer struct {
+	ctx     context.Context
+	opt     WriterOptions
+	folder  *folder
+	base    *Store
+	outputs []*output
+	tables  map[string]*tableWriter
+
+	layout   Layout
+	rowScale []float64
+	part     part
+	chunks   chunkWriter
+	index    *indexWriter
+	weighted []float64
+}
+
+// Create locks the folder and returns a Writer, which must be closed. Start
+// comes before Add; names and responses may be added at any time.
+func Create(ctx context.Context, path string, opt WriterOptions) (*Writer, error) {
+	if opt.ChunkBytes < 0 || opt.ChunkBytes > maxChunk {
+		return nil, fmt.Errorf("the chunk size must be at most %d bytes", maxChunk)
+	}
+	f, err := claim(fsys.From(ctx), path, opt.Mode)
+	if err != nil {
+		return nil, err
+	}
+	w := &Writer{ctx: ctx, opt: opt, folder: f, tables: map[string]*tableWriter{}}
+	w.chunks = chunkWriter{w: w, target: cmp.Or(opt.ChunkBytes, defaultChunk)}
+	if opt.Compact {
+		w.chunks.target = cmp.Or(opt.ChunkBytes, compactChunk)
+	}
+	w.chunks.zstd, err = zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithEncoderConcurrency(1),
+		zstd.WithEncoderCRC(false), zstd.WithWindowSize(128<<10), zstd.WithLowerEncoderMem(true), zstd.WithAllLitEntropyCompression(true))
+	if err == nil && opt.Mode == Append {
+		w.base, err = Open(path)
+	}
+	if err != nil {
+		w.Close()
+		return nil, err
+	}
+	return w, nil
+}
+
+// Base returns the store that is being appended to, or nil.
+func (w *Writer) Base() *Store { return w.base }
+
+// ScratchDir returns a folder on the store's disk that Close removes.
+func (w *Writer) ScratchDir() string { return filepath.Join(w.folder.work, scratchName) }
+
+func (w *Writer) create(ending string) (*output, error) {
+	name := fmt.Sprintf("part%d-%s", w.folder.generation, ending)
+	f, err := w.folder.fs.Create(filepath.Join(w.folder.work, name))
+	if err != nil {
+		return nil, err
+	}
+	out := &output{fileInfo: fileInfo{Name: name}, file: f, buf: bufio.NewWriterSize(f, 128<<10)}
+	w.outputs = append(w.outputs, out)
+	return out, nil
+}
+
+func (w *Writer) table(name string) (*tableWriter, error) {
+	if t := w.tables[name]; t != nil {
+		return t, nil
+	}
+	out, err := w.create(name + ".arrow")
+	if err != nil {
+		return nil, err
+	}
+	t, err := newTableWriter(out, tableSchemas[name])
+	w.tables[name] = t
+	return t, err
+}
+
+func (w *Writer) addString(table, text string) error {
+	t, err := w.table(table)
+	if err != nil {
+		return err
+	}
+	return t.addString(text)
+}
+
+func (w *Writer) addFloats(table string, values ...float64) error {
+	t, err := w.table(table)
+	if err != nil {
+		return err
+	}
+	return t.addFloats(values...)
+}
+
+// AddName names the next feature. Name all of the added features or none.
+func (w *Writer) AddName(name string) error { return w.addString("names", name) }
+
+// AddRowName names the next row. Name all rows or none; when appending, none
+// keeps the store's.
+func (w *Writer) AddRowName(name string) error { return w.addString("rownames", name) }
+
+// AddResponse gives the next row's response, on the same terms as AddRowName.
+func (w *Writer) AddResponse(value string) error { return w.addString("response", value) }
+
+// Start fixes the shape. When appending, it must agree with the store's, except
+// that a sparse store may gain rows.
+func (w *Writer) Start(shape Shape) error {
+	shape.Weighting = cmp.Or(shape.Weighting, Unweighted)
+	if shape.Rows < 1 || shape.Rows > maxDimension || shape.RowScale != nil && len(shape.RowScale) != shape.Rows {
+		return fmt.Errorf("features cannot have %d rows and %d row scales", shape.Rows, len(shape.RowScale))
+	}
+	if shape.Dense && shape.Rows > maxStored {
+		shape.Dense = false
+	}
+	if b := w.base; b != nil {
+		grows := shape.Rows > b.m.Rows && !slices.ContainsFunc(b.m.Parts, func(p part) bool { return p.Dense })
+		if shape.Rows != b.m.Rows && !grows || shape.Normalized != b.m.Normalized || shape.Weighting != b.m.Weighting ||
+			(shape.RowScale == nil) != (b.rowScale == nil) || b.rowScale != nil && !slices.Equal(shape.RowScale[:b.m.Rows], b.rowScale) {
+			return fmt.Errorf("the new features differ from those of %s in length, weighting or normalisation", b.path)
+		}
+	}
+	w.layout, w.rowScale, w.part.Dense = shape.Layout, shape.RowScale, shape.Dense
+	if shape.IndexMemory > 0 && !shape.Dense {
+		w.index = &indexWriter{w: w, memory: shape.IndexMemory}
+	}
+	for _, scale := range shape.RowScale {
+		if err := w.addFloats("rowscale", scale); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+const (
+	// maxStored is the most values of one feature: a chunk's size is 32-bit.
+	maxStored = 1 << 27
+	// maxNorm keeps products of two features, and their sums, finite.
+	maxNorm = 1e100
+)
+
+// Add adds the next feature, given by its nonzero values before weighting and
+// their ascending rows. After weighting they are multiplied by factor, unless
+// the store is normalised. Add may overwrite values.
+func (w *Writer) Add(index []uint32, values []float64, factor float64) error {
+	feature := w.part.Features
+	if w.base != nil {
+		feature += w.base.info.Features
+	}
+	for k, i := range index {
+		if int(i) >= w.layout.Rows || k > 0 && i <= index[k-1] {
+			return fmt.Errorf("feature %d: rows must ascend and stay below %d", feature+1, w.layout.Rows)
+		}
+	}
+	if len(index) != len(values) || len(index) > maxStored || feature >= maxDimension {
+		return fmt.Errorf("feature %d: a store holds at most %d features of %d nonzeros, each with its row", feature+1, maxDimension, maxStored)
+	}
+	norm := w.weigh(index, values)
+	if w.layout.Normalized && norm > 0 {
+		factor = 1 / norm
+	}
+	if norm *= math.Abs(factor); !(norm <= maxNorm) {
+		return fmt.Errorf("feature %d has norm %g, and the limit is %g; rescale the data", feature+1, norm, maxNorm)
+	}
+	if w.index != nil {
+		if err := w.index.add(index, values); err != nil {
+			return err
+		}
+	}
+	w.part.Features, w.part.Nonzeros = w.part.Features+1, w.part.Nonzeros+int64(len(values))
+	return cmp.Or(w.addFloats("norms", norm, factor), w.chunks.add(feature, factor, index, values))
+}
+
+// weigh makes binary values ones, and returns the norm after all weighting.
+func (w *Writer) weigh(index []uint32, values []float64) float64 {
+	if w.layout.Weighting == Binary {
+		for k := range values {
+			values[k] = 1
+		}
+	}
+	if w.layout.Weighting == Log || w.rowScale != nil {
+		w.weighted = kernel.Resize(w.weighted, len(values))
+		for k, v := range values {
+			if w.weighted[k] = w.layout.Weighting.Apply(v); w.rowScale != nil {
+				w.weighted[k] *= w.rowScale[index[k]]
+			}
+		}
+		values = w.weighted
+	}
+	if norm := kernel.Norm(values); norm > 1e-100 && norm < 1e100 {
+		return norm
+	}
+	return floats.Norm(values, 2) // slower, but the squares cannot overflow
+}
+
+// Commit publishes the store, atomically and durably.
+func (w *Writer) Commit() error {
+	if w.part.Features == 0 {
+		return errors.New("a store needs at least one feature")
+	}
+	if err := w.chunks.close(); err != nil {
+		return err
+	}
+	if w.index != nil {
+		if err := w.index.close(); err != nil {
+			return err
+		}
+	}
+	for _, t := range w.tables {
+		if err := t.close(); err != nil {
+			return err
+		}
+	}
+	m := w.manifest()
+	if !m.consistent() {
+		return errors.New("names and responses must be given for every feature or row, or for none")
+	}
+	if err := w.ctx.Err(); err != nil {
+		return err
+	}
+	return w.folder.publish(m)
+}
+
+func (w *Writer) manifest() *manifest {
+	m := &manifest{Format: formatName}
+	if w.base != nil {
+		*m = *w.base.m
+		m.Parts, m.Files = slices.Clone(m.Parts), slices.Clone(m.Files)
+	}
+	drop := func(name string) {
+		m.Files = slices.DeleteFunc(m.Files, func(f fileInfo) bool { return f.Name == name })
+	}
+	for _, out := range w.outputs {
+		m.Files = append(m.Files, out.fileInfo)
+	}
+	if w.index != nil && w.index.unfit {
+		drop(w.index.info.File)
+	} else if w.index != nil {
+		w.part.Index = &w.index.info
+	}
+	for name, field := range map[string]**table{"rownames": &m.RowNames, "response": &m.Response, "rowscale": &m.RowScale, "names": &w.part.Names} {
+		if t := w.tables[name]; t != nil {
+			if *field != nil {
+				drop((*field).File)
+			}
+			*field = &t.table
+		}
+	}
+	w.part.Chunks, w.part.Norms = w.tables["chunks"].table, w.tables["norms"].table
+	m.Version, m.Layout, m.Parts = Version, w.layout, append(m.Parts, w.part)
+	return m
+}
+
+// Close discards whatever was not committed, and unlocks the folder.
+func (w *Writer) Close() {
+	if w.folder == nil {
+		return
+	}
+	// Errors no longer matter: these files are either published or about to go.
+	if w.index != nil && w.index.sorter != nil {
+		_ = w.index.sorter.Close()
+	}
+	for _, out := range w.outputs {
+		if out.file != nil {
+			_ = out.file.Close()
+		}
+	}
+	if w.base != nil {
+		_ = w.base.Close()
+	}
+	w.folder.release()
+	w.folder = nil
+}

@@ -1,0 +1,88 @@
+// Package budget finds out how much memory and how many cores a job may use.
+package budget
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+)
+
+// MiB is the unit in which budgets are suggested.
+const MiB = 1 << 20
+
+// Parse reads a size such as 64MiB, 2G or 500MB. K, M, G and T alone are
+// binary, as in Slurm and Docker; KB, MB, GB and TB are decimal.
+func Parse(text string) (int64, error) {
+	s := strings.ToUpper(strings.TrimSpace(text))
+	digits := strings.TrimRight(s, "KMGTIB ")
+	unit, factor := strings.TrimSpace(s[len(digits):]), 1.0
+	if unit != "" && unit != "B" {
+		power := float64(strings.IndexByte("KMGT", unit[0]) + 1)
+		switch suffix := unit[1:]; {
+		case power > 0 && (suffix == "" || suffix == "I" || suffix == "IB"):
+			factor = math.Pow(1024, power)
+		case power > 0 && suffix == "B":
+			factor = math.Pow(1000, power)
+		default:
+			factor = 0
+		}
+	}
+	v, err := strconv.ParseFloat(digits, 64)
+	if v *= factor; err != nil || !(v >= 1 && v < 1<<62) {
+		return 0, fmt.Errorf("%q is not a size; write it like 64MiB or 2G", text)
+	}
+	return int64(v), nil
+}
+
+// Format writes a size for people.
+func Format(bytes int64) string {
+	v, unit := float64(bytes), "B"
+	for _, next := range []string{"KiB", "MiB", "GiB", "TiB"} {
+		if v < 1024 {
+			break
+		}
+		v, unit = v/1024, next
+	}
+	return strings.TrimSuffix(strconv.FormatFloat(v, 'f', 1, 64), ".0") + " " + unit
+}
+
+// process is what the program's code, the runtime and the stacks keep resident.
+const process = 14 * MiB
+
+// RuntimeLimit returns the soft limit to give Go's runtime so that the whole
+// process stays within total.
+func RuntimeLimit(total int64) int64 { return max(total-process-total/16, MiB) }
+
+// Live returns how much data may be held at once within total. The rest is
+// the process itself and the collector's headroom.
+func Live(total int64) int64 { return max(0, (RuntimeLimit(total)-4*MiB)/10*7) }
+
+// TooSmall is the error for a budget in which the work does not fit.
+type TooSmall struct {
+	Have, Need int64
+	What       string
+}
+
+// Error names a budget that would do.
+func (e *TooSmall) Error() string {
+	return fmt.Sprintf("a memory budget of %s is too small for %s; --memory %dMiB would do",
+		Format(e.Have), e.What, e.Need/MiB)
+}
+
+// For returns the least budget, in whole MiB, that holds live bytes.
+func For(live int64) int64 {
+	total := (live/7*10 + 4*MiB + process) / 15 * 16 / MiB * MiB
+	for Live(total) < live {
+		total += MiB
+	}
+	return total
+}
+
+// Require returns a TooSmall error unless total holds live bytes.
+func Require(total, live int64, what string) error {
+	if Live(total) >= live {
+		return nil
+	}
+	return &TooSmall{Have: total, Need: For(live), What: what}
+}

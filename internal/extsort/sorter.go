@@ -1,0 +1,168 @@
+// Package extsort gathers entries that arrive in any order into sparse
+// vectors, in order of their key, using a scratch file for what does not fit
+// in memory. It is how matrices are transposed.
+package extsort
+
+import (
+	"context"
+	"errors"
+	"math/bits"
+
+	"github.com/dass-lasso/dass/internal/fsys"
+	"github.com/dass-lasso/dass/internal/kernel"
+)
+
+// MinMemory is the least memory that a Sorter works in.
+const MinMemory = 1 << 20
+
+// maxBuffer caps a buffer's entries: beyond it, touching fresh memory costs
+// more than merging a few more runs.
+const maxBuffer = 1 << 20
+
+type entry struct {
+	key, index uint32
+	value      float64
+}
+
+// A Sorter takes entries, and then gives back vectors.
+type Sorter struct {
+	ctx    context.Context
+	memory int64
+	limit  int     // entries in a buffer
+	buffer []entry // being filled
+	// The rest belongs to the spilling goroutine until done has been read.
+	spare, scratch []entry
+	runs           runWriter
+	done           chan error
+	err            error
+}
+
+// New returns a Sorter that holds at most memory bytes, besides the vector
+// that it is returning, and keeps its scratch file in dir.
+func New(ctx context.Context, dir string, memory int64) *Sorter {
+	memory = max(memory, MinMemory)
+	limit := min(int((memory-2*runBuffer)/(3*16)), maxBuffer)
+	return &Sorter{ctx: ctx, memory: memory, limit: limit, runs: runWriter{fs: fsys.From(ctx), dir: dir}}
+}
+
+// Add adds value to element index of vector key. A failure is kept for Err.
+func (s *Sorter) Add(key, index uint32, value float64) {
+	if len(s.buffer) == cap(s.buffer) {
+		s.makeRoom()
+	}
+	s.buffer = append(s.buffer, entry{key, index, value})
+}
+
+// Err returns the first failure so far.
+func (s *Sorter) Err() error { return s.err }
+
+func (s *Sorter) makeRoom() {
+	if n := cap(s.buffer); n < s.limit {
+		if n = max(16*n, 1024); n > s.limit/4 || s.done != nil {
+			n = s.limit
+		}
+		s.buffer = append(make([]entry, 0, n), s.buffer...)
+		return
+	}
+	s.wait()
+	if s.err != nil {
+		s.buffer = s.buffer[:0]
+		return
+	}
+	s.buffer, s.spare = s.spare[:0], s.buffer
+	s.done = make(chan error, 1)
+	go func() { s.done <- s.spill() }()
+	if cap(s.buffer) == 0 {
+		s.makeRoom()
+	}
+}
+
+func (s *Sorter) wait() {
+	if s.done != nil {
+		s.err, s.done = <-s.done, nil
+	}
+}
+
+func (s *Sorter) spill() error {
+	if err := s.ctx.Err(); err != nil {
+		return err
+	}
+	s.sortSpare()
+	return s.runs.writeEntries(s.spare)
+}
+
+// sortSpare is a stable radix sort on the key.
+func (s *Sorter) sortSpare() {
+	lo, hi, sorted := ^uint32(0), uint32(0), true
+	for i := range s.spare {
+		key := s.spare[i].key
+		sorted = sorted && key >= hi
+		lo, hi = min(lo, key), max(hi, key)
+	}
+	if sorted {
+		return
+	}
+	const maxDigit = 11
+	width := bits.Len32(hi - lo)
+	passes := (width + maxDigit - 1) / maxDigit
+	digit := (width + passes - 1) / passes
+	mask := uint32(1)<<digit - 1
+	for shift := 0; shift < width; shift += digit {
+		var next [1 << maxDigit]int32
+		from, to := s.spare, kernel.Resize(s.scratch, len(s.spare))
+		for i := range from {
+			next[(from[i].key-lo)>>(shift&31)&mask%(1<<maxDigit)]++
+		}
+		total := int32(0)
+		for d, n := range next {
+			next[d], total = total, total+n
+		}
+		for _, e := range from {
+			d := (e.key - lo) >> (shift & 31) & mask % (1 << maxDigit)
+			to[next[d]] = e
+			next[d]++
+		}
+		s.spare, s.scratch = to, from
+	}
+}
+
+// Sort ends the input and returns the vectors. It may be called again, to
+// read them again.
+func (s *Sorter) Sort() (*Vectors, error) {
+	if s.wait(); s.err == nil && len(s.buffer) > 0 {
+		s.spare = s.buffer
+		s.err = s.spill()
+	}
+	s.buffer, s.spare, s.scratch = nil, nil, nil
+	fanIn := int(s.memory / 2 / runBuffer)
+	for s.err == nil && len(s.runs.runs) > fanIn {
+		s.err = s.mergePass(fanIn)
+	}
+	if s.err != nil {
+		return nil, s.err
+	}
+	return s.merge(s.runs.runs)
+}
+
+// mergePass rewrites the runs as fewer, longer ones in a new scratch file.
+func (s *Sorter) mergePass(fanIn int) error {
+	merged := runWriter{fs: s.runs.fs, dir: s.runs.dir}
+	for runs := s.runs.runs; len(runs) > 0; runs = runs[min(fanIn, len(runs)):] {
+		v, err := s.merge(runs[:min(fanIn, len(runs))])
+		if err == nil {
+			err = v.copyTo(&merged)
+		}
+		if err != nil {
+			return errors.Join(err, merged.close())
+		}
+	}
+	old := s.runs
+	s.runs = merged
+	return old.close()
+}
+
+// Close removes the scratch file.
+func (s *Sorter) Close() error {
+	s.wait()
+	return s.runs.close()
+}

@@ -1,0 +1,35 @@
+//go:build unix
+
+package fsys
+
+import (
+	"errors"
+	"os"
+
+	"golang.org/x/sys/unix"
+)
+
+func lock(path string) (func(), error) {
+	f, err := os.OpenFile(path, os.O_RDWR|os.O_CREATE, 0o666)
+	if err != nil {
+		return nil, err
+	}
+	unlock := func() { _ = f.Close() } // nothing was written through f
+	switch err = unix.Flock(int(f.Fd()), unix.LOCK_EX|unix.LOCK_NB); {
+	case errors.Is(err, unix.EWOULDBLOCK):
+		err = ErrLocked
+	case err != nil:
+		err = &os.PathError{Op: "lock", Path: path, Err: err}
+	default:
+		// The last holder may have renamed or removed the file since it was opened.
+		held, _ := f.Stat()
+		if named, statErr := os.Stat(path); statErr != nil || !os.SameFile(held, named) {
+			err = ErrLocked
+		}
+	}
+	if err != nil {
+		unlock()
+		return nil, err
+	}
+	return unlock, nil
+}

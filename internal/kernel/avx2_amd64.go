@@ -1,0 +1,55 @@
+package kernel
+
+import "golang.org/x/sys/cpu"
+
+var hasSIMD = cpu.X86.HasAVX2 && cpu.X86.HasFMA && cpu.X86.HasBMI2
+
+// Every n below is a positive multiple of its kernel's step.
+
+//go:noescape
+func dotF64(x, y *float64, n int) float64
+
+//go:noescape
+func dotF32(x *float32, y *float64, n int) float64
+
+//go:noescape
+func dotU8(x *uint8, y *float64, n int) float64
+
+//go:noescape
+func axpyF64(a float64, x, y *float64, n int)
+
+//go:noescape
+func axpyF32(a float64, x *float32, y *float64, n int)
+
+//go:noescape
+func axpyU8(a float64, x *uint8, y *float64, n int)
+
+//go:noescape
+func convertU8(dst *float32, a float32, src *uint8, n int)
+
+//go:noescape
+func convertF32(dst *float32, a float64, src *float32, n int)
+
+//go:noescape
+func convertF64(dst *float32, a float64, src *float64, n int)
+
+//go:noescape
+func dot32(x, y *float32, n int) float32
+
+//go:noescape
+func dot32x4(x, y *float32, stride, n int, sums *[4]float32)
+
+//go:noescape
+func axpy32(a float32, x, y *float32, n int)
+
+//go:noescape
+func gather8(index *uint32, value *float32, x *[Lanes]float32, n int, sums *[Lanes]float32)
+
+//go:noescape
+func skipBelow(x *float32, a float32, u *float32, b float32, v *float32, level float32, n int) int
+
+//go:noescape
+func addConstant(data *byte, count int, gapBits uint, sums *float32, n, at int, a float32) int
+
+//go:noescape
+func addCounts(data *byte, count int, gapBits, valueBits uint, sums *float32, n, at int, a float32) int

@@ -1,0 +1,34 @@
+//go:build !amd64
+
+package kernel
+
+// Without vector kernels head returns 0, so nothing below is reached.
+const (
+	hasSIMD = false
+	absent  = "kernel: no vector kernels on this processor"
+)
+
+func dotF64(x, y *float64, n int) float64                     { panic(absent) }
+func dotF32(x *float32, y *float64, n int) float64            { panic(absent) }
+func dotU8(x *uint8, y *float64, n int) float64               { panic(absent) }
+func axpyF64(a float64, x, y *float64, n int)                 { panic(absent) }
+func axpyF32(a float64, x *float32, y *float64, n int)        { panic(absent) }
+func axpyU8(a float64, x *uint8, y *float64, n int)           { panic(absent) }
+func convertU8(dst *float32, a float32, src *uint8, n int)    { panic(absent) }
+func convertF32(dst *float32, a float64, src *float32, n int) { panic(absent) }
+func convertF64(dst *float32, a float64, src *float64, n int) { panic(absent) }
+func dot32(x, y *float32, n int) float32                      { panic(absent) }
+func dot32x4(x, y *float32, stride, n int, sums *[4]float32)  { panic(absent) }
+func axpy32(a float32, x, y *float32, n int)                  { panic(absent) }
+func gather8(index *uint32, value *float32, x *[Lanes]float32, n int, sums *[Lanes]float32) {
+	panic(absent)
+}
+func skipBelow(x *float32, a float32, u *float32, b float32, v *float32, level float32, n int) int {
+	panic(absent)
+}
+func addConstant(data *byte, count int, gapBits uint, sums *float32, n, at int, a float32) int {
+	panic(absent)
+}
+func addCounts(data *byte, count int, gapBits, valueBits uint, sums *float32, n, at int, a float32) int {
+	panic(absent)
+}

@@ -1,0 +1,118 @@
+package kernel
+
+import "math"
+
+func dot[T Number](x []T, y []float64) float64 {
+	y = y[:len(x)]
+	var even, odd float64
+	i := 1
+	for ; i < len(x); i += 2 {
+		even += float64(x[i-1]) * y[i-1]
+		odd += float64(x[i]) * y[i]
+	}
+	if i == len(x) {
+		even += float64(x[i-1]) * y[i-1]
+	}
+	return even + odd
+}
+
+func axpy[T Number](a float64, x []T, y []float64) {
+	y = y[:len(x)]
+	for i, v := range x {
+		y[i] += a * float64(v)
+	}
+}
+
+// Dot returns Σ x[i]·y[i].
+func Dot(x, y []float64) float64 {
+	if h := head(len(x), 16); h > 0 {
+		return dotF64(&x[0], &y[:h][0], h) + dot(x[h:], y[h:])
+	}
+	return dot(x, y)
+}
+
+// Axpy adds a·x to y.
+func Axpy(a float64, x, y []float64) {
+	h := head(len(x), 16)
+	if h > 0 {
+		axpyF64(a, &x[0], &y[:h][0], h)
+	}
+	axpy(a, x[h:], y[h:])
+}
+
+func dotBytes(x []uint8, y []float64) float64 {
+	if h := head(len(x), 16); h > 0 {
+		return dotU8(&x[0], &y[:h][0], h) + dot(x[h:], y[h:])
+	}
+	return dot(x, y)
+}
+
+func axpyBytes(a float64, x []uint8, y []float64) {
+	h := head(len(x), 16)
+	if h > 0 {
+		axpyU8(a, &x[0], &y[:h][0], h)
+	}
+	axpy(a, x[h:], y[h:])
+}
+
+func dotSingles(x []float32, y []float64) float64 {
+	if h := head(len(x), 16); h > 0 {
+		return dotF32(&x[0], &y[:h][0], h) + dot(x[h:], y[h:])
+	}
+	return dot(x, y)
+}
+
+func axpySingles(a float64, x []float32, y []float64) {
+	h := head(len(x), 16)
+	if h > 0 {
+		axpyF32(a, &x[0], &y[:h][0], h)
+	}
+	axpy(a, x[h:], y[h:])
+}
+
+// Norm returns ‖x‖₂.
+func Norm(x []float64) float64 { return math.Sqrt(Dot(x, x)) }
+
+// Sum returns Σ x[i].
+func Sum(x []float64) float64 {
+	var a, b, c, d float64
+	for ; len(x) >= 4; x = x[4:] {
+		a, b, c, d = a+x[0], b+x[1], c+x[2], d+x[3]
+	}
+	for _, v := range x {
+		a += v
+	}
+	return (a + b) + (c + d)
+}
+
+// Scale multiplies x by a.
+func Scale(a float64, x []float64) {
+	for i := range x {
+		x[i] *= a
+	}
+}
+
+// Mul multiplies x by y, element by element. A nil y stands for ones.
+func Mul(x, y []float64) {
+	for i, v := range y {
+		x[i] *= v
+	}
+}
+
+// Resize returns s with length n and unspecified content, reusing its storage
+// when that is large enough.
+func Resize[T any](s []T, n int) []T {
+	if cap(s) < n {
+		return make([]T, n)
+	}
+	return s[:n]
+}
+
+// Zeroed is Resize with the content cleared.
+func Zeroed[T any](s []T, n int) []T {
+	if cap(s) < n {
+		return make([]T, n)
+	}
+	clear(s[:n])
+	return s[:n]
+}
