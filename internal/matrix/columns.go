@@ -24,7 +24,8 @@ type special struct {
 	role  role
 }
 
-// eachName passes the header's cells to visit, with their columns' indices.
+// eachName passes the header's cells to visit, with their columns' indices. A
+// column that the header has no cell for gets an empty name.
 func (t *table) eachName(visit func(index int, name []byte) error) error {
 	if t.header == nil {
 		return nil
@@ -33,14 +34,10 @@ func (t *table) eachName(visit func(index int, name []byte) error) error {
 	if err := s.enterHeader(t.header.line, t.commented); err != nil {
 		return err
 	}
-	index := 0
-	if t.short {
-		index = 1
-	}
-	for ; index < t.width; index++ {
+	for index := range t.width {
 		var name []byte
 		var err error
-		if !s.last {
+		if !s.last && (index > 0 || !t.short) {
 			name, err = s.cell()
 		}
 		if err == nil {

@@ -46,6 +46,7 @@ var tableExamples = []example{
 	{name: "thousands by flag", data: "1.234,5;1 000\n", opt: dialect(Dialect{Decimal: ","}), want: "csv [1234.5 1000]"},
 	{name: "header by flag", data: "7,9\n1.5,2\n3,-4\n", opt: dialect(Dialect{Header: "yes"}), want: bare + " cols=7|9"},
 	{name: "row names by flag", data: "7,1.5,2\n9,3,-4\n", opt: dialect(Dialect{RowLabels: "yes"}), want: bare + " rows=7|9"},
+	{name: "short header and no row names", data: "b\n0 2\n", opt: dialect(Dialect{RowLabels: "no"}), want: "csv [0 2] cols=|b"},
 	{name: "no row names by flag", data: ",b\n1.5,2\n3,-4\n", opt: dialect(Dialect{RowLabels: "no"}), want: bare + " cols=|b"},
 
 	{name: "response", data: "y;a;note;b\n0,5;1,5;x y;2\n1;3;;-4\n", opt: Options{Response: "Y", Ignore: []string{"3"}}, want: named + " y=0.5|1"},
