@@ -109,6 +109,7 @@ func (c *chunkWriter) flush() error {
 	if err != nil {
 		return err
 	}
+	c.w.part.Decoded += int64(c.bytes())
 	c.w.part.LargestChunk = max(c.w.part.LargestChunk, c.bytes()+chunkFrame)
 	if c.written++; c.written%chunksPerDoubling == 0 {
 		c.target = min(2*c.target, maxChunk)

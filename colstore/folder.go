@@ -23,7 +23,7 @@ const (
 var partFile = regexp.MustCompile(`^part([0-9]{1,9})-[a-z0-9-]+\.(arrow|index)$`)
 
 func temporary(name string) bool {
-	return name == lockName || name == scratchName || name == "."+manifestName+".tmp"
+	return name == lockName || name == scratchName || name == fsys.TempName(manifestName)
 }
 
 // A folder is a store's folder, locked for writing.

@@ -29,17 +29,21 @@ const (
 	listKinds
 )
 
-// IndexOverhead returns the memory that building a row index takes, beyond its
-// Shape.IndexMemory.
-func IndexOverhead(rows, features int) int64 {
-	return 4*int64(rows) + 32*int64(min(features, segmentFeatures))
+// newIndexWriter splits memory between the directory, the longest possible row
+// of a segment, and the sorter.
+func newIndexWriter(w *Writer, memory int64) *indexWriter {
+	const perEntry = 32
+	memory -= 4 * int64(w.layout.Rows)
+	segment := min(max(memory/2/perEntry, 1<<12), segmentFeatures)
+	return &indexWriter{w: w, segment: int(segment), memory: memory - perEntry*segment}
 }
 
 type indexWriter struct {
-	w      *Writer
-	memory int64
-	info   indexInfo
-	out    *output
+	w       *Writer
+	segment int // features
+	memory  int64
+	info    indexInfo
+	out     *output
 	// unfit is set by a value whose products might leave float32's range.
 	unfit bool
 
@@ -63,7 +67,7 @@ func (x *indexWriter) add(index []uint32, values []float64) error {
 		x.sorter.Add(index[k], uint32(x.features), v)
 	}
 	x.features, x.nonzeros = x.features+1, x.nonzeros+len(values)
-	if x.features == segmentFeatures || x.nonzeros >= segmentNonzeros {
+	if x.features == x.segment || x.nonzeros >= segmentNonzeros {
 		return x.flush()
 	}
 	return x.sorter.Err()

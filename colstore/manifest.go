@@ -85,6 +85,7 @@ type part struct {
 	Dense        bool        `json:"dense"`
 	Longest      int         `json:"longest_feature"`
 	LargestChunk int         `json:"largest_chunk"` // in bytes, decoded
+	Decoded      int64       `json:"decoded_bytes"`
 	ChunkFiles   []chunkFile `json:"chunk_files"`
 	Chunks       table       `json:"chunks"`
 	Norms        table       `json:"norms"`

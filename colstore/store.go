@@ -45,6 +45,8 @@ type Info struct {
 	// Bytes is the size on disk, of which ChunkBytes are chunks and IndexBytes
 	// a row index. IndexBytes is 0 unless the index covers every feature.
 	Bytes, ChunkBytes, IndexBytes int64
+	// Decoded is about what all chunks take once decoded.
+	Decoded int64
 	// Resident is the memory that the open store takes, and IndexResident what
 	// its RowIndex would add.
 	Resident, IndexResident int64
@@ -192,6 +194,7 @@ func (s *Store) describe(crc uint32) {
 	for _, p := range m.Parts {
 		info.Features, info.Nonzeros = info.Features+p.Features, info.Nonzeros+p.Nonzeros
 		info.Longest, info.LargestChunk = max(info.Longest, p.Longest), max(info.LargestChunk, p.LargestChunk)
+		info.Decoded += max(p.Decoded, 0)
 		info.Dense, info.HasNames = info.Dense && p.Dense, info.HasNames || p.Names != nil
 		if s.indexed() {
 			info.IndexBytes += s.files[p.Index.File].info.Size
@@ -227,59 +230,4 @@ func (s *Store) RowScale() []float64 { return s.rowScale }
 // ChunkOf returns the number of the chunk that holds a feature.
 func (s *Store) ChunkOf(feature int) int {
 	return sort.Search(len(s.chunks), func(c int) bool { return int(s.chunks[c].first) > feature }) - 1
-}
-
-// Norms calls visit with consecutive features' Euclidean norms, and with the
-// scales that multiply their stored values. The slices are reused.
-func (s *Store) Norms(visit func(first int, norms, scales []float64) error) error {
-	first := 0
-	for i := range s.m.Parts {
-		err := eachPage(s, &s.m.Parts[i].Norms, 2, func(c [][]float64) error {
-			first += len(c[0])
-			return visit(first-len(c[0]), c[0], c[1])
-		})
-		if err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// Names returns the names of features, which must ascend. A feature without a
-// name has the empty one.
-func (s *Store) Names(features []int) ([]string, error) {
-	names, first, next := make([]string, len(features)), 0, 0
-	want := func(from, to int) bool {
-		next = sort.SearchInts(features, from)
-		return next < len(features) && features[next] < to
-	}
-	for _, p := range s.m.Parts {
-		if first += p.Features; p.Names == nil {
-			continue
-		}
-		err := s.eachString(p.Names, first-p.Features, want, func(j int, name []byte) error {
-			for ; next < len(features) && features[next] == j; next++ {
-				names[next] = string(name)
-			}
-			return nil
-		})
-		if err != nil {
-			return nil, err
-		}
-	}
-	return names, nil
-}
-
-// RowNames calls visit with each row's name, if rows have names.
-func (s *Store) RowNames(visit func(name string) error) error { return s.strings(s.m.RowNames, visit) }
-
-// Response calls visit with each row's response as the input spelled it, if the
-// store has one.
-func (s *Store) Response(visit func(value string) error) error { return s.strings(s.m.Response, visit) }
-
-func (s *Store) strings(t *table, visit func(string) error) error {
-	if t == nil {
-		return nil
-	}
-	return s.eachString(t, 0, nil, func(_ int, text []byte) error { return visit(string(text)) })
 }

@@ -166,7 +166,7 @@ func (w *Writer) Start(shape Shape) error {
 	}
 	w.layout, w.rowScale, w.part.Dense = shape.Layout, shape.RowScale, shape.Dense
 	if shape.IndexMemory > 0 && !shape.Dense {
-		w.index = &indexWriter{w: w, memory: shape.IndexMemory}
+		w.index = newIndexWriter(w, shape.IndexMemory)
 	}
 	for _, scale := range shape.RowScale {
 		if err := w.addFloats("rowscale", scale); err != nil {

@@ -110,10 +110,16 @@ func (fs FS) SyncDir(path string) error {
 	})
 }
 
+// TempName returns the name under which Replace writes a file. It is fixed, so
+// that the next attempt clears what a killed one left.
+func TempName(path string) string {
+	return filepath.Join(filepath.Dir(path), "."+filepath.Base(path)+".tmp")
+}
+
 // Replace writes a file under a temporary name and then gives it its own, so
 // that it is whole or absent.
 func (fs FS) Replace(path string, write func(*File) error) error {
-	temp := filepath.Join(filepath.Dir(path), "."+filepath.Base(path)+".tmp")
+	temp := TempName(path)
 	unlock, err := Lock(temp)
 	if err != nil {
 		return fmt.Errorf("write %s: %w", path, err)

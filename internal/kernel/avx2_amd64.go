@@ -53,3 +53,6 @@ func addConstant(data *byte, count int, gapBits uint, sums *float32, n, at int, 
 
 //go:noescape
 func addCounts(data *byte, count int, gapBits, valueBits uint, sums *float32, n, at int, a float32) int
+
+//go:noescape
+func addProduct(s, x, y *float64, a float64, z *float64, n int) float64

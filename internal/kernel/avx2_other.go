@@ -32,3 +32,4 @@ func addConstant(data *byte, count int, gapBits uint, sums *float32, n, at int, 
 func addCounts(data *byte, count int, gapBits, valueBits uint, sums *float32, n, at int, a float32) int {
 	panic(absent)
 }
+func addProduct(s, x, y *float64, a float64, z *float64, n int) float64 { panic(absent) }

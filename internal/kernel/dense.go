@@ -116,3 +116,34 @@ func Zeroed[T any](s []T, n int) []T {
 	clear(s[:n])
 	return s[:n]
 }
+
+// MulAt multiplies x[k] by y[index[k]], or by y[k] if there is no index.
+func MulAt(x []float64, index []uint32, y []float64) {
+	if len(index) == 0 {
+		Mul(x, y[:len(x)])
+	}
+	for k, i := range index {
+		x[k] *= y[i]
+	}
+}
+
+// AddProduct adds x[i]·y[i]·(a − z[i]) to s[i], and returns the sum of what it added.
+func AddProduct(s, x, y []float64, a float64, z []float64) (sum float64) {
+	s, y, z = s[:len(x)], y[:len(x)], z[:len(x)]
+	h := head(len(x), 8)
+	if h > 0 {
+		sum = addProduct(&s[0], &x[0], &y[0], a, &z[0], h)
+	}
+	for i := h; i < len(x); i++ {
+		v := x[i] * y[i] * (a - z[i])
+		s[i], sum = s[i]+v, sum+v
+	}
+	return sum
+}
+
+// AddOuter adds a·x[j]·y[k] to m[j·len(y) + k].
+func AddOuter(m []float64, a float64, x, y []float64) {
+	for j, v := range x {
+		axpy(a*v, y, m[j*len(y):])
+	}
+}

@@ -1,0 +1,10 @@
+// Command dass solves lasso problems on a store. See dass --help.
+package main
+
+import (
+	"os"
+
+	"github.com/dass-lasso/dass/internal/cli"
+)
+
+func main() { os.Exit(cli.Dass()) }

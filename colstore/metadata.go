@@ -1,0 +1,74 @@
+package colstore
+
+import "sort"
+
+// Norms calls visit with consecutive features' Euclidean norms, and with the
+// scales that multiply their stored values. The slices are reused.
+func (s *Store) Norms(visit func(first int, norms, scales []float64) error) error {
+	first := 0
+	for i := range s.m.Parts {
+		err := eachPage(s, &s.m.Parts[i].Norms, 2, func(c [][]float64) error {
+			first += len(c[0])
+			return visit(first-len(c[0]), c[0], c[1])
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Names returns the names of features, which must ascend. A feature without a
+// name has the empty one.
+func (s *Store) Names(features []int) ([]string, error) {
+	names, first, next := make([]string, len(features)), 0, 0
+	want := func(from, to int) bool {
+		next = sort.SearchInts(features, from)
+		return next < len(features) && features[next] < to
+	}
+	for _, p := range s.m.Parts {
+		if first += p.Features; p.Names == nil {
+			continue
+		}
+		err := s.eachString(p.Names, first-p.Features, want, func(j int, name []byte) error {
+			for ; next < len(features) && features[next] == j; next++ {
+				names[next] = string(name)
+			}
+			return nil
+		})
+		if err != nil {
+			return nil, err
+		}
+	}
+	return names, nil
+}
+
+// Find returns the first feature with a name, or −1.
+func (s *Store) Find(name string) (feature int, err error) {
+	feature, first := -1, 0
+	for _, p := range s.m.Parts {
+		if first += p.Features; p.Names != nil && err == nil {
+			err = s.eachString(p.Names, first-p.Features, func(int, int) bool { return feature < 0 }, func(j int, text []byte) error {
+				if feature < 0 && string(text) == name {
+					feature = j
+				}
+				return nil
+			})
+		}
+	}
+	return feature, err
+}
+
+// RowNames calls visit with each row's name, if rows have names.
+func (s *Store) RowNames(visit func(name string) error) error { return s.strings(s.m.RowNames, visit) }
+
+// Response calls visit with each row's response as the input spelled it, if the
+// store has one.
+func (s *Store) Response(visit func(value string) error) error { return s.strings(s.m.Response, visit) }
+
+func (s *Store) strings(t *table, visit func(string) error) error {
+	if t == nil {
+		return nil
+	}
+	return s.eachString(t, 0, nil, func(_ int, text []byte) error { return visit(string(text)) })
+}

@@ -1,0 +1,98 @@
+package dass
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/dass-lasso/dass/colstore"
+	"github.com/dass-lasso/dass/internal/kernel"
+	"github.com/dass-lasso/dass/solve"
+)
+
+// A Classification is the class chosen for one target.
+type Classification struct {
+	Target     int    `json:"-"`
+	TargetName string `json:"target_name,omitempty"`
+	// Class is empty if no feature has any weight, or the target is bad.
+	Class string `json:"class"`
+	// Residual is the norm of what the class's features leave unexplained.
+	Residual float64 `json:"residual"`
+	// These are those of the lasso's Result.
+	Lambda float64 `json:"lambda"`
+	Gap    float64 `json:"gap"`
+	Status Status  `json:"status"`
+	Error  string  `json:"error,omitempty"`
+}
+
+// MarshalJSON implements json.Marshaler, numbering targets from 1.
+func (c Classification) MarshalJSON() ([]byte, error) {
+	type plain Classification
+	return json.Marshal(struct {
+		Target int `json:"target"`
+		plain
+	}{c.Target + 1, plain(c)})
+}
+
+// Classify is sparse representation classification (Wright et al., 2009). It
+// solves for each target, and picks the class whose features, with their weights
+// in that solution, leave the smallest residual. Feature j is of the class
+// classes[labels[j]].
+func Classify(ctx context.Context, store *colstore.Store, targets *Targets, labels []int, classes []string, opt Options, emit func(Classification) error) error {
+	if opt.MultiTask || opt.Loss != "" && opt.Loss != solve.Squared {
+		return refuse("classify compares the residuals of single targets, and takes neither --multitask nor another --loss")
+	}
+	if features := store.Info().Features; len(labels) != features || slices.Min(labels) < 0 || slices.Max(labels) >= len(classes) {
+		return fmt.Errorf("each of the %d features needs one of the %d classes, and there are %d labels", features, len(classes), len(labels))
+	}
+	return batch(ctx, store, targets, opt, pipeline[Classification]{
+		work: func(ctx context.Context, r *run, _ *Target, yield func(Classification) error) error {
+			c, err := r.reach(ctx, r.opt.lambda(r.lambdaMax, r.info.Rows), nil)
+			if err != nil {
+				return err
+			}
+			result := Classification{Target: r.target.number, TargetName: r.target.name, Lambda: r.problem.Lambda, Gap: c.Gap, Status: r.status(c)}
+			class, residual := r.nearestClass(labels)
+			if result.Residual = residual; class >= 0 {
+				result.Class = classes[class]
+			}
+			return yield(result)
+		},
+		failed: func(r Result) Classification {
+			return Classification{Target: r.Target, TargetName: r.TargetName, Status: r.Status, Error: r.Error}
+		},
+		size: func(Classification) int64 { return 256 },
+		emit: emit, held: 8*int64(len(labels)) + 48*int64(len(classes)),
+	})
+}
+
+// nearestClass returns the class with the least residual, among those that have
+// any weight, or −1.
+func (r *run) nearestClass(labels []int) (best int, least float64) {
+	members := map[int][]*solve.Feature{}
+	r.eachActive(func(f *solve.Feature) { members[labels[f.Number]] = append(members[labels[f.Number]], f) })
+	residual := func(features []*solve.Feature) float64 {
+		r.dual = append(r.dual[:0], r.problem.Y...)
+		for _, f := range features {
+			f.AddTo(r.dual, -f.Coef[0])
+		}
+		total := float64(len(r.dual))
+		if r.metric.weights != nil {
+			total = kernel.Sum(r.metric.weights)
+		}
+		_, norm := kernel.Moments(nil, r.dual, r.metric.weights, total, r.problem.Intercept)
+		return norm
+	}
+	if len(members) == 0 {
+		return -1, residual(nil)
+	}
+	least = math.Inf(1)
+	for class, features := range members {
+		if norm := residual(features); norm < least || norm == least && class < best {
+			best, least = class, norm
+		}
+	}
+	return best, least
+}

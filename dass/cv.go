@@ -1,0 +1,247 @@
+package dass
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"sync/atomic"
+	"time"
+
+	"github.com/dass-lasso/dass/colstore"
+	"github.com/dass-lasso/dass/internal/kernel"
+	"github.com/dass-lasso/dass/solve"
+)
+
+// A Curve is the outcome of cross-validation, computed as cv.glmnet does.
+type Curve struct {
+	Lambdas []float64 `json:"lambdas"`
+	// MeanLoss is the held-out mean squared error, or deviance, at each λ.
+	MeanLoss []float64 `json:"mean_loss"`
+	StdError []float64 `json:"std_error"`
+	// LambdaMin has the least MeanLoss, and Lambda1SE is the largest λ within one
+	// standard error of that.
+	LambdaMin float64 `json:"lambda_min"`
+	Lambda1SE float64 `json:"lambda_1se"`
+	Folds     int     `json:"folds"`
+	// Uncertified counts the folds' solves that did not reach the tolerance.
+	Uncertified int `json:"uncertified"`
+}
+
+// A fold is one fold's share of the work and of the curve.
+type fold struct {
+	weight      float64 // of its held-out rows
+	loss        []float64
+	uncertified int
+	sweeps      int
+	bytes       int64
+}
+
+// A validation is one call of CrossValidate.
+type validation struct {
+	*job
+	target *Target
+	ids    []int
+	grid   []float64
+	solved atomic.Int64
+	total  int64
+}
+
+// CrossValidate follows a path on each fold's training rows, and refits on all
+// rows at LambdaMin, or at Lambda1SE if oneSE. The Result has a Curve. There must
+// be one target, or several under MultiTask.
+//
+// A fold is a set of row weights on the one store. It keeps λ per unit of weight
+// constant, and is centred and standardised on its own training rows.
+func CrossValidate(ctx context.Context, store *colstore.Store, targets *Targets, folds Folds, oneSE bool, opt Options) (Result, error) {
+	started, rows := time.Now(), store.Info().Rows
+	if err := opt.resolve(); err != nil {
+		return Result{}, err
+	}
+	targets, err := targets.forModel(&opt, store.Info())
+	if err != nil {
+		return Result{}, err
+	}
+	if targets.Len() != 1 {
+		return Result{}, refuse("cv takes one target, and there are %d; pick one with --select, or give --multitask", targets.Len())
+	}
+	t, err := targets.At(0)
+	if err != nil {
+		return Result{}, err
+	}
+	whole, err := newResponse(&t, &opt.Model, rows, opt.Weights)
+	if err != nil {
+		return Result{}, fmt.Errorf("target %d: %w", t.number+1, err)
+	}
+	v := &validation{target: &t}
+	var count int
+	if v.ids, count, err = folds.assign(whole); err != nil {
+		return Result{}, err
+	}
+	held := targets.memory + 8*int64(2*rows+2*len(whole.model.Y)+count*opt.Grid)
+	d := demand{outputs: whole.model.Outputs, runs: min(count, max(mostRuns, opt.Workers)), held: held, ownMetric: true}
+	if v.job, err = newJob(ctx, store, opt, d); err != nil {
+		return Result{}, err
+	}
+	defer v.close()
+	result, err := v.validate(ctx, whole, count, oneSE)
+	result.Seconds = time.Since(started).Seconds()
+	return result, err
+}
+
+// onAllRows starts a run on the whole data, and hands it to work.
+func (v *validation) onAllRows(ctx context.Context, whole *response, work func(*run) error) (err error) {
+	r := v.newRun(v.streamer.Join())
+	defer r.rider.Leave()
+	defer r.basis.close()
+	if v.shared == nil {
+		if v.shared, err = v.newMetric(ctx, r.rider, v.opt.Weights); err != nil {
+			return err
+		}
+	}
+	if err := r.start(ctx, whole, v.shared); err != nil {
+		return err
+	}
+	return work(r)
+}
+
+func (v *validation) validate(ctx context.Context, whole *response, count int, oneSE bool) (result Result, err error) {
+	var done []fold
+	var sweeps int
+	var bytes int64
+	err = v.onAllRows(ctx, whole, func(r *run) error {
+		v.grid = v.opt.grid(r.lambdaMax, v.opt.lambda(r.lambdaMax, v.info.Rows))
+		sweeps, bytes, v.total = r.rider.Sweeps, r.rider.BytesRead, int64(count*len(v.grid))
+		return nil
+	})
+	if err == nil {
+		err = each(ctx, v.job, count, func(k int) (task[fold], error) {
+			return func(ctx context.Context, r *run, yield func(fold) error) error { return v.follow(ctx, r, k, yield) }, nil
+		}, func(fold) int64 { return 0 }, func(f fold) error {
+			done, sweeps, bytes = append(done, f), sweeps+f.sweeps, bytes+f.bytes
+			return nil
+		})
+	}
+	if err == nil && len(done) < 2 {
+		err = errors.New("fewer than two folds have rows with weight, which leaves nothing to compare")
+	}
+	if err != nil {
+		return result, err
+	}
+	curve := newCurve(v.grid, done)
+	lambda := curve.LambdaMin
+	if oneSE {
+		lambda = curve.Lambda1SE
+	}
+	err = v.onAllRows(ctx, whole, func(r *run) error {
+		c, err := r.reach(ctx, lambda, nil)
+		if err != nil {
+			return err
+		}
+		if curve.LambdaMin == v.grid[len(v.grid)-1] && curve.LambdaMin < r.lambdaMax {
+			r.note("the loss is least at the smallest λ of the grid; a smaller --ratio may do better")
+		}
+		if curve.Uncertified > 0 {
+			r.note(fmt.Sprintf("%d of the folds' solves did not reach the tolerance", curve.Uncertified))
+		}
+		result, err = r.result(c)
+		result.Curve, result.Sweeps, result.BytesRead = curve, result.Sweeps+sweeps, result.BytesRead+bytes
+		return err
+	})
+	return result, err
+}
+
+// follow solves the path without fold k, and scores it on that fold.
+func (v *validation) follow(ctx context.Context, r *run, k int, yield func(fold) error) error {
+	r.rider.Sweeps, r.rider.BytesRead = 0, 0
+	f, weights := fold{}, slices.Repeat([]float64{1}, v.info.Rows)
+	copy(weights, v.opt.Weights)
+	for i, id := range v.ids {
+		if id == k {
+			f.weight, weights[i] = f.weight+weights[i], 0
+		}
+	}
+	training := kernel.Sum(weights)
+	if f.weight == 0 || training == 0 {
+		return nil
+	}
+	target, err := newResponse(v.target, &v.opt.Model, v.info.Rows, weights)
+	if err != nil {
+		return err
+	}
+	m, err := v.newMetric(ctx, r.rider, weights)
+	if err != nil {
+		return err
+	}
+	defer m.close()
+	if err := r.start(ctx, target, m); err != nil {
+		return err
+	}
+	for _, lambda := range v.grid {
+		c, err := r.reach(ctx, lambda*training/(training+f.weight), nil)
+		if err != nil {
+			return err
+		}
+		if r.steps = nil; r.status(c) != Converged {
+			f.uncertified++
+		}
+		f.loss = append(f.loss, v.heldOutLoss(r, k)/f.weight)
+		v.opt.Progress("cross-validating", v.solved.Add(1), v.total)
+	}
+	f.sweeps, f.bytes = r.rider.Sweeps, r.rider.BytesRead
+	return yield(f)
+}
+
+// leastProbability is glmnet's floor, which keeps one confident mistake from
+// making the deviance infinite.
+const leastProbability = 1e-5
+
+func (v *validation) heldOutLoss(r *run, k int) (sum float64) {
+	p := r.problem
+	z := make([]float64, p.Outputs)
+	for i, id := range v.ids {
+		if id != k {
+			continue
+		}
+		loss, class := 0.0, int(p.Y[i])
+		for c := range z {
+			if z[c] = p.Prediction(i, c); p.Loss == solve.Squared {
+				miss := p.Y[c*p.Rows+i] - z[c]
+				loss += miss * miss
+			} else if p.Loss == solve.Multinomial && p.Y[c*p.Rows+i] == 1 {
+				class = c
+			}
+		}
+		if p.Loss != solve.Squared {
+			loss = -2 * math.Log(min(max(probabilities(z)[class], leastProbability), 1-leastProbability))
+		}
+		if v.opt.Weights != nil {
+			loss *= v.opt.Weights[i]
+		}
+		sum += loss
+	}
+	return sum
+}
+
+func newCurve(grid []float64, folds []fold) *Curve {
+	c := &Curve{Lambdas: grid, MeanLoss: make([]float64, len(grid)), StdError: make([]float64, len(grid)), Folds: len(folds)}
+	var total float64
+	for _, f := range folds {
+		total, c.Uncertified = total+f.weight, c.Uncertified+f.uncertified
+	}
+	for _, f := range folds {
+		kernel.Axpy(f.weight/total, f.loss, c.MeanLoss)
+	}
+	for i, mean := range c.MeanLoss {
+		var spread float64
+		for _, f := range folds {
+			spread = math.Hypot(spread, math.Sqrt(f.weight/total)*(f.loss[i]-mean))
+		}
+		c.StdError[i] = spread / math.Sqrt(float64(len(folds)-1))
+	}
+	best := slices.Index(c.MeanLoss, slices.Min(c.MeanLoss))
+	within := slices.IndexFunc(c.MeanLoss, func(loss float64) bool { return loss <= c.MeanLoss[best]+c.StdError[best] })
+	c.LambdaMin, c.Lambda1SE = grid[best], grid[within]
+	return c
+}

@@ -1,0 +1,127 @@
+package dass
+
+import (
+	"bufio"
+	"cmp"
+	"context"
+	"encoding/binary"
+	"fmt"
+	"io"
+	"path/filepath"
+	"strings"
+
+	"github.com/dass-lasso/dass/colstore"
+	"github.com/dass-lasso/dass/internal/fsys"
+	"github.com/dass-lasso/dass/internal/kernel"
+)
+
+// CheckExport returns an error unless Export can write a file of this name.
+func CheckExport(path string) error {
+	if ext := strings.ToLower(filepath.Ext(path)); ext != ".mtx" && ext != ".npy" {
+		return refuse("--export writes a .mtx or a .npy file, and not %s", path)
+	}
+	return nil
+}
+
+// Export writes features, which must ascend, as the columns of a MatrixMarket
+// (.mtx) or NumPy (.npy) file, with the values that the store holds after
+// weighting and normalising. Their numbers, from 1, go a line each into a file
+// beside it, whose name Export returns.
+func Export(ctx context.Context, store *colstore.Store, features []int, path string) (numbers string, err error) {
+	if err := CheckExport(path); err != nil {
+		return "", err
+	}
+	for i, j := range features {
+		if j < 0 || j >= store.Info().Features || i > 0 && j <= features[i-1] {
+			return "", fmt.Errorf("the features to export must ascend and be in the store, and %d does not", j+1)
+		}
+	}
+	write := func(path string, body func(io.Writer) error) error {
+		return fsys.From(ctx).Replace(path, func(f *fsys.File) error {
+			w := bufio.NewWriterSize(f, 64<<10) // it keeps the first error for Flush
+			return cmp.Or(body(w), w.Flush())
+		})
+	}
+	e, format := exporter{ctx, store, features}, exporter.matrixMarket
+	if strings.EqualFold(filepath.Ext(path), ".npy") {
+		format = exporter.numpy
+	}
+	if err := write(path, func(w io.Writer) error { return format(e, w) }); err != nil {
+		return "", err
+	}
+	numbers = strings.TrimSuffix(path, filepath.Ext(path)) + ".features.txt"
+	return numbers, write(numbers, func(w io.Writer) (err error) {
+		for _, j := range features {
+			_, err = fmt.Fprintln(w, j+1)
+		}
+		return err
+	})
+}
+
+type exporter struct {
+	ctx      context.Context
+	store    *colstore.Store
+	features []int
+}
+
+func (e exporter) each(visit func(place int, c *colstore.Column) error) (err error) {
+	reader, chunk := e.store.NewReader(), &colstore.Chunk{}
+	for place, j := range e.features {
+		if j >= chunk.First+chunk.Count {
+			if chunk, err = reader.Chunk(e.store.ChunkOf(j)); err != nil {
+				return err
+			}
+		}
+		column, err := chunk.Column(j - chunk.First)
+		if err == nil {
+			err = cmp.Or(visit(place, &column), e.ctx.Err())
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (e exporter) eachNonzero(visit func(row, place int, value float64) error) error {
+	var values []float64
+	return e.each(func(place int, c *colstore.Column) (err error) {
+		values = c.Values(values)
+		for k, v := range values {
+			if v != 0 && err == nil {
+				err = visit(c.Row(k), place, v)
+			}
+		}
+		return err
+	})
+}
+
+func (e exporter) matrixMarket(w io.Writer) error {
+	nonzeros := 0
+	if err := e.eachNonzero(func(int, int, float64) error { nonzeros++; return nil }); err != nil {
+		return err
+	}
+	if _, err := fmt.Fprintf(w, "%%%%MatrixMarket matrix coordinate real general\n%d %d %d\n", e.store.Info().Rows, len(e.features), nonzeros); err != nil {
+		return err
+	}
+	return e.eachNonzero(func(row, place int, value float64) error {
+		_, err := fmt.Fprintln(w, row+1, place+1, value)
+		return err
+	})
+}
+
+// numpy writes in Fortran order, so that features stream out one at a time.
+func (e exporter) numpy(w io.Writer) error {
+	values := make([]float64, e.store.Info().Rows)
+	header := fmt.Sprintf("{'descr': '<f8', 'fortran_order': True, 'shape': (%d, %d), }", len(values), len(e.features))
+	header += strings.Repeat(" ", -(len(header)+11)&63) + "\n"
+	if _, err := w.Write(append(binary.LittleEndian.AppendUint16([]byte("\x93NUMPY\x01\x00"), uint16(len(header))), header...)); err != nil {
+		return err
+	}
+	return e.each(func(_ int, c *colstore.Column) error {
+		clear(values)
+		c.AddTo(values, 1)
+		_, err := w.Write(kernel.Bytes(values))
+		return err
+	})
+}

@@ -1,0 +1,55 @@
+package dass
+
+import (
+	"cmp"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+)
+
+// Folds say how rows are split for cross-validation.
+type Folds struct {
+	// Count is K; 0 means 10, or the number of rows if that is less.
+	Count int
+	// Seed fixes the random split, which is stratified by class if there are classes.
+	Seed uint64
+	// IDs, if not nil, gives each row's fold, numbered from 0, instead.
+	IDs []int
+}
+
+// assign returns each row's fold, and the number of folds.
+func (f Folds) assign(target *response) (ids []int, count int, err error) {
+	model := target.model
+	if f.IDs != nil {
+		if len(f.IDs) != model.Rows || slices.Min(f.IDs) < 0 || slices.Max(f.IDs) >= model.Rows {
+			return nil, 0, fmt.Errorf("each of the %d rows needs a fold, numbered from 0, and %d are given", model.Rows, len(f.IDs))
+		}
+		if count = slices.Max(f.IDs) + 1; f.Count != 0 && f.Count != count {
+			return nil, 0, refuse("--folds is %d, and --fold-ids names %d folds; give only one of the two", f.Count, count)
+		}
+		return f.IDs, count, nil
+	}
+	if count = cmp.Or(f.Count, min(10, model.Rows)); count < 2 || count > model.Rows {
+		return nil, 0, refuse("--folds must be between 2 and the number of rows, %d", model.Rows)
+	}
+	// Shuffled rows are dealt out in turn, a class at a time, those without
+	// weight last. PCG's stream is fixed, so a seed means the same everywhere.
+	source := rand.NewPCG(f.Seed, 0x64617373)
+	order, stratum := make([]int, model.Rows), make([]int, model.Rows)
+	for i := range order {
+		j := int(source.Uint64() % uint64(i+1))
+		order[i], order[j] = order[j], i
+		for k := 0; target.classes != nil && k < model.Outputs; k++ {
+			stratum[i] += (k + 1) * int(model.Y[k*model.Rows+i])
+		}
+		if model.Weights != nil && model.Weights[i] == 0 {
+			stratum[i] = maxClasses + 1
+		}
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return stratum[a] - stratum[b] })
+	ids = stratum
+	for turn, i := range order {
+		ids[i] = turn % count
+	}
+	return ids, count, nil
+}

@@ -1,0 +1,167 @@
+package dass
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/dass-lasso/dass/colstore"
+	"github.com/dass-lasso/dass/internal/budget"
+	"github.com/dass-lasso/dass/internal/extsort"
+	"github.com/dass-lasso/dass/internal/matrix"
+)
+
+// perValue is the memory for each value of the feature that is being written.
+const perValue = 48
+
+// featureMemory is the part of the budget that one feature may take.
+func (g *ingestion) featureMemory() int64 { return g.live / 2 }
+
+func (g *ingestion) fitsFeature(length int) error {
+	if need := perValue * int64(length); need > g.featureMemory() {
+		return budget.Require(g.opt.Memory, budget.Live(g.opt.Memory)+2*(need-g.featureMemory())+2, fmt.Sprintf("features of length %d", length))
+	}
+	return nil
+}
+
+// denseFrom is the share of nonzeros from which dense features sweep faster.
+const denseFrom = 0.3
+
+func (g *ingestion) plan() (shape colstore.Shape, err error) {
+	count, length := g.shape()
+	source := colstore.Source{
+		Format: string(g.info.Format), FeaturesAreRows: g.byRows, IndexBase: g.info.IndexBase,
+		Response: g.info.ResponseName, Ignore: g.opt.Ignore,
+	}
+	shape.Layout = colstore.Layout{Rows: length, Normalized: g.opt.Normalize, Weighting: g.opt.Weighting, Source: source}
+	indexed := g.entries >= int64(length)
+	if g.base != nil {
+		if shape.Rows, err = g.extendRows(); err != nil {
+			return shape, err
+		}
+		shape.Source, indexed = g.base.Info().Source, g.base.Info().IndexBytes > 0
+	}
+	if count == 0 || shape.Rows == 0 {
+		return shape, fmt.Errorf("%s has %d rows and %d columns, which leaves nothing to store", g.path, g.info.Rows, g.info.Cols)
+	}
+	// Only sparse features can gain rows, as a text's do when words are appended.
+	shape.Dense = float64(g.entries) >= denseFrom*float64(count)*float64(shape.Rows) && g.info.Format != matrix.Text && (g.base == nil || !indexed)
+	longest := min(g.entries, int64(shape.Rows))
+	if shape.Dense {
+		longest = int64(shape.Rows)
+		err = g.fitsFeature(shape.Rows)
+	}
+	spare := g.live - min(g.sortMemory()/2, 12*g.entries) - min(perValue*longest, g.featureMemory()) - g.elements.bytes()
+	if g.opt.Weighting == colstore.TFIDF && g.byRows && err == nil {
+		spare -= 8 * int64(shape.Rows)
+		if err = g.fitsFeature(shape.Rows / 3); err == nil {
+			shape.RowScale, err = g.inverseFrequencies(shape.Rows)
+		}
+	}
+	if indexed && !g.opt.NoRowIndex && !shape.Dense {
+		if shape.IndexMemory = spare; spare < 4*int64(shape.Rows)+2*extsort.MinMemory {
+			shape.IndexMemory = 0
+			g.notes = append(g.notes, "the memory budget leaves no room to build the row index, so sparse targets will solve more slowly")
+		}
+	}
+	return shape, err
+}
+
+// extendRows lines the file up with the store, to which a text's new words are
+// added. It returns the number of rows.
+func (g *ingestion) extendRows() (int, error) {
+	if err := g.elements.fits(g.opt.Memory, g.path); err != nil {
+		return 0, err
+	}
+	unknown, notes, err := g.align(g.base, &g.elements)
+	g.notes = append(g.notes, notes...)
+	rows := g.base.Info().Rows
+	if unknown > 0 && err == nil {
+		err = g.base.RowNames(g.writer.AddRowName)
+	}
+	for at := 0; unknown > 0 && at < len(g.remap) && err == nil; at++ {
+		if g.remap[at] == nowhere {
+			g.remap[at], rows = uint32(rows), rows+1
+			err = g.writer.AddRowName(string(g.elements.at(at)))
+		}
+	}
+	return rows, err
+}
+
+// idf is scikit-learn's smoothed inverse document frequency.
+func idf(containing float64, documents int) float64 {
+	return math.Log(float64(1+documents)/(1+containing)) + 1
+}
+
+// inverseFrequencies returns each word's idf. Appending leaves the store's as
+// they are, since its features were scaled by them.
+func (g *ingestion) inverseFrequencies(words int) ([]float64, error) {
+	documents, _ := g.shape()
+	scale := make([]float64, words)
+	for j := range documents {
+		index, _, err := g.feature(j)
+		if err != nil {
+			return nil, err
+		}
+		for _, word := range index {
+			scale[word]++
+		}
+	}
+	var fixed []float64
+	if g.base != nil {
+		documents, fixed = documents+g.base.Info().Features, g.base.RowScale()
+	}
+	for word, containing := range scale {
+		scale[word] = idf(containing, documents)
+	}
+	copy(scale, fixed)
+	return scale, nil
+}
+
+func (g *ingestion) feature(j int) (index []uint32, values []float64, err error) {
+	if j == 0 {
+		if err := g.rewind(); err != nil {
+			return nil, nil, err
+		}
+		g.vectors.MaxLen = int(g.featureMemory() / perValue)
+	}
+	if index, values, err = g.vector(j); errors.Is(err, extsort.ErrTooLong) {
+		_, length := g.shape()
+		err = cmp.Or(g.fitsFeature(length), err)
+	}
+	return index, values, err
+}
+
+func (g *ingestion) write(context.Context) error {
+	shape, err := g.plan()
+	if err == nil {
+		err = g.writer.Start(shape)
+	}
+	if err != nil {
+		return err
+	}
+	count, _ := g.shape()
+	for j := range count {
+		index, values, err := g.feature(j)
+		if err != nil {
+			return err
+		}
+		factor := 1.0
+		if g.opt.Weighting == colstore.TFIDF && !g.byRows {
+			factor = idf(float64(len(index)), shape.Rows)
+		}
+		if err := g.writer.Add(index, values, factor); err != nil {
+			return fmt.Errorf("storing %s: %w", g.path, err)
+		}
+		if j%256 == 0 {
+			g.opt.Progress("writing features", int64(j), int64(count))
+		}
+	}
+	g.opt.Progress("finishing the store", 0, 0)
+	if err := g.close(); err != nil {
+		return err
+	}
+	return g.writer.Commit()
+}

@@ -1,0 +1,173 @@
+package dass
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"math"
+	"math/bits"
+	"os"
+	"strconv"
+
+	"github.com/dass-lasso/dass/colstore"
+	"github.com/dass-lasso/dass/internal/budget"
+	"github.com/dass-lasso/dass/internal/extsort"
+	"github.com/dass-lasso/dass/internal/matrix"
+)
+
+// Input says how to read a file. Whatever is empty is detected, and each field
+// is named after the flag that docs/inputs.md describes.
+type Input struct {
+	Format    string // uci, ldac, text, libsvm, mtx, csv, npy or npz
+	IndexBase string // "0" or "1"
+	Encoding  string
+	Delimiter string
+	Decimal   string // "." or ","
+	Header    string // "yes" or "no"
+	RowLabels string // "yes" or "no"
+	// Stdin is read for the path "-"; nil means os.Stdin.
+	Stdin io.Reader
+}
+
+// leastReading is the live memory below which no file is read.
+const leastReading = 6 << 20
+
+func (in *Input) options(res *Resources, memory int64) (matrix.Options, error) {
+	format, err := matrix.ParseFormat(in.Format)
+	opt := matrix.Options{
+		Format: format, IndexBase: in.IndexBase, Memory: memory, Workers: res.Workers, TempDir: res.TempDir, Stdin: in.Stdin,
+		Dialect:  matrix.Dialect{Encoding: in.Encoding, Delimiter: in.Delimiter, Decimal: in.Decimal, Header: in.Header, RowLabels: in.RowLabels},
+		Progress: func(done, total int64) { res.Progress("reading", done, total) },
+	}
+	if opt.Stdin == nil {
+		opt.Stdin = os.Stdin
+	}
+	if err = cmp.Or(err, opt.Check()); err != nil {
+		return opt, refuse("%v", err)
+	}
+	if in.IndexBase != "" && in.IndexBase != "0" && in.IndexBase != "1" {
+		return opt, refuse("--index-base must be 0 or 1")
+	}
+	return opt, budget.Require(res.Memory, leastReading, "reading a file")
+}
+
+// follow makes a later file line up with the one that a store was made from.
+func follow(opt *matrix.Options, source colstore.Source) {
+	opt.Prefer = matrix.Format(source.Format)
+	if opt.IndexBase == "" && opt.Prefer == matrix.LIBSVM {
+		opt.IndexBase = strconv.Itoa(source.IndexBase)
+	}
+}
+
+// A sheaf is a file, sorted into vectors along its rows or its columns.
+type sheaf struct {
+	path   string
+	info   matrix.Info
+	byRows bool
+	sorter *extsort.Sorter
+	// entries counts repeats too, and least is the smallest value.
+	entries int64
+	least   float64
+	// digest is a hash of the entries that does not depend on their order.
+	digest uint64
+	// remap, if not nil, gives the place of each of a vector's elements, or nowhere.
+	remap []uint32
+
+	vectors *extsort.Vectors
+	next    int
+}
+
+const nowhere = ^uint32(0)
+
+// read sorts the file's entries. The sink takes the rest, and its Start must
+// settle s.byRows.
+func (s *sheaf) read(ctx context.Context, opt matrix.Options, sortMemory int64, sink matrix.Sink) (err error) {
+	s.sorter = extsort.New(ctx, opt.TempDir, sortMemory)
+	sink.Entries = func(entries []matrix.Entry) error {
+		for _, e := range entries {
+			if e.Value < s.least {
+				s.least = e.Value
+			}
+			s.digest += mix(mix(uint64(e.Row)<<32|uint64(e.Col)) ^ math.Float64bits(e.Value))
+			if s.byRows {
+				s.sorter.Add(e.Row, e.Col, e.Value)
+			} else {
+				s.sorter.Add(e.Col, e.Row, e.Value)
+			}
+		}
+		s.entries += int64(len(entries))
+		return s.sorter.Err()
+	}
+	s.info, err = matrix.Read(ctx, s.path, opt, sink)
+	return err
+}
+
+// mix scrambles the bits of x.
+func mix(x uint64) uint64 {
+	hi, lo := bits.Mul64(x^0xA0761D6478BD642F, 0xE7037ED1A0B428DB)
+	return hi ^ lo
+}
+
+// shape returns the number of vectors, and their length.
+func (s *sheaf) shape() (count, length int) {
+	if s.byRows {
+		return s.info.Rows, s.info.Cols
+	}
+	return s.info.Cols, s.info.Rows
+}
+
+// axes names what the vectors are in the file, and what their elements are.
+func (s *sheaf) axes() (vectors, elements string) {
+	if s.byRows {
+		return "rows", "columns"
+	}
+	return "columns", "rows"
+}
+
+// rewind goes back to the first vector.
+func (s *sheaf) rewind() (err error) {
+	if s.vectors, err = s.sorter.Sort(); err == nil && !s.byRows && s.info.Shift > 0 {
+		_, _, err = s.vectors.Next()
+	}
+	s.next = 0
+	return err
+}
+
+// vector returns the i-th vector, in slices that are reused.
+func (s *sheaf) vector(i int) (index []uint32, values []float64, err error) {
+	if s.vectors == nil || i < s.next {
+		err = s.rewind()
+	}
+	for ; s.next <= i && err == nil; s.next++ {
+		index, values, err = s.vectors.Next()
+	}
+	for k := 0; s.byRows && s.info.Shift > 0 && k < len(index); k++ {
+		index[k]--
+	}
+	if s.remap == nil || err != nil {
+		return index, values, err
+	}
+	for k, at := range index {
+		if index[k] = s.remap[at]; index[k] == nowhere {
+			values[k] = 0
+		}
+	}
+	index, values = extsort.Tidy(index, values)
+	return index, values, nil
+}
+
+// checkCounts refuses values that a weighting is not defined for.
+func (s *sheaf) checkCounts(w colstore.Weighting) error {
+	if s.least < 0 && w != colstore.Unweighted {
+		return fmt.Errorf("%s holds the value %v, and --weighting %s needs counts, which are never negative", s.path, s.least, w)
+	}
+	return nil
+}
+
+func (s *sheaf) close() error {
+	if s.sorter == nil {
+		return nil
+	}
+	return s.sorter.Close()
+}

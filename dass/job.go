@@ -1,0 +1,128 @@
+package dass
+
+import (
+	"context"
+	"runtime"
+	"runtime/debug"
+	"sync"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/dass-lasso/dass/colstore"
+	"github.com/dass-lasso/dass/internal/budget"
+	"github.com/dass-lasso/dass/solve"
+	"github.com/dass-lasso/dass/stream"
+)
+
+// LimitProcess fills in the defaults of r, and holds the whole process to them:
+// it sets the runtime's memory limit and the number of threads that run Go code.
+// A program that does nothing else should call it first.
+func (r *Resources) LimitProcess() error {
+	if err := r.resolve(); err != nil {
+		return err
+	}
+	debug.SetMemoryLimit(budget.RuntimeLimit(r.Memory))
+	if r.Workers < runtime.GOMAXPROCS(0) {
+		runtime.GOMAXPROCS(r.Workers)
+	}
+	return nil
+}
+
+// A job is what the targets of one call share.
+type job struct {
+	opt      Options
+	store    *colstore.Store
+	info     colstore.Info
+	layout   *layout
+	plan     plan
+	streamer *stream.Streamer
+	// shared is the metric of the options' own weights.
+	shared *metric
+}
+
+// newJob plans the memory for the demand, whose options it fills in.
+func newJob(ctx context.Context, store *colstore.Store, opt Options, d demand) (*job, error) {
+	j := &job{opt: opt, store: store, info: store.Info()}
+	j.layout = newLayout(&j.opt.Model, j.info.Features)
+	d.opt, d.info, d.layout = &j.opt, j.info, j.layout
+	var err error
+	if j.plan, err = d.plan(); err != nil {
+		return nil, err
+	}
+	if d.showSweeps {
+		j.plan.stream.Progress = func(done, total int) { opt.Progress("sweeping", int64(done), int64(total)) }
+	}
+	if j.streamer, err = stream.New(ctx, store, j.plan.stream); err != nil {
+		return nil, err
+	}
+	return j, nil
+}
+
+func (j *job) close() {
+	j.shared.close()
+	j.streamer.Close()
+}
+
+// usefulRuns returns how many targets like this one to have in flight. Those that
+// sweep the columns gain from sharing. Those that go through the row index read
+// their own rows, and only need the cores.
+func usefulRuns(opt *Options, info colstore.Info, first *Target, count int) int {
+	nonzeros := 0
+	for _, v := range first.Values {
+		if v != 0 {
+			nonzeros++
+		}
+	}
+	if info.IndexBytes > 0 && opt.Loss == solve.Squared && !opt.Intercept && 20*nonzeros < info.Rows {
+		return min(count, opt.Workers)
+	}
+	return min(count, max(mostRuns, opt.Workers))
+}
+
+// A task does the i-th piece of a job on a run. It may yield any number of items.
+type task[T any] func(ctx context.Context, r *run, yield func(T) error) error
+
+// each runs count tasks, as many at once as the plan allows, and emits their
+// items in order. It calls next in order, from one goroutine at a time.
+func each[T any](ctx context.Context, j *job, count int, next func(i int) (task[T], error), size func(T) int64, emit func(T) error) error {
+	g, ctx := errgroup.WithContext(ctx)
+	order := newSequencer(ctx, j.plan.queue, size, emit)
+	defer order.close()
+	var mu sync.Mutex
+	taken := 0
+	take := func() (i int, t task[T], err error) {
+		mu.Lock()
+		defer mu.Unlock()
+		if i = taken; i < count {
+			taken++
+			t, err = next(i)
+		}
+		return i, t, err
+	}
+	// All join before any starts, so that the first sweep is shared too.
+	riders := make([]*stream.Rider, min(j.plan.runs, count))
+	for i := range riders {
+		riders[i] = j.streamer.Join()
+	}
+	for _, rider := range riders {
+		g.Go(func() error {
+			r := j.newRun(rider)
+			defer rider.Leave()
+			defer r.basis.close()
+			for ctx.Err() == nil {
+				i, t, err := take()
+				if t == nil || err != nil {
+					return err
+				}
+				if err := t(ctx, r, func(item T) error { return order.put(i, item, rider.Idle) }); err != nil {
+					return err
+				}
+				if err := order.finish(i); err != nil {
+					return err
+				}
+			}
+			return ctx.Err()
+		})
+	}
+	return g.Wait()
+}

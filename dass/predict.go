@@ -1,0 +1,203 @@
+package dass
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/dass-lasso/dass/colstore"
+	"github.com/dass-lasso/dass/internal/budget"
+	"github.com/dass-lasso/dass/internal/kernel"
+	"github.com/dass-lasso/dass/internal/matrix"
+	"github.com/dass-lasso/dass/solve"
+)
+
+// A Prediction is a model's output for one new row.
+type Prediction struct {
+	Row  int
+	Name string
+	// Values has the linear predictor of each output.
+	Values []float64
+	// For a classifier, Probabilities has one for each of the model's Classes, and
+	// Class is the likeliest.
+	Class         string
+	Probabilities []float64
+
+	model *Description
+}
+
+// MarshalJSON implements json.Marshaler, numbering rows from 1.
+func (p Prediction) MarshalJSON() ([]byte, error) {
+	byClass := map[string]float64{}
+	for k := 0; p.model != nil && k < len(p.Probabilities); k++ {
+		byClass[p.model.Classes[k]] = p.Probabilities[k]
+	}
+	return json.Marshal(struct {
+		Row           int                `json:"row"`
+		Name          string             `json:"name,omitempty"`
+		Value         numbers            `json:"value"`
+		Class         string             `json:"class,omitempty"`
+		Probabilities map[string]float64 `json:"probabilities,omitempty"`
+	}{p.Row + 1, p.Name, numbers{p.Values, len(p.Values) > 1}, p.Class, byClass})
+}
+
+// probabilities returns those of the classes, given one logit or a score for each.
+func probabilities(z []float64) []float64 {
+	p := slices.Clone(z)
+	if len(z) == 1 {
+		p = []float64{0, z[0]}
+	}
+	top := slices.Max(p)
+	for k := range p {
+		p[k] = math.Exp(p[k] - top)
+	}
+	kernel.Scale(1/kernel.Sum(p), p)
+	return p
+}
+
+// Predict applies a result to the rows of a file that is laid out like the
+// store's input, and emits a Prediction for each, in order. It repeats the
+// store's weighting and scaling. Features are matched by name if both the result
+// and the file have names, and otherwise by position. It returns what it guessed.
+func Predict(ctx context.Context, result Result, path string, in Input, res Resources, emit func(Prediction) error) (notes []string, err error) {
+	model := &result.Model
+	if err := cmp.Or(res.resolve(), result.canPredict()); err != nil {
+		return nil, err
+	}
+	live := budget.Live(res.Memory) - result.bytes()
+	opt, err := in.options(&res, max(live/3, 4<<20))
+	if err != nil {
+		return nil, err
+	}
+	follow(&opt, model.Source)
+	opt.Response, opt.Ignore, opt.ResponseOptional = model.Source.Response, model.Source.Ignore, true
+	p := predictor{sheaf: sheaf{path: path, byRows: !model.Source.FeaturesAreRows}, result: &result}
+	defer func() { _ = p.close() }() // a scratch file
+	rows := nameList{limit: live / 8}
+	sink := matrix.Sink{RowName: rows.add, ColName: p.matchName()}
+	if !p.byRows {
+		sink.RowName, sink.ColName = sink.ColName, sink.RowName
+	}
+	if err := p.read(ctx, opt, live/3, sink); err != nil {
+		return nil, err
+	}
+	if err := cmp.Or(p.checkCounts(model.Weighting), p.match()); err != nil {
+		return nil, err
+	}
+	if rows.over > 0 {
+		p.info.Notes = append(p.info.Notes, "the rows' names do not fit in the memory budget, and were left out")
+	}
+	count, _ := p.shape()
+	for i := range count {
+		prediction, err := p.predict(i)
+		if i < rows.len() {
+			prediction.Name = string(rows.at(i))
+		}
+		if err == nil {
+			err = emit(prediction)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	return p.info.Notes, nil
+}
+
+func (r *Result) canPredict() error {
+	m := &r.Model
+	switch outputs := len(r.Intercept); {
+	case r.Status == Failed || outputs == 0 || m.Loss == solve.Logistic && (outputs != 1 || len(m.Classes) != 2) ||
+		m.Loss == solve.Multinomial && (outputs < 2 || outputs != len(m.Classes)):
+		return fmt.Errorf("the result for target %d holds no model to predict with", r.Target+1)
+	case m.Weighting == colstore.TFIDF && m.Source.FeaturesAreRows:
+		return refuse("this model's rows are words weighted by TF-IDF, and a new word has no idf; to predict for documents, ingest with --features columns")
+	}
+	return nil
+}
+
+type predictor struct {
+	sheaf
+	result *Result
+	// at gives the coefficient for a place in a vector of the file.
+	at     map[uint32]*Coefficient
+	named  int // how many names the file has
+	repeat string
+}
+
+// matchName returns the function that takes the file's feature names.
+func (p *predictor) matchName() func(string) error {
+	wanted := map[string][]*Coefficient{}
+	for i := range p.result.Coefficients {
+		c := &p.result.Coefficients[i]
+		wanted[c.Name] = append(wanted[c.Name], c)
+	}
+	p.at = map[uint32]*Coefficient{}
+	seen := map[string]bool{}
+	return func(name string) error {
+		if matches := wanted[name]; name != "" && matches != nil {
+			if p.at[uint32(p.named)] = matches[0]; seen[name] || len(matches) > 1 {
+				p.repeat = name
+			}
+			seen[name] = true
+		}
+		p.named++
+		return nil
+	}
+}
+
+// match settles which of the file's places each coefficient belongs to.
+func (p *predictor) match() error {
+	coefficients, features := p.result.Coefficients, p.result.Model.Features
+	_, length := p.shape()
+	_, elements := p.axes()
+	unnamed := slices.ContainsFunc(coefficients, func(c Coefficient) bool { return c.Name == "" })
+	text := p.info.Format == matrix.Text && p.byRows
+	switch {
+	case text && unnamed:
+		return fmt.Errorf("%s was read as text, but the model's features have no names to match its words with", p.path)
+	case text: // a word that is absent has a count of 0
+		return nil
+	case p.named > 0 && !unnamed && p.repeat == "":
+		found := map[*Coefficient]bool{}
+		for _, c := range p.at {
+			found[c] = true
+		}
+		for i := range coefficients {
+			if !found[&coefficients[i]] {
+				return fmt.Errorf("%s has no %s named %.60q, which the model needs; add it, or remove the names to match by position", p.path, elements[:len(elements)-1], coefficients[i].Name)
+			}
+		}
+		return nil
+	case length != features && (length > features || !p.info.Open || !p.byRows):
+		return fmt.Errorf("%s has %d %s, and the model has %d features, which must then be matched by position", p.path, length, elements, features)
+	case p.repeat != "":
+		p.info.Notes = append(p.info.Notes, fmt.Sprintf("the name %.60q is not unique, so features were matched by position", p.repeat))
+	}
+	clear(p.at)
+	for i := range coefficients {
+		p.at[uint32(coefficients[i].Feature)] = &coefficients[i]
+	}
+	return nil
+}
+
+func (p *predictor) predict(row int) (Prediction, error) {
+	model := &p.result.Model
+	out := Prediction{Row: row, Values: slices.Clone(p.result.Intercept), model: model}
+	index, values, err := p.vector(row)
+	for k, place := range index {
+		if c := p.at[place]; c != nil {
+			kernel.Axpy(c.Scale*model.Weighting.Apply(values[k]), c.Values, out.Values)
+		}
+	}
+	if err == nil && math.IsNaN(kernel.Sum(out.Values)*0) {
+		err = fmt.Errorf("%s: the prediction for row %d overflows", p.path, row+1)
+	}
+	if err == nil && (model.Loss == solve.Logistic || model.Loss == solve.Multinomial) {
+		out.Probabilities = probabilities(out.Values)
+		out.Class = model.Classes[slices.Index(out.Probabilities, slices.Max(out.Probabilities))]
+	}
+	return out, err
+}

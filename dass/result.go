@@ -1,0 +1,195 @@
+package dass
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/dass-lasso/dass/colstore"
+	"github.com/dass-lasso/dass/internal/budget"
+	"github.com/dass-lasso/dass/solve"
+)
+
+// A Status says how a solve ended.
+type Status string
+
+// The statuses. Only Converged is certified.
+const (
+	Converged   Status = "converged"     // the gap is within the tolerance
+	Stalled     Status = "stalled"       // the solver could do no better
+	OutOfMemory Status = "out_of_memory" // the solution does not fit in the budget
+	Failed      Status = "failed"        // the target is bad; see Result.Error
+	Unfinished  Status = "unfinished"    // a checkpoint, without a gap
+)
+
+// A Result is the solution for one target at one λ. Its JSON form is that of the
+// dass command, in which targets and features are numbered from 1.
+type Result struct {
+	Target     int    `json:"-"`
+	TargetName string `json:"target_name,omitempty"`
+
+	Lambda    float64 `json:"lambda"`
+	LambdaMax float64 `json:"lambda_max"`
+	// Objective is at most Gap above its minimum over the whole dictionary.
+	// RelativeGap is Gap in the units of Options.Tolerance.
+	Objective   float64 `json:"objective"`
+	Gap         float64 `json:"gap"`
+	RelativeGap float64 `json:"relative_gap"`
+	Status      Status  `json:"status"`
+	Error       string  `json:"error,omitempty"`
+
+	// Intercept has a value for each output. Coefficients has the features whose
+	// values are not all zero, in order.
+	Intercept    []float64     `json:"-"`
+	Coefficients []Coefficient `json:"-"`
+
+	// The work since the target's previous Result.
+	Steps     []Step  `json:"steps"`
+	Sweeps    int     `json:"sweeps"`
+	BytesRead int64   `json:"bytes_read"`
+	Seconds   float64 `json:"seconds"`
+	// MemoryBudget is Options.Memory, and PeakMemory the process's peak resident
+	// size so far, or 0 where that is unknown.
+	MemoryBudget int64    `json:"memory_budget"`
+	PeakMemory   int64    `json:"peak_memory"`
+	Notes        []string `json:"notes,omitempty"`
+
+	Model Description `json:"model"`
+	// Curve is set by CrossValidate.
+	*Curve
+}
+
+// A Coefficient is the weight of one feature.
+type Coefficient struct {
+	Feature int
+	Name    string
+	// Values has a weight for each output; the lasso has one.
+	Values []float64
+	// Scale is what the store multiplies the feature's weighted input by, for
+	// normalising or for TF-IDF.
+	Scale float64
+}
+
+// A Step is one λ that was solved on the way.
+type Step struct {
+	Lambda float64 `json:"lambda"`
+	// Survivors is the most features that the solver was handed at once.
+	Survivors int `json:"survivors"`
+}
+
+// A Description is what a Result records of its model and its store, so that it
+// can be applied to new rows without them.
+type Description struct {
+	Name    string     `json:"name"`
+	Loss    solve.Loss `json:"loss"`
+	Classes []string   `json:"classes,omitempty"`
+	// MultiOutput reports that values are arrays in JSON.
+	MultiOutput bool    `json:"multi_output,omitempty"`
+	Tolerance   float64 `json:"tolerance"`
+	Features    int     `json:"features"`
+	colstore.Layout
+}
+
+func (r Result) bytes() int64 {
+	bytes := int64(1024 + 16*len(r.Steps))
+	for _, c := range r.Coefficients {
+		bytes += int64(72 + len(c.Name) + 8*len(c.Values))
+	}
+	return bytes
+}
+
+func (j *job) blank(t *response) Result {
+	return Result{
+		Target: t.number, TargetName: t.name, MemoryBudget: j.opt.Memory,
+		Model: Description{
+			Name: j.opt.describe()[len("the "):], Loss: j.opt.Loss, Classes: t.classes, Tolerance: j.opt.Tolerance,
+			MultiOutput: j.opt.MultiTask || j.opt.Loss == solve.Multinomial, Features: j.info.Features, Layout: j.info.Layout,
+		},
+	}
+}
+
+// eachActive visits the features with a nonzero coefficient, but not the intercept.
+func (r *run) eachActive(visit func(*solve.Feature)) {
+	each := func(features []solve.Feature) {
+		for j := range features {
+			if f := &features[j]; f.Number >= 0 && f.Active() {
+				visit(f)
+			}
+		}
+	}
+	each(r.problem.Free)
+	for _, b := range r.problem.Blocks {
+		each(b.Features)
+	}
+}
+
+// snapshot returns the present coefficients, without names or a certificate.
+func (r *run) snapshot() Result {
+	p, result := r.problem, r.blank(r.target)
+	result.Lambda, result.LambdaMax, result.Status = p.Lambda, r.lambdaMax, Unfinished
+	result.Steps, result.Intercept = slices.Clone(r.steps), make([]float64, p.Outputs)
+	r.eachActive(func(f *solve.Feature) {
+		c := Coefficient{Feature: f.Number, Values: make([]float64, p.Outputs), Scale: f.Scale / f.Unit}
+		for k, w := range f.Coef {
+			c.Values[k] = w * f.Unit
+		}
+		result.Coefficients = append(result.Coefficients, c)
+	})
+	slices.SortFunc(result.Coefficients, func(a, b Coefficient) int { return cmp.Compare(a.Feature, b.Feature) })
+	if !p.Intercept {
+		return result
+	}
+	copy(result.Intercept, p.Free[0].Coef)
+	for k, offset := range r.target.offsets {
+		result.Intercept[k] += offset
+	}
+	if p.Loss == solve.Multinomial { // only their differences matter; glmnet centres them too
+		var mean float64
+		for _, c := range result.Intercept {
+			mean += c / float64(p.Outputs)
+		}
+		for k := range result.Intercept {
+			result.Intercept[k] -= mean
+		}
+	}
+	return result
+}
+
+// result reports the present solution, and starts the accounts of the next.
+func (r *run) result(c solve.Certificate) (Result, error) {
+	result := r.snapshot()
+	result.Objective, result.Gap, result.Status = c.Objective, c.Gap, r.status(c)
+	if null := r.problem.Null(); null > 0 {
+		result.RelativeGap = c.Gap / null
+	}
+	if result.Status == OutOfMemory {
+		r.note(fmt.Sprintf("the solution has more features than the memory budget holds; raise λ, or try --memory %dMiB",
+			r.largerBudget(3*r.plan.pool)/budget.MiB))
+	}
+	result.Sweeps, result.BytesRead, result.Notes = r.rider.Sweeps, r.rider.BytesRead, r.notes
+	result.Seconds, result.PeakMemory = time.Since(r.started).Seconds(), budget.Peak()
+	r.rider.Sweeps, r.rider.BytesRead, r.steps, r.notes, r.started = 0, 0, nil, nil, time.Now()
+	if !r.info.HasNames {
+		return result, nil
+	}
+	features := make([]int, len(result.Coefficients))
+	for i, c := range result.Coefficients {
+		features[i] = c.Feature
+	}
+	names, err := r.store.Names(features)
+	for i, name := range names {
+		result.Coefficients[i].Name = name
+	}
+	return result, err
+}
+
+func (r *run) status(c solve.Certificate) Status {
+	switch {
+	case c.Gap <= r.problem.Tolerance:
+		return Converged
+	case r.crowded:
+		return OutOfMemory
+	}
+	return Stalled
+}

@@ -1,0 +1,187 @@
+package dass
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/dass-lasso/dass/internal/kernel"
+	"github.com/dass-lasso/dass/solve"
+)
+
+// A scanner goes through the basis's products, a page of features at a time, to
+// find the blocks that deserve an exact look.
+type scanner struct {
+	basis   *basis
+	layout  *layout
+	penalty *solve.Penalty
+
+	estimate, part []float32
+	buffers        [3][]float32
+	hits           []int32
+	excess, top    []float32 // for each group
+}
+
+// A sheet is one page: the size of each feature's estimated products, whose sign
+// is arbitrary, and the two norms that scale the estimate's error.
+type sheet struct {
+	first               int
+	estimate, raw, norm []float32
+}
+
+// scan visits every page, with the estimates multiplied by factor.
+func (s *scanner) scan(e expansion, factor float64, visit func(sheet)) (err error) {
+	m := s.basis.metric
+	for first := 0; first < s.layout.features; first += page {
+		n := min(page, s.layout.features-first)
+		p := sheet{first: first}
+		if p.estimate, err = s.sizes(e, factor, first, n); err != nil {
+			return err
+		}
+		if m.gain != nil {
+			gain, err := m.gain.Read(first, n, &s.buffers[0])
+			if err != nil {
+				return err
+			}
+			for k, g := range gain {
+				p.estimate[k] *= g
+			}
+		}
+		if p.raw, err = m.raw.Read(first, n, &s.buffers[1]); err != nil {
+			return err
+		}
+		if p.norm = p.raw; m.norm != m.raw {
+			if p.norm, err = m.norm.Read(first, n, &s.buffers[2]); err != nil {
+				return err
+			}
+		}
+		visit(p)
+	}
+	return nil
+}
+
+func (s *scanner) sizes(e expansion, factor float64, first, n int) ([]float32, error) {
+	s.estimate = kernel.Zeroed(s.estimate, n)
+	for _, coef := range e.coef {
+		part := s.estimate
+		if len(e.coef) > 1 {
+			s.part = kernel.Zeroed(s.part, n)
+			part = s.part
+		}
+		for i, c := range coef {
+			products, err := s.basis.directions[i].products.Read(first, n, &s.buffers[0])
+			if err != nil {
+				return nil, err
+			}
+			kernel.Axpy32(float32(c*factor), products, part)
+		}
+		for k := 0; s.penalty.NonNeg && k < n; k++ {
+			part[k] = max(part[k], 0)
+		}
+		for k := 0; len(e.coef) > 1 && k < n; k++ {
+			s.estimate[k] += part[k] * part[k]
+		}
+	}
+	for k := 0; len(e.coef) > 1 && k < n; k++ {
+		s.estimate[k] = float32(math.Sqrt(float64(s.estimate[k])))
+	}
+	return s.estimate, nil
+}
+
+// undecided sets out to the blocks whose dual norm might reach level somewhere
+// within radius of the expanded point.
+func (s *scanner) undecided(e expansion, radius, level float64, out blockSet) error {
+	clear(out)
+	m := s.basis.metric
+	// Everything is divided by the level, which keeps it within float32's range.
+	// A level of 0 leaves every block undecided that has a norm.
+	level = max(level, 1e-12*(e.rest+radius)*m.typical, 1e-300)
+	factor := m.unit / level * (1 + 1e-5)
+	roundoff, reach := float32(e.roundoff*factor), float32((e.rest+radius)*factor)
+	if !s.layout.grouped() {
+		return s.scan(e, factor, func(p sheet) {
+			s.hits = kernel.Reaching(s.hits[:0], p.estimate, roundoff, p.raw, reach, p.norm, 1)
+			for _, k := range s.hits {
+				if p.norm[k] > 0 {
+					out.add(p.first + int(k))
+				}
+			}
+		})
+	}
+	// This is Penalty.Rejects, with its sum gathered over scattered features.
+	tau := s.penalty.Tau
+	err := s.scanGroups(e, factor, roundoff, float32(tau))
+	for g, excess := range s.excess {
+		sum := math.Sqrt(float64(excess) * (1 + float64(s.layout.size(g))*0x1p-23))
+		bound := sum + (e.rest+radius)*m.spectralNorm(g)/level - max(0, tau-float64(s.top[g]))
+		if !(bound < (1-tau)*s.layout.weight(g)-1e-6*tau) && m.spectralNorm(g) > 0 {
+			out.add(g)
+		}
+	}
+	return err
+}
+
+// scanGroups sums each group's squared excess of estimates over the threshold.
+func (s *scanner) scanGroups(e expansion, factor float64, roundoff, threshold float32) error {
+	s.excess, s.top = kernel.Zeroed(s.excess, s.layout.blocks()), kernel.Zeroed(s.top, s.layout.blocks())
+	return s.scan(e, factor, func(p sheet) {
+		for k, g := range s.layout.groupOf[p.first:][:len(p.estimate)] {
+			size := math.Float32frombits(math.Float32bits(p.estimate[k])&^(1<<31)) + roundoff*p.raw[k]
+			if size > s.top[g] {
+				s.top[g] = size
+			}
+			if over := size - threshold; !(over <= 0) {
+				s.excess[g] += over * over
+			}
+		}
+	})
+}
+
+// leading returns up to count blocks with the largest estimates, ascending.
+func (s *scanner) leading(e expansion, count int, skip func(block int) bool) ([]int, error) {
+	type ranked struct {
+		block int
+		score float32
+	}
+	var best []ranked
+	least := float32(math.SmallestNonzeroFloat32)
+	trim := func() {
+		if len(best) > count {
+			slices.SortFunc(best, func(a, b ranked) int { return cmp.Or(cmp.Compare(b.score, a.score), a.block-b.block) })
+			best, least = best[:count], best[count-1].score
+		}
+	}
+	offer := func(block int, score float32) {
+		if score >= least && !skip(block) {
+			if best = append(best, ranked{block, score}); len(best) == 2*count {
+				trim()
+			}
+		}
+	}
+	var size float64
+	for _, coef := range e.coef {
+		size = math.Hypot(size, kernel.Norm(coef))
+	}
+	factor, err := s.basis.metric.unit/s.basis.metric.typical/max(size, 1e-300), error(nil)
+	if s.layout.grouped() {
+		err = s.scanGroups(e, factor, 0, 0)
+		for g, squares := range s.excess {
+			weight := s.penalty.Tau*math.Sqrt(float64(s.layout.size(g))) + (1-s.penalty.Tau)*s.layout.weight(g)
+			offer(g, float32(math.Sqrt(float64(squares))/weight))
+		}
+	} else {
+		err = s.scan(e, factor, func(p sheet) {
+			s.hits = kernel.Reaching(s.hits[:0], p.estimate, 0, p.raw, 0, p.norm, least)
+			for _, k := range s.hits {
+				offer(p.first+int(k), max(p.estimate[k], -p.estimate[k]))
+			}
+		})
+	}
+	trim()
+	blocks := make([]int, len(best))
+	for i, b := range best {
+		blocks[i] = b.block
+	}
+	slices.Sort(blocks)
+	return blocks, err
+}

@@ -1,0 +1,110 @@
+package dass
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"slices"
+	"time"
+
+	"github.com/dass-lasso/dass/colstore"
+	"github.com/dass-lasso/dass/rules"
+)
+
+// A Screening is what one rule leaves of the dictionary for one target, knowing
+// only the solution at λmax.
+type Screening struct {
+	Target     int        `json:"-"`
+	TargetName string     `json:"target_name,omitempty"`
+	Lambda     float64    `json:"lambda"`
+	LambdaMax  float64    `json:"lambda_max"`
+	Rule       rules.Rule `json:"rule"`
+	// Safe reports that no feature of the solution can have been rejected.
+	Safe bool `json:"safe"`
+	// Survivors ascend. Rejection is the share of the Features that are not among them.
+	Survivors []int   `json:"-"`
+	Features  int     `json:"features"`
+	Rejection float64 `json:"rejection"`
+	Sweeps    int     `json:"sweeps"`
+	BytesRead int64   `json:"bytes_read"`
+	Seconds   float64 `json:"seconds"`
+	// Error says what is wrong with a bad target.
+	Error string `json:"error,omitempty"`
+}
+
+// MarshalJSON implements json.Marshaler, numbering from 1.
+func (s Screening) MarshalJSON() ([]byte, error) {
+	type plain Screening
+	return json.Marshal(struct {
+		Target int `json:"target"`
+		plain
+		Survivors fromOne `json:"survivors"`
+	}{s.Target + 1, plain(s), s.Survivors})
+}
+
+// perSurvivor is the memory for a survivor's number, and for writing it as JSON.
+const perSurvivor = 32
+
+// Screen applies a rule once for each target, and solves nothing. Without a rule
+// in the options it takes THT where that applies, and GapSafe elsewhere.
+func Screen(ctx context.Context, store *colstore.Store, targets *Targets, opt Options, emit func(Screening) error) error {
+	if err := opt.resolve(); err != nil {
+		return err
+	}
+	opt.Rule = cmp.Or(opt.Rule, opt.defaultRule())
+	features := store.Info().Features
+	return batch(ctx, store, targets, opt, pipeline[Screening]{
+		work: func(ctx context.Context, r *run, _ *Target, yield func(Screening) error) error {
+			s, err := r.screenOnce(ctx)
+			if err != nil {
+				return err
+			}
+			return yield(s)
+		},
+		failed: func(r Result) Screening {
+			return Screening{Target: r.Target, TargetName: r.TargetName, Rule: opt.Rule, Features: features, Error: r.Error}
+		},
+		size: func(s Screening) int64 { return 256 + 8*int64(len(s.Survivors)) },
+		emit: emit, held: (perSurvivor - 8) * int64(features), perRun: 8 * int64(features),
+	})
+}
+
+func (r *run) screenOnce(ctx context.Context) (Screening, error) {
+	s := Screening{
+		Target: r.target.number, TargetName: r.target.name, Lambda: r.opt.lambda(r.lambdaMax, r.info.Rows), LambdaMax: r.lambdaMax,
+		Rule: r.opt.Rule, Safe: r.opt.Rule.Safe(), Features: r.info.Features,
+	}
+	kept := newBlockSet(r.info.Features)
+	for _, f := range r.problem.Free {
+		if f.Number >= 0 {
+			kept.add(f.Number)
+		}
+	}
+	var err error
+	switch {
+	case s.Rule == rules.None:
+		for j := range r.info.Features {
+			kept.add(j)
+		}
+	case s.Lambda < s.LambdaMax: // otherwise the solution is known to be zero
+		step := r.known(s.Lambda)
+		for _, b := range r.problem.Blocks {
+			r.pool.entries[b.ID].pinned = false
+		}
+		r.problem.Blocks = nil
+		_, err = r.survivors(ctx, s.Rule, step, func(_ *entry, features []int) bool {
+			for _, j := range features {
+				kept.add(j)
+			}
+			return true
+		})
+	}
+	for _, j := range r.target.exclude {
+		kept.remove(j)
+	}
+	count, _ := kept.count(kept)
+	s.Survivors = slices.AppendSeq(make([]int, 0, count), kept.all())
+	s.Rejection = 1 - float64(count)/float64(s.Features)
+	s.Sweeps, s.BytesRead, s.Seconds = r.rider.Sweeps, r.rider.BytesRead, time.Since(r.started).Seconds()
+	return s, err
+}

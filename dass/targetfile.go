@@ -1,0 +1,162 @@
+package dass
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/dass-lasso/dass/colstore"
+	"github.com/dass-lasso/dass/internal/budget"
+	"github.com/dass-lasso/dass/internal/kernel"
+	"github.com/dass-lasso/dass/internal/matrix"
+	"github.com/dass-lasso/dass/solve"
+)
+
+// ReadTargets reads a file of targets, laid out like the store's input, for a
+// job with these options. They get the store's weighting and normalisation,
+// unless they are class labels. They wait in a scratch file until closed.
+func ReadTargets(ctx context.Context, store *colstore.Store, path string, in Input, opt Options) (*Targets, error) {
+	if err := opt.Resources.resolve(); err != nil {
+		return nil, err
+	}
+	live := budget.Live(opt.Memory)
+	reading, err := in.options(&opt.Resources, max(live/3, 4<<20))
+	if err != nil {
+		return nil, err
+	}
+	follow(&reading, store.Info().Source)
+	f := &targetFile{sheaf: sheaf{path: path, byRows: store.Info().Source.FeaturesAreRows}, store: store}
+	f.labels = opt.Loss == solve.Logistic || opt.Loss == solve.Multinomial
+	var t *Targets
+	if !f.labels || path != "-" {
+		if t, err = f.load(ctx, reading, opt.Memory); err == nil {
+			return t, nil
+		}
+		_ = f.close() // a scratch file that is no longer wanted
+	}
+	if !f.labels || ctx.Err() != nil {
+		return nil, err
+	}
+	// Labels that are not numbers are a list and not a matrix.
+	var list labelList
+	notes, err := matrix.ReadList(ctx, path, reading, store.Info().Rows, list.add)
+	t = list.targets("")
+	t.Notes = notes
+	return t, err
+}
+
+type targetFile struct {
+	sheaf
+	store  *colstore.Store
+	labels bool
+	names  nameList
+	faults map[int]error
+}
+
+// maxFaults is how many bad targets a file may have before it counts as bad itself.
+const maxFaults = 1000
+
+func (f *targetFile) load(ctx context.Context, opt matrix.Options, memory int64) (*Targets, error) {
+	info, live := f.store.Info(), budget.Live(memory)
+	elements := nameList{limit: live / 4}
+	f.names, f.faults = nameList{limit: min(live/16, 16<<20)}, map[int]error{}
+	sink := matrix.Sink{RowName: elements.add, ColName: f.names.add}
+	if f.byRows {
+		sink.RowName, sink.ColName = f.names.add, elements.add
+		opt.Ignore, opt.ResponseOptional = info.Source.Ignore, true
+	}
+	var firstFault error
+	sortMemory := min(live/4, 8<<20)
+	if err := f.read(ctx, opt, sortMemory, sink); err != nil {
+		return nil, errors.Join(firstFault, err)
+	}
+	if f.labels && f.info.Format == matrix.Text {
+		return nil, fmt.Errorf("%s is text and not labels", f.path)
+	}
+	count, length := f.shape()
+	if length == 1 && count == info.Rows && info.Rows > 1 && !f.info.Open && f.info.Format != matrix.Text {
+		return f.transposed()
+	}
+	if err := elements.fits(memory, f.path); err != nil && info.HasRowNames {
+		return nil, err
+	}
+	unknown, notes, err := f.align(f.store, &elements)
+	if err == nil && f.weighted() {
+		err = f.checkCounts(info.Weighting)
+	}
+	if err != nil {
+		return nil, err
+	}
+	t := TargetsFunc(count, f.at)
+	t.Digest = f.digest ^ mix(uint64(crc32.ChecksumIEEE(kernel.Bytes(f.remap)))<<32|uint64(count))
+	t.Notes, t.close = append(f.info.Notes, notes...), f.close
+	t.memory = min(sortMemory/2, 12*f.entries) + 256<<10 + f.names.bytes() + 4*int64(len(f.remap)) + 16*min(f.entries, int64(length))
+	if unknown > 0 {
+		t.Notes = append(t.Notes, fmt.Sprintf("%d of the %d words in %s are not in the store's vocabulary, and were left out", unknown, length, f.path))
+	}
+	return t, nil
+}
+
+// weighted reports whether the targets are documents.
+func (f *targetFile) weighted() bool { return f.byRows && !f.labels }
+
+// transposed reads the one target that was saved along the other axis.
+func (f *targetFile) transposed() (*Targets, error) {
+	values := make([]float64, f.store.Info().Rows)
+	for i := range values {
+		_, one, err := f.vector(i)
+		if err != nil {
+			return nil, err
+		}
+		values[i] = kernel.Sum(one)
+	}
+	if err := f.checkCounts(f.store.Info().Weighting); err != nil && f.weighted() {
+		return nil, err
+	}
+	t := NewTargets(Target{Values: f.prepare(values)})
+	t.Digest, t.Notes, t.memory = f.digest, f.info.Notes, 8*int64(len(values))
+	return t, f.close()
+}
+
+func (f *targetFile) at(i int) (Target, error) {
+	index, values, err := f.vector(i)
+	if err != nil {
+		return Target{}, err
+	}
+	t := Target{Values: make([]float64, f.store.Info().Rows), err: f.faults[i]}
+	for k, row := range index {
+		t.Values[row] = values[k]
+	}
+	if f.prepare(t.Values); i < f.names.len() {
+		t.Name = string(f.names.at(i))
+	}
+	return t, nil
+}
+
+// prepare repeats the store's preprocessing, in place.
+func (f *targetFile) prepare(values []float64) []float64 {
+	info := f.store.Info()
+	if f.weighted() && info.Weighting != colstore.Unweighted {
+		for i, v := range values {
+			if v != 0 {
+				values[i] = info.Weighting.Apply(v)
+			}
+		}
+		kernel.Mul(values, f.store.RowScale())
+	}
+	if !info.Normalized || f.labels {
+		return values
+	}
+	norm := kernel.Norm(values)
+	if !(norm > 1e-100 && norm < 1e100) {
+		norm = floats.Norm(values, 2) // slower, but the squares cannot overflow
+	}
+	if norm > 0 && !math.IsInf(norm, 0) {
+		kernel.Scale(1/norm, values)
+	}
+	return values
+}

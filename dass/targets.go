@@ -1,0 +1,188 @@
+package dass
+
+import (
+	"fmt"
+	"hash/crc32"
+	"slices"
+
+	"github.com/dass-lasso/dass/colstore"
+)
+
+// A Target is what the features are to explain. It is used as given.
+type Target struct {
+	Name string
+	// Values has a number for each row. Under MultiTask it may hold several
+	// tasks, one after another.
+	Values []float64
+	// Labels has a class for each row, in place of Values.
+	Labels []string
+	// Exclude lists features to leave out of the dictionary.
+	Exclude []int
+	// Resume, if not nil, is an earlier result or checkpoint of this target to go
+	// on from. Path skips the first Solved points of its grid.
+	Resume *Result
+	Solved int
+
+	number int
+	err    error // what is wrong with it
+}
+
+// Targets are a numbered sequence of targets, which need not be in memory. They
+// serve one job at a time.
+type Targets struct {
+	// Notes say what was guessed or dropped in reading them.
+	Notes []string
+	// Digest is a hash of the content of targets that were read from a file.
+	Digest uint64
+
+	count  int
+	at     func(i int) (Target, error)
+	alone  bool  // there never was more than one
+	memory int64 // held while they are read
+	close  func() error
+}
+
+// TargetsFunc returns count targets that at makes on demand. A job asks for them
+// in order.
+func TargetsFunc(count int, at func(i int) (Target, error)) *Targets {
+	return &Targets{count: count, alone: count == 1, at: func(i int) (Target, error) {
+		t, err := at(i)
+		t.number = i
+		return t, err
+	}}
+}
+
+// NewTargets returns the given targets.
+func NewTargets(targets ...Target) *Targets {
+	return TargetsFunc(len(targets), func(i int) (Target, error) { return targets[i], nil })
+}
+
+// Len returns the number of targets.
+func (t *Targets) Len() int { return t.count }
+
+// At returns the i-th target. It is fastest when i ascends.
+func (t *Targets) At(i int) (Target, error) {
+	if i < 0 || i >= t.count {
+		return Target{}, fmt.Errorf("there is no target %d, only %d", i+1, t.count)
+	}
+	return t.at(i)
+}
+
+// View returns count targets, of which the i-th is at(i). That must come from
+// t.At, perhaps changed, so that it keeps its number in the results.
+func (t *Targets) View(count int, at func(i int) (Target, error)) *Targets {
+	view := *t
+	view.count, view.at = count, at
+	return &view
+}
+
+// Close releases any scratch file, for the targets and their views.
+func (t *Targets) Close() error {
+	if t.close == nil {
+		return nil
+	}
+	return t.close()
+}
+
+// forModel checks the options against the store, and joins the targets into one
+// if the model is multi-task.
+func (t *Targets) forModel(opt *Options, info colstore.Info) (*Targets, error) {
+	rows := info.Rows
+	if err := opt.check(rows, info.Features); err != nil {
+		return nil, err
+	}
+	if !opt.MultiTask || t.count <= 1 {
+		return t, nil
+	}
+	// Plan before reading them, which takes memory too.
+	d := demand{opt: opt, info: info, layout: newLayout(&opt.Model, info.Features), outputs: t.count, runs: 1, held: t.memory + 8*int64(rows)*int64(t.count)}
+	if _, err := d.plan(); err != nil {
+		return nil, err
+	}
+	joined := Target{Values: make([]float64, 0, rows*t.count)}
+	for i := range t.count {
+		task, err := t.At(i)
+		if err == nil && task.err != nil {
+			err = task.err
+		} else if err == nil && len(task.Values) != rows {
+			err = fmt.Errorf("target %d has %d values, and the features have %d", task.number+1, len(task.Values), rows)
+		}
+		if err != nil {
+			return nil, err
+		}
+		if i == 0 {
+			joined.Resume, joined.Solved = task.Resume, task.Solved
+		}
+		joined.Values, joined.Exclude = append(joined.Values, task.Values...), append(joined.Exclude, task.Exclude...)
+	}
+	one := NewTargets(joined)
+	one.memory = t.memory + 8*int64(len(joined.Values))
+	return one, nil
+}
+
+// Explain returns every feature of the store as a target, left out of the
+// dictionary. View picks among them.
+func Explain(store *colstore.Store) *Targets {
+	info, reader := store.Info(), store.NewReader()
+	t := TargetsFunc(info.Features, func(j int) (Target, error) {
+		chunk, err := reader.Chunk(store.ChunkOf(j))
+		if err != nil {
+			return Target{}, err
+		}
+		column, err := chunk.Column(j - chunk.First)
+		if err != nil {
+			return Target{}, err
+		}
+		target := Target{Values: make([]float64, info.Rows), Exclude: []int{j}}
+		column.AddTo(target.Values, 1)
+		names, err := store.Names([]int{j})
+		if err == nil {
+			target.Name = names[0]
+		}
+		return target, err
+	})
+	t.memory = 4*int64(info.LargestChunk) + 12*int64(info.Longest)
+	return t
+}
+
+// Response returns the response that was stored with the features.
+func Response(store *colstore.Store) (*Targets, error) {
+	info := store.Info()
+	if !info.HasResponse {
+		return nil, refuse("%s has no response; give a TARGETS file, or --explain FEATURES, or ingest a table with --response", store.Path())
+	}
+	var labels labelList
+	if err := store.Response(labels.add); err != nil {
+		return nil, err
+	}
+	return labels.targets(info.Source.Response), nil
+}
+
+// A labelList collects labels, sharing the storage of those that repeat.
+type labelList struct {
+	labels []string
+	known  map[string]string
+	bytes  int64
+}
+
+func (l *labelList) add(label string) error {
+	if shared, ok := l.known[label]; ok {
+		label = shared
+	} else if l.bytes += int64(len(label) + 8); len(l.known) <= maxClasses {
+		if l.known == nil {
+			l.known = map[string]string{}
+		}
+		l.known[label] = label
+	}
+	l.labels, l.bytes = append(l.labels, label), l.bytes+16
+	return nil
+}
+
+func (l *labelList) targets(name string) *Targets {
+	t := NewTargets(Target{Name: name, Labels: slices.Clip(l.labels)})
+	t.memory = l.bytes * 5 / 4
+	for _, label := range l.labels {
+		t.Digest = mix(t.Digest ^ uint64(crc32.ChecksumIEEE([]byte(label))))
+	}
+	return t
+}

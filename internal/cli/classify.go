@@ -1,0 +1,74 @@
+package cli
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/dass-lasso/dass/dass"
+	"github.com/dass-lasso/dass/internal/journal"
+	"github.com/dass-lasso/dass/internal/render"
+)
+
+func (a *app) classifyCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "classify STORE [TARGETS] --labels FILE",
+		Short: "Classify targets by their sparse representation",
+		Long:  "Solve for each target, and pick the class whose features leave the smallest residual." + targetsHelp,
+		Example: `  ingest --features rows --normalize train.npy images.store
+  dass classify images.store test.npy --labels train-labels.txt --truth test-labels.txt`,
+	}
+	var labelFile, truthFile string
+	p := a.newProblem(cmd, 0.1, func(ctx context.Context, p *problem) error {
+		if labelFile == "" {
+			return usagef("classify needs --labels FILE, with a class for each feature")
+		}
+		labels, classes, err := p.lists.Categories(ctx, labelFile, p.store.Info().Features)
+		var truth []int
+		var truths []string
+		if err == nil && truthFile != "" {
+			truth, truths, err = p.lists.Categories(ctx, truthFile, p.available)
+		}
+		if err != nil {
+			return err
+		}
+		a.note(p.lists.Notes...)
+		p.extra = []any{hashOf(labels), classes}
+		confusion := render.Confusion{}
+		tally := func(c dass.Classification) {
+			if c.Target >= 0 && c.Target < len(truth) {
+				confusion[[2]string{truths[truth[c.Target]], c.Class}]++
+			}
+		}
+		err = job[dass.Classification]{
+			format: new(render.Classifications), points: 1, review: tally,
+			run: func(t *dass.Targets, emit func(dass.Classification) error) error {
+				return dass.Classify(ctx, p.store, t, labels, classes, p.opt, emit)
+			},
+			replay: func(line journal.Line) error {
+				var c struct {
+					Target int
+					Class  string
+				}
+				err := json.Unmarshal(line.Text, &c)
+				tally(dass.Classification{Target: c.Target - 1, Class: c.Class})
+				return err
+			},
+		}.execute(ctx, p)
+		switch {
+		case err != nil || truth == nil:
+			return err
+		case p.asJSON && p.out == "": // standard output must stay JSON Lines
+			a.progress.aside(func() { fmt.Fprint(os.Stderr, confusion) })
+			return nil
+		}
+		return a.print(confusion.String())
+	})
+	cmd.Flags().StringVar(&labelFile, "labels", "", "a `FILE` with the class of each feature")
+	cmd.Flags().StringVar(&truthFile, "truth", "", "a `FILE` with the true class of each target, selected or not, to score against")
+	p.commonFlags(true)
+	return cmd
+}

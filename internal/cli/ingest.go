@@ -1,0 +1,100 @@
+package cli
+
+import (
+	"fmt"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/dass-lasso/dass/colstore"
+	"github.com/dass-lasso/dass/dass"
+	"github.com/dass-lasso/dass/internal/budget"
+	"github.com/dass-lasso/dass/internal/render"
+)
+
+// Ingest runs the ingest command, and returns its exit status.
+func Ingest() int {
+	var a app
+	var opt dass.IngestOptions
+	var force, add bool
+	var shell string
+	cmd := &cobra.Command{
+		Use:   "ingest [flags] INPUT STORE",
+		Short: "Turn a matrix or a corpus into a store for dass",
+		Long: `Turn a matrix or a corpus into a store: the folder that dass solves on.
+
+INPUT is a file, a folder with a document a file, or - for standard input. Its
+format is detected, and gzip, zstd and bzip2 are unpacked on the way.`,
+		Example: `  # Documents as features, with unit norm
+  ingest --normalize --vocab vocab.kos.txt docword.kos.txt.gz kos.store
+
+  # Every file under a folder, weighted by TF-IDF
+  ingest --weighting tfidf --normalize src/ src.store
+
+  # A regression table: columns are features, and one is the response
+  ingest --response price --ignore id houses.csv houses.store
+
+  # More documents, from a pipe, in little memory
+  xzcat more.txt.xz | ingest --append --memory 64MiB - kos.store`,
+		Args: func(cmd *cobra.Command, args []string) error {
+			if shell != "" {
+				return nil
+			}
+			return arguments(2, 2)(cmd, args)
+		},
+		RunE: func(cmd *cobra.Command, args []string) error {
+			switch {
+			case shell != "":
+				return completion(cmd, shell)
+			case force && add:
+				return usagef("--force replaces a store and --append adds to one; give only one of them")
+			case force:
+				opt.Mode = colstore.Replace
+			case add:
+				opt.Mode = colstore.Append
+			}
+			opt.Resources = a.resources
+			done, err := dass.Ingest(cmd.Context(), args[0], args[1], opt)
+			if err != nil {
+				return err
+			}
+			a.note(done.Notes...)
+			verb := "stored"
+			if add {
+				verb = "added " + render.Plural(done.Added, "feature") + ", making"
+			}
+			return a.print(fmt.Sprintf("%s %s in %s: %s, %s\n", verb, render.Shape(done.Info), render.Printable(args[1]),
+				render.Plural(done.Nonzeros, "nonzero"), budget.Format(done.Bytes)))
+		},
+	}
+	cmd.CompletionOptions.DisableDefaultCmd = true
+	inputFlags(cmd, &opt.Input)
+	choice(cmd, &opt.Features, "features", "the axis that becomes the features (default: rows for documents, else columns)", "rows", "columns")
+	choice(cmd, &opt.Weighting, "weighting", "how to weight counts", colstore.Unweighted, colstore.Binary, colstore.Log, colstore.TFIDF)
+	choice(cmd, &shell, "completion", "print a completion script for a shell", "bash", "zsh", "fish", "powershell")
+	flags := cmd.Flags()
+	flags.BoolVar(&opt.Normalize, "normalize", false, "give features, and later targets, unit norm")
+	flags.StringVar(&opt.Vocab, "vocab", "", "a `FILE` that names the input's columns")
+	flags.StringVar(&opt.RowNames, "row-names", "", "a `FILE` that names the input's rows")
+	flags.StringVar(&opt.Response, "response", "", "the table's `COLUMN` to keep as the response, by name or number")
+	flags.StringSliceVar(&opt.Ignore, "ignore", nil, "the table's `COLUMNS` to skip, by name or number")
+	flags.BoolVar(&force, "force", false, "replace STORE if it exists")
+	flags.BoolVar(&add, "append", false, "add the features to STORE")
+	flags.BoolVar(&opt.NoRowIndex, "no-row-index", false, "leave out the row index: less disk, slower solves for sparse targets")
+	flags.BoolVar(&opt.Compact, "compact", false, "compress everything, in large chunks: less disk, slower solves")
+	return a.execute(cmd)
+}
+
+func completion(cmd *cobra.Command, shell string) error {
+	switch shell {
+	case "bash":
+		return cmd.GenBashCompletionV2(os.Stdout, true)
+	case "zsh":
+		return cmd.GenZshCompletion(os.Stdout)
+	case "fish":
+		return cmd.GenFishCompletion(os.Stdout, true)
+	case "powershell":
+		return cmd.GenPowerShellCompletionWithDesc(os.Stdout)
+	}
+	return usagef("--completion must be bash, zsh, fish or powershell")
+}

@@ -1,0 +1,112 @@
+package cli
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/dass-lasso/dass/dass"
+	"github.com/dass-lasso/dass/internal/journal"
+	"github.com/dass-lasso/dass/internal/render"
+)
+
+// A job is a command's work on some targets.
+type job[T any] struct {
+	format render.Format[T]
+	// points is how many items a target gives.
+	points int
+	run    func(targets *dass.Targets, emit func(T) error) error
+	// If set, review looks at each item, and replay at each that an earlier run wrote.
+	review func(T)
+	replay func(journal.Line) error
+}
+
+const checkpointPeriod = 500 * time.Millisecond
+
+// execute runs the job on this shard's share of the targets that are still to do.
+func (j job[T]) execute(ctx context.Context, p *problem) error {
+	id := p.identity(j.points)
+	from, to := p.share.Range(id.Count)
+	var solved int
+	var resume *dass.Result
+	produce := func(emit func(T) error) error {
+		count := to - from
+		if p.opt.MultiTask && count > 0 {
+			count = p.targets.Len()
+		}
+		return j.run(p.targets.View(count, func(i int) (dass.Target, error) {
+			t, err := p.targets.At(from + i)
+			if i == 0 {
+				t.Solved, t.Resume = solved, resume
+			}
+			return t, err
+		}), func(item T) error {
+			if j.review != nil {
+				j.review(item)
+			}
+			if status := statusOf(item); status != dass.Converged && status != dass.Unfinished {
+				p.uncertified++
+			}
+			return emit(item)
+		})
+	}
+	if p.out == "" || p.kind != "jsonl" {
+		return write(ctx, p.app, &p.output, j.format, produce)
+	}
+	log, err := j.open(ctx, p, id)
+	if err != nil {
+		return err
+	}
+	start := from
+	if from, solved, resume = log.Position(); from > start || resume != nil {
+		p.note(fmt.Sprintf("resuming %s after %s of %s", p.out, render.Count(from-start), render.Plural(to-start, "target")))
+	}
+	if p.opt.Checkpoint = checkpointPeriod; from < to {
+		err = produce(func(item T) error {
+			object, err := json.Marshal(item)
+			switch status := statusOf(item); {
+			case err != nil:
+				return err
+			case status == dass.Unfinished:
+				return log.Checkpoint(object)
+			default:
+				return log.Append(object, status == dass.Failed)
+			}
+		})
+	}
+	return errors.Join(err, log.Close())
+}
+
+func (j job[T]) open(ctx context.Context, p *problem, id journal.Identity) (*journal.Journal, error) {
+	mode := journal.Refuse
+	if p.resume {
+		mode = journal.Resume
+	} else if p.force {
+		mode = journal.Overwrite
+	}
+	return journal.Open(ctx, p.out, id, p.share, mode, func(line journal.Line) error {
+		if !line.Certified() {
+			p.uncertified++
+		}
+		if j.replay == nil {
+			return ctx.Err()
+		}
+		return j.replay(line)
+	}, func() { p.note("another process is writing " + p.out + "; waiting for it") })
+}
+
+func statusOf(item any) dass.Status {
+	switch item := item.(type) {
+	case dass.Result:
+		return item.Status
+	case dass.Classification:
+		return item.Status
+	case dass.Screening:
+		if item.Error != "" {
+			return dass.Failed
+		}
+	}
+	return dass.Converged
+}

@@ -1,0 +1,145 @@
+package cli
+
+import (
+	"bufio"
+	"cmp"
+	"context"
+	"encoding/csv"
+	"encoding/json"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/dass-lasso/dass/dass"
+	"github.com/dass-lasso/dass/internal/fsys"
+	"github.com/dass-lasso/dass/internal/journal"
+	"github.com/dass-lasso/dass/internal/render"
+)
+
+// output is the flags that say where results go.
+type output struct {
+	asJSON, resume, force bool
+	out, shard            string
+
+	kind  string // of the file: jsonl, csv or mtx
+	share journal.Shard
+}
+
+func (o *output) flags(cmd *cobra.Command, resumable bool) {
+	flags := cmd.Flags()
+	flags.BoolVar(&o.asJSON, "json", false, "write JSON Lines in place of the table")
+	flags.StringVar(&o.out, "out", "", "write to a `FILE`: .jsonl, .csv or, for coefficients, .mtx")
+	flags.BoolVar(&o.force, "force", false, "replace --out if it exists")
+	if resumable {
+		flags.BoolVar(&o.resume, "resume", false, "go on with --out where an earlier run stopped")
+		flags.StringVar(&o.shard, "shard", "", "take share `I/N` of the targets; auto/N takes I from the scheduler, and {shard} in --out becomes I")
+	}
+}
+
+func (o *output) check(cmd *cobra.Command) (err error) {
+	if o.share = journal.Whole; cmd.Flags().Changed("shard") {
+		if o.share, err = journal.ParseShard(o.shard, os.Getenv); err != nil {
+			return usageError{err}
+		}
+		o.out = strings.ReplaceAll(o.out, "{shard}", strconv.Itoa(o.share.Index))
+	}
+	if o.kind = strings.ToLower(strings.TrimPrefix(filepath.Ext(o.out), ".")); o.kind == "json" || o.asJSON && o.kind != "csv" && o.kind != "mtx" {
+		o.kind = "jsonl"
+	}
+	coefficients := slices.Contains([]string{"solve", "path", "cv", "merge"}, cmd.Name())
+	switch {
+	case o.resume && o.force:
+		return usagef("--resume goes on with --out and --force replaces it; give only one of them")
+	case o.resume && (o.out == "" || o.kind != "jsonl"):
+		return usagef("--resume needs --out FILE.jsonl; dass merge turns that into .csv or .mtx afterwards")
+	case o.out == "":
+		return nil
+	case o.kind == "mtx" && !coefficients:
+		return usagef("--out %s: dass %s writes .jsonl or .csv", o.out, cmd.Name())
+	case o.kind != "jsonl" && o.kind != "csv" && o.kind != "mtx":
+		return usagef("--out %s: the name must end in .jsonl, .csv or .mtx", o.out)
+	case o.asJSON && o.kind != "jsonl":
+		return usagef("--json and --out %s ask for different formats", o.out)
+	}
+	if info, err := os.Stat(o.out); err == nil && !info.Mode().IsRegular() {
+		return fmt.Errorf("--out %s is not a plain file; for a pipe, leave out --out and use standard output", o.out)
+	}
+	return nil
+}
+
+// A source makes items, and hands each to emit.
+type source[T any] func(emit func(T) error) error
+
+// write sends items to standard output, or to a file that appears once whole.
+func write[T any](ctx context.Context, a *app, o *output, format render.Format[T], produce source[T]) error {
+	if o.out == "" {
+		return produce(func(item T) error {
+			if !o.asJSON {
+				return a.print(format.Table(item))
+			}
+			line, err := json.Marshal(item)
+			return cmp.Or(err, a.print(string(line)+"\n"))
+		})
+	}
+	return o.replace(ctx, func(file *fsys.File, w *bufio.Writer) error {
+		switch o.kind {
+		case "csv":
+			return writeCSV(w, format, produce)
+		case "mtx":
+			return writeMatrix(a, file, w, produce)
+		}
+		encoder := json.NewEncoder(w)
+		return produce(func(item T) error { return encoder.Encode(item) })
+	})
+}
+
+func (o *output) replace(ctx context.Context, body func(*fsys.File, *bufio.Writer) error) error {
+	if info, err := os.Stat(o.out); err == nil && info.Size() > 0 && !o.force {
+		return fmt.Errorf("%s exists; replace it by --force, or choose another --out", o.out)
+	}
+	return fsys.From(ctx).Replace(o.out, func(file *fsys.File) error {
+		w := bufio.NewWriterSize(file, 64<<10)
+		if err := body(file, w); err != nil {
+			return err
+		}
+		return w.Flush()
+	})
+}
+
+func writeCSV[T any](w *bufio.Writer, format render.Format[T], produce source[T]) error {
+	table, first := csv.NewWriter(w), true
+	err := produce(func(item T) (err error) {
+		header, records := format.CSV(item)
+		if first {
+			first, records = false, append([][]string{header}, records...)
+		}
+		for _, record := range records {
+			err = cmp.Or(err, table.Write(record))
+		}
+		return err
+	})
+	table.Flush()
+	return cmp.Or(err, table.Error())
+}
+
+func writeMatrix[T any](a *app, file *fsys.File, w *bufio.Writer, produce source[T]) error {
+	var matrix render.CoefficientMatrix
+	_, _ = w.WriteString(matrix.Header()) // the buffer keeps any error for later
+	err := produce(func(item T) error {
+		result := any(item).(dass.Result)
+		if slices.ContainsFunc(result.Intercept, func(c float64) bool { return c != 0 }) {
+			a.note("a .mtx file has no place for the intercept; .jsonl and .csv keep it")
+		}
+		_, err := w.Write(matrix.Entries(result))
+		return err
+	})
+	if err = cmp.Or(err, w.Flush()); err == nil {
+		_, err = file.WriteAt([]byte(matrix.Header()), 0)
+	}
+	return err
+}

@@ -1,0 +1,219 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"hash/fnv"
+	"maps"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/dass-lasso/dass/colstore"
+	"github.com/dass-lasso/dass/dass"
+	"github.com/dass-lasso/dass/internal/journal"
+	"github.com/dass-lasso/dass/internal/kernel"
+	"github.com/dass-lasso/dass/rules"
+	"github.com/dass-lasso/dass/solve"
+)
+
+// A problem is the flags that the solving commands share, and what they name.
+type problem struct {
+	*app
+	output
+	cmd *cobra.Command
+	opt dass.Options
+	in  dass.Input
+
+	solver, selected, explained            string
+	weights, factors, groups, groupWeights string
+
+	store *colstore.Store
+	// available is the number of targets before any were selected.
+	available int
+	targets   *dass.Targets
+	lists     dass.ListReader
+	// extra is whatever else changes the results, for telling jobs apart.
+	extra any
+}
+
+// newProblem completes a command whose work is run.
+func (a *app) newProblem(cmd *cobra.Command, defaultRatio float64, run func(context.Context, *problem) error) *problem {
+	p := &problem{app: a, cmd: cmd}
+	cmd.Args, cmd.Flags().SortFlags = arguments(1, 2), false
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if err := p.check(len(args) == 2); err != nil {
+			return err
+		}
+		return withStore(args[0], func(store *colstore.Store) error {
+			p.store = store
+			if err := p.readLists(cmd.Context()); err != nil {
+				return err
+			}
+			if err := p.readTargets(cmd.Context(), args[1:]); err != nil {
+				return err
+			}
+			return errors.Join(run(cmd.Context(), p), p.targets.Close())
+		})
+	}
+	flags, o := cmd.Flags(), &p.opt
+	flags.Float64Var(&o.Ratio, "ratio", defaultRatio, "λ as a share `F` of λmax, above which every weight is zero")
+	flags.Float64Var(&o.Lambda, "lambda", 0, "λ itself, `L`, for the summed loss")
+	flags.Float64Var(&o.LambdaPerSample, "lambda-per-sample", 0, "λ = n·`A`: glmnet's lambda, scikit-learn's alpha")
+	flags.Float64Var(&o.Tolerance, "tol", 1e-6, "certify at a gap of `E` times the objective at w = 0")
+	flags.StringVar(&p.selected, "select", "", "only these `TARGETS` of the file, such as 2,5-9")
+	flags.StringVar(&p.explained, "explain", "", "explain each of these `FEATURES` by the others: numbers such as 17,20-25, or one name")
+	return p
+}
+
+// commonFlags defines the rest of the shared flags, after the command's own.
+func (p *problem) commonFlags(resumable bool) {
+	cmd, flags, o := p.cmd, p.cmd.Flags(), &p.opt
+	choice(cmd, &o.Loss, "loss", "the loss (default squared)", solve.Squared, solve.Logistic, solve.Multinomial)
+	flags.StringVar(&o.Positive, "positive", "", "the `CLASS` that the logistic loss sets against the rest (default: the later of two)")
+	flags.BoolVar(&o.Intercept, "intercept", false, "fit an unpenalised intercept")
+	flags.BoolVar(&o.Standardize, "standardize", false, "scale features to unit variance, and report weights on the original scale")
+	flags.BoolVar(&o.NonNeg, "nonneg", false, "allow no negative weight")
+	flags.Float64Var(&o.L1Ratio, "l1-ratio", 1, "the elastic net λ(`A`‖w‖₁ + ½(1 − A)‖w‖²)")
+	flags.StringVar(&p.groups, "groups", "", "a `FILE` with a group name for each feature: the group lasso")
+	flags.StringVar(&p.groupWeights, "group-weights", "", "a `FILE` with a weight for each group, in order of first appearance (default √size)")
+	flags.Float64Var(&o.Tau, "tau", 0, "the share `T` of the ℓ1 norm beside the groups': the sparse-group lasso")
+	flags.BoolVar(&o.MultiTask, "multitask", false, "make all targets share one support")
+	flags.StringVar(&p.weights, "weights", "", "a `FILE` with a weight for each row's loss")
+	flags.StringVar(&p.factors, "penalty-factors", "", "a `FILE` with a factor for each feature's penalty; 0 leaves it unpenalised")
+	choice(cmd, &o.Rule, "rule", "the screening rule", rules.All()...)
+	flags.IntVar(&o.Iterations, "iterations", 5, "the most planes `N` that irdt uses")
+	flags.IntVar(&o.Keep, "keep", 0, "how many features `N` sis keeps (default n/ln n)")
+	choice(cmd, &o.WarmStart, "warm-start", "what to solve before each screening", dass.PlainStart, dass.ActiveStart, dass.StrongStart)
+	choice(cmd, &p.solver, "solver", "the in-core solver (default cd)", slices.Sorted(maps.Keys(dass.Solvers()))...)
+	p.output.flags(cmd, resumable)
+	inputFlags(cmd, &p.in)
+}
+
+// check refuses wrong usage, before any file is read.
+func (p *problem) check(hasFile bool) error {
+	o, given := &p.opt, p.cmd.Flags().Changed
+	if !given("ratio") && (given("lambda") || given("lambda-per-sample")) {
+		o.Ratio = 0
+	}
+	o.Resources, o.Solver = p.resources, dass.Solvers()[cmp.Or(p.solver, "cd")]
+	for _, c := range []struct {
+		wrong   bool
+		message string
+	}{
+		{o.Solver == nil, "--solver must be cd, feature-sign or fista"},
+		{given("radius") && o.Schedule != dass.DASS, "--radius belongs to --schedule dass"},
+		{given("steps") && o.Schedule != dass.Geometric, "--steps belongs to --schedule geometric"},
+		{given("iterations") && o.Rule != rules.IRDT, "--iterations belongs to --rule irdt"},
+		{given("keep") && o.Rule != rules.SIS, "--keep belongs to --rule sis"},
+		{given("explain") && hasFile, "give either TARGETS or --explain, and not both"},
+		{given("select") && given("explain"), "--select picks among TARGETS; with --explain, list the features there"},
+		{(given("tau") || given("group-weights")) && p.groups == "", "--tau and --group-weights need --groups"},
+		{o.MultiTask && p.shard != "", "--multitask solves all targets as one, which --shard cannot split"},
+	} {
+		if c.wrong {
+			return usagef("%s", c.message)
+		}
+	}
+	if given("select") {
+		if _, err := parseRanges("--select", p.selected); err != nil {
+			return err
+		}
+	}
+	if p.groups != "" {
+		o.Groups = []int{} // for now
+	}
+	return cmp.Or(o.Check(), p.output.check(p.cmd))
+}
+
+func (p *problem) readLists(ctx context.Context) (err error) {
+	o, info := &p.opt, p.store.Info()
+	p.lists = dass.ListReader{Encoding: p.in.Encoding, Decimal: p.in.Decimal, Resources: p.resources}
+	var names []string
+	if p.groups != "" {
+		o.Groups, names, err = p.lists.Categories(ctx, p.groups, info.Features)
+	}
+	for _, list := range []struct {
+		path string
+		want int
+		into *[]float64
+	}{{p.weights, info.Rows, &o.Weights}, {p.factors, info.Features, &o.PenaltyFactors}, {p.groupWeights, len(names), &o.GroupWeights}} {
+		if list.path == "" || err != nil {
+			continue
+		}
+		*list.into, err = p.lists.Numbers(ctx, list.path, list.want)
+		if i := slices.IndexFunc(*list.into, func(v float64) bool { return v < 0 }); i >= 0 {
+			err = fmt.Errorf("%s: value %d is %v, and none may be negative", list.path, i+1, (*list.into)[i])
+		}
+	}
+	p.note(p.lists.Notes...)
+	return err
+}
+
+func (p *problem) readTargets(ctx context.Context, file []string) (err error) {
+	flag, picks, noun := "--select", p.selected, "target"
+	switch {
+	case p.cmd.Flags().Changed("explain"):
+		p.targets, flag, noun = dass.Explain(p.store), "--explain", "feature"
+		picks, err = featureNumbers(p.store, p.explained)
+	case len(file) > 0:
+		p.targets, err = dass.ReadTargets(ctx, p.store, file[0], p.in, p.opt)
+	default:
+		p.targets, err = dass.Response(p.store)
+	}
+	if err != nil {
+		return err
+	}
+	p.note(p.targets.Notes...)
+	if p.available = p.targets.Len(); p.available == 0 {
+		return errors.Join(fmt.Errorf("%s holds no targets", file[0]), p.targets.Close())
+	}
+	if picks == "" {
+		return nil
+	}
+	ranges, err := parseRanges(flag, picks)
+	if err == nil && ranges.last() > p.available {
+		err = fmt.Errorf("%s: there is no %s %d, only %d", flag, noun, ranges.last(), p.available)
+	}
+	if err != nil {
+		return errors.Join(err, p.targets.Close())
+	}
+	all := p.targets
+	p.targets, p.selected = all.View(ranges.count(), func(i int) (dass.Target, error) { return all.At(ranges.at(i) - 1) }), flag+fmt.Sprint(ranges)
+	return nil
+}
+
+// identity returns what tells this job from others.
+func (p *problem) identity(points int) journal.Identity {
+	digest := func(numbers [][]float64, values ...any) string {
+		h := fnv.New64a()
+		for _, list := range numbers {
+			values = append(values, len(list))
+			h.Write(kernel.Bytes(list))
+		}
+		for _, v := range values {
+			_, _ = fmt.Fprintf(h, "%v|", v) // a hash takes anything
+		}
+		return fmt.Sprintf("%016x", h.Sum64())
+	}
+	o, count := p.opt, p.targets.Len()
+	if o.MultiTask {
+		count = 1
+	}
+	return journal.Identity{
+		Command: p.cmd.Name(), Store: p.store.Info().ID, Targets: digest(nil, p.targets.Digest, p.selected), Count: count, Points: points,
+		Options: digest([][]float64{o.Weights, o.PenaltyFactors, o.GroupWeights},
+			o.Ratio, o.Lambda, o.LambdaPerSample, o.Tolerance, cmp.Or(o.Loss, solve.Squared), o.Positive, o.L1Ratio, o.NonNeg,
+			o.Intercept, o.Standardize, hashOf(o.Groups), o.Tau, o.MultiTask, cmp.Or(o.Schedule, dass.Auto), o.Radius, o.Steps, o.Linear,
+			o.Rule, o.Iterations, o.Keep, cmp.Or(o.WarmStart, dass.PlainStart), cmp.Or(p.solver, "cd"), p.extra),
+	}
+}
+
+func hashOf(numbers []int) (hash uint64) {
+	for _, n := range numbers {
+		hash = (hash ^ uint64(n+1)) * 0x100000001B3
+	}
+	return hash
+}

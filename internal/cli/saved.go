@@ -1,0 +1,175 @@
+package cli
+
+import (
+	"bufio"
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/dass-lasso/dass/dass"
+	"github.com/dass-lasso/dass/internal/budget"
+	"github.com/dass-lasso/dass/internal/fsys"
+	"github.com/dass-lasso/dass/internal/journal"
+	"github.com/dass-lasso/dass/internal/render"
+	"github.com/dass-lasso/dass/internal/report"
+)
+
+// The commands in this file work on saved results, and need no store.
+
+func (a *app) predictCommand() *cobra.Command {
+	var o output
+	var in dass.Input
+	var target int
+	var lambda float64
+	cmd := &cobra.Command{
+		Use:   "predict MODEL DATA",
+		Short: "Apply a saved result to new rows",
+		Long: `Apply a saved result to new rows, giving values, or classes with probabilities.
+
+MODEL is the .jsonl output of solve, path or cv. DATA is laid out like the store's
+input, in any format; its columns are matched by name if it has names.`,
+		Example: `  dass predict model.jsonl new-houses.csv --out prices.csv
+
+  # The point of a path that is nearest to a given λ
+  dass predict path.jsonl new-houses.csv --lambda 12.5`,
+		Args: arguments(2, 2),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if err := o.check(cmd); err != nil {
+				return err
+			}
+			result, err := a.pick(args[0], target, lambda)
+			if err != nil {
+				return err
+			}
+			return write(cmd.Context(), a, &o, &render.Predictions{Model: result.Model}, func(emit func(dass.Prediction) error) error {
+				notes, err := dass.Predict(cmd.Context(), result, args[1], in, a.resources, emit)
+				a.note(notes...)
+				return err
+			})
+		},
+	}
+	cmd.Flags().IntVar(&target, "select", 0, "use the result for `TARGET`, if MODEL has several")
+	cmd.Flags().Float64Var(&lambda, "lambda", 0, "use the result whose λ is nearest to `L` (default: the last)")
+	o.flags(cmd, false)
+	inputFlags(cmd, &in)
+	return cmd
+}
+
+// pick returns one result of a file.
+func (a *app) pick(path string, target int, lambda float64) (best dass.Result, err error) {
+	found := 0
+	for r, err := range journal.Results(path) {
+		switch {
+		case err != nil:
+			return best, err
+		case target != 0 && r.Target+1 != target:
+			continue
+		case found > 0 && r.Target != best.Target:
+			return best, usagef("%s has results for several targets; pick one with --select", path)
+		case found == 0 || lambda == 0 || math.Abs(r.Lambda-lambda) < math.Abs(best.Lambda-lambda):
+			best = r
+		}
+		found++
+	}
+	if found == 0 {
+		return best, fmt.Errorf("%s has no result for target %d", path, target)
+	}
+	if found > 1 || lambda != 0 && lambda != best.Lambda {
+		a.note(fmt.Sprintf("using the result at λ = %.6g, of %s in %s", best.Lambda, render.Plural(found, "value"), path))
+	}
+	if best.Status != dass.Converged && best.Status != dass.Failed {
+		a.note(fmt.Sprintf("that result is not certified: its relative gap is %.1e", best.RelativeGap))
+	}
+	return best, nil
+}
+
+func (a *app) reportCommand() *cobra.Command {
+	o := output{force: true} // a page can always be drawn again
+	cmd := &cobra.Command{
+		Use:   "report RESULTS --out FILE.html",
+		Short: "Draw saved results as one HTML page",
+		Long:  "Draw the .jsonl output of solve, path or cv as one HTML page that needs no network.",
+		Example: `  dass path houses.store --intercept --standardize --out path.jsonl
+  dass report path.jsonl --out path.html`,
+		Args: arguments(1, 1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if ext := strings.ToLower(filepath.Ext(o.out)); ext != ".html" && ext != ".htm" {
+				return usagef("report needs --out FILE.html")
+			}
+			if err := budget.Require(a.resources.Memory, 8<<20, "drawing a report"); err != nil {
+				return err
+			}
+			return o.replace(cmd.Context(), func(_ *fsys.File, w *bufio.Writer) error {
+				return report.Write(cmd.Context(), w, filepath.Base(args[0]), journal.Results(args[0]))
+			})
+		},
+	}
+	cmd.Flags().StringVar(&o.out, "out", "", "the page to write, `FILE.html`")
+	return cmd
+}
+
+func (a *app) mergeCommand() *cobra.Command {
+	var o output
+	cmd := &cobra.Command{
+		Use:   "merge --out FILE PART...",
+		Short: "Join the results of a job's shards",
+		Long: `Join the .jsonl results of a job's shards, in the order of their targets.
+
+It refuses parts that are missing, unfinished or from another job. One finished
+file counts as a job of one shard, so merge also converts to .csv and .mtx.`,
+		Example: `  dass solve corpus.store new.txt --ratio 0.1 --shard 1/2 --out part-1.jsonl
+  dass solve corpus.store new.txt --ratio 0.1 --shard 2/2 --out part-2.jsonl
+  dass merge --out codes.jsonl part-*.jsonl`,
+		Args: arguments(1, math.MaxInt),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			ctx := cmd.Context()
+			if err := o.check(cmd); err != nil || o.out == "" {
+				return cmp.Or(err, usagef("merge needs --out FILE"))
+			}
+			parts, err := journal.Collect(ctx, args)
+			if err != nil {
+				return err
+			}
+			each := func(visit func(journal.Line) error) error {
+				return parts.Each(ctx, func(line journal.Line) error {
+					if !line.Certified() {
+						a.uncertified++
+					}
+					return visit(line)
+				})
+			}
+			if o.kind != "jsonl" {
+				if parts.Command == "screen" || parts.Command == "classify" {
+					return usagef("the results of dass %s merge only into a .jsonl file", parts.Command)
+				}
+				return write(ctx, a, &o, new(render.Solutions), func(emit func(dass.Result) error) error {
+					return each(func(line journal.Line) error {
+						var r dass.Result
+						if err := json.Unmarshal(line.Text, &r); err != nil {
+							return err
+						}
+						return emit(r)
+					})
+				})
+			}
+			if _, err := os.Stat(o.out); err == nil { // merging twice does no harm
+				earlier, err := journal.Collect(ctx, []string{o.out})
+				o.force = o.force || err == nil && earlier.Identity == parts.Identity
+			}
+			return o.replace(ctx, func(_ *fsys.File, w *bufio.Writer) error {
+				return each(func(line journal.Line) error {
+					_, err := w.Write(line.Text)
+					return err
+				})
+			})
+		},
+	}
+	o.flags(cmd, false)
+	return cmd
+}

@@ -1,0 +1,230 @@
+// Package journal keeps a job's results in a JSON Lines file that survives a
+// kill. Each line is stamped with the job and its place in it, so the file alone
+// says where to resume, and whether a shard is whole.
+package journal
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"time"
+
+	"github.com/dass-lasso/dass/dass"
+	"github.com/dass-lasso/dass/internal/fsys"
+)
+
+// An Identity tells jobs apart. Memory and workers are no part of it.
+type Identity struct {
+	Command string `json:"command"`
+	Store   string `json:"store"`
+	Targets string `json:"targets"`
+	Options string `json:"options"`
+	// Count is the number of targets in all shards, and Points the lines for each.
+	Count  int `json:"count"`
+	Points int `json:"points"`
+}
+
+// A Stamp is the "job" member of a line.
+type Stamp struct {
+	Identity
+	Shard
+	// Position counts the job's targets, and Point a target's lines, from 1.
+	Position int `json:"position"`
+	Point    int `json:"point"`
+}
+
+// difference names what sets two jobs apart, if anything.
+func (a Identity) difference(b Identity) string {
+	switch {
+	case a.Command != b.Command:
+		return fmt.Sprintf("another command (dass %.20s)", a.Command)
+	case a.Store != b.Store:
+		return "another store"
+	case a.Targets != b.Targets || a.Count != b.Count:
+		return "other targets"
+	case a != b:
+		return "other options"
+	}
+	return ""
+}
+
+// first returns the stamp of the shard's first line.
+func (s Stamp) first() Stamp {
+	from, _ := s.Range(s.Count)
+	s.Position, s.Point = from+1, 1
+	return s
+}
+
+// after returns the stamp of the line that follows. A failed target has one line.
+func (s Stamp) after(failed bool) Stamp {
+	if s.Point++; failed || s.Point > s.Points {
+		s.Position, s.Point = s.Position+1, 1
+	}
+	return s
+}
+
+// finished reports whether s lies past the shard's last line.
+func (s Stamp) finished() bool {
+	_, to := s.Range(s.Count)
+	return s.Position > to
+}
+
+const stampKey = `,"job":`
+
+// stamped returns a JSON object with the stamp as its last member, and a newline.
+func stamped(object []byte, s Stamp) ([]byte, error) {
+	stamp, err := json.Marshal(s)
+	return append(append(append(object[:len(object)-1], stampKey...), stamp...), "}\n"...), err
+}
+
+// A Mode says what to do about results that exist.
+type Mode int
+
+// The modes.
+const (
+	Refuse Mode = iota
+	Overwrite
+	Resume
+)
+
+// A Journal is a results file, open for appending.
+type Journal struct {
+	fs     fsys.FS
+	path   string
+	file   *fsys.File
+	unlock func()
+	size   int64
+	next   Stamp
+	last   []byte // the line before next, if it is of the same target
+	synced time.Time
+}
+
+// Open locks the file at path for a shard of a job. When resuming, it passes the
+// lines that are there to replay, cuts off a torn last one, and waits, having
+// called waiting, for any other process that is writing the file.
+func Open(ctx context.Context, path string, id Identity, shard Shard, mode Mode, replay func(Line) error, waiting func()) (*Journal, error) {
+	j := &Journal{fs: fsys.From(ctx), path: path, next: Stamp{Identity: id, Shard: shard}.first(), synced: time.Now()}
+	var err error
+	for j.unlock, err = fsys.Lock(path); errors.Is(err, fsys.ErrLocked) && mode == Resume; j.unlock, err = fsys.Lock(path) {
+		if waiting != nil {
+			waiting()
+		}
+		select {
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		case <-time.After(200 * time.Millisecond):
+			waiting = nil
+		}
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	if err = j.recover(mode, replay); err == nil {
+		j.file, err = j.fs.OpenFile(path, os.O_WRONLY|os.O_CREATE)
+	}
+	if err != nil {
+		j.unlock()
+		return nil, err
+	}
+	if err := j.file.Truncate(j.size); err != nil {
+		return nil, errors.Join(err, j.Close())
+	}
+	return j, nil
+}
+
+func (j *Journal) recover(mode Mode, replay func(Line) error) error {
+	info, err := os.Stat(j.path)
+	switch {
+	case errors.Is(err, fs.ErrNotExist), err == nil && (info.Size() == 0 || mode == Overwrite):
+		return nil
+	case err != nil:
+		return err
+	case mode == Refuse:
+		return fmt.Errorf("%s exists; go on with it by --resume, or replace it by --force", j.path)
+	}
+	for line, err := range Lines(j.path) {
+		if errors.Is(err, errTorn) {
+			break
+		}
+		if err == nil {
+			err = line.follows(j.path, j.next)
+		}
+		if err != nil {
+			return fmt.Errorf("cannot resume: %w; choose another --out, or start again with --force", err)
+		}
+		if err := replay(line); err != nil {
+			return err
+		}
+		j.advance(line.Text, line.Failed())
+	}
+	return nil
+}
+
+func (j *Journal) advance(line []byte, failed bool) {
+	j.size, j.next, j.last = j.size+int64(len(line)), j.next.after(failed), nil
+	if j.next.Point > 1 {
+		j.last = line
+	}
+}
+
+func (j *Journal) checkpointPath() string { return j.path + ".checkpoint" }
+
+// Position returns how many of the job's targets precede the next one to solve,
+// how many of that one's lines are written, and what it can go on from.
+func (j *Journal) Position() (targets, points int, from *dass.Result) {
+	var saved struct{ Job Stamp }
+	text, err := os.ReadFile(j.checkpointPath())
+	if err != nil || json.Unmarshal(text, &saved) != nil || saved.Job != j.next {
+		text = j.last
+	}
+	if from = new(dass.Result); json.Unmarshal(text, from) != nil {
+		from = nil // only time is lost
+	}
+	return j.next.Position - 1, j.next.Point - 1, from
+}
+
+// Append writes the next line. The object's storage may be reused.
+func (j *Journal) Append(object []byte, failed bool) error {
+	line, err := stamped(object, j.next)
+	if err != nil {
+		return err
+	}
+	if _, err := j.file.WriteAt(line, j.size); err != nil {
+		_ = j.file.Truncate(j.size) // failing that, resuming cuts the torn line off
+		return err
+	}
+	if j.advance(line, failed); time.Since(j.synced) < 5*time.Second {
+		return nil
+	}
+	j.synced = time.Now()
+	return j.file.Sync()
+}
+
+// Checkpoint saves the state of the unfinished solve whose line is next.
+func (j *Journal) Checkpoint(object []byte) error {
+	line, err := stamped(object, j.next)
+	if err != nil {
+		return err
+	}
+	return j.fs.Replace(j.checkpointPath(), func(f *fsys.File) error {
+		_, err := f.Write(line)
+		return err
+	})
+}
+
+// Close makes what was written durable. It leaves no checkpoint beside a finished
+// file, and no unfinished file that is empty.
+func (j *Journal) Close() error {
+	defer j.unlock()
+	err := errors.Join(j.file.Sync(), j.file.Close())
+	if j.next.finished() {
+		return errors.Join(err, j.fs.RemoveAll(j.checkpointPath()), j.fs.RemoveAll(fsys.TempName(j.checkpointPath())))
+	}
+	if j.size == 0 {
+		return errors.Join(err, j.fs.RemoveAll(j.path))
+	}
+	return err
+}

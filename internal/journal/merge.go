@@ -1,0 +1,108 @@
+package journal
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// Parts are the files of all shards of one job, checked and in order.
+type Parts struct {
+	Identity
+	paths []string
+}
+
+// Collect checks that the files are the finished shards of one job, and names
+// every one that is not, or is missing. A shard given twice counts once.
+func Collect(ctx context.Context, paths []string) (*Parts, error) {
+	var job *Stamp
+	var jobPath string
+	var problems []error
+	whole, present := map[int]string{}, map[int]bool{}
+	for _, path := range paths {
+		var due *Stamp
+		var problem error
+		for line, err := range Lines(path) {
+			if err == nil && due == nil {
+				if job == nil {
+					job, jobPath = line.Job, path
+				}
+				due = new(Stamp{Identity: job.Identity, Shard: Shard{line.Job.Index, job.Of}}.first())
+			}
+			if problem = err; err == nil {
+				if problem = line.follows(path, *due); problem != nil && line.Number == 1 && path != jobPath {
+					problem = fmt.Errorf("%w, unlike %s", problem, jobPath)
+				}
+			}
+			if problem != nil || ctx.Err() != nil {
+				break
+			}
+			*due, present[due.Index] = due.after(line.Failed()), true
+		}
+		switch {
+		case ctx.Err() != nil:
+			return nil, ctx.Err()
+		case problem != nil:
+			problems = append(problems, problem)
+		case due == nil: // empty, as is a shard of a job with fewer targets than shards
+		case !due.finished():
+			from, to := due.Range(due.Count)
+			problems = append(problems, fmt.Errorf("%s is unfinished: shard %v has %d of its %d targets; run it again with --resume", path, due.Shard, due.Position-1-from, to-from))
+		default:
+			whole[due.Index] = path
+		}
+	}
+	if job == nil {
+		return nil, errors.Join(append(problems, fmt.Errorf("there are no results to merge in %s", strings.Join(paths, ", ")))...)
+	}
+	parts := &Parts{Identity: job.Identity}
+	var missing []string
+	for shard := (Shard{1, job.Of}); shard.Index <= shard.Of; shard.Index++ {
+		if from, to := shard.Range(job.Count); !present[shard.Index] && from < to {
+			missing = append(missing, shard.String())
+		} else if from < to {
+			parts.paths = append(parts.paths, whole[shard.Index])
+		}
+	}
+	if len(missing) > 0 {
+		list := strings.Join(missing[:min(len(missing), 50)], ", ")
+		problems = append(problems, fmt.Errorf("missing %d of %d shards: %s%s", len(missing), job.Of, list, emptyAmong(paths)))
+	}
+	return parts, errors.Join(problems...)
+}
+
+// emptyAmong names the files that hold no line, which is likely why a shard is missing.
+func emptyAmong(paths []string) string {
+	empty := slices.DeleteFunc(slices.Clone(paths), func(path string) bool {
+		for range rawLines(path) {
+			return true
+		}
+		return false
+	})
+	if len(empty) == 0 {
+		return ""
+	}
+	return " (empty or unfinished: " + strings.Join(empty, ", ") + ")"
+}
+
+// Each visits the lines in order, stamped as those of a job that was never split.
+func (p *Parts) Each(ctx context.Context, visit func(Line) error) error {
+	for _, path := range p.paths {
+		for line, err := range Lines(path) {
+			if err == nil {
+				line.Job.Shard = Whole
+				line.Text, err = stamped(line.Text[:bytes.LastIndex(line.Text, []byte(stampKey))+1], *line.Job)
+			}
+			if err == nil {
+				err = errors.Join(visit(line), ctx.Err())
+			}
+			if err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,178 @@
+package render
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/dass-lasso/dass/dass"
+	"github.com/dass-lasso/dass/internal/budget"
+	"github.com/dass-lasso/dass/internal/kernel"
+)
+
+// Solutions is the Format of solve and cv.
+type Solutions struct {
+	// Top is how many coefficients a table shows; 0 means all.
+	Top     int
+	started bool
+}
+
+// Table implements Format.
+func (f *Solutions) Table(r dass.Result) string {
+	var b strings.Builder
+	if f.started {
+		b.WriteByte('\n')
+	}
+	if f.started = true; r.Status == dass.Failed {
+		return b.String() + failure(r.Target, r.TargetName, r.Error)
+	}
+	if r.Curve != nil {
+		b.WriteString(curve(r.Curve))
+	}
+	fmt.Fprintf(&b, "%s: %s at λ = %.6g%s\n", title(r.Target, r.TargetName), r.Model.Name, r.Lambda, ratio(r.Lambda, r.LambdaMax))
+	fmt.Fprintf(&b, "  %s: objective %.9g, relative gap %.1e over all %s\n", verdict(r), r.Objective, r.RelativeGap, Plural(r.Model.Features, "feature"))
+	fmt.Fprintf(&b, "  %s, %s, %s, %s read, %.3f s\n", Plural(len(r.Coefficients), "nonzero"), Plural(len(r.Steps), "step"),
+		Plural(r.Sweeps, "sweep"), budget.Format(r.BytesRead), r.Seconds)
+	if len(r.Model.Classes) == 2 && !r.Model.MultiOutput {
+		fmt.Fprintf(&b, "  positive weights favour %s over %s\n", Printable(r.Model.Classes[1]), Printable(r.Model.Classes[0]))
+	}
+	largest := slices.Clone(r.Coefficients)
+	slices.SortStableFunc(largest, func(x, y dass.Coefficient) int { return cmp.Compare(kernel.Norm(y.Values), kernel.Norm(x.Values)) })
+	if f.Top > 0 {
+		largest = largest[:min(len(largest), f.Top)]
+	}
+	hasIntercept := kernel.Norm(r.Intercept) > 0
+	if len(largest) == 0 && !hasIntercept {
+		return b.String()
+	}
+	fmt.Fprintf(&b, "\n%10s", "feature")
+	for k := range r.Intercept {
+		fmt.Fprintf(&b, " %13s", Printable(cmp.Or(outputName(r.Model, k), "weight")))
+	}
+	if hasIntercept || largest[0].Name != "" {
+		b.WriteString("  name")
+	}
+	row := func(feature string, values []float64, name string) {
+		fmt.Fprintf(&b, "\n%10s", feature)
+		for _, v := range values {
+			fmt.Fprintf(&b, " %13.6g", v)
+		}
+		if name != "" {
+			b.WriteString("  " + Printable(name))
+		}
+	}
+	if hasIntercept {
+		row("", r.Intercept, "(intercept)")
+	}
+	for _, c := range largest {
+		row(strconv.Itoa(c.Feature+1), c.Values, c.Name)
+	}
+	if hidden := len(r.Coefficients) - len(largest); hidden > 0 {
+		fmt.Fprintf(&b, "\n  and %s smaller; --top 0 shows all", Count(hidden))
+	}
+	return b.String() + "\n"
+}
+
+func failure(target int, name, message string) string {
+	return fmt.Sprintf("%s: failed: %s\n", title(target, name), Printable(message))
+}
+
+func ratio(lambda, lambdaMax float64) string {
+	if lambdaMax == 0 {
+		return " (λmax is 0)"
+	}
+	return fmt.Sprintf(" (%.3g λmax)", lambda/lambdaMax)
+}
+
+func verdict(r dass.Result) string {
+	if r.Status == dass.Converged {
+		return "certified"
+	}
+	return fmt.Sprintf("NOT certified (%s; the tolerance is %.3g)", r.Status, r.Model.Tolerance)
+}
+
+// outputName names the k-th of several outputs.
+func outputName(m dass.Description, k int) string {
+	switch {
+	case !m.MultiOutput:
+		return ""
+	case k < len(m.Classes):
+		return m.Classes[k]
+	}
+	return "task " + strconv.Itoa(k+1)
+}
+
+// curve shows about a dozen points of the curve, with the two chosen ones.
+func curve(c *dass.Curve) string {
+	var b strings.Builder
+	fmt.Fprintf(&b, "%d-fold cross-validation\n%14s %14s %14s\n", c.Folds, "λ", "mean loss", "std error")
+	for i, lambda := range c.Lambdas {
+		mark := ""
+		if i == slices.Index(c.Lambdas, c.LambdaMin) {
+			mark += "  lambda_min"
+		}
+		if i == slices.Index(c.Lambdas, c.Lambda1SE) {
+			mark += "  lambda_1se"
+		}
+		if mark != "" || i%max(1, len(c.Lambdas)/10) == 0 || i == len(c.Lambdas)-1 {
+			fmt.Fprintf(&b, "%14.6g %14.6g %14.6g%s\n", lambda, c.MeanLoss[i], c.StdError[i], mark)
+		}
+	}
+	return b.String() + "\n"
+}
+
+// CSV implements Format. Each result has a record for its intercept, as feature
+// 0, so that one without coefficients appears too.
+func (*Solutions) CSV(r dass.Result) (header []string, records [][]string) {
+	add := func(feature int, name string, values []float64) {
+		for k, v := range values {
+			records = append(records, []string{
+				strconv.Itoa(r.Target + 1), exact(r.Lambda), strconv.Itoa(feature), cell(name), cell(outputName(r.Model, k)), exact(v), exact(r.Gap), string(r.Status),
+			})
+		}
+	}
+	if add(0, "(intercept)", r.Intercept); r.Status == dass.Failed {
+		records = append(records, []string{strconv.Itoa(r.Target + 1), "", "", cell(r.Error), "", "", "", string(r.Status)})
+	}
+	for _, c := range r.Coefficients {
+		add(c.Feature+1, c.Name, c.Values)
+	}
+	return []string{"target", "lambda", "feature", "name", "output", "value", "gap", "status"}, records
+}
+
+// Paths is the Format of path: a line for each λ.
+type Paths struct {
+	Solutions
+	target   int
+	previous []dass.Coefficient
+}
+
+// Table implements Format.
+func (f *Paths) Table(r dass.Result) string {
+	if r.Status == dass.Failed {
+		return f.Solutions.Table(r)
+	}
+	var b strings.Builder
+	if !f.started || r.Target != f.target {
+		if f.started {
+			b.WriteByte('\n')
+		}
+		f.started, f.target, f.previous = true, r.Target, nil
+		fmt.Fprintf(&b, "%s: %s path, λmax = %.6g\n%12s %9s %15s %9s %7s  %-10s %s\n", title(r.Target, r.TargetName), r.Model.Name, r.LambdaMax,
+			"λ", "nonzeros", "objective", "rel. gap", "sweeps", "status", "entering")
+	}
+	var entering []string
+	for _, c := range r.Coefficients {
+		_, old := slices.BinarySearchFunc(f.previous, c.Feature, func(p dass.Coefficient, j int) int { return p.Feature - j })
+		if !old {
+			entering = append(entering, Printable(cmp.Or(c.Name, strconv.Itoa(c.Feature+1))))
+		}
+	}
+	if f.previous = r.Coefficients; len(entering) > 3 {
+		entering = append(entering[:3], fmt.Sprintf("and %d more", len(entering)-3))
+	}
+	line := fmt.Sprintf("%12.6g %9d %15.9g %9.1e %7d  %-10s %s", r.Lambda, len(r.Coefficients), r.Objective, r.RelativeGap, r.Sweeps, r.Status, strings.Join(entering, ", "))
+	return b.String() + strings.TrimRight(line, " ") + "\n"
+}

@@ -1,0 +1,75 @@
+// Package render writes results for people and for spreadsheets. Names come from
+// the user's data, so they are made harmless wherever they go.
+package render
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+)
+
+// Printable replaces what could steer a terminal by its Go escape.
+func Printable(s string) string {
+	unsafe := func(r rune) bool {
+		return unicode.IsControl(r) || unicode.In(r, unicode.Bidi_Control, unicode.Zl, unicode.Zp) || r == utf8.RuneError
+	}
+	if !strings.ContainsFunc(s, unsafe) {
+		return s
+	}
+	var b strings.Builder
+	for _, r := range s {
+		if unsafe(r) {
+			b.WriteString(strings.Trim(strconv.QuoteRuneToASCII(r), "'"))
+		} else {
+			b.WriteRune(r)
+		}
+	}
+	return b.String()
+}
+
+// cell keeps a spreadsheet from taking a name for a formula.
+func cell(s string) string {
+	s = Printable(s)
+	start := strings.TrimSpace(s)
+	if _, err := strconv.ParseFloat(s, 64); err != nil && start != "" && strings.ContainsRune("=+-@", rune(start[0])) {
+		return "'" + s
+	}
+	return s
+}
+
+// Count writes a number with commas between its thousands.
+func Count[T int | int64](n T) string {
+	digits := strconv.FormatInt(int64(n), 10)
+	for at := len(digits) - 3; at > 0; at -= 3 {
+		digits = digits[:at] + "," + digits[at:]
+	}
+	return digits
+}
+
+// Plural writes a count with its noun.
+func Plural[T int | int64](n T, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return Count(n) + " " + noun
+}
+
+func exact(v float64) string { return strconv.FormatFloat(v, 'g', -1, 64) }
+
+// title names a target.
+func title(number int, name string) string {
+	if name == "" {
+		return fmt.Sprintf("target %d", number+1)
+	}
+	return fmt.Sprintf("target %d (%s)", number+1, Printable(name))
+}
+
+// A Format writes items of one type as a table and as CSV.
+type Format[T any] interface {
+	// Table returns the item's text. Items come in order.
+	Table(item T) string
+	// CSV returns the header, and the item's records.
+	CSV(item T) (header []string, records [][]string)
+}

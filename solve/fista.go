@@ -1,0 +1,142 @@
+package solve
+
+import (
+	"context"
+	"math"
+)
+
+// FISTA is accelerated proximal gradient descent with backtracking (Beck and
+// Teboulle, 2009) and gradient restarts (O'Donoghue and Candès, 2015). Steps
+// are scaled by each block's norm. It handles every model.
+type FISTA struct{}
+
+const (
+	fistaChecks = 20_000 // of the gap
+	fistaStride = 10     // iterations between them
+)
+
+// Supports implements Solver.
+func (FISTA) Supports(*Model) bool { return true }
+
+// Solve implements Solver.
+func (FISTA) Solve(ctx context.Context, p *Problem) error {
+	d := p.descend(200)
+	defer d.restore()
+	f := fista{p: p, lipschitz: p.Loss.Smoothness(), t: 1}
+	for range fistaChecks {
+		if _, stop := d.check(); stop {
+			break
+		}
+		f.track(d.live)
+		for range fistaStride {
+			if ctx.Err() != nil {
+				return ctx.Err()
+			}
+			f.iterate()
+		}
+	}
+	return nil
+}
+
+type fista struct {
+	p            *Problem
+	blocks       []*Block
+	lipschitz, t float64
+	// The last two iterates, the extrapolated point, and the next iterate.
+	x, previous, v, next []float64
+}
+
+// track follows dynamic screening, keeping the momentum of the blocks that stay.
+func (f *fista) track(blocks []*Block) {
+	var x, previous []float64
+	old, at := 0, 0
+	for _, b := range blocks {
+		for ; old < len(f.blocks) && f.blocks[old] != b; old++ {
+			at += len(f.blocks[old].Features) * f.p.Outputs
+		}
+		from := len(x)
+		for j := range b.Features {
+			x = append(x, b.Features[j].Coef...)
+		}
+		if old < len(f.blocks) {
+			previous = append(previous, f.previous[at:at+len(x)-from]...)
+		} else {
+			previous = append(previous, x[from:]...)
+		}
+	}
+	f.blocks, f.x, f.previous = append(f.blocks[:0], blocks...), x, previous
+	f.v, f.next = append(f.v[:0], x...), append(f.next[:0], x...)
+}
+
+// moveTo sets the coefficients, and returns the smooth part of the objective.
+func (f *fista) moveTo(w []float64) float64 {
+	p, ridge := f.p, 0.0
+	for _, b := range f.blocks {
+		for j := range b.Features {
+			feature := &b.Features[j]
+			w = w[copy(feature.Coef, w):]
+			for _, v := range feature.Coef {
+				ridge += p.ridge(feature) * v * v / 2
+			}
+		}
+	}
+	p.predict()
+	p.fitFree()
+	return p.value + ridge
+}
+
+func (f *fista) iterate() {
+	p, t := f.p, (1+math.Sqrt(1+4*f.t*f.t))/2
+	for i, x := range f.x {
+		f.v[i] = x + (f.t-1)/t*(x-f.previous[i])
+	}
+	smooth := f.moveTo(f.v)
+	for _, b := range f.blocks {
+		p.Correlate(b)
+	}
+	var uphill float64
+	for range 100 {
+		var rise float64
+		if rise, uphill = f.propose(); f.moveTo(f.next) <= smooth+rise+1e-14*smooth {
+			break
+		}
+		f.lipschitz *= 2
+	}
+	f.previous, f.x, f.next, f.t = f.x, f.next, f.previous, t
+	if f.lipschitz *= 0.97; uphill > 0 {
+		f.t = 1
+	}
+}
+
+// propose sets next to the proximal gradient step from v. It returns how much
+// the majorising quadratic rises, and how far the momentum opposes the step.
+func (f *fista) propose() (rise, uphill float64) {
+	p, at := f.p, 0
+	for _, b := range f.blocks {
+		curvature, from := f.lipschitz*b.Norm*b.Norm, at
+		next := f.next[at : at+len(b.Features)*p.Outputs]
+		for j := range b.Features {
+			curvature = max(curvature, f.lipschitz*b.Norm*b.Norm+p.ridge(&b.Features[j]))
+		}
+		descent := func(i int) float64 {
+			feature := &b.Features[i/p.Outputs]
+			return feature.Corr[i%p.Outputs] - p.ridge(feature)*f.v[from+i]
+		}
+		for i := range next {
+			if feature := &b.Features[i/p.Outputs]; feature.screened || feature.Norm == 0 {
+				next[i] = 0
+			} else {
+				next[i] = f.v[from+i] + descent(i)/curvature
+			}
+		}
+		if at += len(next); curvature > 0 {
+			p.prox(next, p.Outputs, b.Weight, p.Level()/curvature)
+		}
+		for i, w := range next {
+			step := w - f.v[from+i]
+			rise += step * (curvature*step/2 - descent(i))
+			uphill -= curvature * step * (w - f.x[from+i])
+		}
+	}
+	return rise, uphill
+}

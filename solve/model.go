@@ -1,0 +1,167 @@
+// Package solve is the in-core half of dass: losses, penalties, duality gaps
+// and solvers, for features that are in memory. It does no I/O.
+//
+// Every model minimises, over coefficients W with a row w_j for each feature,
+//
+//	Σ_i ω_i·loss(y_i, (BW)_i + c) + λα·Σ_g Ω_g(W) + ½λ(1−α)·Σ_j ρ_j‖w_j‖²
+//	Ω_g(W) = τ·Σ_{j∈g} ‖w_j‖ + (1−τ)·γ_g·‖W_g‖
+//
+// The lasso has one output, τ = α = 1, and a block g for each feature.
+package solve
+
+import (
+	"math"
+
+	"github.com/dass-lasso/dass/internal/kernel"
+)
+
+// A Loss measures the misfit of one row.
+type Loss string
+
+// The losses.
+const (
+	Squared     Loss = "squared"     // ½‖y − z‖²
+	Logistic    Loss = "logistic"    // ln(1 + eᶻ) − yz, for y in {0, 1}
+	Multinomial Loss = "multinomial" // ln Σ exp(z_k) − yᵀz, for one-hot y
+)
+
+// Smoothness returns the Lipschitz constant of the loss's gradient.
+func (l Loss) Smoothness() float64 {
+	switch l {
+	case Logistic:
+		return 0.25
+	case Multinomial:
+		return 0.5
+	}
+	return 1
+}
+
+// A Column is a feature's values. Dot and AddTo are its two products; Values
+// and Row list what it holds.
+type Column = kernel.Column
+
+// A Model is all of a problem but its features and λ.
+type Model struct {
+	Loss Loss
+	// Rows is the length of a feature, and Outputs the number of tasks or classes.
+	Rows, Outputs int
+	// Y holds the target of each output, one after another. Every other vector
+	// over rows and outputs is laid out the same way.
+	Y []float64
+	// Weights are ω, or nil for ones.
+	Weights []float64
+	// Intercept fits c. Standardize scales each feature to unit variance.
+	Intercept, Standardize bool
+	Penalty
+}
+
+// A Feature is a column as the solver sees it, with its coefficients.
+type Feature struct {
+	// Column is Unit times the dictionary's, which absorbs standardising and
+	// the penalty factor. The dictionary's coefficients are Unit times Coef.
+	Column
+	Unit float64
+	// Number is the feature's place in the dictionary, or −1 for the intercept.
+	Number int
+	// Coef has a coefficient for each output, and Corr the feature's products
+	// with the residual as of the last evaluation.
+	Coef, Corr []float64
+	// Norm is weighted by ω and, with an intercept, taken about Mean.
+	Norm, Mean float64
+	// Ridge is ρ.
+	Ridge float64
+
+	screened bool
+}
+
+// A Block is features that the penalty keeps or drops together.
+type Block struct {
+	ID       int
+	Features []Feature
+	// Weight is γ.
+	Weight float64
+	// Norm is an upper bound on the spectral norm of the features.
+	Norm float64
+
+	score float64 // the dual norm of Corr, as of the last evaluation
+}
+
+// Active reports whether any coefficient is not zero.
+func (b *Block) Active() bool {
+	for j := range b.Features {
+		if b.Features[j].Active() {
+			return true
+		}
+	}
+	return false
+}
+
+// Active reports whether any coefficient is not zero.
+func (f *Feature) Active() bool { return !allZero(f.Coef) }
+
+func allZero(x []float64) bool {
+	for _, v := range x {
+		if v != 0 {
+			return false
+		}
+	}
+	return true
+}
+
+// Bytes returns the memory that the block takes.
+func (b *Block) Bytes() int64 {
+	bytes := int64(160)
+	for j := range b.Features {
+		bytes += b.Features[j].Bytes() + 128 + 16*int64(len(b.Features[j].Coef))
+	}
+	return bytes
+}
+
+// A Preparer turns columns into a model's features. It serves one goroutine.
+type Preparer struct {
+	model   *Model
+	total   float64 // of the weights
+	values  []float64
+	scratch []float64
+}
+
+// NewPreparer returns a Preparer.
+func (m *Model) NewPreparer() *Preparer {
+	p := &Preparer{model: m, total: float64(m.Rows)}
+	if m.Weights != nil {
+		p.total = kernel.Sum(m.Weights)
+	}
+	return p
+}
+
+// Feature prepares a column whose penalty is multiplied by factor; one with a
+// factor of 0 belongs in Problem.Free. A feature that can change nothing, such
+// as a constant beside an intercept, gets a Unit and a Norm of 0.
+func (p *Preparer) Feature(number int, c Column, factor float64) Feature {
+	m, k := p.model, p.model.Outputs
+	both := make([]float64, 2*k)
+	f := Feature{Column: c, Number: number, Unit: 1, Coef: both[:k:k], Corr: both[k:]}
+	p.values = c.Values(p.values)
+	mean, norm := kernel.Moments(c.Index, p.values, m.Weights, p.total, m.Intercept)
+	if m.Standardize {
+		spread := norm
+		if !m.Intercept { // glmnet centres the variance even so
+			_, spread = kernel.Moments(c.Index, p.values, m.Weights, p.total, true)
+		}
+		f.Unit = math.Sqrt(p.total) / spread
+	}
+	if factor > 0 {
+		f.Unit, f.Ridge = f.Unit/factor, 1/factor
+	}
+	if norm == 0 || math.IsInf(f.Unit, 0) {
+		f.Unit, f.Column = 0, Column{}
+	}
+	if f.Scale, f.Norm = f.Scale*f.Unit, norm*f.Unit; m.Intercept {
+		f.Mean = mean * f.Unit
+	}
+	return f
+}
+
+// Score returns the dual norm of the block's products with the residual, as of
+// the last evaluation or Problem.Correlate.
+func (b *Block) Score() float64 { return b.score }

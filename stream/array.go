@@ -1,0 +1,63 @@
+package stream
+
+import (
+	"context"
+
+	"github.com/dass-lasso/dass/internal/fsys"
+	"github.com/dass-lasso/dass/internal/kernel"
+)
+
+// An Array holds a float32 for each feature, in memory or, when the budget has
+// no room for it, in a scratch file. Goroutines may work on disjoint ranges.
+type Array struct {
+	data []float32
+	file *fsys.File
+}
+
+// NewArray returns an Array of zeros, which must be closed.
+func (s *Streamer) NewArray(ctx context.Context) (*Array, error) {
+	if !s.opt.Spill {
+		return &Array{data: make([]float32, s.info.Features)}, nil
+	}
+	f, err := fsys.From(ctx).Scratch(s.opt.TempDir)
+	if err != nil {
+		return nil, err
+	}
+	a := &Array{file: f}
+	if err := f.Truncate(4 * int64(s.info.Features)); err != nil {
+		a.Close()
+		return nil, err
+	}
+	return a, nil
+}
+
+// Read returns n elements from first on: the Array's own, or a copy in *buf.
+func (a *Array) Read(first, n int, buf *[]float32) (values []float32, err error) {
+	if values = a.span(first, n, buf); a.file != nil {
+		_, err = a.file.ReadAt(kernel.Bytes(values), 4*int64(first))
+	}
+	return values, err
+}
+
+// span returns a place to compute n elements in, for write to store.
+func (a *Array) span(first, n int, buf *[]float32) []float32 {
+	if a.file == nil {
+		return a.data[first : first+n]
+	}
+	*buf = kernel.Resize(*buf, n)
+	return *buf
+}
+
+func (a *Array) write(first int, span []float32) (err error) {
+	if a.file != nil {
+		_, err = a.file.WriteAt(kernel.Bytes(span), 4*int64(first))
+	}
+	return err
+}
+
+// Close releases the Array, which may be nil.
+func (a *Array) Close() {
+	if a != nil && a.file != nil {
+		_ = a.file.Close() // its content is no longer wanted
+	}
+}

@@ -1,0 +1,67 @@
+package stream
+
+import (
+	"math"
+
+	"github.com/dass-lasso/dass/colstore"
+)
+
+// Costs are rough nanoseconds of one core with the store in the page cache.
+// They only choose between ways to the same answer, so their ratios matter and
+// their errors cost time alone.
+const (
+	perRead      = 900  // a system call
+	perByte      = 0.12 // copying and checksumming
+	perIndexByte = 0.7  // the same, with unpacking and adding
+	perNonzero   = 1.2  // decoding a sparse value
+	perGather    = 0.4  // its product with one vector
+	perDense     = 0.05 // the product of a dense value with one vector
+	perFeature   = 1.0  // clearing and scaling a sum
+	perColumn    = 600  // making a Column
+	worthAWorker = 100e3
+)
+
+// decodeCost returns the cost of bringing every chunk into memory.
+func (s *Streamer) decodeCost() float64 {
+	cost := perRead*float64(s.info.Chunks) + perByte*float64(s.info.ChunkBytes)
+	if !s.info.Dense {
+		cost += perNonzero * float64(s.info.Nonzeros)
+	}
+	return cost
+}
+
+// SweepCost returns the cost of a sweep of the columns with this many vectors.
+func (s *Streamer) SweepCost(vectors int) float64 {
+	each := perGather * float64(s.info.Nonzeros)
+	if s.info.Dense {
+		each = perDense * float64(s.info.Rows) * float64(s.info.Features)
+	}
+	return s.decodeCost() + each*float64(vectors)
+}
+
+func (s *Streamer) rowsCost(v *colstore.Column) float64 {
+	if v.Dense() || !s.index() {
+		return math.Inf(1)
+	}
+	cost := perFeature * float64(s.info.Features)
+	for _, i := range v.Index {
+		cost += float64(s.rowCost[i])
+	}
+	return cost
+}
+
+// GatherCost returns the cost of gathering n scattered features, in the units
+// of Thin: about nanoseconds.
+func (s *Streamer) GatherCost(n int) float64 {
+	chunks := float64(s.info.Chunks)
+	touched := 1 - math.Exp(-float64(n)/chunks)
+	return touched*s.decodeCost() + float64(n)*(perColumn+s.ProductCost())
+}
+
+// ProductCost returns the cost of one exact product with an average feature.
+func (s *Streamer) ProductCost() float64 {
+	if s.info.Dense {
+		return 50 + 3*perDense*float64(s.info.Rows)
+	}
+	return 50 + 2*perGather*float64(s.info.Nonzeros)/float64(s.info.Features)
+}

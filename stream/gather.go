@@ -1,0 +1,80 @@
+package stream
+
+import (
+	"context"
+	"sync"
+
+	"github.com/dass-lasso/dass/colstore"
+)
+
+// Gather reads the first of the features, exactly, and goes on until it has
+// them all or has limit bytes. It is fastest when the features ascend.
+func (r *Rider) Gather(ctx context.Context, features []int, limit int64) ([]colstore.Column, error) {
+	s := r.s
+	columns := make([]colstore.Column, len(features))
+	var mu sync.Mutex
+	next := 0
+	// claim hands out the next features that share a chunk.
+	claim := func(spent int64) (from, to, chunk int) {
+		mu.Lock()
+		defer mu.Unlock()
+		if limit -= spent; next == len(features) || limit <= 0 && next > 0 {
+			return 0, 0, 0
+		}
+		from, chunk = next, s.store.ChunkOf(features[next])
+		for next++; next < len(features) && s.store.ChunkOf(features[next]) == chunk; {
+			next++
+		}
+		return from, next, chunk
+	}
+	workers := max(1, min(s.share(), int(s.GatherCost(len(features))/worthAWorker)))
+	bytes, err := s.parallel(ctx, workers, func(ctx context.Context, w *worker, _ int) error {
+		for spent := int64(0); ctx.Err() == nil; {
+			from, to, chunk := claim(spent)
+			if from == to {
+				return nil
+			}
+			c, err := s.chunk(w, chunk, false)
+			spent = 0
+			for k := from; k < to && err == nil; k++ {
+				columns[k], err = c.Column(features[k] - c.First)
+				spent += columns[k].Bytes()
+			}
+			if err != nil {
+				return err
+			}
+		}
+		return ctx.Err()
+	})
+	r.BytesRead += bytes
+	return columns[:next], err
+}
+
+// Map sweeps once, exactly, and stores the numbers that a function computes
+// from each feature in out. Every worker gets its own function from newFunc.
+func (r *Rider) Map(ctx context.Context, out []*Array, newFunc func() func(feature int, c colstore.Column, results []float32)) error {
+	var funcs sync.Map
+	r.Sweeps++
+	bytes, err := r.s.eachChunk(ctx, true, func(w *worker, c *colstore.Chunk) error {
+		own, ok := funcs.Load(w)
+		if !ok {
+			own = newFunc()
+			funcs.Store(w, own)
+		}
+		compute, results := own.(func(int, colstore.Column, []float32)), make([]float32, len(out))
+		w.open(c, out)
+		for k := range c.Count {
+			column, err := c.Column(k)
+			if err != nil {
+				return err
+			}
+			compute(c.First+k, column, results)
+			for v, result := range results {
+				w.spans[v][k] = result
+			}
+		}
+		return w.commit(c, out)
+	})
+	r.BytesRead += bytes
+	return err
+}

@@ -1,0 +1,140 @@
+package stream
+
+import (
+	"context"
+	"math"
+	"sync"
+
+	"github.com/dass-lasso/dass/colstore"
+	"github.com/dass-lasso/dass/internal/kernel"
+)
+
+// sweepRows computes products from the rows at which the vector is not zero.
+func (r *Rider) sweepRows(ctx context.Context, vector *colstore.Column, out *Array) (float64, error) {
+	s := r.s
+	if s.indexErr != nil {
+		return 0, s.indexErr
+	}
+	r.values = vector.Values(r.values)
+	if rowScale := s.store.RowScale(); rowScale != nil {
+		for k := range r.values {
+			r.values[k] *= rowScale[vector.Row(k)]
+		}
+	}
+	// A fixed split by cost, and not a queue, keeps the rounding repeatable.
+	workers := max(1, min(s.share(), int(s.rowsCost(vector)/worthAWorker)))
+	cuts, total, spent := []int{0}, s.rowsCost(vector), 0.0
+	for k := range r.values {
+		if spent += float64(s.rowCost[vector.Row(k)]); spent > total*float64(len(cuts))/float64(workers) && len(cuts) < workers {
+			cuts = append(cuts, k)
+		}
+	}
+	cuts = append(cuts, len(r.values))
+	var buf []float32
+	for g := range s.segments {
+		segment := &s.segments[g]
+		var mu sync.Mutex
+		sums := out.span(segment.First, segment.Count, &buf)
+		clear(sums)
+		bytes, err := s.parallel(ctx, len(cuts)-1, func(ctx context.Context, w *worker, i int) error {
+			own := sums
+			if len(cuts) > 2 {
+				w.sums = kernel.Zeroed(w.sums, len(sums))
+				own = w.sums
+			}
+			for k := cuts[i]; k < cuts[i+1]; k++ {
+				if k%256 == 0 && ctx.Err() != nil {
+					return ctx.Err()
+				}
+				if err := w.AddRow(segment, vector.Row(k), float32(r.values[k]), own); err != nil {
+					return err
+				}
+			}
+			if len(cuts) > 2 {
+				mu.Lock()
+				defer mu.Unlock()
+				kernel.Axpy32(1, own, sums)
+			}
+			return nil
+		})
+		if r.BytesRead += bytes; err == nil {
+			err = s.applyScales(segment.First, sums)
+		}
+		if err == nil {
+			err = out.write(segment.First, sums)
+		}
+		if err != nil {
+			return 0, err
+		}
+	}
+	return roundoff(min(len(r.values), s.info.Longest) + workers), nil
+}
+
+func (s *Streamer) applyScales(first int, sums []float32) error {
+	const step = 16 << 10
+	var buf []float32
+	for at := 0; at < len(sums); at += step {
+		part := sums[at:min(at+step, len(sums))]
+		scales, err := s.scales.Read(first+at, len(part), &buf)
+		if err != nil {
+			return err
+		}
+		for k, scale := range scales[:len(part)] {
+			part[k] *= scale
+		}
+	}
+	return nil
+}
+
+// index reports whether the row index can be used, loading it if need be. A
+// damaged one is "usable" so that the sweep reports the damage.
+func (s *Streamer) index() bool {
+	if s.opt.RowIndex {
+		s.loadIndex.Do(func() {
+			s.segments, s.indexErr = s.store.RowIndex()
+			s.rowCost = make([]float32, s.info.Rows)
+			for g := range s.segments {
+				for i := range s.rowCost {
+					if bytes := s.segments[g].RowBytes(i); bytes > 0 {
+						s.rowCost[i] += perRead + perIndexByte*float32(bytes)
+					}
+				}
+			}
+		})
+	}
+	return s.opt.RowIndex
+}
+
+// Thin zeroes the entries of v that save the most reading from the row index
+// for what they add to the norm of the part left out, which stays within slack.
+// It leaves v alone if the columns would still be the cheaper way to sweep it.
+// It returns the cost of the sweep.
+func (s *Streamer) Thin(v []float64, slack float64) (cost float64) {
+	byColumns := s.SweepCost(1)
+	if !s.index() {
+		return byColumns
+	}
+	// Entries are ranked by v²/cost, to within a quarter of an octave.
+	const shift, ranks = 21, 1 << 10
+	rank := func(i int) uint32 { return math.Float32bits(float32(v[i]*v[i])/s.rowCost[i]) >> shift % ranks }
+	var squares, costs [ranks]float64
+	for i, x := range v {
+		if x != 0 && s.rowCost[i] > 0 {
+			k := rank(i)
+			squares[k], costs[k] = squares[k]+x*x, costs[k]+float64(s.rowCost[i])
+		}
+	}
+	least := uint32(0)
+	for room := slack * slack; least < ranks && squares[least] <= room; least++ {
+		room -= squares[least]
+	}
+	if cost = kernel.Sum(costs[least:]) + perFeature*float64(s.info.Features); cost >= byColumns {
+		return byColumns
+	}
+	for i, x := range v {
+		if x != 0 && s.rowCost[i] > 0 && rank(i) < least {
+			v[i] = 0
+		}
+	}
+	return cost
+}

@@ -1,0 +1,259 @@
+// Package stream sweeps over a store with a pool of workers. It computes the
+// inner products of every feature with a few vectors, quickly and with a
+// proven error, and it gathers chosen features exactly.
+//
+// Each job joins as a Rider. Sweeps over the columns wait until every Rider
+// wants one, and then serve them all from the same decoded chunks.
+package stream
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"sync"
+	"sync/atomic"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/dass-lasso/dass/colstore"
+)
+
+// Options say what a Streamer may use.
+type Options struct {
+	Workers int
+	// Cache is the memory for decoded chunks, which fills once sweeps repeat.
+	Cache int64
+	// RowIndex lets sparse vectors be swept through the store's row index.
+	RowIndex bool
+	// Spill keeps Arrays in scratch files, in TempDir or the system's.
+	Spill   bool
+	TempDir string
+	// Progress, if not nil, is told of the chunks done in a sweep of the
+	// columns. Any worker may call it.
+	Progress func(done, total int)
+}
+
+// segmentFeatures bounds the features of a segment of the row index.
+const segmentFeatures = 1 << 19
+
+// Memory returns what a Streamer with these options holds, apart from the
+// Arrays of its callers, when at most this many vectors are swept at once.
+func (o Options) Memory(info colstore.Info, vectors int) int64 {
+	n, chunk := int64(info.Rows), int64(info.LargestChunk)
+	worker := 128<<10 + 4*chunk + 16*int64(info.Longest)
+	shared := o.Cache + 8*int64(info.Chunks) + 4*n*int64(vectors)
+	if !info.Dense && vectors >= interleaveFrom {
+		shared += 4 * n * int64(vectors+7)
+	}
+	arrays := int64(1)
+	if o.RowIndex && info.IndexBytes > 0 {
+		segment := 4 * int64(min(info.Features, segmentFeatures))
+		if worker += segment; o.Spill {
+			shared += segment * int64(vectors)
+		}
+		shared += info.IndexResident + 4*n
+		arrays++
+	}
+	if o.Spill {
+		worker += chunk / 5 * int64(vectors)
+		arrays = 0
+	}
+	return int64(max(o.Workers, 1))*worker + shared + arrays*4*int64(info.Features)
+}
+
+// A Streamer serves sweeps over one store.
+type Streamer struct {
+	// Norms holds an upper bound on each feature's norm, divided by Unit.
+	// Products are in the same unit, which keeps them within float32's range.
+	Norms *Array
+	Unit  float64
+
+	store   *colstore.Store
+	info    colstore.Info
+	opt     Options
+	workers chan *worker
+	scales  *Array // for the row index
+
+	loadIndex sync.Once
+	segments  []colstore.Segment
+	rowCost   []float32
+	indexErr  error
+
+	cache     []atomic.Pointer[colstore.Chunk]
+	cacheRoom atomic.Int64
+	swept     atomic.Int64 // sweeps of the columns so far
+
+	mu      sync.Mutex
+	riders  int
+	waiting []*ticket
+	lanes   lanes
+}
+
+// A worker is the buffers that one goroutine sweeps with.
+type worker struct {
+	*colstore.Reader
+	rows    []uint32
+	values  []float32
+	sums    []float32
+	spans   [][]float32
+	buffers [][]float32
+}
+
+// New returns a Streamer, which must be closed.
+func New(ctx context.Context, store *colstore.Store, opt Options) (*Streamer, error) {
+	opt.Workers = max(opt.Workers, 1)
+	s := &Streamer{Unit: 1, store: store, info: store.Info(), opt: opt, workers: make(chan *worker, opt.Workers)}
+	s.opt.RowIndex = opt.RowIndex && s.info.IndexBytes > 0
+	for range opt.Workers {
+		s.workers <- &worker{Reader: store.NewReader()}
+	}
+	s.cache = make([]atomic.Pointer[colstore.Chunk], s.info.Chunks)
+	s.cacheRoom.Store(opt.Cache)
+	if err := s.loadNorms(ctx); err != nil {
+		s.Close()
+		return nil, err
+	}
+	return s, nil
+}
+
+func (s *Streamer) loadNorms(ctx context.Context) (err error) {
+	if s.Norms, err = s.NewArray(ctx); err != nil {
+		return err
+	}
+	if s.opt.RowIndex {
+		if s.scales, err = s.NewArray(ctx); err != nil {
+			return err
+		}
+	}
+	var largest float64
+	var buf []float32
+	load := func(first int, norms, scales []float64) error {
+		span, factor := s.Norms.span(first, len(norms), &buf), 1/s.Unit
+		for k, norm := range norms {
+			if span[k] = Above(norm * factor); norm > largest {
+				largest = norm
+			}
+		}
+		if err := s.Norms.write(first, span); err != nil || s.scales == nil {
+			return err
+		}
+		span = s.scales.span(first, len(scales), &buf)
+		for k, scale := range scales {
+			span[k] = float32(scale * factor)
+		}
+		return cmp.Or(s.scales.write(first, span), ctx.Err())
+	}
+	if err := s.store.Norms(load); err != nil || largest == 0 || largest > 1e-8 && largest < 1e8 {
+		return err
+	}
+	s.Unit = largest
+	return s.store.Norms(load)
+}
+
+// Above returns a float32 that is at least v ≥ 0. It is 0 only if v is, and is
+// otherwise far enough from 0 to cover any underflow in a product.
+func Above(v float64) float32 {
+	if v > 0 && v < 1e-25 {
+		return 1e-25
+	}
+	return float32(v * (1 + 0x1p-23))
+}
+
+// Close releases the Streamer's scratch files.
+func (s *Streamer) Close() {
+	s.Norms.Close()
+	s.scales.Close()
+}
+
+// parallel runs task on n goroutines, each with a worker's buffers, and returns
+// the bytes that they read.
+func (s *Streamer) parallel(ctx context.Context, n int, task func(ctx context.Context, w *worker, i int) error) (int64, error) {
+	var bytes atomic.Int64
+	run := func(ctx context.Context, i int) error {
+		w := <-s.workers
+		defer func() { s.workers <- w }()
+		w.BytesRead = 0
+		defer func() { bytes.Add(w.BytesRead) }()
+		return task(ctx, w, i)
+	}
+	if n == 1 {
+		err := run(ctx, 0)
+		return bytes.Load(), err
+	}
+	g, ctx := errgroup.WithContext(ctx)
+	for i := range n {
+		g.Go(func() error { return run(ctx, i) })
+	}
+	err := g.Wait()
+	return bytes.Load(), err
+}
+
+// chunk returns a chunk from the cache, or reads it.
+func (s *Streamer) chunk(w *worker, i int, keep bool) (*colstore.Chunk, error) {
+	if c := s.cache[i].Load(); c != nil {
+		return c, nil
+	}
+	c, err := w.Chunk(i)
+	if err == nil && keep && s.cacheRoom.Load() > 0 && s.cacheRoom.Add(-c.Bytes()) >= 0 {
+		s.cache[i].Store(c.Clone())
+	}
+	return c, err
+}
+
+// eachChunk has all workers visit the chunks, a few neighbours at a time.
+func (s *Streamer) eachChunk(ctx context.Context, keep bool, visit func(*worker, *colstore.Chunk) error) (int64, error) {
+	var next atomic.Int64
+	step := min(max(s.info.Chunks/(8*s.opt.Workers), 1), max((1<<20)/s.info.LargestChunk, 1))
+	return s.parallel(ctx, min(s.opt.Workers, s.info.Chunks), func(ctx context.Context, w *worker, _ int) error {
+		for ctx.Err() == nil {
+			from := int(next.Add(int64(step))) - step
+			if from >= s.info.Chunks {
+				return nil
+			}
+			for i := from; i < min(from+step, s.info.Chunks); i++ {
+				c, err := s.chunk(w, i, keep)
+				if err == nil {
+					err = visit(w, c)
+				}
+				if err != nil {
+					return err
+				}
+			}
+			if s.opt.Progress != nil {
+				s.opt.Progress(min(from+step, s.info.Chunks), s.info.Chunks)
+			}
+		}
+		return ctx.Err()
+	})
+}
+
+// open points w.spans at the chunk's place in each Array, and commit stores them.
+func (w *worker) open(c *colstore.Chunk, out []*Array) {
+	w.spans = w.spans[:0]
+	for v, a := range out {
+		if v == len(w.buffers) {
+			w.buffers = append(w.buffers, nil)
+		}
+		w.spans = append(w.spans, a.span(c.First, c.Count, &w.buffers[v]))
+	}
+}
+
+func (w *worker) commit(c *colstore.Chunk, out []*Array) error {
+	for v, a := range out {
+		if err := a.write(c.First, w.spans[v]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// roundoff bounds the error of a float32 inner product whose sums have at most
+// this many terms, relative to the norms of both sides (Higham, Accuracy and
+// Stability of Numerical Algorithms, §3.1). The 16 covers the conversions.
+func roundoff(terms int) float64 {
+	u := float64(terms+16) * 0x1p-24
+	if u >= 0.5 {
+		return math.Inf(1)
+	}
+	return u / (1 - u)
+}
