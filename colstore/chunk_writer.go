@@ -3,8 +3,6 @@ package colstore
 import (
 	"slices"
 
-	"github.com/klauspost/compress/zstd"
-
 	"github.com/dass-lasso/dass/internal/kernel"
 )
 
@@ -22,12 +20,12 @@ const (
 
 // A chunkWriter collects features and writes them out a chunk at a time.
 type chunkWriter struct {
-	w       *Writer
-	target  int // decoded bytes
-	written int
-	files   []*batchFile // beside w.part.ChunkFiles
-	zstd    *zstd.Encoder
-	batch   batchEncoder
+	w          *Writer
+	target     int // decoded bytes
+	written    int
+	files      []*batchFile // beside w.part.ChunkFiles
+	compressor compressor
+	batch      batchEncoder
 
 	features []uint32
 	scales   []float64
@@ -37,10 +35,19 @@ type chunkWriter struct {
 	gapBits  uint32
 	span     kernel.Range
 
-	raw, packed []byte
+	raw []byte
 }
 
 func (c *chunkWriter) add(feature int, scale float64, index []uint32, values []float64) error {
+	// A feature of wider values starts a chunk, and the next narrow one another,
+	// unless that would leave chunks too small to be worth their framing.
+	var own kernel.Range
+	own.Add(values)
+	if width := codecs[valueKind(own)].size; width != codecs[valueKind(c.span)].size && c.bytes() > c.target/8 {
+		if err := c.flush(); err != nil {
+			return err
+		}
+	}
 	if len(c.offsets) == 0 {
 		c.offsets = append(c.offsets, 0)
 	}
@@ -59,7 +66,7 @@ func (c *chunkWriter) add(feature int, scale float64, index []uint32, values []f
 		}
 		c.gapBits = bits
 	}
-	c.span.Add(values)
+	c.span.Join(own)
 	c.offsets = append(c.offsets, int32(len(c.values)))
 	c.w.part.Longest = max(c.w.part.Longest, len(c.values)-at)
 	if c.bytes() < c.target && len(c.values) < maxChunk/8 {
@@ -81,7 +88,7 @@ func (c *chunkWriter) flush() error {
 	// Decompressing costs more than the products do, so it has to save a lot.
 	worthwhile := 0.25
 	if !c.w.part.Dense {
-		format.Gaps, worthwhile = gapKind(c.gapBits), 0.6
+		format.Gaps, worthwhile = gapKind(c.gapBits), 0.8
 	}
 	c.batch.array(n)
 	c.buffer(kernel.Bytes(c.features), 0)
@@ -105,7 +112,7 @@ func (c *chunkWriter) flush() error {
 	if err != nil {
 		return err
 	}
-	s, err := c.batch.writeTo(c.files[number])
+	s, err := c.batch.writeTo(c.files[number], c.compressor.codec())
 	if err != nil {
 		return err
 	}
@@ -138,8 +145,8 @@ func (c *chunkWriter) buffer(raw []byte, worthwhile float64) {
 		worthwhile = 0.95
 	}
 	if worthwhile > 0 && len(raw) > 0 {
-		if c.packed = c.zstd.EncodeAll(raw, c.packed[:0]); float64(len(c.packed)) <= worthwhile*float64(len(raw)) {
-			c.batch.buffer(raw, c.packed)
+		if packed := c.compressor.compress(raw); float64(len(packed)) <= worthwhile*float64(len(raw)) {
+			c.batch.buffer(raw, packed)
 			return
 		}
 	}

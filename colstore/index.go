@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"hash/crc32"
 	"math"
+	"sync/atomic"
 
 	"github.com/dass-lasso/dass/internal/kernel"
 )
@@ -15,6 +16,7 @@ type Segment struct {
 	file      *file
 	start     int64
 	directory []uint32
+	held      *atomic.Pointer[[]byte] // the records, once they are in memory
 }
 
 // RowIndex loads the directories of the row index, which take
@@ -35,7 +37,7 @@ func (s *Store) RowIndex() ([]Segment, error) {
 			if !ascending(directory) || info.Start+int64(directory[p.Index.Rows]) != info.Directory.Offset {
 				return nil, f.malformed(info.Directory.Offset)
 			}
-			segments = append(segments, Segment{first, info.Features, f, info.Start, directory})
+			segments = append(segments, Segment{first, info.Features, f, info.Start, directory, new(atomic.Pointer[[]byte])})
 			first += info.Features
 		}
 	}
@@ -50,6 +52,18 @@ func (g *Segment) RowBytes(row int) int {
 	return int(g.directory[row+1] - g.directory[row])
 }
 
+// Hold reads the segment into memory, where later calls of AddRow find it.
+func (r *Reader) Hold(g *Segment) error {
+	size := int(g.directory[len(g.directory)-1])
+	records := make([]byte, size, size+kernel.PackedSlack)
+	r.BytesRead += int64(size)
+	if err := g.file.read(records, g.start); err != nil {
+		return err
+	}
+	g.held.Store(&records)
+	return nil
+}
+
 // AddRow adds a times a row's weighted values to sums, which has an element for
 // each of the segment's features. Their scales and the RowScale are left out.
 func (r *Reader) AddRow(g *Segment, row int, a float32, sums []float32) error {
@@ -61,11 +75,15 @@ func (r *Reader) AddRow(g *Segment, row int, a float32, sums []float32) error {
 	if size < 4 || size > 8*g.Count+64 {
 		return g.file.malformed(offset)
 	}
-	r.message = aligned(r.message, size+kernel.PackedSlack)
-	r.BytesRead += int64(size)
-	record := r.message[:size]
-	if err := g.file.read(record, offset); err != nil {
-		return err
+	var record []byte
+	if held := g.held.Load(); held != nil {
+		record = (*held)[g.directory[row]:g.directory[row+1]]
+	} else {
+		r.message = aligned(r.message, size+kernel.PackedSlack)
+		r.BytesRead, record = r.BytesRead+int64(size), r.message[:size]
+		if err := g.file.read(record, offset); err != nil {
+			return err
+		}
 	}
 	if crc32.Update(uint32(row), castagnoli, record[4:]) != le.Uint32(record) {
 		return damaged(g.file.Name(), "the checksum of row %d, at byte %d, does not match", row+1, offset)

@@ -1,12 +1,6 @@
 package colstore
 
-import (
-	"errors"
-
-	"github.com/klauspost/compress/zstd"
-
-	"github.com/dass-lasso/dass/internal/kernel"
-)
+import "errors"
 
 // Arrow's reader allocates a decoder and buffers for every record batch, and
 // trusts the lengths in it. This one reuses its buffers and trusts nothing.
@@ -17,6 +11,7 @@ var errMalformed = errors.New("not a well-formed record batch")
 type batch struct {
 	rows       int
 	compressed bool
+	codec      int
 	buffers    []byte // offset and length of each, 16 bytes
 	body       []byte
 }
@@ -61,19 +56,17 @@ func parseBatch(message []byte) (batch, error) {
 	header := t.follow(t.field(t.follow(0), 2))
 	vector := t.follow(t.field(header, 2))
 	b := batch{rows: t.uint(t.field(header, 0), 4), compressed: t.field(header, 3) >= 0, body: message[8+size:]}
+	if b.compressed {
+		if at := t.field(t.follow(t.field(header, 3)), 0); at >= 0 {
+			b.codec = t.uint(at, 1)
+		}
+	}
 	end := vector + 4 + 16*t.uint(vector, 4)
 	if t.bad || end > size {
 		return batch{}, errMalformed
 	}
 	b.buffers = t.b[vector+4 : end]
 	return b, nil
-}
-
-// An inflater decompresses buffers into storage that it reuses.
-type inflater struct {
-	zstd  *zstd.Decoder
-	arena []byte
-	limit int // of the arena
 }
 
 // buffer returns the i-th buffer, aligned to 8 bytes. It must have exactly size
@@ -95,7 +88,7 @@ func (b *batch) buffer(i, size int, z *inflater) ([]byte, error) {
 			return nil, errMalformed
 		}
 		if le.Uint64(data) != uncompressed {
-			return z.inflate(data[8:], size)
+			return z.inflate(b.codec, data[8:], size)
 		}
 		data = data[8:]
 	}
@@ -106,35 +99,4 @@ func (b *batch) buffer(i, size int, z *inflater) ([]byte, error) {
 		return nil, errMalformed
 	}
 	return data[:size], nil
-}
-
-func (z *inflater) inflate(packed []byte, size int) (data []byte, err error) {
-	const slack = 64 // lets the decoder take its fast path
-	at := (len(z.arena) + 7) &^ 7
-	if size < 0 || at+size > z.limit+slack {
-		return nil, errMalformed
-	}
-	if z.zstd == nil {
-		z.zstd, err = zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecoderLowmem(true),
-			zstd.WithDecodeAllCapLimit(true), zstd.IgnoreChecksum(true))
-		if err != nil {
-			return nil, err
-		}
-	}
-	if cap(z.arena) < at+size+slack {
-		z.arena = aligned(nil, min(2*(at+size), z.limit+slack)+slack) // earlier buffers keep the old one
-	}
-	z.arena = z.arena[:at+size]
-	if data, err = z.zstd.DecodeAll(packed, z.arena[at:at:at+size+slack]); err != nil || len(data) != size {
-		return nil, errMalformed
-	}
-	return data, nil
-}
-
-// aligned resizes b, whose storage stays aligned to 8 bytes.
-func aligned(b []byte, n int) []byte {
-	if cap(b) < n {
-		b = kernel.Bytes(make([]uint64, (n+7)/8))
-	}
-	return b[:n]
 }

@@ -19,7 +19,6 @@ var le = binary.LittleEndian
 const (
 	metadataV5        = 4
 	recordBatchHeader = 3
-	zstdCodec         = 1
 	continuation      = 0xFFFFFFFF
 	uncompressed      = ^uint64(0) // in place of a buffer's decoded length
 	arrowMagic        = "ARROW1"
@@ -78,7 +77,7 @@ func (e *batchEncoder) buffer(raw, packed []byte) {
 }
 
 // writeTo writes the batch and readies the encoder for the next.
-func (e *batchEncoder) writeTo(f *batchFile) (span, error) {
+func (e *batchEncoder) writeTo(f *batchFile, codec int8) (span, error) {
 	b := &e.builder
 	b.Reset()
 	b.StartVector(16, len(e.nodes), 8)
@@ -94,7 +93,7 @@ func (e *batchEncoder) writeTo(f *batchFile) (span, error) {
 	}
 	buffers := b.EndVector(len(e.buffers))
 	b.StartObject(1)
-	b.PrependInt8Slot(0, zstdCodec, 0)
+	b.PrependInt8Slot(0, codec, 0)
 	compression := b.EndObject()
 	b.StartObject(4)
 	b.PrependInt64Slot(0, int64(e.nodes[0]), 0)

@@ -10,7 +10,6 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/klauspost/compress/zstd"
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/dass-lasso/dass/internal/fsys"
@@ -77,10 +76,8 @@ func Create(ctx context.Context, path string, opt WriterOptions) (*Writer, error
 	w := &Writer{ctx: ctx, opt: opt, folder: f, tables: map[string]*tableWriter{}}
 	w.chunks = chunkWriter{w: w, target: cmp.Or(opt.ChunkBytes, defaultChunk)}
 	if opt.Compact {
-		w.chunks.target = cmp.Or(opt.ChunkBytes, compactChunk)
+		w.chunks.target, err = cmp.Or(opt.ChunkBytes, compactChunk), w.chunks.compressor.useZstd()
 	}
-	w.chunks.zstd, err = zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithEncoderConcurrency(1),
-		zstd.WithEncoderCRC(false), zstd.WithWindowSize(128<<10), zstd.WithLowerEncoderMem(true), zstd.WithAllLitEntropyCompression(true))
 	if err == nil && opt.Mode == Append {
 		w.base, err = Open(path)
 	}

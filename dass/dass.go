@@ -97,7 +97,9 @@ func batch[T any](ctx context.Context, store *colstore.Store, targets *Targets, 
 		return err
 	}
 	outputs := first.outputs(&opt.Model, info.Rows)
-	j, err := newJob(ctx, store, opt, demand{outputs: outputs, runs: usefulRuns(&opt, info, &first, targets.Len()), held: p.held + targets.memory, perRun: p.perRun, showSweeps: !p.ownProgress && targets.Len() == 1})
+	d := demand{outputs: outputs, held: p.held + targets.memory, perRun: p.perRun, showSweeps: !p.ownProgress && targets.Len() == 1}
+	d.size(&opt, info, &first, targets.Len())
+	j, err := newJob(ctx, store, opt, d)
 	if err != nil {
 		return err
 	}

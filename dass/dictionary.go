@@ -74,7 +74,7 @@ func (d *dictionary) Ranked(k int) (float64, error) {
 		level = best[0].score
 	}
 	if err == nil {
-		_, err = r.narrow(d.ctx, rules.Ball{Centre: r.null}, &level, nil)
+		_, err = r.narrow(d.ctx, rules.Ball{Centre: r.null}, &level, false, nil)
 	}
 	if err == nil {
 		err = r.pool.visit(d.ctx, r.open.all(), look)

@@ -63,20 +63,20 @@ func (j *job) close() {
 	j.streamer.Close()
 }
 
-// usefulRuns returns how many targets like this one to have in flight. Those that
-// sweep the columns gain from sharing. Those that go through the row index read
-// their own rows, and only need the cores.
-func usefulRuns(opt *Options, info colstore.Info, first *Target, count int) int {
+// size sets how many targets like the first to have in flight. Those that sweep
+// the columns gain from sharing. Those that go through the row index read their
+// own rows, and only need the cores.
+func (d *demand) size(opt *Options, info colstore.Info, first *Target, count int) {
 	nonzeros := 0
 	for _, v := range first.Values {
 		if v != 0 {
 			nonzeros++
 		}
 	}
-	if info.IndexBytes > 0 && opt.Loss == solve.Squared && !opt.Intercept && 20*nonzeros < info.Rows {
-		return min(count, opt.Workers)
+	d.runs = min(count, max(mostRuns, opt.Workers))
+	if info.IndexBytes > 0 && opt.Loss == solve.Squared && !opt.Intercept && first.Labels == nil && 20*nonzeros < info.Rows {
+		d.runs, d.byRows = min(count, opt.Workers), count > 1
 	}
-	return min(count, max(mostRuns, opt.Workers))
 }
 
 // A task does the i-th piece of a job on a run. It may yield any number of items.

@@ -28,6 +28,8 @@ type demand struct {
 	outputs int
 	// runs is how many targets could usefully be in flight.
 	runs int
+	// byRows reports that there are several, likely to be swept through the row index.
+	byRows bool
 	// held is what the job keeps besides, such as its targets and labels, and
 	// perRun what each run does.
 	held, perRun int64
@@ -158,6 +160,9 @@ func (d *demand) spend(p plan, live int64) plan {
 		}
 	}
 	grow(&p.runs, min(d.runs, p.stream.Workers))
+	if p.stream.RowIndex && d.byRows && d.info.IndexBytes < spare(p)*5/6 {
+		p.stream.HoldIndex = true
+	}
 	if cache := d.info.Decoded * 5 / 4; cache < spare(p)*2/3 {
 		p.stream.Cache = cache
 	}

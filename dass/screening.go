@@ -113,7 +113,7 @@ func (p *probe) sizes(buf []float64, b *solve.Block, penalty *solve.Penalty) []f
 func (r *run) within(ctx context.Context, ball rules.Ball, look func(*entry) bool) error {
 	clear(r.seen)
 	level := 1.0
-	if _, err := r.narrow(ctx, ball, &level, nil); err != nil {
+	if _, err := r.narrow(ctx, ball, &level, false, nil); err != nil {
 		return err
 	}
 	return r.pool.visit(ctx, r.open.all(), look)

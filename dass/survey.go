@@ -13,9 +13,12 @@ const (
 	// uncertain. More means less of the row index to read, and more features to
 	// gather.
 	slackShare = 0.3
+	// roughShare is the part of the rest that a sweep may leave while it is likely
+	// to turn up violators, after which the dual point moves anyway.
+	roughShare = 0.3
 	// leadingShare is the part of a sweep's cost to spend on gathering the most
 	// promising blocks after it.
-	leadingShare = 0.5
+	leadingShare = 0.25
 	leastLeading = 64
 )
 
@@ -24,7 +27,7 @@ const (
 // sweep that ruled most of them out; narrow sweeps once the looks since the last
 // sweep would have paid for one. After each sweep it calls swept, if not nil,
 // which may raise the level or, by returning false, end the search.
-func (r *run) narrow(ctx context.Context, ball rules.Ball, level *float64, swept func(expansion) (bool, error)) (finished bool, err error) {
+func (r *run) narrow(ctx context.Context, ball rules.Ball, level *float64, rough bool, swept func(expansion) (bool, error)) (finished bool, err error) {
 	typical, e := r.metric.typical, r.basis.expand(ball.Centre)
 	slack := slackShare * max(*level/typical-ball.Radius, ball.Radius/4)
 	for sweeps := 0; ; sweeps++ {
@@ -36,14 +39,18 @@ func (r *run) narrow(ctx context.Context, ball rules.Ball, level *float64, swept
 		perBlock := float64(r.layout.features) / float64(r.layout.blocks())
 		cost := r.streamer.GatherCost(int(float64(all-resident)*perBlock)) +
 			float64(all*len(e.coef))*perBlock*r.streamer.ProductCost()
-		slack = min(slack, e.rest/3)
+		slack = min(slack, e.rest/2)
+		allowed := slack
+		if rough && sweeps == 0 && roughShare*e.rest > 1.5*slack {
+			allowed = roughShare * e.rest
+		}
 		// A sweep does not shrink the radius or the rounding error.
 		hopeless := sweeps == 4 || e.rest < ball.Radius/8 || len(r.basis.directions) > 0 && e.rest < 2*e.roundoff
 		if all == 0 || hopeless || r.looked+cost < r.sweepCost/4 {
 			r.looked += cost
 			return true, nil
 		}
-		p := r.basis.propose(ball.Centre, e, slack)
+		p := r.basis.propose(ball.Centre, e, allowed)
 		if r.sweepCost = p.cost; len(p.vectors) == 0 || len(r.basis.directions) > 0 && r.worthLooking(cost, p.cost) {
 			r.looked += cost
 			return true, nil
@@ -117,7 +124,7 @@ func (r *run) survey(ctx context.Context, hasty bool) (finding, error) {
 	}
 	r.dual = r.metric.whiten(r.dual, p.Residual(), 1)
 	r.leading = r.leadingCount()
-	complete, err := r.narrow(ctx, rules.Ball{Centre: r.dual}, &level, func(e expansion) (bool, error) {
+	complete, err := r.narrow(ctx, rules.Ball{Centre: r.dual}, &level, hasty && !r.screened, func(e expansion) (bool, error) {
 		if r.screened && level > 0 {
 			return true, nil
 		}

@@ -1,6 +1,7 @@
 package stream
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"sync"
@@ -58,6 +59,9 @@ func (r *Rider) sweepRows(ctx context.Context, vector *colstore.Column, out *Arr
 			return nil
 		})
 		if r.BytesRead += bytes; err == nil {
+			err = r.holdIndex(ctx, bytes)
+		}
+		if err == nil {
 			err = s.applyScales(segment.First, sums)
 		}
 		if err == nil {
@@ -68,6 +72,22 @@ func (r *Rider) sweepRows(ctx context.Context, vector *colstore.Column, out *Arr
 		}
 	}
 	return roundoff(min(len(r.values), s.info.Longest) + workers), nil
+}
+
+// holdIndex moves the index into memory when the bytes just read make twice its size.
+func (r *Rider) holdIndex(ctx context.Context, bytes int64) error {
+	s, due := r.s, 2*r.s.info.IndexBytes
+	if total := s.indexRead.Add(bytes); !s.opt.HoldIndex || total < due || total-bytes >= due {
+		return nil
+	}
+	bytes, err := s.parallel(ctx, 1, func(ctx context.Context, w *worker, _ int) (err error) {
+		for g := 0; g < len(s.segments) && err == nil; g++ {
+			err = cmp.Or(w.Hold(&s.segments[g]), ctx.Err())
+		}
+		return err
+	})
+	r.BytesRead += bytes
+	return err
 }
 
 func (s *Streamer) applyScales(first int, sums []float32) error {

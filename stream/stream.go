@@ -24,7 +24,8 @@ type Options struct {
 	// Cache is the memory for decoded chunks, which fills once sweeps repeat.
 	Cache int64
 	// RowIndex lets sparse vectors be swept through the store's row index.
-	RowIndex bool
+	// HoldIndex also lets the index move into memory, once that pays.
+	RowIndex, HoldIndex bool
 	// Spill keeps Arrays in scratch files, in TempDir or the system's.
 	Spill   bool
 	TempDir string
@@ -52,7 +53,9 @@ func (o Options) Memory(info colstore.Info, vectors int) int64 {
 			shared += segment * int64(vectors)
 		}
 		shared += info.IndexResident + 4*n
-		arrays++
+		if arrays++; o.HoldIndex {
+			shared += info.IndexBytes
+		}
 	}
 	if o.Spill {
 		worker += chunk / 5 * int64(vectors)
@@ -78,6 +81,7 @@ type Streamer struct {
 	segments  []colstore.Segment
 	rowCost   []float32
 	indexErr  error
+	indexRead atomic.Int64 // bytes so far
 
 	cache     []atomic.Pointer[colstore.Chunk]
 	cacheRoom atomic.Int64

@@ -51,6 +51,11 @@ func (r *Range) Add(values []float64) {
 	}
 }
 
+// Join widens the range to hold another.
+func (r *Range) Join(other Range) {
+	*r = Range{min(r.Min, other.Min), max(r.Max, other.Max), r.Fraction || other.Fraction, r.Double || other.Double}
+}
+
 // Within reports whether all values are integers in [lo, hi].
 func (r Range) Within(lo, hi float64) bool { return !r.Fraction && r.Min >= lo && r.Max <= hi }
 

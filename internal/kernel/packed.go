@@ -5,7 +5,7 @@ import "encoding/binary"
 // PackedSlack is the capacity that Packed.Data must have beyond its length.
 const PackedSlack = 8
 
-// Packed is Count entries of GapBits + ValueBits bits, at most 56, lowest bit
+// Packed is Count entries of GapBits ≤ 24 and ValueBits ≤ 32 bits, lowest bit
 // first. An entry's position is the previous one's plus its gap.
 type Packed struct {
 	Data               []byte
@@ -25,7 +25,7 @@ func (p *Packed) first() *byte {
 }
 
 // AddConstant adds a to sums at each entry's position, counted from at. It
-// returns the last position, and stops at one that is outside sums.
+// returns the last position, or stops early with one that is outside sums.
 func (p *Packed) AddConstant(sums []float32, at int, a float32) int {
 	if simd && p.Count > 0 {
 		return addConstant(p.first(), p.Count, p.GapBits, &sums[0], len(sums), at, a)
