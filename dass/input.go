@@ -26,6 +26,9 @@ type Input struct {
 	Decimal   string // "." or ","
 	Header    string // "yes" or "no"
 	RowLabels string // "yes" or "no"
+	// Wanted, if not nil, lets ReadTargets save the work for targets that it is
+	// false for. Those must then not be used.
+	Wanted func(target int) bool
 	// Stdin is read for the path "-"; nil means os.Stdin.
 	Stdin io.Reader
 }
@@ -71,6 +74,8 @@ type sheaf struct {
 	least   float64
 	// digest is a hash of the entries that does not depend on their order.
 	digest uint64
+	// wanted, if not nil, says which vectors matter.
+	wanted func(int) bool
 	// remap, if not nil, gives the place of each of a vector's elements, or nowhere.
 	remap []uint32
 
@@ -89,11 +94,14 @@ func (s *sheaf) read(ctx context.Context, opt matrix.Options, sortMemory int64, 
 			if e.Value < s.least {
 				s.least = e.Value
 			}
-			s.digest += mix(mix(uint64(e.Row)<<32|uint64(e.Col)) ^ math.Float64bits(e.Value))
-			if s.byRows {
-				s.sorter.Add(e.Row, e.Col, e.Value)
-			} else {
-				s.sorter.Add(e.Col, e.Row, e.Value)
+			key, index := e.Row, e.Col
+			if !s.byRows {
+				key, index = index, key
+			}
+			// First elements stay, since the file may turn out to be one vector.
+			if s.wanted == nil || index == 0 || s.wanted(int(key)) {
+				s.digest += mix(mix(uint64(key)<<32|uint64(index)) ^ math.Float64bits(e.Value))
+				s.sorter.Add(key, index, e.Value)
 			}
 		}
 		s.entries += int64(len(entries))

@@ -64,9 +64,20 @@ func (r *run) advance(ctx context.Context, lambda float64, rounds int, checkpoin
 // work is checked.
 func (r *run) solve(ctx context.Context) (solve.Certificate, error) {
 	p := r.problem
+	// The solver may have what the working set leaves, but the pool keeps room to grow.
+	var working int64
+	for _, b := range p.Blocks {
+		working += r.pool.entries[b.ID].bytes
+	}
+	p.Memory = max(r.allowance-max(r.pool.bytes, 2*working), min(r.allowance/4, r.allowance-working))
+	r.pool.evict(r.allowance - p.Memory)
 	if err := r.opt.Solver.Solve(ctx, p); err != nil {
 		return solve.Certificate{}, err
 	}
+	if p.Matrices() > r.allowance-2*working {
+		p.Release()
+	}
+	r.pool.limit = r.allowance - p.Matrices()
 	for _, b := range p.Blocks {
 		for j := range b.Features {
 			for _, w := range b.Features[j].Coef {

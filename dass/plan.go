@@ -11,13 +11,11 @@ import (
 
 // A plan is how a job spends its memory.
 type plan struct {
-	stream stream.Options
-	runs   int // targets in flight
-	// Each run's basis has this many directions, and it has these bytes for its
-	// pool and for the solver's matrices.
-	directions     int
-	pool, matrices int64
-	queue          int64 // for results that wait their turn
+	stream     stream.Options
+	runs       int   // targets in flight
+	directions int   // in each run's basis
+	pool       int64 // for each run's features and its solver's matrices
+	queue      int64 // for results that wait their turn
 }
 
 // A demand is what a job needs memory for.
@@ -146,7 +144,7 @@ func (d *demand) plan() (plan, error) {
 // spend shares out what a plan that fits leaves over.
 func (d *demand) spend(p plan, live int64) plan {
 	// Enough for a few thousand features, which most answers stay well within.
-	comfortable := max(d.leastPool()*2, min(int64(d.info.Features), 2500)*d.averageBytes()) * 4 / 3
+	comfortable := max(d.leastPool()*2, min(int64(d.info.Features), 2000)*d.averageBytes())
 	spare := func(q plan) int64 { return live - d.fixed(&q) - int64(q.runs)*comfortable }
 	if d.runs > 1 {
 		p.queue += max(0, spare(p)) / 16
@@ -169,13 +167,11 @@ func (d *demand) spend(p plan, live int64) plan {
 	grow(&p.directions, max(mostDirections*2/3, 3*d.outputs))
 	grow(&p.runs, d.runs)
 	grow(&p.directions, max(mostDirections, 3*d.outputs))
-	each := (live - d.fixed(&p)) / int64(p.runs)
-	p.matrices = each / 4
-	p.pool = each - p.matrices
+	p.pool = (live - d.fixed(&p)) / int64(p.runs)
 	return p
 }
 
 // largerBudget returns a budget whose pool would hold these bytes.
 func (j *job) largerBudget(pool int64) int64 {
-	return budget.For(budget.Live(j.opt.Memory) + (pool-j.plan.pool)*3/2*int64(j.plan.runs))
+	return budget.For(budget.Live(j.opt.Memory) + (pool-j.plan.pool)*5/4*int64(j.plan.runs))
 }

@@ -36,6 +36,9 @@ type state struct {
 	target  *response
 	problem *solve.Problem
 
+	// allowance is the memory that the pool and the solver share.
+	allowance int64
+
 	lambdaMax float64
 	// largest is the dual norm of the residual's products over the dictionary.
 	largest float64
@@ -83,7 +86,7 @@ func (r *run) start(ctx context.Context, target *response, m *metric) error {
 		return err
 	}
 	p := solve.NewProblem(model, free)
-	p.Tolerance, p.Memory, r.problem = r.opt.Tolerance*p.Null(), r.plan.matrices, p
+	p.Tolerance, r.problem = r.opt.Tolerance*p.Null(), p
 	if _, isCD := r.opt.Solver.(solve.CD); r.opt.Rule == rules.GapSafe || isCD && r.opt.Rule != rules.None {
 		p.Screen = solve.GapSafe
 	}
@@ -105,7 +108,7 @@ func (r *run) start(ctx context.Context, target *response, m *metric) error {
 // loadFree reads the unpenalised features, which stay in memory throughout.
 func (r *run) loadFree(ctx context.Context) ([]solve.Feature, error) {
 	numbers := slices.DeleteFunc(slices.Clone(r.layout.free), func(j int) bool { return slices.Contains(r.pool.exclude, j) })
-	r.pool.limit = r.plan.pool
+	r.allowance, r.pool.limit = r.plan.pool, r.plan.pool
 	if len(numbers) == 0 {
 		return nil, nil
 	}
@@ -119,15 +122,16 @@ func (r *run) loadFree(ctx context.Context) ([]solve.Feature, error) {
 	free := make([]solve.Feature, len(numbers))
 	for k, j := range numbers {
 		free[k] = r.pool.preparer.Feature(j, columns[k], 0)
-		r.pool.limit -= columns[k].Bytes()
+		r.allowance -= columns[k].Bytes()
 	}
+	r.pool.limit = r.allowance
 	return free, nil
 }
 
 func (r *run) prepareRules() {
 	p := r.problem
 	// Features gathered for one step serve many more.
-	r.patience = 4
+	r.patience = 6
 	r.null = r.metric.whiten(nil, p.Residual(), 1)
 	if p.Loss == solve.Squared && p.NonNeg && len(r.layout.free) > 0 {
 		// Those features' constraints are inequalities, so y cannot be projected.

@@ -1,7 +1,6 @@
 package dass
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -139,21 +138,18 @@ func (s *scanner) scanGroups(e expansion, factor float64, roundoff, threshold fl
 
 // leading returns up to count blocks with the largest estimates, ascending.
 func (s *scanner) leading(e expansion, count int, skip func(block int) bool) ([]int, error) {
-	type ranked struct {
-		block int
-		score float32
-	}
-	var best []ranked
+	// A score's bits, above the block's number, order as the score does.
+	var best []uint64
 	least := float32(math.SmallestNonzeroFloat32)
 	trim := func() {
 		if len(best) > count {
-			slices.SortFunc(best, func(a, b ranked) int { return cmp.Or(cmp.Compare(b.score, a.score), a.block-b.block) })
-			best, least = best[:count], best[count-1].score
+			keepLargest(best, count)
+			best, least = best[:count], math.Float32frombits(uint32(best[count-1]>>32))
 		}
 	}
 	offer := func(block int, score float32) {
 		if score >= least && !skip(block) {
-			if best = append(best, ranked{block, score}); len(best) == 2*count {
+			if best = append(best, uint64(math.Float32bits(score))<<32|uint64(block)); len(best) == 2*count {
 				trim()
 			}
 		}
@@ -180,8 +176,33 @@ func (s *scanner) leading(e expansion, count int, skip func(block int) bool) ([]
 	trim()
 	blocks := make([]int, len(best))
 	for i, b := range best {
-		blocks[i] = b.block
+		blocks[i] = int(uint32(b))
 	}
 	slices.Sort(blocks)
 	return blocks, err
+}
+
+// keepLargest moves the k largest of distinct keys to the front, with the least
+// of those last. It is Hoare's selection.
+func keepLargest(keys []uint64, k int) {
+	for lo, hi := 0, len(keys)-1; lo < hi; {
+		pivot, i, j := keys[(lo+hi)/2], lo, hi
+		for i <= j {
+			for keys[i] > pivot {
+				i++
+			}
+			for keys[j] < pivot {
+				j--
+			}
+			if i <= j {
+				keys[i], keys[j] = keys[j], keys[i]
+				i, j = i+1, j-1
+			}
+		}
+		if k-1 >= i {
+			lo = i
+		} else if hi = j; k-1 > j {
+			return
+		}
+	}
 }

@@ -1,8 +1,8 @@
 package dass
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"hash/crc32"
 	"math"
@@ -30,6 +30,9 @@ func ReadTargets(ctx context.Context, store *colstore.Store, path string, in Inp
 	}
 	follow(&reading, store.Info().Source)
 	f := &targetFile{sheaf: sheaf{path: path, byRows: store.Info().Source.FeaturesAreRows}, store: store}
+	if f.byRows { // a column's number may shift once the file has been read
+		f.wanted = in.Wanted
+	}
 	f.labels = opt.Loss == solve.Logistic || opt.Loss == solve.Multinomial
 	var t *Targets
 	if !f.labels || path != "-" {
@@ -69,10 +72,24 @@ func (f *targetFile) load(ctx context.Context, opt matrix.Options, memory int64)
 		sink.RowName, sink.ColName = f.names.add, elements.add
 		opt.Ignore, opt.ResponseOptional = info.Source.Ignore, true
 	}
-	var firstFault error
+	if f.wanted != nil {
+		opt.SkipRow = func(row int) bool { return !f.wanted(row) }
+	}
+	opt.NonFinite = func(row, col int, err error) error {
+		if !f.byRows {
+			row = col
+		}
+		if f.faults[row] == nil {
+			f.faults[row] = err
+		}
+		if len(f.faults) > maxFaults {
+			return err
+		}
+		return nil
+	}
 	sortMemory := min(live/4, 8<<20)
 	if err := f.read(ctx, opt, sortMemory, sink); err != nil {
-		return nil, errors.Join(firstFault, err)
+		return nil, err
 	}
 	if f.labels && f.info.Format == matrix.Text {
 		return nil, fmt.Errorf("%s is text and not labels", f.path)
@@ -109,7 +126,7 @@ func (f *targetFile) transposed() (*Targets, error) {
 	values := make([]float64, f.store.Info().Rows)
 	for i := range values {
 		_, one, err := f.vector(i)
-		if err != nil {
+		if err = cmp.Or(err, f.faults[i]); err != nil {
 			return nil, err
 		}
 		values[i] = kernel.Sum(one)

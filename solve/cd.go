@@ -43,7 +43,7 @@ func (CD) Solve(ctx context.Context, p *Problem) error {
 				violators = append(violators, b)
 			}
 		}
-		if growth := max(leastGrowth, active); len(violators) > growth {
+		if growth := max(leastGrowth, active/2); len(violators) > growth {
 			slices.SortFunc(violators, func(a, b *Block) int { return cmp.Compare(b.score, a.score) })
 			violators = violators[:growth]
 		}

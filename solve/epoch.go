@@ -38,7 +38,7 @@ func (s *newton) minimise(ctx context.Context, factor float64) {
 		if !(moved > factor*first) {
 			return
 		}
-		if !s.useGram && s.gramFits(width*len(s.features)) && s.spent >= s.gram.cost(s.features, width) {
+		if !s.useGram && s.spent >= s.price {
 			s.currentGradient()
 			s.forget(s.features...)
 			s.buildGram(ctx)

@@ -45,7 +45,7 @@ func (FeatureSign) Solve(ctx context.Context, p *Problem) error {
 		if !s.gramFits(len(s.features) * 3 / 2) { // gonum holds two more matrices
 			return fmt.Errorf("feature-sign has no room for the Gram matrix of %d features; raise the memory budget, or use cd", len(s.features))
 		}
-		s.h = p.Weights
+		s.h, s.byRows = p.Weights, false
 		s.buildGram(ctx)
 		settled = featureSignStep(s)
 		s.search(active)

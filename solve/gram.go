@@ -42,7 +42,7 @@ func work(f *Feature) float64 {
 	return 8 + float64(f.Len())
 }
 
-// cost returns the work of bringing the matrix to these features.
+// cost returns the work of adding the features that the matrix lacks.
 func (g *gram) cost(features []*Feature, width int) float64 {
 	var all, fresh float64
 	for _, f := range features {
@@ -53,12 +53,14 @@ func (g *gram) cost(features []*Feature, width int) float64 {
 	return all * fresh * (1 - fresh/float64(2*len(features))) * float64(width*(width+1)) / 2
 }
 
-// update makes the matrix that of these features.
-func (g *gram) update(ctx context.Context, q *hessian, features []*Feature) {
+// update makes the matrix that of these features: anew by rows, or by adding
+// what it lacks.
+func (g *gram) update(ctx context.Context, q *hessian, features []*Feature, byRows bool) {
 	width := gramWidth(q.p.Model)
 	old, before := *g, make([]int, len(features))
 	g.width, g.order, g.place = width, width*len(features), make(map[*Feature]int, len(features))
 	if size := g.order * g.order; cap(old.spare) < size {
+		old.spare, g.spare = nil, nil // so that it can be collected first
 		// Room to grow into, as far as the budget allows.
 		old.spare = make([]float64, max(size, min(size+size/2, int(q.p.Memory/matrixCopies/8))))
 	}
@@ -68,6 +70,20 @@ func (g *gram) update(ctx context.Context, q *hessian, features []*Feature) {
 			before[j] = old.place[f]
 		}
 	}
+	if byRows {
+		g.fillByRows(ctx, q, features)
+	} else {
+		g.extend(ctx, q, features, &old, before)
+	}
+	if ctx.Err() != nil {
+		g.place = nil
+	}
+}
+
+// extend copies the entries of features that were in the old matrix, at the
+// places before, and computes the others.
+func (g *gram) extend(ctx context.Context, q *hessian, features []*Feature, old *gram, before []int) {
+	width := g.width
 	for a := range g.order {
 		if from := before[a/width]; from >= 0 {
 			source, row := old.row(from*width+a%width), g.row(a)
@@ -95,13 +111,9 @@ func (g *gram) update(ctx context.Context, q *hessian, features []*Feature) {
 			q.forget(f)
 		}
 	}
-	if ctx.Err() != nil {
-		g.place = nil
-	}
 }
 
 func (g *gram) set(a, b int, v float64) { g.entries[a*g.order+b], g.entries[b*g.order+a] = v, v }
 
-// matrixCopies counts the matrices alive at once: entries, spare, and one that
-// is being replaced.
-const matrixCopies = 3
+// matrixCopies counts the matrices alive at once: entries and spare.
+const matrixCopies = 2

@@ -24,6 +24,9 @@ type newton struct {
 	// the curvature has gone too stale to keep.
 	spent float64
 	renew bool
+	// price is the work of bringing the matrix up to date, byRows or not.
+	price  float64
+	byRows bool
 
 	features []*Feature
 	spans    []span
@@ -119,13 +122,20 @@ const freeEpochs = 12
 func (s *newton) prepare(ctx context.Context, exact bool) {
 	p, width, epoch := s.p, gramWidth(s.p.Model), s.epochWork()
 	s.spent += 2 * epoch // the evaluation between steps
+	fits, whole, outer := s.gramFits(width*len(s.features)), new(gram).cost(s.features, width), math.Inf(1)
+	if fits && (p.Loss != Squared || s.gram.cost(s.features, width) > freeEpochs*epoch) && whole > freeEpochs*epoch {
+		outer = s.outerCost(s.features)
+	}
 	if p.Loss == Squared {
 		s.h = p.Weights
-	} else if whole := new(gram).cost(s.features, width); exact || s.renew || !s.useGram || s.spent >= whole {
+	} else if exact || s.renew || !s.useGram || s.spent+s.gram.cost(s.features, width) >= min(whole, outer) {
 		s.h, s.gram.place, s.renew = p.loss.curvature(p.r, s.h), nil, false
 	}
-	s.useGram = false
-	if exact || s.gramFits(width*len(s.features)) && s.gram.cost(s.features, width) <= s.spent+freeEpochs*epoch {
+	s.price = min(s.gram.cost(s.features, width), outer)
+	if s.useGram, s.byRows = false, s.price == outer; !fits {
+		s.price = math.Inf(1)
+	}
+	if exact || s.price <= s.spent+freeEpochs*epoch {
 		s.buildGram(ctx)
 	}
 	for i := range s.spans {
@@ -138,7 +148,7 @@ func (s *newton) buildGram(ctx context.Context) {
 	if s.gram.place == nil {
 		s.spent = 0
 	}
-	s.gram.update(ctx, &s.hessian, s.features)
+	s.gram.update(ctx, &s.hessian, s.features, s.byRows)
 	s.useGram = true
 }
 

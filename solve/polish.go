@@ -35,6 +35,7 @@ func (s *newton) polishCost() float64 {
 // polish reports whether it moved.
 func (s *newton) polish() bool {
 	z := &s.polisher
+	defer func() { z.factor.entries = nil }() // they are the gram's spare
 	// A singular matrix (duplicates, more features than rows) gives a huge step
 	// along its null space, which the first zero crossing cuts short.
 	for damping := 1e-12; ; damping *= 1e3 {

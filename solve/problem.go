@@ -96,6 +96,12 @@ func (m *Model) Memory(unpenalised int) int64 {
 	return bytes
 }
 
+// Matrices returns the memory that solvers have kept from one solve for the next.
+func (p *Problem) Matrices() int64 { return 8 * int64(cap(p.main.gram.entries)+cap(p.main.gram.spare)) }
+
+// Release frees the Matrices.
+func (p *Problem) Release() { p.main.gram, p.main.polisher, p.main.useGram = gram{}, polisher{}, false }
+
 // Null returns the objective with every coefficient but the intercept at zero.
 func (p *Problem) Null() float64 { return p.null }
 

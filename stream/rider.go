@@ -97,6 +97,7 @@ func (s *Streamer) depart() {
 		return
 	}
 	s.waiting = nil
+	s.company.Store(int64(len(tickets)))
 	var vectors []colstore.Column
 	var out []*Array
 	ctx := tickets[0].ctx

@@ -85,7 +85,8 @@ type Streamer struct {
 
 	cache     []atomic.Pointer[colstore.Chunk]
 	cacheRoom atomic.Int64
-	swept     atomic.Int64 // sweeps of the columns so far
+	swept     atomic.Int64 // vectors in all sweeps of the columns so far
+	company   atomic.Int64 // Riders in the last one
 
 	mu      sync.Mutex
 	riders  int

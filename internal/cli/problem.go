@@ -118,9 +118,11 @@ func (p *problem) check(hasFile bool) error {
 		}
 	}
 	if given("select") {
-		if _, err := parseRanges("--select", p.selected); err != nil {
+		ranges, err := parseRanges("--select", p.selected)
+		if err != nil {
 			return err
 		}
+		p.in.Wanted = func(target int) bool { return ranges.has(target + 1) }
 	}
 	if p.groups != "" {
 		o.Groups = []int{} // for now

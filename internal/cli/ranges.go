@@ -49,6 +49,11 @@ func (r ranges) count() int {
 	return r[len(r)-1].before + r.last() - r[len(r)-1].first + 1
 }
 
+func (r ranges) has(number int) bool {
+	k := sort.Search(len(r), func(k int) bool { return r[k].last >= number })
+	return k < len(r) && r[k].first <= number
+}
+
 // at returns the i-th smallest number, counting from 0.
 func (r ranges) at(i int) int {
 	run := r[sort.Search(len(r), func(k int) bool { return r[k].before > i })-1]

@@ -74,17 +74,25 @@ func (c *Column) AddTo(x []float64, a float64) {
 
 // Values returns the values held, scaled, reusing buf.
 func (c *Column) Values(buf []float64) []float64 {
-	buf = Zeroed(buf, c.Len())
 	packed := Column{Scale: c.Scale, U8: c.U8, F32: c.F32, F64: c.F64}
 	if packed.Len() > 0 {
+		buf = Zeroed(buf, c.Len())
 		packed.AddTo(buf, 1)
 		return buf
 	}
+	buf = Resize(buf, c.Len())
 	for k := range buf {
 		buf[k] = c.Scale
 	}
 	return buf
 }
+
+// Slice returns a column with only the values held at from ≤ k < to.
+func (c *Column) Slice(from, to int) Column {
+	return Column{cut(c.Index, from, to), c.Scale, cut(c.U8, from, to), cut(c.F32, from, to), cut(c.F64, from, to)}
+}
+
+func cut[T any](s []T, from, to int) []T { return s[min(from, len(s)):min(to, len(s))] }
 
 // Row returns the row of the k-th value held.
 func (c *Column) Row(k int) int {

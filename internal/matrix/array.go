@@ -132,12 +132,24 @@ func (a *array) read(most int) ([]byte, error) {
 	return a.raw[:n], err
 }
 
-// numbers returns the next elements, in a slice that the next call reuses.
-func (a *array) numbers() ([]float64, error) {
+// skip passes over n elements.
+func (a *array) skip(n int) error {
+	for n > 0 {
+		raw, err := a.read(n)
+		if err != nil {
+			return err
+		}
+		n -= len(raw) / a.size
+	}
+	return nil
+}
+
+// numbers returns up to most elements, in a slice that the next call reuses.
+func (a *array) numbers(most int) ([]float64, error) {
 	if a.isText() {
 		return nil, errors.New("found an array of strings, expected numbers; convert it with astype(float)")
 	}
-	raw, err := a.read(batchSize)
+	raw, err := a.read(min(most, batchSize))
 	if err != nil {
 		return nil, err
 	}
@@ -154,7 +166,7 @@ func (a *array) numbers() ([]float64, error) {
 // next returns one element.
 func (a *array) next() (value float64, err error) {
 	if len(a.pending) == 0 {
-		if a.pending, err = a.numbers(); err != nil {
+		if a.pending, err = a.numbers(batchSize); err != nil {
 			return 0, err
 		}
 	}

@@ -55,6 +55,11 @@ type Options struct {
 	Ignore   []string
 	// ResponseOptional lets a table lack the Response and Ignore columns.
 	ResponseOptional bool
+	// SkipRow, if not nil, names rows whose entries need not be sent.
+	SkipRow func(row int) bool
+	// NonFinite, if not nil, gets the error for a NaN or an infinity in a NumPy or
+	// SciPy array, whose entry is then left out. It may return nil to go on.
+	NonFinite func(row, col int, err error) error
 	Dialect
 	// Memory bounds the reader's live heap, in bytes; 0 means 64 MiB.
 	Memory  int64

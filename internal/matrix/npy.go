@@ -1,6 +1,7 @@
 package matrix
 
 import (
+	"cmp"
 	"io"
 	"math"
 )
@@ -28,7 +29,18 @@ func (r *reader) readNPY(from io.Reader) error {
 		length = r.info.Rows
 	}
 	for {
-		values, err := a.numbers()
+		if inner == 0 && !a.fortran && length > 1 && outer < r.info.Rows && r.opt.SkipRow != nil && r.opt.SkipRow(outer) {
+			if err := cmp.Or(a.skip(length), r.ctx.Err()); err != nil {
+				return r.errorf(0, "%w", err)
+			}
+			outer++
+			continue
+		}
+		most := math.MaxInt
+		if r.opt.SkipRow != nil && !a.fortran && length > 1 {
+			most = length - inner
+		}
+		values, err := a.numbers(most)
 		if err == io.EOF {
 			return nil
 		} else if err != nil {
@@ -43,7 +55,10 @@ func (r *reader) readNPY(from io.Reader) error {
 				row, col = inner, outer
 			}
 			if !isFinite(value) {
-				return r.notFinite(row, col, value)
+				if err := r.notFinite(row, col, value); err != nil {
+					return err
+				}
+				value = 0
 			}
 			entries[n] = Entry{uint32(row), uint32(col), value}
 			if math.Float64bits(value)<<1 != 0 {
@@ -71,5 +86,9 @@ func (r *reader) setShape(rows, cols float64) error {
 func isFinite(value float64) bool { return math.Abs(value) <= math.MaxFloat64 }
 
 func (r *reader) notFinite(row, col int, value float64) error {
-	return r.errorf(0, "found %v in row %d, column %d (counting from 1), expected a finite number; replace it, for example with numpy.nan_to_num", value, row+1, col+1)
+	err := r.errorf(0, "found %v in row %d, column %d (counting from 1), expected a finite number; replace it, for example with numpy.nan_to_num", value, row+1, col+1)
+	if r.opt.NonFinite != nil {
+		return r.opt.NonFinite(row, col, err)
+	}
+	return err
 }
