@@ -10,7 +10,12 @@ type Ball struct {
 func (b Ball) Vectors() [][]float64 { return [][]float64{b.Centre} }
 
 // Bound implements Region: qᵀb + r‖b‖, (18).
-func (b Ball) Bound(products []float64, norm float64) float64 { return products[0] + b.Radius*norm }
+func (b Ball) Bound(products []float64, norm float64) float64 {
+	if norm == 0 { // even if the radius has overflowed
+		return products[0]
+	}
+	return products[0] + b.Radius*norm
+}
 
 // Enclosure implements Region.
 func (b Ball) Enclosure() Ball { return b }

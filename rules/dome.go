@@ -26,7 +26,7 @@ func NewHalfSpace(v []float64, c float64) HalfSpace {
 // depth returns ψ, (24): how far beyond the plane the ball's centre lies, in
 // radii, rounded down. It is −1 if the plane cuts nothing off.
 func (h HalfSpace) depth(b Ball) float64 {
-	if h.Normal == nil || !(b.Radius > 0) {
+	if h.Normal == nil || !(b.Radius > 0) || math.IsInf(b.Radius, 0) {
 		return -1
 	}
 	return depth(kernel.Dot(h.Normal, b.Centre), h.Offset, b.Radius, kernel.Norm(b.Centre))

@@ -1,6 +1,10 @@
 package rules
 
-import "github.com/dass-lasso/dass/internal/kernel"
+import (
+	"math"
+
+	"github.com/dass-lasso/dass/internal/kernel"
+)
 
 // A refined region is the intersection of the domes of the iteratively refined
 // dome test (Algorithm 2): each plane with its own ball and with every earlier
@@ -39,11 +43,10 @@ func (r *refined) Enclosure() Ball      { return r.last }
 // Bound is the least of the domes' bounds, and so may exceed the maximum over
 // their intersection.
 func (r *refined) Bound(products []float64, norm float64) float64 {
-	centre := products[0]
-	bound := centre + r.last.Radius*norm
-	if len(r.radii) > 0 {
-		bound = centre + r.radii[0]*norm
+	if len(r.radii) == 0 {
+		return r.last.Bound(products, norm)
 	}
+	centre, bound := products[0], math.Inf(1)
 	for j, radius := range r.radii {
 		for k := j; k < len(r.psi); k++ {
 			bound = min(bound, centre+radius*capReach(r.psi[k][j], products[k+1], norm))

@@ -184,7 +184,7 @@ func (s *Step) projection(r Rule) Ball {
 
 // slores is a dome around the residual itself. Strong convexity of the dual at
 // that point, with Hölder's inequality in place of the paper's optimality
-// conditions, gives the Gap Safe radius, which at λmax is the paper's (10).
+// conditions, gives the Gap Safe radius, which for an exact w is its (10).
 func (s *Step) slores() (region Region, err error) {
 	ball, plane := Ball{combine(s.Stretch, s.Theta, 0, s.Theta), s.Radius}, s.First
 	if s.Fitted.Normal != nil {
