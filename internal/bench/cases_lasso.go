@@ -1,0 +1,165 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"time"
+)
+
+func (b *bench) oneTarget() error {
+	j, err := b.passages()
+	if err != nil {
+		return err
+	}
+	r := row{work: "passages, one target (median of six)", must: 8, aim: 15, note: "targets " + ranges(j.Select)}
+	return b.compare(r, j, glmnet(1e-13))
+}
+
+func (b *bench) batch() error {
+	j, err := b.passagesBatch(b.scaled(256, 12))
+	if err != nil {
+		return err
+	}
+	p := glmnet(1e-13)
+	p.sample = b.scaled(12, 2)
+	return b.compare(row{work: fmt.Sprintf("passages, %d targets", len(j.Select)), must: 25, aim: 50}, j, p)
+}
+
+func (b *bench) passagesPath() error {
+	j, err := b.passages()
+	if err != nil {
+		return err
+	}
+	j.Select, j.Grid = j.Select[:1], 100
+	return b.compare(row{work: "passages, path of 100 λ", must: 15, aim: 40}, j, glmnet(1e-13))
+}
+
+func (b *bench) hard() error {
+	j, err := b.passages()
+	if err != nil {
+		return err
+	}
+	j.Select, j.Ratio = j.Select[:b.scaled(3, 1)], 0.01
+	work := fmt.Sprintf("passages, one target at `--ratio 0.01` (median of %d)", len(j.Select))
+	return b.compare(row{work: work}, j, glmnet(1e-14))
+}
+
+func (b *bench) fashionTarget() error {
+	j, err := b.fashion(6)
+	if err != nil {
+		return err
+	}
+	j.apart = true
+	r := row{work: "fashion, one target (median of six)", must: 4, aim: 10}
+	return b.compare(r, j, peer{name: "scikit-learn's lars_path", verb: "lars"})
+}
+
+func (b *bench) fashionPath() error {
+	j, err := b.fashion(1)
+	if err != nil {
+		return err
+	}
+	j.Grid, j.Linear, j.Ratio = 100, true, 0.05
+	return b.compare(row{work: "fashion, path of 100 λ, linear to 0.05", must: 20, aim: 50}, j, glmnet(1e-13))
+}
+
+// survey repeats the NYTimes experiment of Xiang, Wang and Ramadge, in 64 MiB.
+func (b *bench) survey() error {
+	j, err := b.passages()
+	if err != nil {
+		return err
+	}
+	j.base.budget = 64 * mib
+	m, err := b.solve(j)
+	if err != nil {
+		return err
+	}
+	b.report(row{work: "passages, one target in 64 MiB (median of six)", ours: m})
+	j.base.args = []string{"--schedule", "dass", "--radius", "0.3"}
+	if m, err = b.solve(j); err != nil {
+		return err
+	}
+	results, err := m.results()
+	if err != nil {
+		return err
+	}
+	var sweeps []float64
+	most := 0
+	for _, r := range results {
+		sweeps = append(sweeps, r.Sweeps)
+		for _, step := range r.Steps {
+			most = max(most, step.Survivors)
+		}
+	}
+	b.report(row{work: "the same with `--schedule dass --radius 0.3`", ours: m, note: notes(
+		fmt.Sprintf("at most %s survivors (must be under 1,000)%s", commas(most), shortIf(most >= 1000)),
+		fmt.Sprintf("a median of %g sweeps (must be at most 10)%s", median(sweeps), shortIf(median(sweeps) > 10)),
+	)})
+	return nil
+}
+
+func (b *bench) cold() error {
+	j, err := b.passages()
+	if err != nil {
+		return err
+	}
+	j.base.before = func() error { return eachFile(j.store, evict) }
+	r := row{work: "passages, one target, cold page cache (median of six)", peer: "reading the whole store, cold"}
+	if r.ours, err = b.solve(j); err != nil {
+		return err
+	}
+	// The last of these reads also leaves the store warm for the cases that follow.
+	var times []float64
+	buf := make([]byte, mib)
+	for range b.repeats {
+		if err := j.base.before(); err != nil {
+			return err
+		}
+		started := time.Now()
+		err := eachFile(j.store, func(f *os.File) (err error) {
+			for err == nil {
+				_, err = f.Read(buf)
+			}
+			if err == io.EOF {
+				return nil
+			}
+			return err
+		})
+		if err != nil {
+			return err
+		}
+		times = append(times, time.Since(started).Seconds())
+	}
+	r.theirs.seconds = median(times)
+	b.report(r)
+	return nil
+}
+
+func (b *bench) workers() error {
+	return b.handicap("two workers", "one worker", command{args: []string{"--workers", "2"}}, command{args: []string{"--workers", "1"}})
+}
+
+func (b *bench) simd() error {
+	return b.handicap("with SIMD", "`DASS_SIMD=off`", command{}, command{env: []string{"DASS_SIMD=off"}})
+}
+
+// handicap compares two ways to run a batch, on sparse data and on dense.
+func (b *bench) handicap(usualName, slowName string, usual, slow command) error {
+	count := b.scaled(32, 8)
+	for _, set := range []struct {
+		name string
+		job  func(int) (job, error)
+	}{{"passages", b.passagesBatch}, {"fashion", b.fashion}} {
+		j, err := set.job(count)
+		if err != nil {
+			return err
+		}
+		j.base = usual
+		r := row{work: fmt.Sprintf("%s, %d targets, %s", set.name, count, usualName), peer: "dass, " + slowName}
+		if err := b.compareWithSelf(r, j, slow); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,203 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"math/rand/v2"
+	"os"
+)
+
+// nonzeros asks a store how many values it holds.
+func (b *bench) nonzeros(store string) (int64, error) {
+	m, err := b.timeAtMost(1, command{args: []string{"dass", "info", store, "--json"}})
+	if err != nil {
+		return 0, err
+	}
+	var info struct{ Nonzeros int64 }
+	err = json.Unmarshal(m.output, &info)
+	return info.Nonzeros, err
+}
+
+func (b *bench) ingestSpeed() (err error) {
+	s, store := b.passagesSource(), b.scratchFile("store")
+	// Reading the input first spares both sides the disk.
+	if err := eachFile(s.Path, func(f *os.File) error { _, err := io.Copy(io.Discard, f); return err }); err != nil {
+		return err
+	}
+	r := row{work: "ingest passages", must: 3, aim: 6}
+	fresh := command{before: func() error { return os.RemoveAll(store) }}
+	if r.ours, err = b.time(s.ingestion(store, fresh)); err != nil {
+		return err
+	}
+	if b.peers {
+		theirs, err := b.ask("pandas", request{Job: job{Source: s}})
+		if err != nil {
+			return err
+		}
+		stored, err := b.nonzeros(store)
+		if err != nil {
+			return err
+		}
+		if stored != theirs.Nonzeros {
+			return fmt.Errorf("the store has %d nonzeros, and pandas read %d", stored, theirs.Nonzeros)
+		}
+		r.peer, r.theirs.seconds = "pandas.read_csv to a SciPy CSC matrix", theirs.Seconds[0]
+	}
+	b.report(r)
+	return nil
+}
+
+// storeSize gives the size of each kind of store, beside what that does to a solve.
+func (b *bench) storeSize() error {
+	for _, flags := range [][]string{nil, {"--compact"}, {"--no-row-index"}, {"--compact", "--no-row-index"}} {
+		j, err := b.passages()
+		if err != nil {
+			return err
+		}
+		r := row{work: "passages, one target, default store"}
+		if flags != nil {
+			built, err := b.ingest(&j, command{args: flags})
+			if err != nil {
+				return err
+			}
+			r.work, r.note = "passages, one target, store made with", "ingest takes "+figure(built.seconds, " s")
+			for _, flag := range flags {
+				r.work += " `" + flag + "`"
+			}
+			b.faults = append(b.faults, built.faults(r.work)...)
+		}
+		size, err := diskSize(j.store)
+		if err != nil {
+			return err
+		}
+		count, err := b.nonzeros(j.store)
+		if err != nil {
+			return err
+		}
+		if r.ours, err = b.solve(j); err != nil {
+			return err
+		}
+		each := float64(size) / float64(count)
+		if flags == nil {
+			r.note = "must reach 5, aim for 3; CSC in memory takes 12" + shortIf(each > 5)
+		}
+		r.note = notes(fmt.Sprintf("%s, or %.2f bytes a nonzero", megabytes(size), each), r.note)
+		b.report(r)
+	}
+	return nil
+}
+
+// buildAndSolve ingests a job's source and solves it, and returns a row for each.
+func (b *bench) buildAndSolve(j job, ingest command, name, targets string) (rows [2]row, size int64, err error) {
+	rows[0].work, rows[1].work = name+": ingest", name+": "+targets
+	if rows[0].ours, err = b.ingest(&j, ingest); err != nil {
+		return rows, 0, err
+	}
+	if size, err = diskSize(j.store); err != nil {
+		return rows, 0, err
+	}
+	rows[0].note = megabytes(size) + " on disk"
+	rows[1].ours, err = b.solve(j)
+	return rows, size, err
+}
+
+// tenfold pipes copies of passages into ingest. One copy, piped in the same way,
+// is the baseline, since the generator takes its share of the cores.
+func (b *bench) tenfold() error {
+	j, err := b.passages()
+	if err != nil {
+		return err
+	}
+	corpus, err := readCorpus(j.Source.Path)
+	if err != nil {
+		return err
+	}
+	rng := rand.New(rand.NewPCG(10, 1))
+	var baseline [2]row
+	for _, copies := range []int{1, b.scaled(10, 2)} {
+		j.Source.Shifts = []int{0}
+		for range copies - 1 {
+			j.Source.Shifts = append(j.Source.Shifts, 1+rng.IntN(corpus.words-1))
+		}
+		piped := command{feed: func(w io.Writer) error { return corpus.writeCopies(w, j.Source.Shifts) }}
+		name := fmt.Sprintf("passages × %d, piped (%s nonzeros)", copies, commas(copies*len(corpus.entries)))
+		rows, _, err := b.buildAndSolve(j, piped, name, "one target (median of six)")
+		if err != nil {
+			return err
+		}
+		if copies == 1 {
+			baseline = rows
+		}
+		for i, r := range rows {
+			if growth, most := r.ours.seconds/baseline[i].ours.seconds, 1.2*float64(copies); copies > 1 {
+				r.note = notes(r.note, fmt.Sprintf("%.1f times as long (at most %.3g)%s", growth, most, shortIf(growth > most)))
+			}
+			b.report(r)
+		}
+	}
+	return nil
+}
+
+func (b *bench) dense() error {
+	const rows, budget = 1024, 64 * mib
+	features := b.scaled(400_000, 1000)
+	j := lasso(unitRows(b.scratchFile("dense.npy")), b.scratchFile("targets.npy"))
+	j.Select, j.apart, j.base.budget = spread(3, 0), true, budget
+	if err := writeDense(j, rows, features); err != nil {
+		return err
+	}
+	name := fmt.Sprintf("dense float32, %s × %s", commas(rows), commas(features))
+	both, size, err := b.buildAndSolve(j, j.base, name, "one target (median of three)")
+	if err != nil {
+		return err
+	}
+	both[0].note += fmt.Sprintf(", %.1f times the budget (at least 20)%s", float64(size)/budget, shortIf(size < 20*budget))
+	b.report(both[0])
+	b.report(both[1])
+	return nil
+}
+
+// scaling grows the rows, the features and the nonzeros of a feature, each in turn.
+func (b *bench) scaling() error {
+	for _, s := range []shape{
+		{10_000, 100_000, 20},
+		{100_000, 100_000, 20}, {1_000_000, 100_000, 20},
+		{10_000, 400_000, 20}, {10_000, 1_600_000, 20},
+		{10_000, 100_000, 80}, {10_000, 100_000, 320},
+	} {
+		s.features = b.scaled(s.features, 100)
+		j, err := b.generated(s, 16, 5)
+		if err != nil {
+			return err
+		}
+		rows, _, err := b.buildAndSolve(j, command{}, s.String(), "16 targets")
+		if err != nil {
+			return err
+		}
+		b.report(rows[0])
+		b.report(rows[1])
+	}
+	return nil
+}
+
+// manyTargets shows whether memory grows with the number of targets.
+func (b *bench) manyTargets() error {
+	s := shape{2000, 5000, 20}
+	for _, count := range []int{1000, 10_000, 100_000} {
+		count = b.scaled(count, 10)
+		j, err := b.generated(s, count, 5)
+		if err != nil {
+			return err
+		}
+		j.stride = max(1, count/1000)
+		rows, _, err := b.buildAndSolve(j, command{}, s.String(), commas(count)+" targets")
+		if err != nil {
+			return err
+		}
+		r := rows[1]
+		r.note = fmt.Sprintf("%s of results; the gap is the worst of %s, evenly spread", megabytes(int64(len(r.ours.output))), commas(count/j.stride))
+		b.report(r)
+	}
+	return nil
+}
