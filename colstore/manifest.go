@@ -145,9 +145,10 @@ func (t *table) rows() (n int) {
 // every byte before it.
 func (m *manifest) encode() ([]byte, error) {
 	text, err := json.MarshalIndent(m, "", " ")
-	text = bytes.TrimSuffix(text, []byte("\n}"))
-	return fmt.Appendf(text, trailer, crc32.Checksum(text, castagnoli)), err
+	return seal(bytes.TrimSuffix(text, []byte("\n}"))), err
 }
+
+func seal(body []byte) []byte { return fmt.Appendf(body, trailer, crc32.Checksum(body, castagnoli)) }
 
 func readManifest(dir string) (*manifest, uint32, error) {
 	path := filepath.Join(dir, manifestName)

@@ -74,7 +74,7 @@ func (r *run) solve(ctx context.Context) (solve.Certificate, error) {
 	if err := r.opt.Solver.Solve(ctx, p); err != nil {
 		return solve.Certificate{}, err
 	}
-	if p.Matrices() > r.allowance-2*working {
+	if p.Matrices() > max(r.allowance-2*working, r.allowance/16) {
 		p.Release()
 	}
 	r.pool.limit = r.allowance - p.Matrices()

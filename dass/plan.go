@@ -158,13 +158,13 @@ func (d *demand) spend(p plan, live int64) plan {
 		}
 	}
 	grow(&p.runs, min(d.runs, p.stream.Workers))
-	if p.stream.RowIndex && d.byRows && d.info.IndexBytes < spare(p)*5/6 {
+	grow(&p.directions, max(mostDirections/2, 2*d.outputs))
+	if p.stream.RowIndex && d.byRows && d.info.IndexBytes < spare(p) {
 		p.stream.HoldIndex = true
 	}
 	if cache := d.info.Decoded * 5 / 4; cache < spare(p)*2/3 {
 		p.stream.Cache = cache
 	}
-	grow(&p.directions, max(mostDirections*2/3, 3*d.outputs))
 	grow(&p.runs, d.runs)
 	grow(&p.directions, max(mostDirections, 3*d.outputs))
 	p.pool = (live - d.fixed(&p)) / int64(p.runs)

@@ -86,7 +86,7 @@ func (r *run) start(ctx context.Context, target *response, m *metric) error {
 		return err
 	}
 	p := solve.NewProblem(model, free)
-	p.Tolerance, r.problem = r.opt.Tolerance*p.Null(), p
+	p.Tolerance, p.Workers, r.problem = r.opt.Tolerance*p.Null(), r.plan.stream.Workers/r.plan.runs, p
 	if _, isCD := r.opt.Solver.(solve.CD); r.opt.Rule == rules.GapSafe || isCD && r.opt.Rule != rules.None {
 		p.Screen = solve.GapSafe
 	}

@@ -15,7 +15,8 @@ const (
 	leastGrowth    = 16 // blocks that may join the working set at once
 	// A zero block stays in the working set while its score is this near the
 	// level, which saves computing its part of the Gram matrix again.
-	nearLevel = 0.9
+	nearLevel     = 0.9
+	briskProgress = 0.3
 )
 
 // Supports implements Solver.
@@ -26,11 +27,16 @@ func (CD) Solve(ctx context.Context, p *Problem) error {
 	d := p.descend(8)
 	defer d.restore()
 	var working, violators []*Block
+	lastGap := 0.0
 	for range maxNewtonSteps {
 		c, stop := d.check()
 		if stop || ctx.Err() != nil {
 			break
 		}
+		if c.Gap < briskProgress*lastGap {
+			p.main.spent /= 2 // the curvature, however old, is serving well
+		}
+		lastGap = c.Gap
 		working, violators = working[:0], violators[:0]
 		active := 0
 		for _, b := range d.live {
@@ -43,7 +49,11 @@ func (CD) Solve(ctx context.Context, p *Problem) error {
 				violators = append(violators, b)
 			}
 		}
-		if growth := max(leastGrowth, active/2); len(violators) > growth {
+		growth := max(leastGrowth, active/2)
+		if p.Loss != Squared { // each step has a Hessian to pay for
+			growth *= 2
+		}
+		if len(violators) > growth {
 			slices.SortFunc(violators, func(a, b *Block) int { return cmp.Compare(b.score, a.score) })
 			violators = violators[:growth]
 		}

@@ -2,6 +2,7 @@ package solve
 
 import (
 	"math"
+	"sync"
 
 	"github.com/dass-lasso/dass/internal/kernel"
 )
@@ -27,11 +28,36 @@ func (p *Problem) Evaluate() Certificate {
 // include all active ones.
 func (p *Problem) evaluate(blocks []*Block) Certificate {
 	p.fitFree()
+	p.correlateAll(blocks)
 	largest := 0.0
 	for _, b := range blocks {
-		largest = max(largest, p.Correlate(b))
+		largest = max(largest, p.rescore(b))
 	}
 	return p.Certify(largest)
+}
+
+// worthAWorker is the work from which another goroutine pays for itself.
+const worthAWorker = 300e3
+
+func (p *Problem) correlateAll(blocks []*Block) {
+	var total float64
+	for i := 0; p.Workers > 1 && i < len(blocks); i++ {
+		for j := range blocks[i].Features {
+			total += work(&blocks[i].Features[j])
+		}
+	}
+	workers := max(1, min(p.Workers, int(total*float64(p.Outputs)/worthAWorker)))
+	share := func(first int) {
+		for i := first; i < len(blocks); i += workers {
+			p.correlateBlock(blocks[i])
+		}
+	}
+	var wg sync.WaitGroup
+	for first := 1; first < workers; first++ {
+		wg.Go(func() { share(first) })
+	}
+	share(0)
+	wg.Wait()
 }
 
 // Certify returns the certificate of the last evaluation, over any set of

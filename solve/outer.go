@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/dass-lasso/dass/internal/kernel"
 )
@@ -43,55 +44,39 @@ func (q *hessian) outerCost(features []*Feature) (cost float64) {
 	return cost
 }
 
-// fillByRows computes all entries.
+// fillByRows computes all entries. Workers take a range of rows each, as far as
+// there is memory for their partial sums.
 func (g *gram) fillByRows(ctx context.Context, q *hessian, features []*Feature) {
-	clear(g.entries)
-	total := 0
+	p, order, total := q.p, g.order, 0
 	for _, f := range features {
 		total += f.Len()
 	}
-	rows := q.p.Rows
-	step := max(16, int(float64(rows)*outerEntries/float64(total)))
-	from, to := make([]int, len(features)), make([]int, len(features))
-	sums, weight := make([]float64, len(features)), float64(rows)
+	room := (p.Memory - p.Matrices()) / int64(8*order*order+32*outerEntries)
+	parts := make([]outerSum, max(1, min(p.Workers, 1+int(room), total/outerEntries)))
+	var wg sync.WaitGroup
+	for i := range parts {
+		part := &parts[i]
+		*part = outerSum{features: features, h: q.h, lower: g.entries, sums: make([]float64, order)}
+		if clear(g.entries); i > 0 {
+			part.lower = make([]float64, order*order)
+		}
+	}
+	step := max(16, int(float64(p.Rows)*outerEntries/float64(total)))
+	for i := range parts {
+		wg.Go(func() {
+			for top, end := p.Rows*i/len(parts), p.Rows*(i+1)/len(parts); top < end && ctx.Err() == nil; top += step {
+				parts[i].add(top, min(top+step, end))
+			}
+		})
+	}
+	wg.Wait()
+	sums, weight := parts[0].sums, float64(p.Rows)
+	for _, part := range parts[1:] {
+		kernel.Axpy(1, part.lower, g.entries)
+		kernel.Axpy(1, part.sums, sums)
+	}
 	if q.h != nil {
 		weight = kernel.Sum(q.h)
-	}
-	var ends []int32
-	var entries []rowEntry
-	for top := 0; top < rows && ctx.Err() == nil; top += step {
-		height := min(step, rows-top)
-		ends = kernel.Zeroed(ends, height+1)
-		for j, f := range features {
-			if from[j], to[j] = to[j], top+height; !f.Dense() {
-				to[j], _ = slices.BinarySearch(f.Index, uint32(top+height))
-			}
-			for k := from[j]; k < to[j]; k++ {
-				ends[f.Row(k)-top+1]++
-			}
-		}
-		for i := range height {
-			ends[i+1] += ends[i]
-		}
-		entries = kernel.Resize(entries, int(ends[height]))
-		for j, f := range features {
-			part := f.Slice(from[j], to[j])
-			q.x = part.Values(q.x)
-			for k, v := range q.x {
-				i := f.Row(from[j]+k) - top
-				entries[ends[i]] = rowEntry{int32(j), v}
-				ends[i]++
-			}
-		}
-		start := int32(0)
-		for i, end := range ends[:height] {
-			h := 1.0
-			if q.h != nil {
-				h = q.h[top+i]
-			}
-			g.addOuter(entries[start:end], h, sums)
-			start = end
-		}
 	}
 	for j, f := range features {
 		for i, other := range features[:j+1] {
@@ -101,13 +86,68 @@ func (g *gram) fillByRows(ctx context.Context, q *hessian, features []*Feature) 
 	}
 }
 
-// addOuter adds one row to the lower triangle, and to the weighted sums.
-func (g *gram) addOuter(entries []rowEntry, h float64, sums []float64) {
-	for k := 0; k < len(entries) && h != 0; k++ {
-		row, scale := g.row(int(entries[k].feature)), h*entries[k].value
-		sums[entries[k].feature] += scale
-		for _, e := range entries[:k+1] {
-			row[e.feature] += scale * e.value
+// An outerSum gathers Σh·xxᵀ, in a lower triangle, and Σh·x.
+type outerSum struct {
+	features       []*Feature
+	h, lower, sums []float64
+
+	parts   []Column // of the features, within the rows at hand
+	ends    []int32
+	entries []rowEntry
+	values  []float64
+}
+
+// add adds the rows from top up to end.
+func (o *outerSum) add(top, end int) {
+	o.transpose(top, end)
+	order, start := len(o.sums), int32(0)
+	for i, end := range o.ends[:end-top] {
+		entries, h := o.entries[start:end], 1.0
+		if start = end; o.h != nil {
+			h = o.h[top+i]
+		}
+		for k := 0; k < len(entries) && h != 0; k++ {
+			j, scale := int(entries[k].feature), h*entries[k].value
+			o.sums[j] += scale
+			row := o.lower[j*order:][:order]
+			for _, e := range entries[:k+1] {
+				row[e.feature] += scale * e.value
+			}
+		}
+	}
+}
+
+// transpose sorts the values in those rows by row, and sets where each row ends.
+func (o *outerSum) transpose(top, end int) {
+	o.ends, o.parts = kernel.Zeroed(o.ends, end-top+1), o.parts[:0]
+	ends := o.ends
+	for _, f := range o.features {
+		from, to := top, end
+		if !f.Dense() {
+			from, _ = slices.BinarySearch(f.Index, uint32(top))
+			to, _ = slices.BinarySearch(f.Index, uint32(end))
+		}
+		part := f.Slice(from, to)
+		if f.Dense() {
+			part.Index = make([]uint32, end-top)
+			for k := range part.Index {
+				part.Index[k] = uint32(top + k)
+			}
+		}
+		for _, i := range part.Index {
+			ends[int(i)-top+1]++
+		}
+		o.parts = append(o.parts, part)
+	}
+	for i := range end - top {
+		ends[i+1] += ends[i]
+	}
+	o.entries = kernel.Resize(o.entries, int(ends[end-top]))
+	for j := range o.parts {
+		o.values = o.parts[j].Values(o.values)
+		for k, i := range o.parts[j].Index {
+			o.entries[ends[int(i)-top]] = rowEntry{int32(j), o.values[k]}
+			ends[int(i)-top]++
 		}
 	}
 }

@@ -35,6 +35,8 @@ type Problem struct {
 	Screen func(p *Problem, b *Block, c Certificate) bool
 	// Memory is what a solver may spend on matrices.
 	Memory int64
+	// Workers is how many goroutines a solver may keep busy.
+	Workers int
 
 	loss       loss
 	e, r       []float64 // see loss
@@ -168,11 +170,19 @@ func (p *Problem) correlate(f *Feature) {
 // residual of the last evaluation. It returns their dual norm; a zero block
 // belongs in the solution if that is above Level.
 func (p *Problem) Correlate(b *Block) float64 {
+	p.correlateBlock(b)
+	return p.rescore(b)
+}
+
+func (p *Problem) correlateBlock(b *Block) {
 	for j := range b.Features {
 		if f := &b.Features[j]; !f.screened {
 			p.correlate(f)
 		}
 	}
+}
+
+func (p *Problem) rescore(b *Block) float64 {
 	b.score = p.DualNorm(p.gradientSizes(b), b.Weight)
 	return b.score
 }

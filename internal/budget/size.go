@@ -56,7 +56,7 @@ func RuntimeLimit(total int64) int64 { return max(total-process-total/16, MiB) }
 
 // Live returns how much data may be held at once within total. The rest is
 // the process itself and the collector's headroom.
-func Live(total int64) int64 { return max(0, (RuntimeLimit(total)-4*MiB)/10*7) }
+func Live(total int64) int64 { return max(0, (RuntimeLimit(total)-4*MiB)/5*4) }
 
 // TooSmall is the error for a budget in which the work does not fit.
 type TooSmall struct {
@@ -72,7 +72,7 @@ func (e *TooSmall) Error() string {
 
 // For returns the least budget, in whole MiB, that holds live bytes.
 func For(live int64) int64 {
-	total := (live/7*10 + 4*MiB + process) / 15 * 16 / MiB * MiB
+	total := (live/4*5 + 4*MiB + process) / 15 * 16 / MiB * MiB
 	for Live(total) < live {
 		total += MiB
 	}

@@ -33,7 +33,8 @@ func Printable(s string) string {
 func cell(s string) string {
 	s = Printable(s)
 	start := strings.TrimSpace(s)
-	if _, err := strconv.ParseFloat(s, 64); err != nil && start != "" && strings.ContainsRune("=+-@", rune(start[0])) {
+	_, err := strconv.ParseFloat(s, 64)
+	if number := err == nil && strings.Trim(s, "+-.0123456789eE") == ""; !number && start != "" && strings.ContainsRune("=+-@", rune(start[0])) {
 		return "'" + s
 	}
 	return s

@@ -1,0 +1,43 @@
+# build, install, demo and test need only Go and make.
+GO ?= go
+TESTFLAGS ?=
+SOURCE = $(shell $(GO) env GOROOT)/src
+FILE ?= net/http/server.go
+
+.PHONY: build install demo test lint bench figures test-slurm clean
+
+build:
+	$(GO) build -o bin/ ./cmd/...
+
+install:
+	$(GO) install ./cmd/...
+
+# Explains one file of Go's standard library by all the others.
+demo: build
+	bin/ingest --force --weighting tfidf --normalize --memory 256MiB "$(SOURCE)" build/go.store
+	bin/dass solve build/go.store --explain $(FILE) --ratio 0.1 --memory 64MiB --top 10
+
+test:
+	$(GO) test $(TESTFLAGS) ./...
+
+# Needs golangci-lint, mypy and shellcheck, which .ci/run installs.
+lint:
+	@files=$$(gofmt -l .); test -z "$$files" || { echo "not formatted: $$files"; exit 1; }
+	$(GO) vet ./...
+	golangci-lint run ./...
+	git ls-files '*.py' | xargs mypy --strict --ignore-missing-imports --cache-dir=/dev/null
+	git grep -lE '^#!.*sh$$' | xargs shellcheck
+
+# These two build their data from Debian packages. CASES picks some by name.
+bench:
+	$(GO) run ./internal/bench $(CASES)
+
+figures:
+	$(GO) run ./internal/figures $(CASES)
+
+# Needs Debian's slurmctld, slurmd and slurm-client, and root.
+test-slurm: build
+	internal/slurmtest/run "$(CURDIR)/bin"
+
+clean:
+	rm -rf bin build

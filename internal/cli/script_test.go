@@ -1,0 +1,63 @@
+package cli
+
+import (
+	"errors"
+	"os"
+	"os/exec"
+	"strconv"
+	"testing"
+
+	"github.com/rogpeppe/go-internal/testscript"
+)
+
+func TestMain(m *testing.M) {
+	testscript.Main(m, map[string]func(){
+		"ingest": func() { os.Exit(Ingest()) },
+		"dass":   func() { os.Exit(Dass()) },
+	})
+}
+
+func TestScripts(t *testing.T) {
+	testscript.Run(t, testscript.Params{
+		Dir: "testdata",
+		Setup: func(env *testscript.Env) error {
+			// The race detector otherwise sleeps for a second at each exit.
+			env.Setenv("GORACE", "atexit_sleep_ms=0")
+			env.Setenv("DASS_SIMD", os.Getenv("DASS_SIMD"))
+			return nil
+		},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){
+			// status N COMMAND... runs a command that must exit with N.
+			"status": func(ts *testscript.TestScript, _ bool, args []string) {
+				got, err := 0, ts.Exec(args[1], args[2:]...)
+				if exit := new(exec.ExitError); errors.As(err, &exit) {
+					got = exit.ExitCode()
+				} else {
+					ts.Check(err)
+				}
+				if strconv.Itoa(got) != args[0] {
+					ts.Fatalf("exit status %d, want %s", got, args[0])
+				}
+			},
+		},
+	})
+}
+
+func FuzzParseRanges(f *testing.F) {
+	f.Add("2,5-9")
+	f.Add("7-8,1-3,2-7, 2147483647")
+	f.Fuzz(func(t *testing.T, text string) {
+		r, err := parseRanges("--select", text)
+		if err != nil {
+			return
+		}
+		for i := range min(r.count(), 200) {
+			if n := r.at(i); !r.has(n) || i > 0 && (n <= r.at(i-1) || r.has(n-1) != (n-1 == r.at(i-1))) {
+				t.Fatalf("%q: number %d is %d", text, i, n)
+			}
+		}
+		if r.at(r.count()-1) != r.last() {
+			t.Fatalf("%q ends with %d", text, r.last())
+		}
+	})
+}
