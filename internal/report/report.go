@@ -1,17 +1,62 @@
 // Package report draws saved results as one self-contained HTML page.
+//
+// A first pass sums up every target and picks a few to show in detail; a second
+// traces those. Every list, name and series is capped, so neither the memory nor
+// the page grows with the input.
 package report
 
 import (
 	"context"
+	"embed"
 	"errors"
+	"html/template"
 	"io"
 	"iter"
 
 	"github.com/dass-lasso/dass/dass"
 )
 
+//go:embed page.html page.css
+var files embed.FS
+
 // Write draws the results, which it may go through more than once, in memory
 // that does not grow with their number.
 func Write(ctx context.Context, w io.Writer, title string, results iter.Seq2[dass.Result, error]) error {
-	return errors.ErrUnsupported
+	s, err := summarise(ctx, results)
+	if err != nil {
+		return err
+	}
+	if s.targets == 0 {
+		return errors.New("there are no results to draw")
+	}
+	details := s.pick()
+	if err := trace(ctx, results, details); err != nil {
+		return err
+	}
+	// Parsing here spares every other command the cost.
+	layout, err := template.ParseFS(files, "page.html", "page.css")
+	if err != nil {
+		return err
+	}
+	return layout.Execute(w, newPage(title, s, details))
+}
+
+// eachResult visits the results until visit returns false. The place counts
+// targets from 0. A target's results are adjacent and their λ does not rise, so
+// files that were joined end to end keep their targets apart.
+func eachResult(ctx context.Context, results iter.Seq2[dass.Result, error], visit func(place int, r *dass.Result) bool) error {
+	place, target, lambda, open := -1, 0, 0.0, false
+	for r, err := range results {
+		if err := errors.Join(err, ctx.Err()); err != nil {
+			return err
+		}
+		if !open || r.Target != target || r.Lambda > lambda {
+			place++
+		}
+		target, lambda, open = r.Target, r.Lambda, r.Status != dass.Failed && r.Curve == nil
+		if !visit(place, &r) {
+			break
+		}
+	}
+	return nil
 }

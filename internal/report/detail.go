@@ -1,0 +1,133 @@
+package report
+
+import (
+	"context"
+	"iter"
+	"slices"
+
+	"github.com/dass-lasso/dass/dass"
+)
+
+// mostPoints is the longest series drawn. A longer one is thinned.
+const mostPoints = 200
+
+// slot returns where the i-th of n points goes in a series of at most
+// mostPoints. The first point has a slot to itself; of the others that share
+// one, the last stays.
+func slot(i, n int) int {
+	if n <= mostPoints {
+		return i
+	}
+	return int((int64(i)*(mostPoints-1) + int64(n) - 2) / int64(n-1))
+}
+
+// A series is a figure at each of several λ.
+type series struct{ lambdas, values []float64 }
+
+// set puts a point in a slot, which is either the last or new.
+func (s *series) set(at int, lambda, value float64) {
+	s.lambdas, s.values = append(s.lambdas[:at], lambda), append(s.values[:at], value)
+}
+
+// raise is set, but keeps a slot's largest value, so that thinning hides no peak.
+func (s *series) raise(at int, lambda, value float64) {
+	if at >= len(s.values) || value >= s.values[at] {
+		s.set(at, lambda, value)
+	}
+}
+
+// A path is one feature's coefficient along λ.
+type path struct {
+	series
+	name string
+}
+
+// A curve is a cross-validation curve, thinned.
+type curve struct {
+	mean, low, high series
+	best, oneSE     float64
+	folds           int
+}
+
+// A detail is what the second pass learns about one target.
+type detail struct {
+	*target
+	why []string
+
+	seenPoints, seenSteps   int
+	paths                   []path // of the leaders
+	support, gaps, troubles series
+	survivorsAt, sweepsAt   series
+	curve                   *curve
+	lossName                string
+	features                int
+	classes                 []string
+	intercept               []float64
+	outputs                 int
+}
+
+func trace(ctx context.Context, results iter.Seq2[dass.Result, error], details []*detail) error {
+	byPlace, last := map[int]*detail{}, 0
+	for _, d := range details {
+		byPlace[d.place], last, d.paths = d, max(last, d.place), make([]path, len(d.leaders))
+	}
+	return eachResult(ctx, results, func(place int, r *dass.Result) bool {
+		// A running job may have added results since the first pass.
+		if d := byPlace[place]; d != nil && r.Status != dass.Failed && d.seenPoints < d.points {
+			d.follow(r)
+		}
+		return place <= last
+	})
+}
+
+func (d *detail) follow(r *dass.Result) {
+	at := slot(d.seenPoints, d.points)
+	d.seenPoints++
+	for i := range d.paths {
+		d.paths[i].set(at, r.Lambda, 0)
+	}
+	for _, c := range r.Coefficients {
+		if i := slices.IndexFunc(d.leaders, func(l ranked[int]) bool { return l.item == c.Feature }); i >= 0 {
+			if d.paths[i].values[at] = height(c); d.paths[i].name == "" {
+				d.paths[i].name = newWeight(c).name
+			}
+		}
+	}
+	d.support.set(at, r.Lambda, float64(len(r.Coefficients)))
+	d.gaps.raise(at, r.Lambda, r.RelativeGap)
+	if r.Status != dass.Converged {
+		d.troubles.raise(min(len(d.troubles.values), mostPoints-1), r.Lambda, r.RelativeGap)
+	}
+	sweeps := float64(r.Sweeps)
+	if n := len(d.sweepsAt.values); n > 0 {
+		sweeps += d.sweepsAt.values[n-1]
+	}
+	d.sweepsAt.set(at, r.Lambda, sweeps)
+	for _, step := range r.Steps {
+		d.survivorsAt.raise(slot(d.seenSteps, d.steps), step.Lambda, float64(step.Survivors))
+		d.seenSteps++
+	}
+	d.features, d.outputs, d.intercept = r.Model.Features, len(r.Intercept), firstOutputs(r.Intercept)
+	d.classes = firstOutputs(r.Model.Classes)
+	for k, class := range d.classes {
+		d.classes[k] = clean(class)
+	}
+	if r.Curve != nil {
+		d.curve, d.lossName = newCurve(r.Curve), "mean squared error"
+		if len(d.classes) > 0 {
+			d.lossName = "deviance"
+		}
+	}
+}
+
+func newCurve(full *dass.Curve) *curve {
+	c := &curve{best: full.LambdaMin, oneSE: full.Lambda1SE, folds: full.Folds}
+	n := min(len(full.Lambdas), len(full.MeanLoss), len(full.StdError))
+	for i, lambda := range full.Lambdas[:n] {
+		at, mean, spread := slot(i, n), full.MeanLoss[i], full.StdError[i]
+		c.mean.set(at, lambda, mean)
+		c.low.set(at, lambda, mean-spread)
+		c.high.set(at, lambda, mean+spread)
+	}
+	return c
+}
