@@ -138,7 +138,9 @@ func Open(ctx context.Context, path string, id Identity, shard Shard, mode Mode,
 func (j *Journal) recover(mode Mode, replay func(Line) error) error {
 	info, err := os.Stat(j.path)
 	switch {
-	case errors.Is(err, fs.ErrNotExist), err == nil && (info.Size() == 0 || mode == Overwrite):
+	case mode == Overwrite:
+		return j.fs.RemoveAll(j.checkpointPath())
+	case errors.Is(err, fs.ErrNotExist), err == nil && info.Size() == 0:
 		return nil
 	case err != nil:
 		return err

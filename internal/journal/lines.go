@@ -87,7 +87,7 @@ func Lines(path string) iter.Seq2[Line, error] {
 			case err != nil:
 			case line.torn():
 				err = line.errorf(path, "%w", errTorn)
-			case json.Unmarshal(line.Text, &line) != nil || line.Job == nil || !line.Job.valid() || !bytes.Contains(line.Text, []byte(stampKey)):
+			case json.Unmarshal(line.Text, &line) != nil || line.Job == nil || !line.Job.valid() || !line.endsInStamp():
 				err = line.errorf(path, "it is not a line that dass wrote with --out")
 			}
 			if !yield(line, err) || err != nil {
@@ -95,6 +95,13 @@ func Lines(path string) iter.Seq2[Line, error] {
 			}
 		}
 	}
+}
+
+// endsInStamp reports whether the stamp is the object's last member, where a
+// merge replaces it.
+func (l Line) endsInStamp() bool {
+	at := bytes.LastIndex(l.Text, []byte(stampKey))
+	return at >= 0 && json.Valid(bytes.TrimSuffix(bytes.TrimSpace(l.Text[at+len(stampKey):]), []byte("}")))
 }
 
 func (s *Stamp) valid() bool {

@@ -12,7 +12,12 @@ import (
 // Parts are the files of all shards of one job, checked and in order.
 type Parts struct {
 	Identity
-	paths []string
+	parts []part
+}
+
+type part struct {
+	path  string
+	shard Shard
 }
 
 // Collect checks that the files are the finished shards of one job, and names
@@ -64,7 +69,7 @@ func Collect(ctx context.Context, paths []string) (*Parts, error) {
 		if from, to := shard.Range(job.Count); !present[shard.Index] && from < to {
 			missing = append(missing, shard.String())
 		} else if from < to {
-			parts.paths = append(parts.paths, whole[shard.Index])
+			parts.parts = append(parts.parts, part{whole[shard.Index], shard})
 		}
 	}
 	if len(missing) > 0 {
@@ -89,11 +94,16 @@ func emptyAmong(paths []string) string {
 }
 
 // Each visits the lines in order, stamped as those of a job that was never split.
+// It checks them again, since a task may have started over after Collect.
 func (p *Parts) Each(ctx context.Context, visit func(Line) error) error {
-	for _, path := range p.paths {
-		for line, err := range Lines(path) {
+	for _, part := range p.parts {
+		due := Stamp{Identity: p.Identity, Shard: part.shard}.first()
+		for line, err := range Lines(part.path) {
 			if err == nil {
-				line.Job.Shard = Whole
+				err = line.follows(part.path, due)
+			}
+			if err == nil {
+				due, line.Job.Shard = due.after(line.Failed()), Whole
 				line.Text, err = stamped(line.Text[:bytes.LastIndex(line.Text, []byte(stampKey))+1], *line.Job)
 			}
 			if err == nil {
@@ -102,6 +112,9 @@ func (p *Parts) Each(ctx context.Context, visit func(Line) error) error {
 			if err != nil {
 				return err
 			}
+		}
+		if !due.finished() {
+			return fmt.Errorf("%s was cut short during the merge; merge again once its task has finished", part.path)
 		}
 	}
 	return nil
