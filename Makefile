@@ -15,7 +15,7 @@ install:
 # Explains one file of Go's standard library by all the others.
 demo: build
 	bin/ingest --force --weighting tfidf --normalize --memory 256MiB "$(SOURCE)" build/go.store
-	bin/dass solve build/go.store --explain $(FILE) --ratio 0.1 --memory 64MiB --top 10
+	bin/dass solve build/go.store --explain $(FILE) --ratio 0.1 --memory 128MiB --top 10
 
 test:
 	$(GO) test $(TESTFLAGS) ./...
