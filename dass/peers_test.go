@@ -157,7 +157,8 @@ func peerDeviation(x [][]float64, j int, weights []float64) float64 {
 		total, sum = total+weights[i], sum+weights[i]*row[j]
 	}
 	for i, row := range x {
-		squares += weights[i] * math.Pow(row[j]-sum/total, 2)
+		offset := row[j] - sum/total
+		squares += weights[i] * offset * offset
 	}
 	return math.Sqrt(squares / total)
 }

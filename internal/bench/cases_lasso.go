@@ -2,8 +2,6 @@ package main
 
 import (
 	"fmt"
-	"io"
-	"os"
 	"time"
 )
 
@@ -111,22 +109,12 @@ func (b *bench) cold() error {
 	}
 	// The last of these reads also leaves the store warm for the cases that follow.
 	var times []float64
-	buf := make([]byte, mib)
 	for range b.repeats {
 		if err := j.base.before(); err != nil {
 			return err
 		}
 		started := time.Now()
-		err := eachFile(j.store, func(f *os.File) (err error) {
-			for err == nil {
-				_, err = f.Read(buf)
-			}
-			if err == io.EOF {
-				return nil
-			}
-			return err
-		})
-		if err != nil {
+		if err := eachFile(j.store, readThrough); err != nil {
 			return err
 		}
 		times = append(times, time.Since(started).Seconds())

@@ -2,6 +2,7 @@ package main
 
 import (
 	"bufio"
+	"errors"
 	"fmt"
 	"os"
 	"strings"
@@ -25,13 +26,38 @@ func (b *bench) multitask() error {
 	return b.compare(row{work: "multi-task on fashion, 4 tasks, path of 30 λ", must: 1}, j, glmnet(1e-13))
 }
 
+// multinomial takes only some of fashion's test images, since glmnet needs minutes for all.
 func (b *bench) multinomial() error {
+	const images, pixels = 1500, 784
 	j := job{
-		Source:  source{Path: b.dataFile("fashion/targets.npy"), Features: "columns"},
-		Targets: b.dataFile("fashion/target-labels.txt"), Loss: "multinomial", Standard: true, Ratio: 0.3, Grid: 10,
+		Source:  source{Path: b.scratchFile("images.npy"), Features: "columns"},
+		Targets: b.scratchFile("labels.txt"), Loss: "multinomial", Standard: true, Ratio: 0.3, Grid: 10,
 	}
-	r := row{work: "multinomial on fashion's pixels (10,000 × 784), path of 10 λ to 0.3", must: 1}
-	return b.compare(r, j, glmnet(1e-11))
+	file, err := os.ReadFile(b.dataFile("fashion/targets.npy"))
+	if err != nil {
+		return err
+	}
+	labels, err := b.fashionTruth()
+	if err != nil {
+		return err
+	}
+	all := file[len(file)-len(labels)*pixels:]
+	err = writeNPY(j.Source.Path, images, pixels, func(image int, values []float32) {
+		for i := range values {
+			values[i] = float32(all[image*pixels+i])
+		}
+	})
+	if err := errors.Join(err, os.WriteFile(j.Targets, []byte(strings.Join(labels[:images], "\n")), 0o666)); err != nil {
+		return err
+	}
+	work := fmt.Sprintf("multinomial on fashion's pixels (%s × %d), path of 10 λ to 0.3", commas(images), pixels)
+	return b.compare(row{work: work, must: 1}, j, glmnet(1e-13))
+}
+
+// fashionTruth returns the classes of the test images.
+func (b *bench) fashionTruth() ([]string, error) {
+	text, err := os.ReadFile(b.dataFile("fashion/target-labels.txt"))
+	return strings.Fields(string(text)), err
 }
 
 func (b *bench) cvLeukemia() error {
@@ -46,7 +72,7 @@ func (b *bench) cvSparse() error {
 		return err
 	}
 	j.Source.Normalize = false
-	return b.crossValidate("sparse regression, "+s.String(), j, s.rows, 1e-12)
+	return b.crossValidate("sparse regression, "+s.String(), j, s.rows, 1e-13)
 }
 
 // crossValidate compares with cv.glmnet at its defaults for wide data: an intercept,
@@ -84,12 +110,12 @@ func (b *bench) classify() error {
 	if len(results) != count {
 		return fmt.Errorf("there are %d results for %d targets", len(results), count)
 	}
-	text, err := os.ReadFile(b.dataFile("fashion/target-labels.txt"))
+	labels, err := b.fashionTruth()
 	if err != nil {
 		return err
 	}
 	right := 0
-	for i, truth := range strings.Fields(string(text))[:count] {
+	for i, truth := range labels[:count] {
 		if results[i].Class == truth {
 			right++
 		}

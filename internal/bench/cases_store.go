@@ -22,7 +22,7 @@ func (b *bench) nonzeros(store string) (int64, error) {
 func (b *bench) ingestSpeed() (err error) {
 	s, store := b.passagesSource(), b.scratchFile("store")
 	// Reading the input first spares both sides the disk.
-	if err := eachFile(s.Path, func(f *os.File) error { _, err := io.Copy(io.Discard, f); return err }); err != nil {
+	if err := eachFile(s.Path, readThrough); err != nil {
 		return err
 	}
 	r := row{work: "ingest passages", must: 3, aim: 6}
@@ -183,15 +183,15 @@ func (b *bench) scaling() error {
 
 // manyTargets shows whether memory grows with the number of targets.
 func (b *bench) manyTargets() error {
-	s := shape{2000, 5000, 20}
-	for _, count := range []int{1000, 10_000, 100_000} {
+	s := shape{500, 2000, 10}
+	for _, count := range []int{1000, 100_000} {
 		count = b.scaled(count, 10)
 		j, err := b.generated(s, count, 5)
 		if err != nil {
 			return err
 		}
-		j.stride = max(1, count/1000)
-		rows, _, err := b.buildAndSolve(j, command{}, s.String(), commas(count)+" targets")
+		j.Ratio, j.stride = 0.3, max(1, count/1000)
+		rows, _, err := b.buildAndSolve(j, command{}, s.String(), commas(count)+" targets at `--ratio 0.3`")
 		if err != nil {
 			return err
 		}

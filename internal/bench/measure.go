@@ -187,6 +187,17 @@ func eachFile(store string, visit func(*os.File) error) error {
 	})
 }
 
+// readThrough reads a file in large pieces, and keeps nothing.
+func readThrough(f *os.File) error {
+	for buf := make([]byte, mib); ; {
+		if _, err := f.Read(buf); errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+	}
+}
+
 func diskSize(store string) (total int64, err error) {
 	err = eachFile(store, func(f *os.File) error {
 		size, err := f.Seek(0, io.SeekEnd)

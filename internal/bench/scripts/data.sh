@@ -47,7 +47,7 @@ PY
 
 leukemia() {
   Rscript -e 'suppressMessages(library(ALL)); data(ALL)
-    write.csv(data.frame(cell = substr(ALL$BT, 1, 1), t(Biobase::exprs(ALL)), check.names = FALSE), "all.csv")'
+    write.csv(data.frame(cell = substr(ALL[["BT"]], 1, 1), t(Biobase::exprs(ALL)), check.names = FALSE), "all.csv")'
 }
 
 build passages

@@ -24,7 +24,7 @@ def versions() -> str:
 def answer(verb: str, request: dict[str, Any]) -> dict[str, Any]:
     if verb == "versions":
         return {"note": versions()}
-    job = Job(**{**request["job"], "source": Source(**request["job"]["source"])})
+    job = Job(source=Source(**request["job"].pop("source")), **request["job"])
     if verb == "pandas":
         started = time.perf_counter()
         counts = parse_uci(job.source.path)
@@ -34,11 +34,8 @@ def answer(verb: str, request: dict[str, Any]) -> dict[str, Any]:
         return {"lambdas": certify.lambda_max(problem, problem.numbers()).tolist()}
     if verb == "check":
         return {"gap": certify.worst_gap(problem, certify.read_results(problem, request["results"], request["stride"]))}
-    fits = {
-        "glmnet": lambda: peers.glmnet(problem, request["tolerance"]),
-        "liblinear": lambda: peers.liblinear(problem, request["tolerance"]),
-        "lars": lambda: peers.lars(problem),
-    }[verb]()
+    iterative = {"glmnet": peers.glmnet, "liblinear": peers.liblinear}
+    fits = peers.lars(problem) if verb == "lars" else iterative[verb](problem, request["tolerance"])
     gap = certify.worst_gap(problem, fits.solutions)
     return {"seconds": fits.seconds, "gap": gap, "note": fits.note, "curve": fits.curve}
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
+import scipy
 import scipy.sparse as sp
 from certify import Solution, grids
 from problem import Floats, Problem
@@ -85,6 +86,7 @@ def liblinear(problem: Problem, tolerance: float) -> Fits:
     """Solver 6 minimises ‖w‖₁ + C·Σ log-loss, so C = 1/λ. Building its input is not timed."""
     import liblinearutil
 
+    scipy.ctypeslib = np.ctypeslib  # LIBLINEAR 2.3 uses this alias, which SciPy has dropped
     (lam,) = grids(problem, [1])[1]
     data = liblinearutil.problem(2 * problem.target(1)[:, 0] - 1, problem.matrix.tocsr())
     options = liblinearutil.parameter(f"-s 6 -c {1 / lam:.17g} -e {tolerance:g} -q")

@@ -1,5 +1,6 @@
 """Reads a benchmark problem from its original files, with none of dass's code."""
 
+import csv
 import os
 from dataclasses import dataclass
 from pathlib import Path
@@ -53,19 +54,31 @@ def parse_uci(path: str) -> Matrix:
     return sp.csc_matrix((count, (word - 1, document - 1)), shape=(words, documents))
 
 
-def read_rows(path: str) -> Matrix:
-    """Returns a .npy or UCI file as float64, with a row for each of the file's."""
-    if path.endswith(".npy"):
-        return np.load(path).astype(np.float64)
-    cache = Path(path + ".parsed.npz")
-    if cache.exists() and cache.stat().st_mtime > os.stat(path).st_mtime:
-        return sp.load_npz(cache).T.astype(np.float64)
-    counts = parse_uci(path)
-    if counts.nnz > 1_000_000:
-        part = cache.with_suffix(".part.npz")
-        sp.save_npz(part, counts, compressed=False)
+def parse_rows(path: str, source: Source) -> Matrix:
+    """Returns a .npy or UCI file as float64, weighted and normalised, with a row for each of the file's."""
+    rows = (np.load(path) if path.endswith(".npy") else parse_uci(path).T).astype(np.float64)
+    if source.binary:
+        rows.data[:] = 1
+    if source.normalize:
+        normalize_rows(rows)
+    return rows
+
+
+def read_rows(path: str, source: Source) -> Matrix:
+    """Is parse_rows, with a large bag of words kept beside its file for the next time."""
+    stat = os.stat(path)
+    if path.endswith(".npy") or stat.st_size < 500e6:
+        return parse_rows(path, source)
+    cache = Path(f"{path}.parsed-{stat.st_mtime_ns}-{source.binary:d}{source.normalize:d}")
+    names = "data", "indices", "indptr", "shape"
+    if not cache.exists():
+        rows, part = parse_rows(path, source), Path(f"{cache}.part")
+        part.mkdir(exist_ok=True)
+        for name in names:
+            np.save(part / name, getattr(rows, name))
         part.rename(cache)
-    return counts.T.astype(np.float64)
+    *arrays, shape = (np.load(cache / f"{name}.npy", mmap_mode="c") for name in names)
+    return sp.csr_matrix(tuple(arrays), shape=tuple(shape))
 
 
 def normalize_rows(rows: Matrix) -> None:
@@ -91,28 +104,21 @@ class Problem:
         self.job, source = job, job.source
         self.shifts = source.shifts or [0]
         if source.response:
-            table = pd.read_csv(source.path, index_col=0, float_precision="round_trip")
-            self.labels = table.pop(source.response).to_numpy(str)
-            self.matrix = table.to_numpy(np.float64)
+            with open(source.path, newline="") as file:  # as R writes it, with row names first
+                header, *records = (record[1:] for record in csv.reader(file))
+            at = header.index(source.response)
+            self.labels = np.array([record.pop(at) for record in records])
+            self.matrix: Matrix = np.array(records, dtype=np.float64)
         else:
-            rows = read_rows(source.path)
-            if source.binary:
-                rows.data[:] = 1
-            if source.normalize:
-                normalize_rows(rows)
+            rows = read_rows(source.path, source)
             self.matrix = rows.T if source.features == "rows" else rows
-            self.read_targets()
+            if job.loss == "squared":
+                self.values = read_rows(job.targets, source)
+            else:
+                self.labels = np.array(Path(job.targets).read_text().split())
         self.rows, self.width = self.matrix.shape
         # The penalty of feature j is multiplied by spread[j].
         self.spread: Floats = self.deviations() if job.standard else np.ones(self.width)
-
-    def read_targets(self) -> None:
-        if self.job.loss != "squared":
-            self.labels = np.array(Path(self.job.targets).read_text().split())
-            return
-        self.values = read_rows(self.job.targets)
-        if self.job.source.normalize:
-            normalize_rows(self.values)
 
     def deviations(self) -> Floats:
         if not sp.issparse(self.matrix):
