@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"slices"
 	"strings"
 )
@@ -82,10 +83,8 @@ func Collect(ctx context.Context, paths []string) (*Parts, error) {
 // emptyAmong names the files that hold no line, which is likely why a shard is missing.
 func emptyAmong(paths []string) string {
 	empty := slices.DeleteFunc(slices.Clone(paths), func(path string) bool {
-		for range rawLines(path) {
-			return true
-		}
-		return false
+		info, err := os.Stat(path)
+		return err != nil || info.Size() > 0
 	})
 	if len(empty) == 0 {
 		return ""
