@@ -27,10 +27,12 @@ type Reader struct {
 	// BytesRead counts what the Reader has read from files.
 	BytesRead int64
 
-	store   *Store
-	message []byte
-	z       inflater
-	chunk   Chunk
+	store    *Store
+	record   []byte // of the row index
+	window   []byte // the messages of chunks from ≤ i < to
+	from, to int
+	z        inflater
+	chunk    Chunk
 }
 
 // NewReader returns a Reader.
@@ -39,26 +41,51 @@ func (s *Store) NewReader() *Reader {
 }
 
 // Chunk reads the i-th chunk, which is valid until the Reader's next use.
-func (r *Reader) Chunk(i int) (*Chunk, error) {
+func (r *Reader) Chunk(i int) (*Chunk, error) { return r.ChunkAhead(i, i+1) }
+
+// ChunkAhead is Chunk for a caller that will go on to those before end.
+func (r *Reader) ChunkAhead(i, end int) (*Chunk, error) {
 	ref, c := r.store.chunks[i], &r.chunk
 	*c = Chunk{
 		First: int(ref.first), Count: int(r.store.chunks[i+1].first - ref.first),
 		store: r.store, format: &r.store.formats[ref.format], offset: ref.offset,
 	}
-	r.message = aligned(r.message, int(ref.size))
-	r.BytesRead += int64(ref.size)
-	if err := c.format.file.readSpan(r.message, span{ref.offset, int64(ref.size), ref.crc}); err != nil {
-		return nil, err
+	message, err := r.fetch(i, max(i+1, min(end, len(r.store.chunks)-1)))
+	if err == nil {
+		err = c.format.file.check(message, span{ref.offset, int64(ref.size), ref.crc})
 	}
-	if !r.decode() {
-		return nil, c.malformed()
+	if err == nil && !r.decode(message) {
+		err = c.malformed()
 	}
-	return c, nil
+	return c, err
 }
 
-func (r *Reader) decode() bool {
+// readAhead bounds one read of several chunks, which stays within the L2 cache.
+const readAhead = 128 << 10
+
+// fetch returns the i-th chunk's message. If it has to read, it also reads those
+// up to end that lie right behind it.
+func (r *Reader) fetch(i, end int) ([]byte, error) {
+	chunks := r.store.chunks
+	if i < r.from || i >= r.to {
+		size, to := int64(chunks[i].size), i+1
+		for ; to < end && chunks[to].format == chunks[i].format && chunks[to].offset == chunks[i].offset+size && size%8 == 0 &&
+			size+int64(chunks[to].size) <= readAhead; to++ {
+			size += int64(chunks[to].size)
+		}
+		r.window, r.to = aligned(r.window, int(size)), 0
+		r.BytesRead += size
+		if err := r.chunk.format.file.read(r.window, chunks[i].offset); err != nil {
+			return nil, err
+		}
+		r.from, r.to = i, to
+	}
+	return r.window[chunks[i].offset-chunks[r.from].offset:][:chunks[i].size], nil
+}
+
+func (r *Reader) decode(message []byte) bool {
 	c := &r.chunk
-	b, err := parseBatch(r.message)
+	b, err := parseBatch(message)
 	if err != nil || b.rows != c.Count {
 		return false
 	}

@@ -176,9 +176,6 @@ func (c *chunkWriter) file(format chunkFile) (int, error) {
 }
 
 func (c *chunkWriter) close() error {
-	if err := c.flush(); err != nil {
-		return err
-	}
 	for _, f := range c.files {
 		if err := f.close(); err != nil {
 			return err

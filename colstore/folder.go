@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/dass-lasso/dass/internal/fsys"
 )
@@ -20,7 +20,18 @@ const (
 	scratchName = "writer.scratch"
 )
 
-var partFile = regexp.MustCompile(`^part([0-9]{1,9})-[a-z0-9-]+\.(arrow|index)$`)
+// generation returns the N of a file named partN-….arrow or partN-….index, and
+// 0 for any other name.
+func generation(name string) int {
+	head, rest, _ := strings.Cut(name, "-")
+	digits, isPart := strings.CutPrefix(head, "part")
+	stem, extension, _ := strings.Cut(rest, ".")
+	n, err := strconv.ParseUint(digits, 10, 30)
+	if !isPart || err != nil || strings.Trim(stem, "abcdefghijklmnopqrstuvwxyz0123456789-") != "" || extension != "arrow" && extension != "index" {
+		return 0
+	}
+	return int(n)
+}
 
 func temporary(name string) bool {
 	return name == lockName || name == scratchName || name == fsys.TempName(manifestName)
@@ -87,7 +98,7 @@ func inspect(path string) (isStore bool, err error) {
 		switch name := e.Name(); {
 		case name == manifestName:
 			manifest = true
-		case partFile.MatchString(name):
+		case generation(name) > 0:
 			parts = true
 		case !temporary(name):
 			foreign = true
@@ -111,15 +122,14 @@ func (f *folder) survey(path string, mode Mode, present []os.DirEntry) error {
 		f.before = m.names()
 	} else if exists && inPlace { // a damaged store may yet be rescued
 		for _, e := range present {
-			if partFile.MatchString(e.Name()) {
+			if generation(e.Name()) > 0 {
 				f.before = append(f.before, e.Name())
 			}
 		}
 	}
 	f.generation = 1
 	for _, name := range f.before {
-		n, _ := strconv.Atoi(partFile.FindStringSubmatch(name)[1])
-		f.generation = max(f.generation, n+1)
+		f.generation = max(f.generation, generation(name)+1)
 	}
 	if exists && (mode == New || !inPlace) {
 		return fmt.Errorf("the store %s exists; replace it with --force, or add to it with --append", path)
@@ -142,7 +152,7 @@ func (f *folder) clean(keep []string) error {
 	entries, err := os.ReadDir(f.work)
 	for _, e := range entries {
 		name := e.Name()
-		ours := partFile.MatchString(name) || temporary(name) || name == manifestName && f.work != f.path
+		ours := generation(name) > 0 || temporary(name) || name == manifestName && f.work != f.path
 		if ours && name != lockName && !slices.Contains(keep, name) {
 			err = errors.Join(err, f.fs.RemoveAll(filepath.Join(f.work, name)))
 		}

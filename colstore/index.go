@@ -79,8 +79,8 @@ func (r *Reader) AddRow(g *Segment, row int, a float32, sums []float32) error {
 	if held := g.held.Load(); held != nil {
 		record = (*held)[g.directory[row]:g.directory[row+1]]
 	} else {
-		r.message = aligned(r.message, size+kernel.PackedSlack)
-		r.BytesRead, record = r.BytesRead+int64(size), r.message[:size]
+		r.record = aligned(r.record, size+kernel.PackedSlack)
+		r.BytesRead, record = r.BytesRead+int64(size), r.record[:size]
 		if err := g.file.read(record, offset); err != nil {
 			return err
 		}

@@ -189,7 +189,7 @@ func readManifest(dir string) (*manifest, uint32, error) {
 func (m *manifest) consistent() bool {
 	ok, sizes := m.Version >= 1 && m.Rows > 0 && m.Rows <= maxDimension && len(m.Parts) > 0, map[string]int64{}
 	for _, f := range m.Files {
-		ok = ok && partFile.MatchString(f.Name)
+		ok = ok && generation(f.Name) > 0
 		sizes[f.Name] = f.Size
 	}
 	inside := func(file string, s span) bool {

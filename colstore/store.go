@@ -83,6 +83,10 @@ func (f *file) readSpan(p []byte, s span) error {
 	if err := f.read(p, s.Offset); err != nil {
 		return err
 	}
+	return f.check(p, s)
+}
+
+func (f *file) check(p []byte, s span) error {
 	if crc32.Checksum(p, castagnoli) != s.CRC {
 		return damaged(f.Name(), "the checksum of bytes %d to %d does not match", s.Offset, s.Offset+s.Size)
 	}

@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/dass-lasso/dass/internal/fsys"
@@ -239,13 +240,17 @@ func (w *Writer) Commit() error {
 	if w.part.Features == 0 {
 		return errors.New("a store needs at least one feature")
 	}
-	if err := w.chunks.close(); err != nil {
+	if err := w.chunks.flush(); err != nil {
 		return err
 	}
+	// The chunks reach the disk while the index is being finished.
+	var finishing errgroup.Group
+	finishing.Go(w.chunks.close)
 	if w.index != nil {
-		if err := w.index.close(); err != nil {
-			return err
-		}
+		finishing.Go(w.index.close)
+	}
+	if err := finishing.Wait(); err != nil {
+		return err
 	}
 	for _, t := range w.tables {
 		if err := t.close(); err != nil {

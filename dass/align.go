@@ -79,7 +79,7 @@ func (l *nameList) finder() func(name string) []int32 {
 func (s *sheaf) align(store *colstore.Store, names *nameList) (unknown int, notes []string, err error) {
 	info, text := store.Info(), s.info.Format == matrix.Text && s.byRows
 	_, length := s.shape()
-	_, elements := s.axes()
+	elements := s.elements()
 	if text && !info.HasRowNames {
 		return 0, nil, fmt.Errorf("%s was read as text, but the store has no vocabulary to look its words up in; if it is not text, give --format", s.path)
 	}

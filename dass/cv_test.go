@@ -53,7 +53,8 @@ func heldOutLoss(in instance, m dass.Model, r dass.Result) (loss, total float64)
 		}
 		for k, score := range z {
 			if in.target.Labels == nil {
-				own += math.Pow(in.target.Values[k*n+i]-score, 2)
+				miss := in.target.Values[k*n+i] - score
+				own += miss * miss
 			} else {
 				own += math.Exp(score - z[slices.Index(r.Model.Classes, in.target.Labels[i])])
 			}

@@ -3,6 +3,7 @@ package dass
 import (
 	"container/heap"
 	"context"
+	"math"
 	"slices"
 
 	"github.com/dass-lasso/dass/rules"
@@ -16,32 +17,35 @@ type dictionary struct {
 	used []int
 }
 
-// Deepest implements rules.Dictionary.
+// firstLook is how many of the best estimates Deepest looks at first.
+const firstLook = 16
+
+// Deepest implements rules.Dictionary. It looks at the best estimates, and then
+// at whatever might be deeper than those.
 func (d *dictionary) Deepest(ball rules.Ball) (rules.HalfSpace, error) {
 	r, probe := d.run, d.run.newProbe(ball.Centre)
-	var best *solve.Block
-	depth, product := -ball.Radius, 0.0
-	// A constraint that the centre violates beats any that it does not.
-	for _, radius := range []float64{0, ball.Radius} {
-		err := r.within(d.ctx, rules.Ball{Centre: ball.Centre, Radius: radius}, func(e *entry) bool {
-			c := probe.of(&e.Features[0])
-			if own := (r.problem.Size(c) - 1) / e.Norm; own > depth && r.problem.Size(c) > 0 && !slices.Contains(d.used, e.ID) {
-				best, depth, product = e.Block, own, c[0]
-			}
-			return true
-		})
-		if err != nil {
-			return rules.HalfSpace{}, err
+	var best solve.Block
+	depth := -ball.Radius
+	look := func(e *entry) bool {
+		c := probe.of(&e.Features[0])
+		if own := (r.problem.Size(c) - 1) / e.Norm; own > depth && r.problem.Size(c) > 0 && !slices.Contains(d.used, e.ID) {
+			best, depth = detach(e.Block), own
+			best.Features[0].Corr[0] = c[0]
 		}
-		if depth > 0 {
-			break
-		}
+		return true
 	}
-	if best == nil {
-		return rules.HalfSpace{}, nil
+	blocks, err := r.scanner.leading(r.basis.expand(ball.Centre[:len(r.problem.Y)]), firstLook, func(id int) bool { return slices.Contains(d.used, id) })
+	if err == nil {
+		err = r.pool.visit(d.ctx, slices.Values(blocks), look)
+	}
+	if err == nil { // |bᵀq| − depth·‖b‖ ≥ 1, as if the radius were −depth
+		err = r.within(d.ctx, rules.Ball{Centre: ball.Centre, Radius: -depth + 1e-5*math.Abs(depth)}, look)
+	}
+	if err != nil || best.Features == nil {
+		return rules.HalfSpace{}, err
 	}
 	d.used = append(d.used, best.ID)
-	return r.plane(best, [][]float64{{product}}), nil
+	return r.plane(&best), nil
 }
 
 // Ranked implements rules.Dictionary. It looks at the k best estimates, and then

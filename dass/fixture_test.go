@@ -174,8 +174,8 @@ func draw(rng *rand.Rand, n int, zeros ...int) []float64 {
 }
 
 // scatteredGroups are unequal, and lie all over the store.
-func scatteredGroups(rng *rand.Rand, p, count int) []int {
-	groups := make([]int, p)
+func scatteredGroups(rng *rand.Rand, count int) []int {
+	groups := make([]int, testFeatures)
 	for j := range groups {
 		if groups[j] = min(rng.IntN(count), rng.IntN(count)); j < count {
 			groups[j] = j

@@ -170,7 +170,7 @@ func (g *ingestion) sort(ctx context.Context) error {
 	return g.checkCounts(g.opt.Weighting)
 }
 
-func (g *ingestion) sortMemory() int64 { return min(g.live-g.reading.Memory-g.elements.limit, 64<<20) }
+func (g *ingestion) sortMemory() int64 { return min(g.live-g.reading.Memory-g.elements.limit, 128<<20) }
 
 func (g *ingestion) addName(ofFileRows bool, name string) error {
 	switch {

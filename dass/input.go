@@ -125,12 +125,12 @@ func (s *sheaf) shape() (count, length int) {
 	return s.info.Cols, s.info.Rows
 }
 
-// axes names what the vectors are in the file, and what their elements are.
-func (s *sheaf) axes() (vectors, elements string) {
+// elements names what a vector's elements are in the file.
+func (s *sheaf) elements() string {
 	if s.byRows {
-		return "rows", "columns"
+		return "columns"
 	}
-	return "columns", "rows"
+	return "rows"
 }
 
 // rewind goes back to the first vector.

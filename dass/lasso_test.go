@@ -260,3 +260,16 @@ func TestASolverIsNotTrusted(t *testing.T) {
 		t.Error("NaN was accepted")
 	}
 }
+
+func TestATinyFeatureBesideHugeOnesIsNotOverlooked(t *testing.T) {
+	in := instance{[][]float64{{1e20, 0, 0}, {0, 1e-20, 0}}, dass.Target{Values: []float64{0, 1, 1}}}
+	for _, f := range forms {
+		store := storeOf(t, f, in.x)
+		checkLasso(t, in, solved(t, store, in.target, dass.Options{Ratio: 0.5}))
+		m := dass.Model{MultiTask: true, Standardize: true}
+		r := solved(t, store, dass.Target{Values: []float64{0, 1, 1, 0, 2, 1}}, dass.Options{Ratio: 0.5, Model: m})
+		if !slices.Equal(support(r), []int{1}) {
+			t.Errorf("features %v", support(r))
+		}
+	}
+}

@@ -114,13 +114,14 @@ func (r *run) screen(ctx context.Context, lambda float64) error {
 	// ‖y/λ − θ‖² = (‖y‖² − 2D)/λ², less the centre's squared distance from y/λ.
 	centre, squares := region.Enclosure().Centre, kernel.Dot(step.Y, step.Y)
 	probe, sizes := r.newProbe(centre), map[*solve.Block][]float64{}
-	offset := squares - 2*lambda*kernel.Dot(step.Y, centre) + lambda*lambda*kernel.Dot(centre, centre)
+	level := step.Lambda
+	offset := squares - 2*level*kernel.Dot(step.Y, centre) + level*level*kernel.Dot(centre, centre)
 	p.Screen = func(p *solve.Problem, b *solve.Block, c solve.Certificate) bool {
 		if sizes[b] == nil {
 			sizes[b] = probe.sizes(nil, b, &p.Penalty)
 		}
 		radius := math.Sqrt(max(0, squares-2*(c.Objective-c.Gap)-offset) + 1e-12*squares)
-		return p.Rejects(sizes[b], b.Weight, b.Norm, radius/lambda, 1)
+		return p.Rejects(sizes[b], b.Weight, b.Norm, radius/level, 1)
 	}
 	return nil
 }

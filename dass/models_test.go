@@ -24,15 +24,15 @@ var (
 		"logistic":    func(*rand.Rand) dass.Model { return dass.Model{Loss: solve.Logistic} },
 		"multinomial": func(*rand.Rand) dass.Model { return dass.Model{Loss: solve.Multinomial} },
 		"multitask":   func(*rand.Rand) dass.Model { return dass.Model{MultiTask: true} },
-		"group":       func(r *rand.Rand) dass.Model { return dass.Model{Groups: scatteredGroups(r, testFeatures, 14)} },
+		"group":       func(r *rand.Rand) dass.Model { return dass.Model{Groups: scatteredGroups(r, 14)} },
 		"sparse group with weights": func(r *rand.Rand) dass.Model {
-			return dass.Model{Groups: scatteredGroups(r, testFeatures, 14), GroupWeights: draw(r, 14, 13), Tau: 0.4}
+			return dass.Model{Groups: scatteredGroups(r, 14), GroupWeights: draw(r, 14, 13), Tau: 0.4}
 		},
 		"logistic group with a free one": func(r *rand.Rand) dass.Model {
-			return dass.Model{Loss: solve.Logistic, Groups: scatteredGroups(r, testFeatures, 30), GroupWeights: draw(r, 30, 29)}
+			return dass.Model{Loss: solve.Logistic, Groups: scatteredGroups(r, 30), GroupWeights: draw(r, 30, 29)}
 		},
 		"multitask sparse group": func(r *rand.Rand) dass.Model {
-			return dass.Model{MultiTask: true, Groups: scatteredGroups(r, testFeatures, 14), Tau: 0.5}
+			return dass.Model{MultiTask: true, Groups: scatteredGroups(r, 14), Tau: 0.5}
 		},
 	}
 	options = []func(*rand.Rand, *dass.Model){

@@ -192,7 +192,7 @@ func (o *Options) defaultRule() rules.Rule {
 
 func (m *Model) traits() rules.Traits {
 	return rules.Traits{
-		Projection: m.Loss == solve.Squared && m.L1Ratio == 1,
+		Projection: m.Loss == solve.Squared,
 		Scalar:     m.Groups == nil && !m.MultiTask && m.Loss != solve.Multinomial,
 		Logistic:   m.Loss == solve.Logistic && m.L1Ratio == 1,
 	}

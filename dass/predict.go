@@ -152,7 +152,7 @@ func (p *predictor) matchName() func(string) error {
 func (p *predictor) match() error {
 	coefficients, features := p.result.Coefficients, p.result.Model.Features
 	_, length := p.shape()
-	_, elements := p.axes()
+	elements := p.elements()
 	unnamed := slices.ContainsFunc(coefficients, func(c Coefficient) bool { return c.Name == "" })
 	text := p.info.Format == matrix.Text && p.byRows
 	switch {

@@ -46,11 +46,12 @@ type state struct {
 	// belongs in it did not fit, and unsettled that it was still changing.
 	screened, crowded, unsettled bool
 
-	// For the rules: the whitened residual at λmax, the constraint that it meets
+	// For the rules: the whitened residual at λmax, the block that enters
 	// there, and SIS's threshold.
 	null   []float64
-	first  rules.HalfSpace
+	first  solve.Block
 	ranked float64
+	extra  extraRows // of the step at hand
 
 	// For the next Result.
 	steps              []Step
@@ -128,22 +129,23 @@ func (r *run) loadFree(ctx context.Context) ([]solve.Feature, error) {
 	return free, nil
 }
 
+// unprojected reports that y keeps its part along the unpenalised features: with
+// a sign constraint, theirs are inequalities in the dual and not equations.
+func (r *run) unprojected() bool {
+	return r.opt.Loss == solve.Squared && r.opt.NonNeg && len(r.layout.free) > 0
+}
+
 func (r *run) prepareRules() {
 	p := r.problem
 	// Features gathered for one step serve many more.
 	r.patience = 6
 	r.null = r.metric.whiten(nil, p.Residual(), 1)
-	if p.Loss == solve.Squared && p.NonNeg && len(r.layout.free) > 0 {
-		// Those features' constraints are inequalities, so y cannot be projected.
+	if r.unprojected() {
 		r.null = r.metric.lift(p.Y)
 	}
 	for _, b := range p.Blocks {
-		if b.Score() == r.largest && r.first.Normal == nil {
-			products := make([][]float64, len(b.Features))
-			for j := range products {
-				products[j] = b.Features[j].Corr
-			}
-			r.first = r.plane(b, products)
+		if b.Score() == r.largest && r.first.Features == nil {
+			r.first = detach(b)
 		}
 	}
 }

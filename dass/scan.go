@@ -37,15 +37,6 @@ func (s *scanner) scan(e expansion, factor float64, visit func(sheet)) (err erro
 		if p.estimate, err = s.sizes(e, factor, first, n); err != nil {
 			return err
 		}
-		if m.gain != nil {
-			gain, err := m.gain.Read(first, n, &s.buffers[0])
-			if err != nil {
-				return err
-			}
-			for k, g := range gain {
-				p.estimate[k] *= g
-			}
-		}
 		if p.raw, err = m.raw.Read(first, n, &s.buffers[1]); err != nil {
 			return err
 		}
@@ -59,7 +50,13 @@ func (s *scanner) scan(e expansion, factor float64, visit func(sheet)) (err erro
 	return nil
 }
 
-func (s *scanner) sizes(e expansion, factor float64, first, n int) ([]float32, error) {
+func (s *scanner) sizes(e expansion, factor float64, first, n int) (_ []float32, err error) {
+	var gain []float32
+	if m := s.basis.metric; m.gain != nil {
+		if gain, err = m.gain.Read(first, n, &s.buffers[1]); err != nil {
+			return nil, err
+		}
+	}
 	s.estimate = kernel.Zeroed(s.estimate, n)
 	for _, coef := range e.coef {
 		part := s.estimate
@@ -73,6 +70,9 @@ func (s *scanner) sizes(e expansion, factor float64, first, n int) ([]float32, e
 				return nil, err
 			}
 			kernel.Axpy32(float32(c*factor), products, part)
+		}
+		for k, g := range gain {
+			part[k] *= g
 		}
 		for k := 0; s.penalty.NonNeg && k < n; k++ {
 			part[k] = max(part[k], 0)
@@ -93,8 +93,7 @@ func (s *scanner) undecided(e expansion, radius, level float64, out blockSet) er
 	clear(out)
 	m := s.basis.metric
 	// Everything is divided by the level, which keeps it within float32's range.
-	// A level of 0 leaves every block undecided that has a norm.
-	level = max(level, 1e-12*(e.rest+radius)*m.typical, 1e-300)
+	// Whatever overflows even so, as under a level of 0, stays undecided.
 	factor := m.unit / level * (1 + 1e-5)
 	roundoff, reach := float32(e.roundoff*factor), float32((e.rest+radius)*factor)
 	if !s.layout.grouped() {

@@ -50,7 +50,9 @@ func (r *run) nextLambda(lambda float64) float64 {
 		return now * math.Pow(lambda/first, 1/float64(r.opt.Steps-1))
 	}
 	// θ shrinks as the features grow, and R is stated for unit norms.
-	return r.known(now).NextLambda(r.opt.Radius/r.metric.typical) / r.problem.L1Ratio
+	step := r.known(now)
+	step.PreviousLambda = step.Lambda
+	return step.NextLambda(r.opt.Radius/r.metric.typical) / r.problem.L1Ratio
 }
 
 // leap goes straight to lambda. If working sets keep changing there, or outgrow

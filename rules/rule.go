@@ -39,8 +39,8 @@ func (r Rule) Safe() bool { return r != Strong && r != SIS }
 
 // Traits are what decides which rules a model admits.
 type Traits struct {
-	// Projection: θ̂ is the projection of y/λ onto a set that does not depend on
-	// λ, as for the squared loss without a ridge.
+	// Projection: θ̂ is the projection of y/λ onto a convex set, as for the
+	// squared loss. A ridge is then stated as extra rows.
 	Projection bool
 	// Scalar: each coefficient is penalised alone, so each feature gives a plane.
 	Scalar bool

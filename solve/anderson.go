@@ -1,6 +1,7 @@
 package solve
 
 import (
+	"context"
 	"math"
 
 	"github.com/dass-lasso/dass/internal/kernel"
@@ -41,7 +42,7 @@ func (a *anderson) next(w []float64) []float64 {
 		}
 		mix[i] = 1
 	}
-	ok := a.factor.factorise(1e-10)
+	ok := a.factor.factorise(context.Background(), 1e-10)
 	a.factor.solve(mix[:])
 	total := kernel.Sum(mix[:])
 	// Σ mix[i]·iterate[i+1], written from the last iterate backwards.

@@ -28,6 +28,9 @@ func (CD) Solve(ctx context.Context, p *Problem) error {
 	defer d.restore()
 	var working, violators []*Block
 	lastGap := 0.0
+	if p.main.onlyToPolish {
+		p.main.spent = 0 // a factorisation would serve this solve alone
+	}
 	for range maxNewtonSteps {
 		c, stop := d.check()
 		if stop || ctx.Err() != nil {

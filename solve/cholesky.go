@@ -1,6 +1,7 @@
 package solve
 
 import (
+	"context"
 	"math"
 
 	"github.com/dass-lasso/dass/internal/kernel"
@@ -23,10 +24,13 @@ func (c *cholesky) reset(n int, storage []float64) {
 func (c *cholesky) row(i int) []float64 { return c.entries[i*c.stride:][:i+1] }
 
 // factorise factors the matrix with its diagonal raised by the given share,
-// which lets a singular one through. It reports whether that sufficed.
-func (c *cholesky) factorise(damping float64) bool {
+// which lets a singular one through. It reports whether it got through.
+func (c *cholesky) factorise(ctx context.Context, damping float64) bool {
 	const panel = 8 // rows that share each earlier row while it is in the cache
 	for top := 0; top < c.n; top += panel {
+		if top%256 == 248 && ctx.Err() != nil {
+			return false
+		}
 		end := min(top+panel, c.n)
 		for j := range end {
 			pivot := c.row(j)

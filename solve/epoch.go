@@ -10,42 +10,49 @@ import (
 // maxEpochs bounds the passes of one step, so that every solve ends.
 const maxEpochs = 1000
 
+// conjugateAfter is how many passes settle the support before conjugate
+// gradients take over.
+const conjugateAfter = 4
+
 // minimise runs coordinate descent on the model, until a pass changes the
 // gradient by at most factor times what the first did.
 func (s *newton) minimise(ctx context.Context, factor float64) {
-	p, width := s.p, gramWidth(s.p.Model)
 	s.anderson.reset(s.w)
-	var first, sincePolish float64
+	var first, sincePolish, noise float64
+	for _, b := range s.spans { // what rounding a coefficient does to its gradient
+		noise = max(noise, 0x1p-51*b.curvature*kernel.Norm(s.w[b.from*s.p.Outputs:b.to*s.p.Outputs]))
+	}
 	for epoch := 0; epoch < maxEpochs && ctx.Err() == nil; epoch++ {
 		moved := s.epoch()
 		if epoch == 0 {
 			first = moved
 		}
-		if !s.useGram {
-			s.spent += s.epochWork()
+		if sincePolish += s.gramEpochWork(); !s.useGram {
+			s.spent += s.epochWork
 		}
-		sincePolish += float64(len(s.w)) * (40 + float64(len(s.features)*width)/8)
-		// A factorisation as cheap as this is better tried at once: it is exact.
-		cheap := s.polishCost() <= sincePolish+s.epochWork()*freeEpochs
-		if moved > 0 && s.useGram && (cheap && epoch%3 == 1 || factor == 0) {
-			if sincePolish = 0; s.polish() && factor == 0 && !p.NonNeg {
+		// A factorisation that is due is better tried even if the step could end: it is exact.
+		due := s.polishCost(s.nonzeros()) <= sincePolish+s.epochWork*freeEpochs || s.onlyToPolish
+		switch {
+		case moved > 0 && s.useGram && (due && epoch%3 == 1 || factor == 0):
+			if sincePolish = 0; s.polish(ctx) && factor == 0 && !s.p.NonNeg {
 				return
 			}
+			factor, s.onlyToPolish = max(factor, 1e-9), false
 			s.anderson.reset(s.w)
-			factor = max(factor, 1e-9)
-			continue
-		}
-		if !(moved > factor*first) {
+		case !(moved > max(factor*first, noise)):
 			return
-		}
-		if !s.useGram && s.spent >= s.price {
+		case !s.useGram && s.spent >= s.price:
 			s.currentGradient()
 			s.forget(s.features...)
 			s.buildGram(ctx)
-		}
-		if guess := s.anderson.next(s.w); guess != nil {
-			s.try(guess)
+		case !s.useGram && epoch%conjugateAfter == conjugateAfter-1 && s.canConjugate():
+			epoch += s.conjugate(ctx, max(factor*first/4, noise)) / conjugateAfter * conjugateAfter
 			s.anderson.reset(s.w)
+		default:
+			if guess := s.anderson.next(s.w); guess != nil {
+				s.try(guess)
+				s.anderson.reset(s.w)
+			}
 		}
 	}
 }
@@ -154,4 +161,18 @@ func (s *newton) spanPenalty(b *span, w []float64) float64 {
 		p.sizes = append(p.sizes, p.Size(w[j*p.Outputs:(j+1)*p.Outputs]))
 	}
 	return b.level * p.norm(p.sizes, b.weight)
+}
+
+// approach moves to w, or part of the way if the model is not lower there. It
+// reports whether it moved.
+func (s *newton) approach(w []float64) bool {
+	for tries := 0; tries < 6 && !math.IsNaN(kernel.Sum(w)*0); tries++ {
+		if s.try(w) {
+			return true
+		}
+		for at, from := range s.w {
+			w[at] = from + (w[at]-from)/4
+		}
+	}
+	return false
 }

@@ -69,13 +69,13 @@ func featureSignStep(s *newton) bool {
 		return true
 	}
 	start, trial, limit := append([]float64(nil), s.w...), make([]float64, n), 1.0
-	visit := func(length float64, zero int) bool {
+	visit := func(length float64, zero int) {
 		for i, w := range start {
 			if trial[i] = w + length*step[i]; i == zero {
 				trial[i] = 0
 			}
 		}
-		return s.try(trial)
+		s.try(trial)
 	}
 	settled := true
 	for i, b := range s.spans {

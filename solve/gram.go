@@ -24,6 +24,16 @@ func (g *gram) holds(f *Feature) bool {
 	return ok
 }
 
+// isFor reports whether the matrix is that of these features, in this order.
+func (g *gram) isFor(features []*Feature) bool {
+	for j, f := range features {
+		if at, ok := g.place[f]; !ok || at != j {
+			return false
+		}
+	}
+	return len(features) == len(g.place)
+}
+
 func (g *gram) row(a int) []float64 { return g.entries[a*g.order : (a+1)*g.order] }
 
 func gramWidth(m *Model) int {
@@ -56,6 +66,9 @@ func (g *gram) cost(features []*Feature, width int) float64 {
 // update makes the matrix that of these features: anew by rows, or by adding
 // what it lacks.
 func (g *gram) update(ctx context.Context, q *hessian, features []*Feature, byRows bool) {
+	if g.isFor(features) {
+		return
+	}
 	width := gramWidth(q.p.Model)
 	old, before := *g, make([]int, len(features))
 	g.width, g.order, g.place = width, width*len(features), make(map[*Feature]int, len(features))
@@ -84,13 +97,15 @@ func (g *gram) update(ctx context.Context, q *hessian, features []*Feature, byRo
 // places before, and computes the others.
 func (g *gram) extend(ctx context.Context, q *hessian, features []*Feature, old *gram, before []int) {
 	width := g.width
-	for a := range g.order {
-		if from := before[a/width]; from >= 0 {
-			source, row := old.row(from*width+a%width), g.row(a)
-			for j, at := range before {
-				for k := 0; at >= 0 && k < width; k++ {
-					row[j*width+k] = source[at*width+k]
-				}
+	sources := make([]int32, g.order) // a new feature's entries take any value for now
+	for a := range sources {
+		sources[a] = int32(max(before[a/width], 0)*width + a%width)
+	}
+	for a, from := range sources {
+		if before[a/width] >= 0 {
+			source, row := old.row(int(from)), g.row(a)[:len(sources)]
+			for b, at := range sources {
+				row[b] = source[at]
 			}
 		}
 	}

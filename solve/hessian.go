@@ -50,6 +50,10 @@ func (q *hessian) add(f *Feature, change []float64) {
 		}
 		return
 	}
+	if len(change) == 1 && q.h != nil && !f.Dense() && q.centre(f) == 0 {
+		q.sums[0] += f.AddWeighted(p.output(q.s, 0), change[0], q.h)
+		return
+	}
 	index, x := q.values(f)
 	if p.Loss == Multinomial {
 		q.addCoupled(index, x, change)

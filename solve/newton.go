@@ -25,8 +25,10 @@ type newton struct {
 	spent float64
 	renew bool
 	// price is the work of bringing the matrix up to date, byRows or not.
-	price  float64
-	byRows bool
+	price                float64
+	byRows, onlyToPolish bool
+	// epochWork is that of a pass of coordinate descent without the matrix.
+	epochWork float64
 
 	features []*Feature
 	spans    []span
@@ -36,6 +38,7 @@ type newton struct {
 	x, change    []float64
 	anderson     anderson
 	polisher     polisher
+	cg           conjugate
 }
 
 // A span is one block's features within newton.features.
@@ -100,15 +103,9 @@ func (s *newton) gather(blocks []*Block) {
 	s.w, s.g = append(s.w[:0], s.w0...), append(s.g[:0], s.g0...)
 }
 
-// epochWork returns the work of a pass of coordinate descent without the matrix.
-func (s *newton) epochWork() (sum float64) {
-	for _, f := range s.features {
-		sum += work(f)
-	}
-	if sum *= 2 * float64(s.p.Outputs); s.p.Loss != Squared {
-		sum *= 2
-	}
-	return sum
+// gramEpochWork returns the work of a pass of coordinate descent with the matrix.
+func (s *newton) gramEpochWork() float64 {
+	return float64(len(s.w)) * (40 + float64(len(s.features)*gramWidth(s.p.Model))/5)
 }
 
 // gramFits reports whether the budget has room for matrices of this order.
@@ -120,7 +117,14 @@ func (s *newton) gramFits(order int) bool {
 const freeEpochs = 12
 
 func (s *newton) prepare(ctx context.Context, exact bool) {
-	p, width, epoch := s.p, gramWidth(s.p.Model), s.epochWork()
+	p, width, epoch := s.p, gramWidth(s.p.Model), 0.0
+	for _, f := range s.features {
+		epoch += 2 * float64(p.Outputs) * work(f)
+	}
+	if p.Loss != Squared {
+		epoch *= 2
+	}
+	s.epochWork = epoch
 	s.spent += 2 * epoch // the evaluation between steps
 	fits, whole, outer := s.gramFits(width*len(s.features)), new(gram).cost(s.features, width), math.Inf(1)
 	if fits && (p.Loss != Squared || s.gram.cost(s.features, width) > freeEpochs*epoch) && whole > freeEpochs*epoch {
@@ -135,6 +139,11 @@ func (s *newton) prepare(ctx context.Context, exact bool) {
 	if s.useGram, s.byRows = false, s.price == outer; !fits {
 		s.price = math.Inf(1)
 	}
+	// Among many short features the matrix makes passes slower, and is only worth
+	// having for a factorisation.
+	if s.onlyToPolish = !exact && s.gramEpochWork() > 1.5*epoch+40*float64(len(s.w)); s.onlyToPolish {
+		s.price += s.polishCost(s.nonzeros())
+	}
 	if exact || s.price <= s.spent+freeEpochs*epoch {
 		s.buildGram(ctx)
 	}
@@ -145,7 +154,7 @@ func (s *newton) prepare(ctx context.Context, exact bool) {
 
 // buildGram may be called in the middle of a step.
 func (s *newton) buildGram(ctx context.Context) {
-	if s.gram.place == nil {
+	if s.gram.place == nil || s.onlyToPolish {
 		s.spent = 0
 	}
 	s.gram.update(ctx, &s.hessian, s.features, s.byRows)

@@ -122,7 +122,14 @@ func (p *Penalty) prox(x []float64, outputs int, weight, level float64) {
 // shrink shortens x by length, or to zero.
 func shrink(x []float64, length float64) {
 	if len(x) == 1 {
-		x[0] -= max(-length, min(length, x[0]))
+		switch {
+		case x[0] > length:
+			x[0] -= length
+		case x[0] < -length:
+			x[0] += length
+		default:
+			x[0] = 0
+		}
 		return
 	}
 	var squares float64

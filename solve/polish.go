@@ -1,6 +1,7 @@
 package solve
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -18,14 +19,20 @@ type polisher struct {
 	trial       []float64
 }
 
-// polishCost returns the work of polish, which is infinite if it does not fit.
-func (s *newton) polishCost() float64 {
+// nonzeros returns the size of the support.
+func (s *newton) nonzeros() int {
 	n := s.p.Outputs * len(s.p.Free)
 	for _, v := range s.w[n:] {
 		if v != 0 {
 			n++
 		}
 	}
+	return n
+}
+
+// polishCost returns the work of polishing a support of n, which is infinite if
+// that does not fit.
+func (s *newton) polishCost(n int) float64 {
 	if !s.gramFits(n) {
 		return math.Inf(1)
 	}
@@ -33,20 +40,20 @@ func (s *newton) polishCost() float64 {
 }
 
 // polish reports whether it moved.
-func (s *newton) polish() bool {
+func (s *newton) polish(ctx context.Context) bool {
 	z := &s.polisher
 	defer func() { z.factor.entries = nil }() // they are the gram's spare
 	// A singular matrix (duplicates, more features than rows) gives a huge step
 	// along its null space, which the first zero crossing cuts short.
 	for damping := 1e-12; ; damping *= 1e3 {
-		if s.smoothModel(); z.factor.factorise(damping) {
+		if s.smoothModel(); z.factor.factorise(ctx, damping) {
 			break
-		} else if damping > 1e-4 {
+		} else if damping > 1e-4 || ctx.Err() != nil {
 			return false
 		}
 	}
 	z.trial = append(z.trial[:0], s.w...)
-	for len(z.support) > 0 {
+	for len(z.support) > 0 && ctx.Err() == nil {
 		z.step = append(z.step[:0], z.slope...)
 		z.factor.solve(z.step)
 		length, blocker := 1.0, -1
@@ -67,18 +74,7 @@ func (s *newton) polish() bool {
 		z.support, z.kinked = slices.Delete(z.support, blocker, blocker+1), slices.Delete(z.kinked, blocker, blocker+1)
 		z.slope = slices.Delete(z.slope, blocker, blocker+1)
 	}
-	if math.IsNaN(kernel.Sum(z.trial) * 0) {
-		return false
-	}
-	for range 6 { // norms of several coefficients are not quadratic
-		if s.try(z.trial) {
-			return true
-		}
-		for at, w := range s.w {
-			z.trial[at] = w + (z.trial[at]-w)/4
-		}
-	}
-	return false
+	return s.approach(z.trial) // norms of several coefficients are not quadratic
 }
 
 // smoothModel sets the support, with minus the gradient and the Hessian on it.

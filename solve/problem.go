@@ -99,10 +99,12 @@ func (m *Model) Memory(unpenalised int) int64 {
 }
 
 // Matrices returns the memory that solvers have kept from one solve for the next.
-func (p *Problem) Matrices() int64 { return 8 * int64(cap(p.main.gram.entries)+cap(p.main.gram.spare)) }
+func (p *Problem) Matrices() int64 {
+	return 8 * int64(cap(p.main.gram.entries)+cap(p.main.gram.spare)+cap(p.main.cg.u))
+}
 
 // Release frees the Matrices.
-func (p *Problem) Release() { p.main.gram, p.main.polisher, p.main.useGram = gram{}, polisher{}, false }
+func (p *Problem) Release() { p.main.gram, p.main.cg, p.main.useGram = gram{}, conjugate{}, false }
 
 // Null returns the objective with every coefficient but the intercept at zero.
 func (p *Problem) Null() float64 { return p.null }

@@ -87,7 +87,7 @@ func TestCholeskyAfterRemovals(t *testing.T) {
 			c.row(i)[j] = a.At(i, j)
 		}
 	}
-	for ok := c.factorise(0); len(kept) > 0; {
+	for ok := c.factorise(t.Context(), 0); len(kept) > 0; {
 		b := normals(rng, len(kept))
 		x := slices.Clone(b)
 		c.solve(x)

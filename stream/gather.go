@@ -34,7 +34,7 @@ func (r *Rider) Gather(ctx context.Context, features []int, limit int64) ([]cols
 			if from == to {
 				return nil
 			}
-			c, err := s.chunk(w, chunk, false)
+			c, err := s.chunk(w, chunk, chunk, false)
 			spent = 0
 			for k := from; k < to && err == nil; k++ {
 				columns[k], err = c.Column(features[k] - c.First)

@@ -41,7 +41,7 @@ const segmentFeatures = 1 << 19
 // Arrays of its callers, when at most this many vectors are swept at once.
 func (o Options) Memory(info colstore.Info, vectors int) int64 {
 	n, chunk := int64(info.Rows), int64(info.LargestChunk)
-	worker := 128<<10 + 4*chunk + 16*int64(info.Longest)
+	worker := 384<<10 + 4*chunk + 16*int64(info.Longest)
 	shared := o.Cache + 8*int64(info.Chunks) + 4*n*int64(vectors)
 	if !info.Dense && vectors >= interleaveFrom {
 		shared += 4 * n * int64(vectors+7)
@@ -193,12 +193,12 @@ func (s *Streamer) parallel(ctx context.Context, n int, task func(ctx context.Co
 	return bytes.Load(), err
 }
 
-// chunk returns a chunk from the cache, or reads it.
-func (s *Streamer) chunk(w *worker, i int, keep bool) (*colstore.Chunk, error) {
+// chunk returns a chunk from the cache, or reads it and perhaps those before end.
+func (s *Streamer) chunk(w *worker, i, end int, keep bool) (*colstore.Chunk, error) {
 	if c := s.cache[i].Load(); c != nil {
 		return c, nil
 	}
-	c, err := w.Chunk(i)
+	c, err := w.ChunkAhead(i, end)
 	if err == nil && keep && s.cacheRoom.Load() > 0 && s.cacheRoom.Add(-c.Bytes()) >= 0 {
 		s.cache[i].Store(c.Clone())
 	}
@@ -216,7 +216,7 @@ func (s *Streamer) eachChunk(ctx context.Context, keep bool, visit func(*worker,
 				return nil
 			}
 			for i := from; i < min(from+step, s.info.Chunks); i++ {
-				c, err := s.chunk(w, i, keep)
+				c, err := s.chunk(w, i, from+step, keep)
 				if err == nil {
 					err = visit(w, c)
 				}

@@ -69,6 +69,6 @@ func (a *app) classifyCommand() *cobra.Command {
 	})
 	cmd.Flags().StringVar(&labelFile, "labels", "", "a `FILE` with the class of each feature")
 	cmd.Flags().StringVar(&truthFile, "truth", "", "a `FILE` with the true class of each target, selected or not, to score against")
-	p.commonFlags(true)
+	p.commonFlags()
 	return cmd
 }

@@ -73,7 +73,7 @@ func (a *app) infoCommand() *cobra.Command {
 					info.Layout, info.Features, info.Nonzeros, info.Dense, info.Chunks, info.Bytes, info.IndexBytes,
 					info.HasNames, info.HasRowNames, info.HasResponse, info.Version, info.ID,
 				})
-				return errors.Join(err, a.print(string(text)+"\n"))
+				return errors.Join(err, a.print(render.PrintableJSON(text)+"\n"))
 			})
 		},
 	}

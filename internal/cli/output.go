@@ -30,7 +30,7 @@ type output struct {
 	share journal.Shard
 }
 
-func (o *output) flags(cmd *cobra.Command, resumable bool) {
+func (o *output) outputFlags(cmd *cobra.Command, resumable bool) {
 	flags := cmd.Flags()
 	flags.BoolVar(&o.asJSON, "json", false, "write JSON Lines in place of the table")
 	flags.StringVar(&o.out, "out", "", "write to a `FILE`: .jsonl, .csv or, for coefficients, .mtx")
@@ -83,7 +83,10 @@ func write[T any](ctx context.Context, a *app, o *output, format render.Format[T
 				return a.print(format.Table(item))
 			}
 			line, err := json.Marshal(item)
-			return cmp.Or(err, a.print(string(line)+"\n"))
+			if err != nil {
+				return err
+			}
+			return a.print(render.PrintableJSON(line) + "\n")
 		})
 	}
 	return o.replace(ctx, func(file *fsys.File, w *bufio.Writer) error {

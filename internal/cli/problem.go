@@ -69,7 +69,7 @@ func (a *app) newProblem(cmd *cobra.Command, defaultRatio float64, run func(cont
 }
 
 // commonFlags defines the rest of the shared flags, after the command's own.
-func (p *problem) commonFlags(resumable bool) {
+func (p *problem) commonFlags() {
 	cmd, flags, o := p.cmd, p.cmd.Flags(), &p.opt
 	choice(cmd, &o.Loss, "loss", "the loss (default squared)", solve.Squared, solve.Logistic, solve.Multinomial)
 	flags.StringVar(&o.Positive, "positive", "", "the `CLASS` that the logistic loss sets against the rest (default: the later of two)")
@@ -88,7 +88,7 @@ func (p *problem) commonFlags(resumable bool) {
 	flags.IntVar(&o.Keep, "keep", 0, "how many features `N` sis keeps (default n/ln n)")
 	choice(cmd, &o.WarmStart, "warm-start", "what to solve before each screening", dass.PlainStart, dass.ActiveStart, dass.StrongStart)
 	choice(cmd, &p.solver, "solver", "the in-core solver (default cd)", slices.Sorted(maps.Keys(dass.Solvers()))...)
-	p.output.flags(cmd, resumable)
+	p.outputFlags(cmd, true)
 	inputFlags(cmd, &p.in)
 }
 

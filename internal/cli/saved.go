@@ -56,7 +56,7 @@ input, in any format; its columns are matched by name if it has names.`,
 	}
 	cmd.Flags().IntVar(&target, "select", 0, "use the result for `TARGET`, if MODEL has several")
 	cmd.Flags().Float64Var(&lambda, "lambda", 0, "use the result whose λ is nearest to `L` (default: the last)")
-	o.flags(cmd, false)
+	o.outputFlags(cmd, false)
 	inputFlags(cmd, &in)
 	return cmd
 }
@@ -132,6 +132,9 @@ file counts as a job of one shard, so merge also converts to .csv and .mtx.`,
 			if err := o.check(cmd); err != nil || o.out == "" {
 				return cmp.Or(err, usagef("merge needs --out FILE"))
 			}
+			if err := budget.Require(a.resources.Memory, 4<<20, "merging"); err != nil {
+				return err
+			}
 			parts, err := journal.Collect(ctx, args)
 			if err != nil {
 				return err
@@ -170,6 +173,6 @@ file counts as a job of one shard, so merge also converts to .csv and .mtx.`,
 			})
 		},
 	}
-	o.flags(cmd, false)
+	o.outputFlags(cmd, false)
 	return cmd
 }

@@ -43,6 +43,6 @@ func (a *app) screenCommand() *cobra.Command {
 		}}.execute(ctx, p)
 	})
 	cmd.Flags().StringVar(&export, "export", "", "write the surviving features as the columns of a .mtx or .npy `FILE`")
-	p.commonFlags(true)
+	p.commonFlags()
 	return cmd
 }

@@ -47,7 +47,7 @@ func (a *app) solveCommand() *cobra.Command {
 	cmd.Flags().Float64Var(&p.opt.Radius, "radius", 0.3, "the diameter `R` of each step's dome, for --schedule dass")
 	cmd.Flags().IntVar(&p.opt.Steps, "steps", 30, "the number `N` of steps, for --schedule geometric")
 	topFlag(cmd, &table)
-	p.commonFlags(true)
+	p.commonFlags()
 	return cmd
 }
 
@@ -94,7 +94,7 @@ func (a *app) pathCommand() *cobra.Command {
 		}}.execute(ctx, p)
 	})
 	p.gridFlags()
-	p.commonFlags(true)
+	p.commonFlags()
 	return cmd
 }
 
@@ -139,6 +139,6 @@ func (a *app) cvCommand() *cobra.Command {
 	cmd.Flags().Uint64Var(&folds.Seed, "seed", 1, "the seed `N` of the random split")
 	choice(cmd, &refit, "refit", "refit at lambda_min (the default) or lambda_1se", "min", "1se")
 	topFlag(cmd, &table)
-	p.commonFlags(true)
+	p.commonFlags()
 	return cmd
 }

@@ -1,7 +1,7 @@
 package extsort
 
 import (
-	"container/heap"
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -17,21 +17,23 @@ type Vectors struct {
 	MaxLen int
 
 	ctx     context.Context
-	readers readerHeap
+	readers []*runReader // in the order of writing
+	keys    []uint32     // of their next pieces
+	least   uint32       // of the keys
 	vector  vector
 	next    int
 }
 
 func (s *Sorter) merge(runs []run) (*Vectors, error) {
-	v := &Vectors{ctx: s.ctx}
-	for i, run := range runs {
-		r := &runReader{from: &s.runs, unread: run, buf: make([]byte, min(runBuffer, run.end-run.start)), order: i}
-		if _, err := r.advance(); err != nil {
+	v := &Vectors{ctx: s.ctx, least: exhausted}
+	for _, run := range runs {
+		r := &runReader{from: &s.runs, unread: run, buf: make([]byte, min(runBuffer, run.end-run.start))}
+		key, err := r.advance()
+		if err != nil {
 			return nil, err
 		}
-		v.readers = append(v.readers, r)
+		v.readers, v.keys, v.least = append(v.readers, r), append(v.keys, key), min(v.least, key)
 	}
-	heap.Init(&v.readers)
 	return v, nil
 }
 
@@ -45,47 +47,53 @@ func (v *Vectors) Next() (index []uint32, values []float64, err error) {
 	v.next++
 	v.vector.index, v.vector.values = v.vector.index[:0], v.vector.values[:0]
 	tidied := 1 << 15
-	for len(v.readers) > 0 && int(v.readers[0].key) < v.next {
-		if err := v.take(); err != nil {
-			return nil, nil, err
-		}
+	if int64(v.least) >= int64(v.next) {
+		return nil, nil, nil
+	}
+	err = v.takeLeast(func() error {
 		// Repeats must not pile up, however many there are.
 		if n := v.vector.Len(); n > 2*tidied || v.MaxLen > 0 && n > v.MaxLen+v.MaxLen/4 {
 			v.vector.tidy()
 			if tidied = max(tidied, v.vector.Len()); v.MaxLen > 0 && v.vector.Len() > v.MaxLen {
-				return nil, nil, ErrTooLong
+				return ErrTooLong
 			}
 		}
-	}
+		return nil
+	})
 	v.vector.tidy()
-	return v.vector.index, v.vector.values, nil
+	return v.vector.index, v.vector.values, err
 }
 
-// take appends the least piece to the vector.
-func (v *Vectors) take() error {
-	r := v.readers[0]
-	v.vector.index, v.vector.values = r.take(v.vector.index, v.vector.values)
-	more, err := r.advance()
-	if more {
-		heap.Fix(&v.readers, 0)
-	} else {
-		heap.Pop(&v.readers)
+// takeLeast appends the pieces of the least key to the vector, and calls taken
+// after each. Most keys are in most runs, so a scan beats a heap.
+func (v *Vectors) takeLeast(taken func() error) (err error) {
+	key, least := v.least, uint32(exhausted)
+	for i := range v.keys {
+		for v.keys[i] == key {
+			v.vector.index, v.vector.values = v.readers[i].take(v.vector.index, v.vector.values)
+			if v.keys[i], err = v.readers[i].advance(); err == nil {
+				err = taken()
+			}
+			if err != nil {
+				return err
+			}
+		}
+		least = min(least, v.keys[i])
+	}
+	v.least = least
+	return nil
+}
+
+func (v *Vectors) copyTo(w *runWriter) (err error) {
+	for v.least != exhausted && err == nil {
+		key := v.least
+		err = v.takeLeast(func() error {
+			index, values := v.vector.index, v.vector.values
+			v.vector.index, v.vector.values = index[:0], values[:0]
+			return cmp.Or(w.writePiece(key, index, values), v.ctx.Err())
+		})
 	}
 	return err
-}
-
-func (v *Vectors) copyTo(w *runWriter) error {
-	for len(v.readers) > 0 {
-		key := v.readers[0].key
-		v.vector.index, v.vector.values = v.vector.index[:0], v.vector.values[:0]
-		if err := errors.Join(v.take(), v.ctx.Err()); err != nil {
-			return err
-		}
-		if err := w.writePiece(key, v.vector.index, v.vector.values); err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 // Tidy sorts a sparse vector by index, adds up repeats and drops zeros, in place.
@@ -130,19 +138,4 @@ func (v *vector) tidy() {
 		}
 	}
 	v.index, v.values = v.index[:n], v.values[:n]
-}
-
-// A readerHeap orders runs by their next key, and then as they were written.
-type readerHeap []*runReader
-
-func (h readerHeap) Len() int      { return len(h) }
-func (h readerHeap) Swap(i, j int) { h[i], h[j] = h[j], h[i] }
-func (h readerHeap) Less(i, j int) bool {
-	return h[i].key < h[j].key || h[i].key == h[j].key && h[i].order < h[j].order
-}
-func (h *readerHeap) Push(x any) { *h = append(*h, x.(*runReader)) }
-func (h *readerHeap) Pop() any {
-	last := (*h)[len(*h)-1]
-	*h = (*h)[:len(*h)-1]
-	return last
 }

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"io"
 	"math"
+	"slices"
 
 	"github.com/dass-lasso/dass/internal/fsys"
 	"github.com/dass-lasso/dass/internal/kernel"
@@ -87,9 +88,11 @@ func appendPiece(b []byte, key uint32, index []uint32, values []float64) []byte 
 		b = append(b, kernel.Bytes(index[1:])...)
 	case steps > 0:
 		b[at] = 2
+		out := b[len(b) : len(b)+2*len(index)-2]
 		for k := 1; k < len(index); k++ {
-			b = le.AppendUint16(b, uint16(index[k]-index[k-1]-1))
+			le.PutUint16(out[2*k-2:], uint16(index[k]-index[k-1]-1))
 		}
+		b = b[:len(b)+len(out)]
 	}
 	var r kernel.Range
 	switch r.Add(values); {
@@ -143,26 +146,26 @@ type runReader struct {
 	from      io.ReaderAt
 	unread    run
 	buf, rest []byte
-	key       uint32
-	order     int
 }
 
-// advance makes the next piece available, and reports whether there is one.
-func (r *runReader) advance() (bool, error) {
+// exhausted stands for the key after a run's last, and is no key of an entry.
+const exhausted = math.MaxUint32
+
+// advance makes the next piece available, and returns its key.
+func (r *runReader) advance() (uint32, error) {
 	if r.unread.start < r.unread.end && (len(r.rest) < pieceHeader || len(r.rest) < pieceSize(r.rest)) {
 		kept := copy(r.buf, r.rest)
 		r.rest = r.buf[:min(int64(len(r.buf)), int64(kept)+r.unread.end-r.unread.start)]
 		n, err := r.from.ReadAt(r.rest[kept:], r.unread.start)
 		if err != nil {
-			return false, err
+			return exhausted, err
 		}
 		r.unread.start += int64(n)
 	}
 	if len(r.rest) == 0 {
-		return false, nil
+		return exhausted, nil
 	}
-	r.key = le.Uint32(r.rest)
-	return true, nil
+	return le.Uint32(r.rest), nil
 }
 
 func pieceSize(b []byte) int {
@@ -175,7 +178,7 @@ func (r *runReader) take(index []uint32, values []float64) ([]uint32, []float64)
 	b := r.rest
 	r.rest = b[pieceSize(b):]
 	at, n, old := le.Uint32(b[4:]), int(le.Uint16(b[8:])), len(index)
-	index, values = append(index, make([]uint32, n)...), append(values, make([]float64, n)...)
+	index, values = slices.Grow(index, n)[:old+n], slices.Grow(values, n)[:old+n]
 	index[old] = at
 	later, steps := index[old+1:], b[pieceHeader:]
 	switch b[10] {

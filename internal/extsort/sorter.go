@@ -17,7 +17,10 @@ const MinMemory = 1 << 20
 
 // maxBuffer caps a buffer's entries: beyond it, touching fresh memory costs
 // more than merging a few more runs.
-const maxBuffer = 1 << 20
+const maxBuffer = 1 << 21
+
+// maxFanIn caps the runs merged at once, since each key looks at every run.
+const maxFanIn = 256
 
 type entry struct {
 	key, index uint32
@@ -32,6 +35,7 @@ type Sorter struct {
 	buffer []entry // being filled
 	// The rest belongs to the spilling goroutine until done has been read.
 	spare, scratch []entry
+	counts         []int32
 	runs           runWriter
 	done           chan error
 	err            error
@@ -41,7 +45,7 @@ type Sorter struct {
 // that it is returning, and keeps its scratch file in dir.
 func New(ctx context.Context, dir string, memory int64) *Sorter {
 	memory = max(memory, MinMemory)
-	limit := min(int((memory-2*runBuffer)/(3*16)), maxBuffer)
+	limit := min(int((memory-2*runBuffer)/(3*16+1)), maxBuffer)
 	return &Sorter{ctx: ctx, memory: memory, limit: limit, runs: runWriter{fs: fsys.From(ctx), dir: dir}}
 }
 
@@ -102,23 +106,23 @@ func (s *Sorter) sortSpare() {
 	if sorted {
 		return
 	}
-	const maxDigit = 11
+	maxDigit := max(8, min(17, bits.Len(uint(len(s.spare)/8)))) // so that the counts stay small beside the entries
 	width := bits.Len32(hi - lo)
 	passes := (width + maxDigit - 1) / maxDigit
 	digit := (width + passes - 1) / passes
 	mask := uint32(1)<<digit - 1
 	for shift := 0; shift < width; shift += digit {
-		var next [1 << maxDigit]int32
-		from, to := s.spare, kernel.Resize(s.scratch, len(s.spare))
+		s.counts = kernel.Zeroed(s.counts, 1<<digit)
+		from, to, next := s.spare, kernel.Resize(s.scratch, cap(s.spare))[:len(s.spare)], s.counts
 		for i := range from {
-			next[(from[i].key-lo)>>(shift&31)&mask%(1<<maxDigit)]++
+			next[(from[i].key-lo)>>(shift&31)&mask]++
 		}
 		total := int32(0)
 		for d, n := range next {
 			next[d], total = total, total+n
 		}
 		for _, e := range from {
-			d := (e.key - lo) >> (shift & 31) & mask % (1 << maxDigit)
+			d := (e.key - lo) >> (shift & 31) & mask
 			to[next[d]] = e
 			next[d]++
 		}
@@ -133,8 +137,8 @@ func (s *Sorter) Sort() (*Vectors, error) {
 		s.spare = s.buffer
 		s.err = s.spill()
 	}
-	s.buffer, s.spare, s.scratch = nil, nil, nil
-	fanIn := int(s.memory / 2 / runBuffer)
+	s.buffer, s.spare, s.scratch, s.counts = nil, nil, nil, nil
+	fanIn := min(int(s.memory/2/runBuffer), maxFanIn)
 	for s.err == nil && len(s.runs.runs) > fanIn {
 		s.err = s.mergePass(fanIn)
 	}

@@ -72,6 +72,25 @@ func (c *Column) AddTo(x []float64, a float64) {
 	}
 }
 
+// AddWeighted adds a times a sparse column times weights to x, row by row, and
+// returns the sum of what it added.
+func (c *Column) AddWeighted(x []float64, a float64, weights []float64) (sum float64) {
+	a *= c.Scale
+	switch {
+	case len(c.U8) > 0:
+		return weightedAxpy(a, c.Index, c.U8, weights, x)
+	case len(c.F32) > 0:
+		return weightedAxpy(a, c.Index, c.F32, weights, x)
+	case len(c.F64) > 0:
+		return weightedAxpy(a, c.Index, c.F64, weights, x)
+	}
+	for _, i := range c.Index {
+		v := a * weights[i]
+		x[i], sum = x[i]+v, sum+v
+	}
+	return sum
+}
+
 // Values returns the values held, scaled, reusing buf.
 func (c *Column) Values(buf []float64) []float64 {
 	packed := Column{Scale: c.Scale, U8: c.U8, F32: c.F32, F64: c.F64}
@@ -142,4 +161,13 @@ func sparseAxpy[T Number](a float64, index []uint32, value []T, x []float64) {
 	for k, i := range index {
 		x[i] += a * float64(value[k])
 	}
+}
+
+func weightedAxpy[T Number](a float64, index []uint32, value []T, weights, x []float64) (sum float64) {
+	value, weights = value[:len(index)], weights[:len(x)]
+	for k, i := range index {
+		v := a * float64(value[k]) * weights[i]
+		x[i], sum = x[i]+v, sum+v
+	}
+	return sum
 }

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -38,9 +37,9 @@ const (
 // The header is a Python dictionary, which other languages' writers space,
 // quote and order as they like.
 var (
-	descrPattern = regexp.MustCompile(`['"]descr['"]\s*:\s*(?:['"]([<>|=]?)([a-zA-Z?])(\d*)[^'"]*['"]|\[)`)
-	orderPattern = regexp.MustCompile(`['"]fortran_order['"]\s*:\s*(True|False)`)
-	shapePattern = regexp.MustCompile(`['"]shape['"]\s*:\s*\(([\d\s,L]*)\)`)
+	descrPattern = pattern(`['"]descr['"]\s*:\s*(?:['"]([<>|=]?)([a-zA-Z?])(\d*)[^'"]*['"]|\[)`)
+	orderPattern = pattern(`['"]fortran_order['"]\s*:\s*(True|False)`)
+	shapePattern = pattern(`['"]shape['"]\s*:\s*\(([\d\s,L]*)\)`)
 )
 
 func openArray(from io.Reader) (*array, error) {
@@ -50,7 +49,7 @@ func openArray(from io.Reader) (*array, error) {
 	} else if err != nil {
 		return nil, err
 	}
-	descr, order, shape := descrPattern.FindStringSubmatch(header), orderPattern.FindStringSubmatch(header), shapePattern.FindStringSubmatch(header)
+	descr, order, shape := descrPattern().FindStringSubmatch(header), orderPattern().FindStringSubmatch(header), shapePattern().FindStringSubmatch(header)
 	if descr == nil || order == nil || shape == nil {
 		return nil, fmt.Errorf("found the header %s, expected descr, fortran_order and shape; save the array again with numpy.save", quote(header))
 	}

@@ -3,24 +3,23 @@ package matrix
 import (
 	"bytes"
 	"fmt"
-	"regexp"
 	"strconv"
 )
 
 var (
-	thousands      = regexp.MustCompile(`^[-+]?[1-9]\d{0,2},\d{3}$`)
-	groupedByComma = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}([,' \x{a0}\x{202f}]\d{3})+(\.\d*)?$`)
-	groupedByPoint = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}([.' \x{a0}\x{202f}]\d{3})+(,\d*)?$`)
+	thousands      = pattern(`^[-+]?[1-9]\d{0,2},\d{3}$`)
+	groupedByComma = pattern(`^[-+]?[1-9]\d{0,2}([,' \x{a0}\x{202f}]\d{3})+(\.\d*)?$`)
+	groupedByPoint = pattern(`^[-+]?[1-9]\d{0,2}([.' \x{a0}\x{202f}]\d{3})+(,\d*)?$`)
 )
 
 // couldBeThousands reports whether a cell reads as 1,234 does.
 func couldBeThousands(cell []byte) bool {
-	return len(cell) > 4 && cell[len(cell)-4] == ',' && thousands.Match(cell)
+	return len(cell) > 4 && cell[len(cell)-4] == ',' && thousands().Match(cell)
 }
 
 // isGrouped reports whether a cell is a number with marks between thousands.
 func isGrouped(cell []byte) bool {
-	return len(cell) > 4 && isDigit(cell[len(cell)-1]) && (groupedByComma.Match(cell) || groupedByPoint.Match(cell))
+	return len(cell) > 4 && isDigit(cell[len(cell)-1]) && (groupedByComma().Match(cell) || groupedByPoint().Match(cell))
 }
 
 // anyNumber reads a table's cell with whichever decimal mark it has, and
@@ -77,7 +76,7 @@ func (n *numberReader) read(cell []byte) (float64, error) {
 	if n.mark == ',' {
 		grouped = groupedByPoint
 	}
-	if n.r.opt.Decimal != "" && grouped.Match(cell) {
+	if n.r.opt.Decimal != "" && grouped().Match(cell) {
 		if value, ok := parseNumber(n.ungroup(cell), n.mark); ok {
 			return value, nil
 		}

@@ -2,15 +2,14 @@ package matrix
 
 import (
 	"bytes"
-	"regexp"
 )
 
 // headerName matches what people and their tools call a column of a side file.
-var headerName = regexp.MustCompile(`(?i)^(x|y|v1)$|names?$|(^|[^\pL])(label|class|group|fold|word|term|token|vocab|vocabulary|feature|` +
+var headerName = pattern(`(?i)^(x|y|v1)$|names?$|(^|[^\pL])(label|class|group|fold|word|term|token|vocab|vocabulary|feature|` +
 	`gene|symbol|barcode|variable|category|type|target|response|outcome|id|cluster|value|weight|title|sample)(e?s)?($|[^\pL])`)
 
 // keyName matches the names of columns that only tell rows apart.
-var keyName = regexp.MustCompile(`(?i)(^|[^\pL])(id|index|row|sample)$`)
+var keyName = pattern(`(?i)(^|[^\pL])(id|index|row|sample)$`)
 
 // A census is what a pass over a list has learnt about its first item.
 type census struct {
@@ -44,10 +43,10 @@ func (c *census) add(item []byte) error {
 func (l *list) settleHeader(c *census) error {
 	first, rest, want := string(c.first), c.items-1, int64(l.want)
 	overNumbers := isWord(first) && rest > 0 && c.numbers == rest
-	named := headerName.MatchString(first) && !c.recurs
+	named := headerName().MatchString(first) && !c.recurs
 	switch {
 	case l.header, l.opt.Header == "no":
-	case l.column > 0 && l.rows[0].words == 2 && keyName.MatchString(l.rows[0].start[0]):
+	case l.column > 0 && l.rows[0].words == 2 && keyName().MatchString(l.rows[0].start[0]):
 		l.header = true
 	case l.numeric && isWord(first) && !isDigit(first[0]), overNumbers && named && len(first) > 1:
 		l.header = true

@@ -68,8 +68,8 @@ func (l *list) findShape() error {
 		if l.width > 2 && (delim != '\t' || !isWord(rows[0].start[1]) || !isWord(rows[0].start[2]) || !isWord(rows[len(rows)-1].start[2])) {
 			return l.errorf(rows[0].line, "found %d columns, expected one, or row names and one; save the wanted column by itself", l.width)
 		}
-		if top := rows[0]; !l.numeric && l.width == 2 && top.words == 2 && headerName.MatchString(top.start[0]) &&
-			!keyName.MatchString(top.start[0]) && (!headerName.MatchString(top.start[1]) || keyName.MatchString(top.start[1])) {
+		if top := rows[0]; !l.numeric && l.width == 2 && top.words == 2 && headerName().MatchString(top.start[0]) &&
+			!keyName().MatchString(top.start[0]) && (!headerName().MatchString(top.start[1]) || keyName().MatchString(top.start[1])) {
 			return l.errorf(top.line, "found the columns %s and %s, expected one, or row names and then one; save the wanted column by itself", quote(top.start[0]), quote(top.start[1]))
 		}
 		if l.column > 0 {
@@ -106,7 +106,7 @@ func (l *list) isTable(rows []record, delim byte) bool {
 	case delim == blanks || top.cells != width:
 		return false
 	case delim == l.opt.delimiter(), len(body) > 1 && numbered(body, false):
-	case top.words == width && !top.spaced && slices.ContainsFunc(top.start[:2], headerName.MatchString):
+	case top.words == width && !top.spaced && slices.ContainsFunc(top.start[:2], headerName().MatchString):
 	default:
 		if width == 2 && !top.spaced {
 			l.notef("took each whole line for an item; pass --delimiter %q if the lines are a row name and an item", string(delim))

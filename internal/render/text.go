@@ -12,8 +12,17 @@ import (
 
 // Printable replaces what could steer a terminal by its Go escape.
 func Printable(s string) string {
+	return escape(s, func(r rune) string { return strings.Trim(strconv.QuoteRuneToASCII(r), "'") })
+}
+
+// PrintableJSON is Printable for compact JSON, whose meaning it keeps.
+func PrintableJSON(text []byte) string {
+	return escape(string(text), func(r rune) string { return fmt.Sprintf(`\u%04x`, r) })
+}
+
+func escape(s string, spell func(rune) string) string {
 	unsafe := func(r rune) bool {
-		return unicode.IsControl(r) || unicode.In(r, unicode.Bidi_Control, unicode.Zl, unicode.Zp) || r == utf8.RuneError
+		return unicode.IsControl(r) || r > unicode.MaxLatin1 && (r == utf8.RuneError || unicode.In(r, unicode.Bidi_Control, unicode.Zl, unicode.Zp))
 	}
 	if !strings.ContainsFunc(s, unsafe) {
 		return s
@@ -21,7 +30,7 @@ func Printable(s string) string {
 	var b strings.Builder
 	for _, r := range s {
 		if unsafe(r) {
-			b.WriteString(strings.Trim(strconv.QuoteRuneToASCII(r), "'"))
+			b.WriteString(spell(r))
 		} else {
 			b.WriteRune(r)
 		}

@@ -35,6 +35,12 @@ func TestTablesHoldNoControlCharacters(t *testing.T) {
 	}
 }
 
+func TestPrintableJSON(t *testing.T) {
+	if got := PrintableJSON([]byte("{\"é\":\"\u009b\x7f\"}")); got != `{"é":"\u009b\u007f"}` {
+		t.Errorf("got %s", got)
+	}
+}
+
 func TestCount(t *testing.T) {
 	for n, want := range map[int]string{0: "0", 999: "999", 1000: "1,000", 69668437: "69,668,437"} {
 		if got := Count(n); got != want {

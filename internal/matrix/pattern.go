@@ -1,0 +1,12 @@
+package matrix
+
+import (
+	"regexp"
+	"sync"
+)
+
+// pattern compiles an expression when it is first used. Compiling them all at
+// the start would be a good part of a short solve.
+func pattern(expression string) func() *regexp.Regexp {
+	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(expression) })
+}
