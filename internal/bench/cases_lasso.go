@@ -33,14 +33,15 @@ func (b *bench) passagesPath() error {
 	return b.compare(row{work: "passages, path of 100 λ", must: 15, aim: 40}, j, glmnet(1e-13))
 }
 
+// hard has no peer, since glmnet takes minutes over one such target.
 func (b *bench) hard() error {
 	j, err := b.passages()
 	if err != nil {
 		return err
 	}
-	j.Select, j.Ratio = j.Select[:b.scaled(3, 1)], 0.01
+	j.Select, j.Ratio = j.Select[:b.scaled(6, 2)], 0.01
 	work := fmt.Sprintf("passages, one target at `--ratio 0.01` (median of %d)", len(j.Select))
-	return b.compare(row{work: work}, j, glmnet(1e-14))
+	return b.compare(row{work: work}, j, peer{})
 }
 
 func (b *bench) fashionTarget() error {

@@ -14,7 +14,7 @@ func (b *bench) logistic() error {
 		Targets: b.dataFile("passages/labels.txt"), Loss: "logistic", Positive: "drivers", Ratio: 0.01,
 	}
 	r := row{work: "logistic on passages' words, `--ratio 0.01`", must: 4, aim: 10}
-	return b.compare(r, j, peer{name: "LIBLINEAR", verb: "liblinear", tolerance: 1e-6})
+	return b.compare(r, j, peer{name: "LIBLINEAR", verb: "liblinear", tolerance: 1e-7})
 }
 
 func (b *bench) multitask() error {

@@ -5,7 +5,7 @@ import (
 	"math"
 )
 
-// A peer is another solver, as scripts/peers.py runs it.
+// A peer is another solver, as scripts/peers.py runs it. The zero peer is none.
 type peer struct {
 	name, verb string
 	// tolerance is in the peer's own units. Each case gives about the loosest power
@@ -39,7 +39,7 @@ func (b *bench) compare(r row, j job, p peer) (err error) {
 		most = max(most, len(result.Coefficients))
 	}
 	r.note = notes(r.note, fmt.Sprintf("up to %s features in a solution", commas(most)))
-	if b.peers {
+	if b.peers && p.verb != "" {
 		err = b.runPeer(&r, j, p, results[0].MeanLoss)
 	}
 	b.report(r)
