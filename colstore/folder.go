@@ -17,17 +17,21 @@ import (
 // Either way one rename publishes, and only files named as below are ever deleted.
 const (
 	lockName    = "writer.lock"
+	indexName   = "rows.index"
 	scratchName = "writer.scratch"
 )
 
-// generation returns the N of a file named partN-….arrow or partN-….index, and
-// 0 for any other name.
+// generation returns the N of a file that a Writer would name partN-…, and 0 for
+// any other name.
 func generation(name string) int {
 	head, rest, _ := strings.Cut(name, "-")
 	digits, isPart := strings.CutPrefix(head, "part")
-	stem, extension, _ := strings.Cut(rest, ".")
+	stem, isArrow := strings.CutSuffix(rest, ".arrow")
+	words := strings.Split(stem, "-")
+	chunks := kind(words[len(words)-1]).isValue() &&
+		(len(words) == 2 && words[0] == "dense" || len(words) == 3 && words[0] == "sparse" && kind(words[1]).isGap())
 	n, err := strconv.ParseUint(digits, 10, 30)
-	if !isPart || err != nil || strings.Trim(stem, "abcdefghijklmnopqrstuvwxyz0123456789-") != "" || extension != "arrow" && extension != "index" {
+	if !isPart || err != nil || rest != indexName && (!isArrow || !chunks && tableSchemas[stem] == nil) {
 		return 0
 	}
 	return int(n)

@@ -79,7 +79,7 @@ func (x *indexWriter) flush() (err error) {
 		return nil
 	}
 	if x.out == nil {
-		if x.out, err = x.w.create("rows.index"); err != nil {
+		if x.out, err = x.w.create(indexName); err != nil {
 			return err
 		}
 		x.info.File, x.info.Rows = x.out.Name, x.w.layout.Rows

@@ -43,20 +43,16 @@ func (s *Store) Names(features []int) ([]string, error) {
 	return names, nil
 }
 
-// Find returns the first feature with a name, or −1.
-func (s *Store) Find(name string) (feature int, err error) {
-	feature, first := -1, 0
-	for _, p := range s.m.Parts {
-		if first += p.Features; p.Names != nil && err == nil {
-			err = s.eachString(p.Names, first-p.Features, func(int, int) bool { return feature < 0 }, func(j int, text []byte) error {
-				if feature < 0 && string(text) == name {
-					feature = j
-				}
-				return nil
-			})
+// FeatureNames calls visit with each feature's name, if any feature has one.
+func (s *Store) FeatureNames(visit func(name string) error) (err error) {
+	for i := 0; s.info.HasNames && i < len(s.m.Parts) && err == nil; i++ {
+		p := &s.m.Parts[i]
+		err = s.strings(p.Names, visit)
+		for j := 0; p.Names == nil && j < p.Features && err == nil; j++ {
+			err = visit("")
 		}
 	}
-	return feature, err
+	return err
 }
 
 // RowNames calls visit with each row's name, if rows have names.

@@ -33,7 +33,7 @@ func TestOnlyOneWriterAtATime(t *testing.T) {
 }
 
 func TestWhatIsNotAStoreIsLeftAlone(t *testing.T) {
-	for _, content := range [][]string{{"thesis.tex"}, {manifestName}, {"part1-norms.arrow", "notes.txt"}} {
+	for _, content := range [][]string{{"thesis.tex"}, {"part1-train.arrow"}, {manifestName}, {"part1-norms.arrow", "notes.txt"}} {
 		dir := t.TempDir()
 		for _, name := range content {
 			must(t, os.WriteFile(filepath.Join(dir, name), []byte(`{"name": "mine"}`), 0o666))

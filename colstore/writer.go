@@ -177,7 +177,7 @@ func (w *Writer) Start(shape Shape) error {
 const (
 	// maxStored is the most values of one feature: a chunk's size is 32-bit.
 	maxStored = 1 << 27
-	// maxNorm keeps products of two features, and their sums, finite.
+	// maxNorm keeps products of two features, and their sums, within float64.
 	maxNorm = 1e100
 )
 
@@ -201,8 +201,8 @@ func (w *Writer) Add(index []uint32, values []float64, factor float64) error {
 	if w.layout.Normalized && norm > 0 {
 		factor = 1 / norm
 	}
-	if norm *= math.Abs(factor); !(norm <= maxNorm) {
-		return fmt.Errorf("feature %d has norm %g, and the limit is %g; rescale the data", feature+1, norm, maxNorm)
+	if norm *= math.Abs(factor); norm != 0 && !(norm >= 1/maxNorm && norm <= maxNorm) {
+		return fmt.Errorf("feature %d has norm %g, which must be 0 or between %g and %g; rescale the data", feature+1, norm, 1/maxNorm, maxNorm)
 	}
 	if w.index != nil {
 		if err := w.index.add(index, values); err != nil {

@@ -1,111 +1,123 @@
 package dass
 
 import (
-	"bytes"
+	"errors"
 	"fmt"
 	"slices"
-	"sort"
+	"strings"
 
 	"github.com/dass-lasso/dass/colstore"
-	"github.com/dass-lasso/dass/internal/budget"
 	"github.com/dass-lasso/dass/internal/matrix"
 )
 
-// A nameList holds a file's names compactly, within a share of the budget.
-type nameList struct {
-	text  []byte
-	ends  []uint32
-	limit int64
-	// over counts the bytes that the list would take once it is past the limit.
-	over int64
+// An Axis is what a file has an item for each of, such as a store's rows.
+type Axis struct {
+	Len int
+	// Names, if not nil, visits the names in order. A file that has the same
+	// names beside its items may have them in any order.
+	Names func(visit func(name string) error) error
 }
 
-// perName covers a name's offset, its place in the sorted order and in the remap.
-const perName = 16
-
-func (l *nameList) bytes() int64 { return int64(cap(l.text) + perName*len(l.ends)) }
-
-func (l *nameList) add(name string) error {
-	if l.over == 0 && l.bytes() > min(l.limit, 1<<31) {
-		l.over, l.text, l.ends = l.bytes(), nil, nil
+// RowsOf returns the axis of a store's rows.
+func RowsOf(store *colstore.Store) Axis {
+	if info := store.Info(); !info.HasRowNames {
+		return Axis{Len: info.Rows}
 	}
-	if l.over > 0 {
-		l.over += int64(len(name)*5/4 + perName)
-		return nil
-	}
-	l.text = append(l.text, name...)
-	l.ends = append(l.ends, uint32(len(l.text)))
-	return nil
+	return Axis{store.Info().Rows, store.RowNames}
 }
 
-// fits returns an error if names had to be dropped.
-func (l *nameList) fits(memory int64, path string) error {
-	if l.over == 0 {
-		return nil
+// FeaturesOf returns the axis of a store's features.
+func FeaturesOf(store *colstore.Store) Axis {
+	if info := store.Info(); !info.HasNames {
+		return Axis{Len: info.Features}
 	}
-	need := float64(budget.Live(memory)) * float64(l.over) / float64(l.limit) * 1.3
-	return &budget.TooSmall{Have: memory, Need: budget.For(int64(need)), What: "the names in " + path}
+	return Axis{store.Info().Features, store.FeatureNames}
 }
 
-func (l *nameList) len() int { return len(l.ends) }
-
-func (l *nameList) at(i int) []byte {
-	if i == 0 {
-		return l.text[:l.ends[0]]
+// lineUp returns the place on the axis of each of a file's named items, or nil if
+// they go by position. Names that agree only in part settle nothing, and are an error.
+func (a Axis) lineUp(path string, names *nameList) (places []uint32, notes []string, err error) {
+	if a.Names == nil || names.len() == 0 {
+		return nil, nil, nil
 	}
-	return l.text[l.ends[i-1]:l.ends[i]]
+	places, unknown, err := names.placesOn(a)
+	switch {
+	case err != nil || unknown == 0 && (slices.IsSorted(places) || names.len() != a.Len):
+		return nil, nil, err
+	case names.counting() && unknown > 0:
+		return nil, nil, nil
+	case names.counting():
+		return nil, []string{fmt.Sprintf("%s only numbers its items, so it was matched by position, although the store has those numbers as names in another order", path)}, nil
+	case unknown == 0:
+		return places, []string{fmt.Sprintf("%s has the store's names in another order, and was matched by name", path)}, nil
+	case unknown < names.len():
+		return nil, nil, fmt.Errorf("%s has the name %.60q, which the store lacks, among others that it has; correct it, or remove all names to go by position",
+			path, names.at(slices.Index(places, nowhere)))
+	}
+	return nil, []string{fmt.Sprintf("the names in %s are not the store's, so it was matched by position", path)}, nil
 }
 
-// finder returns a function that gives the places of a name in the list.
-func (l *nameList) finder() func(name string) []int32 {
-	order := make([]int32, l.len())
-	for i := range order {
-		order[i] = int32(i)
-	}
-	slices.SortStableFunc(order, func(a, b int32) int { return bytes.Compare(l.at(int(a)), l.at(int(b))) })
-	return func(name string) []int32 {
-		from := sort.Search(len(order), func(i int) bool { return string(l.at(int(order[i]))) >= name })
-		to := from
-		for to < len(order) && string(l.at(int(order[to]))) == name {
-			to++
+// arrange moves each item to its place, if there are places.
+func arrange[T any](items []T, places []uint32) {
+	for i := range places {
+		for to := places[i]; int(to) != i; to = places[i] {
+			items[i], items[to], places[i], places[to] = items[to], items[i], places[to], to
 		}
-		return order[from:to]
 	}
 }
 
-// align lines the elements of a file's vectors up with a store's rows: by name
-// where both have the same names, as words always do, and otherwise by position.
-// It returns how many of a text's words the store lacks, and what it guessed.
+// align lines the elements of a file's vectors up with a store's rows. It returns
+// how many of a text's words the store lacks, and what it guessed.
 func (s *sheaf) align(store *colstore.Store, names *nameList) (unknown int, notes []string, err error) {
-	info, text := store.Info(), s.info.Format == matrix.Text && s.byRows
+	rows := RowsOf(store)
+	if s.info.Format == matrix.Text && s.byRows {
+		if rows.Names == nil {
+			return 0, nil, fmt.Errorf("%s was read as text, but the store has no vocabulary to look its words up in; if it is not text, give --format", s.path)
+		}
+		s.remap, unknown, err = names.placesOn(rows)
+		return unknown, nil, err
+	}
+	if s.remap, notes, err = rows.lineUp(s.path, names); err == nil && !s.fitsLength(rows.Len) {
+		err = s.wrongLength(fmt.Sprintf("should have %d %s, as the store's input had", rows.Len, s.elements()))
+	}
+	return 0, notes, err
+}
+
+// fitsLength reports whether the vectors have this length, or may have.
+func (s *sheaf) fitsLength(want int) bool {
 	_, length := s.shape()
-	elements := s.elements()
-	if text && !info.HasRowNames {
-		return 0, nil, fmt.Errorf("%s was read as text, but the store has no vocabulary to look its words up in; if it is not text, give --format", s.path)
-	}
-	if info.HasRowNames && (names.len() > 0 || text) {
-		find, row := names.finder(), uint32(0)
-		s.remap, unknown = slices.Repeat([]uint32{nowhere}, names.len()), names.len()
-		err := store.RowNames(func(name string) error {
-			for _, at := range find(name) { // repeated names pair off in order
-				if s.remap[at] == nowhere {
-					s.remap[at], unknown = row, unknown-1
-					break
-				}
-			}
-			row++
-			return nil
-		})
-		if err != nil || text || unknown == 0 && length == info.Rows {
-			return unknown, nil, err
+	return length == want || length < want && s.byRows && s.info.Open
+}
+
+// isOneVector reports whether the file is a single vector of this length, saved
+// along the other axis.
+func (s *sheaf) isOneVector(want int) bool {
+	count, length := s.shape()
+	return length == 1 && count == want && want > 1 && !s.info.Open && s.info.Format != matrix.Text
+}
+
+// oneVector returns that vector's values.
+func (s *sheaf) oneVector() ([]float64, error) {
+	count, _ := s.shape()
+	values := make([]float64, count)
+	for i := range values {
+		_, one, err := s.vector(i)
+		if err != nil {
+			return nil, err
 		}
-		if s.byRows && unknown > 0 && unknown < length {
-			return 0, nil, fmt.Errorf("%s has the column %.60q, which the store lacks, among others that it has; rename or remove it", s.path, names.at(slices.Index(s.remap, nowhere)))
-		}
-		s.remap, notes = nil, []string{fmt.Sprintf("the %s of %s are not named as in the store, and were matched by position", elements, s.path)}
+		copy(values[i:], one)
 	}
-	if length != info.Rows && (length > info.Rows || !s.byRows || !s.info.Open) {
-		return 0, nil, fmt.Errorf("%s has %d rows and %d columns, and should have %d %s, as the store's input had", s.path, s.info.Rows, s.info.Cols, info.Rows, elements)
+	return values, nil
+}
+
+// wrongLength returns the error for a file of the wrong shape, with the guesses
+// that may have caused it.
+func (s *sheaf) wrongLength(expected string) error {
+	message := fmt.Sprintf("%s is %d × %d (rows × columns), and %s", s.path, s.info.Rows, s.info.Cols, expected)
+	if len(s.info.Notes) == 0 && s.info.Format == matrix.CSV {
+		message += "; --header and --row-labels say whether it starts with names"
+	} else if len(s.info.Notes) > 0 {
+		message += "; in reading it, dass " + strings.Join(s.info.Notes, "; and ")
 	}
-	return 0, notes, nil
+	return errors.New(message)
 }

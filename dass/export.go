@@ -15,25 +15,27 @@ import (
 	"github.com/dass-lasso/dass/internal/kernel"
 )
 
-// CheckExport returns an error unless Export can write a file of this name.
-func CheckExport(path string) error {
+// ExportNumbers returns the name of the file that Export writes beside path, or
+// an error if it cannot write a file named as path is.
+func ExportNumbers(path string) (string, error) {
 	if ext := strings.ToLower(filepath.Ext(path)); ext != ".mtx" && ext != ".npy" {
-		return refuse("--export writes a .mtx or a .npy file, and not %s", path)
+		return "", refuse("--export writes a .mtx or a .npy file, and not %s", path)
 	}
-	return nil
+	return strings.TrimSuffix(path, filepath.Ext(path)) + ".features.txt", nil
 }
 
 // Export writes features, which must ascend, as the columns of a MatrixMarket
 // (.mtx) or NumPy (.npy) file, with the values that the store holds after
 // weighting and normalising. Their numbers, from 1, go a line each into a file
-// beside it, whose name Export returns.
-func Export(ctx context.Context, store *colstore.Store, features []int, path string) (numbers string, err error) {
-	if err := CheckExport(path); err != nil {
-		return "", err
+// beside it. Both replace any that exist.
+func Export(ctx context.Context, store *colstore.Store, features []int, path string) error {
+	numbers, err := ExportNumbers(path)
+	if err != nil {
+		return err
 	}
 	for i, j := range features {
 		if j < 0 || j >= store.Info().Features || i > 0 && j <= features[i-1] {
-			return "", fmt.Errorf("the features to export must ascend and be in the store, and %d does not", j+1)
+			return fmt.Errorf("the features to export must ascend and be in the store, and %d does not", j+1)
 		}
 	}
 	write := func(path string, body func(io.Writer) error) error {
@@ -47,10 +49,9 @@ func Export(ctx context.Context, store *colstore.Store, features []int, path str
 		format = exporter.numpy
 	}
 	if err := write(path, func(w io.Writer) error { return format(e, w) }); err != nil {
-		return "", err
+		return err
 	}
-	numbers = strings.TrimSuffix(path, filepath.Ext(path)) + ".features.txt"
-	return numbers, write(numbers, func(w io.Writer) (err error) {
+	return write(numbers, func(w io.Writer) (err error) {
 		for _, j := range features {
 			_, err = fmt.Fprintln(w, j+1)
 		}

@@ -25,10 +25,9 @@ type IngestOptions struct {
 	Weighting colstore.Weighting
 	// Vocab and RowNames are files that name the input's columns and rows.
 	Vocab, RowNames string
-	// Response is the column of a table to keep as the response, and Ignore the
-	// columns to skip, each by name or by number from 1.
+	// Response is the column of a table to keep as the response, by name or by
+	// number from 1.
 	Response string
-	Ignore   []string
 	// NoRowIndex saves disk, and makes sweeps with sparse targets slower.
 	NoRowIndex bool
 	colstore.WriterOptions
@@ -53,8 +52,9 @@ type ingestion struct {
 	writer  *colstore.Writer
 	base    *colstore.Store // when appending
 	// elements are the file's names for the rows of the store, when appending.
-	elements nameList
-	notes    []string
+	elements  nameList
+	responded bool // whether a response was written
+	notes     []string
 }
 
 // Ingest reads a file, a folder of text or, for "-", standard input into the
@@ -106,7 +106,7 @@ func (g *ingestion) check() (err error) {
 	if g.reading, err = o.options(&o.Resources, max(g.live*2/5, 4<<20)); errors.Is(err, ErrOptions) {
 		return err
 	}
-	g.reading.Response, g.reading.Ignore = o.Response, o.Ignore
+	g.reading.Response = o.Response
 	for _, path := range []string{g.path, o.Vocab, o.RowNames} {
 		if _, err := os.Stat(path); err != nil && path != "" && path != "-" {
 			return fmt.Errorf("%s: %w", path, errors.Unwrap(err))
@@ -127,8 +127,8 @@ func (g *ingestion) followBase(context.Context) error {
 		return fmt.Errorf("%s was made with other --normalize or --weighting settings; leave them out, and --append follows the store", g.base.Path())
 	}
 	o.Features, o.Normalize, o.Weighting = cmp.Or(o.Features, features), info.Normalized, info.Weighting
-	if follow(&g.reading, info.Source); o.Response == "" && o.Ignore == nil {
-		g.reading.Response, g.reading.Ignore, g.reading.ResponseOptional = info.Source.Response, info.Source.Ignore, true
+	if follow(&g.reading, info.Source, o.Features == "rows"); o.Response != "" && info.HasResponse {
+		g.notes = append(g.notes, "the store keeps the response that it has; the new file's was skipped")
 	}
 	g.live -= info.Resident
 	g.elements.limit = g.live / 5
@@ -147,11 +147,16 @@ func (g *ingestion) sort(ctx context.Context) error {
 	sink.Start = func(info matrix.Info) error {
 		documents := info.Format == matrix.UCI || info.Format == matrix.LDAC || info.Format == matrix.Text
 		g.info, g.byRows = info, g.opt.Features == "rows" || g.opt.Features == "" && documents
+		if info.Format != matrix.CSV && (g.opt.Response != "" || g.opt.Ignore != nil) {
+			return refuse("--response and --ignore pick a table's columns, and %s is in the %s format", g.path, info.Format)
+		}
 		if info.Format == matrix.Text && g.opt.Vocab != "" {
 			return refuse("%s was read as text, which names its own words; leave out --vocab", g.path)
 		}
 		if _, length := g.shape(); info.Format == matrix.NPY {
-			return g.fitsFeature(length)
+			return g.fits(perValue, length)
+		} else if g.scalesRows() {
+			return g.fits(perScale, length)
 		}
 		return nil
 	}
@@ -159,6 +164,7 @@ func (g *ingestion) sort(ctx context.Context) error {
 		if g.byRows || g.base != nil && g.base.Info().HasResponse {
 			return nil
 		}
+		g.responded = true
 		return g.writer.AddResponse(value)
 	}
 	if err := g.read(ctx, g.reading, g.sortMemory(), sink); err != nil {

@@ -13,18 +13,23 @@ import (
 	"github.com/dass-lasso/dass/internal/matrix"
 )
 
-// perValue is the memory for each value of the feature that is being written.
-const perValue = 48
+// The memory for each value of the feature that is being written, and for each
+// row's idf.
+const perValue, perScale = 48, 16
 
 // featureMemory is the part of the budget that one feature may take.
 func (g *ingestion) featureMemory() int64 { return g.live / 2 }
 
-func (g *ingestion) fitsFeature(length int) error {
-	if need := perValue * int64(length); need > g.featureMemory() {
+// fits checks that there is room for these bytes for each of a feature's rows.
+func (g *ingestion) fits(perRow int64, length int) error {
+	if need := perRow * int64(length); need > g.featureMemory() {
 		return budget.Require(g.opt.Memory, budget.Live(g.opt.Memory)+2*(need-g.featureMemory())+2, fmt.Sprintf("features of length %d", length))
 	}
 	return nil
 }
+
+// scalesRows reports whether each row gets an idf.
+func (g *ingestion) scalesRows() bool { return g.opt.Weighting == colstore.TFIDF && g.byRows }
 
 // denseFrom is the share of nonzeros from which dense features sweep faster.
 const denseFrom = 0.3
@@ -51,12 +56,12 @@ func (g *ingestion) plan() (shape colstore.Shape, err error) {
 	longest := min(g.entries, int64(shape.Rows))
 	if shape.Dense {
 		longest = int64(shape.Rows)
-		err = g.fitsFeature(shape.Rows)
+		err = g.fits(perValue, shape.Rows)
 	}
 	spare := g.live - min(g.sortMemory()/2, 12*g.entries) - min(perValue*longest, g.featureMemory()) - g.elements.bytes()
-	if g.opt.Weighting == colstore.TFIDF && g.byRows && err == nil {
+	if g.scalesRows() && err == nil {
 		spare -= 8 * int64(shape.Rows)
-		if err = g.fitsFeature(shape.Rows / 3); err == nil {
+		if err = g.fits(perScale, shape.Rows); err == nil {
 			shape.RowScale, err = g.inverseFrequencies(shape.Rows)
 		}
 	}
@@ -78,6 +83,9 @@ func (g *ingestion) extendRows() (int, error) {
 	unknown, notes, err := g.align(g.base, &g.elements)
 	g.notes = append(g.notes, notes...)
 	rows := g.base.Info().Rows
+	if g.responded && g.remap != nil && err == nil {
+		err = fmt.Errorf("the rows of %s are in another order than the store's, so its response cannot be kept; leave out --response, and give it as TARGETS", g.path)
+	}
 	if unknown > 0 && err == nil {
 		err = g.base.RowNames(g.writer.AddRowName)
 	}
@@ -129,7 +137,7 @@ func (g *ingestion) feature(j int) (index []uint32, values []float64, err error)
 	}
 	if index, values, err = g.vector(j); errors.Is(err, extsort.ErrTooLong) {
 		_, length := g.shape()
-		err = cmp.Or(g.fitsFeature(length), err)
+		err = cmp.Or(g.fits(perValue, length), err)
 	}
 	return index, values, err
 }

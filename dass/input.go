@@ -8,6 +8,7 @@ import (
 	"math"
 	"math/bits"
 	"os"
+	"slices"
 	"strconv"
 
 	"github.com/dass-lasso/dass/colstore"
@@ -26,6 +27,8 @@ type Input struct {
 	Decimal   string // "." or ","
 	Header    string // "yes" or "no"
 	RowLabels string // "yes" or "no"
+	// Ignore lists a table's columns to skip, by name or by number from 1.
+	Ignore []string
 	// Wanted, if not nil, lets ReadTargets save the work for targets that it is
 	// false for. Those must then not be used.
 	Wanted func(target int) bool
@@ -39,7 +42,7 @@ const leastReading = 6 << 20
 func (in *Input) options(res *Resources, memory int64) (matrix.Options, error) {
 	format, err := matrix.ParseFormat(in.Format)
 	opt := matrix.Options{
-		Format: format, IndexBase: in.IndexBase, Memory: memory, Workers: res.Workers, TempDir: res.TempDir, Stdin: in.Stdin,
+		Format: format, Ignore: in.Ignore, IndexBase: in.IndexBase, Memory: memory, Workers: res.Workers, TempDir: res.TempDir, Stdin: in.Stdin,
 		Dialect:  matrix.Dialect{Encoding: in.Encoding, Delimiter: in.Delimiter, Decimal: in.Decimal, Header: in.Header, RowLabels: in.RowLabels},
 		Progress: func(done, total int64) { res.Progress("reading", done, total) },
 	}
@@ -56,10 +59,21 @@ func (in *Input) options(res *Resources, memory int64) (matrix.Options, error) {
 }
 
 // follow makes a later file line up with the one that a store was made from.
-func follow(opt *matrix.Options, source colstore.Source) {
+func follow(opt *matrix.Options, source colstore.Source, sameColumns bool) {
 	opt.Prefer = matrix.Format(source.Format)
 	if opt.IndexBase == "" && opt.Prefer == matrix.LIBSVM {
 		opt.IndexBase = strconv.Itoa(source.IndexBase)
+	}
+	if opt.Ignore != nil || opt.Response != "" {
+		return
+	}
+	// A number meant a column of that file, and stays right only among the same columns.
+	opt.ResponseOptional, opt.Ignore = true, slices.DeleteFunc(slices.Clone(source.Ignore), func(name string) bool {
+		_, err := strconv.Atoi(name)
+		return err == nil && !sameColumns
+	})
+	if source.Response != "" {
+		opt.Ignore = append(opt.Ignore, source.Response)
 	}
 }
 

@@ -1,9 +1,8 @@
 package dass
 
 import (
+	"cmp"
 	"context"
-	"strconv"
-	"strings"
 
 	"github.com/dass-lasso/dass/internal/budget"
 	"github.com/dass-lasso/dass/internal/matrix"
@@ -12,59 +11,84 @@ import (
 // A ListReader reads side files: labels, groups, folds, weights and the like,
 // with an item for each row or feature.
 type ListReader struct {
-	// Encoding and Decimal are as in Input.
-	Encoding, Decimal string
+	// Input's Encoding, Decimal, Delimiter, Header and Stdin apply.
+	Input
 	Resources
 	// Notes gathers what was guessed.
 	Notes []string
 }
 
-func (l *ListReader) options() (matrix.Options, error) {
+// read has the items of a file read, and returns their places on the axis, or nil
+// if they are in order. Each item will take itemBytes.
+func (l *ListReader) read(path string, axis Axis, itemBytes int64, items func(matrix.Options) ([]string, error)) ([]uint32, error) {
 	if err := l.resolve(); err != nil {
-		return matrix.Options{}, err
-	}
-	in := Input{Encoding: l.Encoding, Decimal: l.Decimal}
-	return in.options(&l.Resources, max(budget.Live(l.Memory)/4, 4<<20))
-}
-
-// Numbers reads a file of want numbers.
-func (l *ListReader) Numbers(ctx context.Context, path string, want int) ([]float64, error) {
-	opt, err := l.options()
-	if err == nil {
-		err = budget.Require(l.Memory, leastReading+16*int64(want), path)
-	}
-	if err != nil {
 		return nil, err
 	}
-	values, notes, err := matrix.ReadNumbers(ctx, path, opt, want)
-	l.Notes = append(l.Notes, notes...)
+	live := budget.Live(l.Memory)
+	opt, err := l.options(&l.Resources, max(live/4, 4<<20))
+	if err = cmp.Or(err, budget.Require(l.Memory, leastReading+itemBytes*int64(axis.Len), path)); err != nil {
+		return nil, err
+	}
+	keys := nameList{limit: live / 4}
+	if axis.Names != nil {
+		opt.Keys = keys.add
+	}
+	notes, err := items(opt)
+	if err = cmp.Or(err, keys.fits(l.Memory, path)); err != nil {
+		return nil, err
+	}
+	places, more, err := axis.lineUp(path, &keys)
+	for _, note := range notes {
+		l.Notes = append(l.Notes, path+": "+note)
+	}
+	l.Notes = append(l.Notes, more...)
+	return places, err
+}
+
+// Numbers reads a file with a number for each place on the axis.
+func (l *ListReader) Numbers(ctx context.Context, path string, axis Axis) (values []float64, err error) {
+	places, err := l.read(path, axis, 16, func(opt matrix.Options) (notes []string, err error) {
+		values, notes, err = matrix.ReadNumbers(ctx, path, opt, axis.Len)
+		return notes, err
+	})
+	arrange(values, places)
 	return values, err
 }
 
-// Categories reads a file of want names. It numbers the distinct ones from 0 in
-// order of first appearance, and returns each item's number, and the names.
-func (l *ListReader) Categories(ctx context.Context, path string, want int) (items []int, names []string, err error) {
-	opt, err := l.options()
-	if err == nil {
-		err = budget.Require(l.Memory, leastReading+8*int64(want), path)
-	}
-	if err != nil {
-		return nil, nil, err
-	}
-	items = make([]int, 0, want)
-	numbers, held := map[string]int{}, leastReading+8*int64(want)
-	notes, err := matrix.ReadList(ctx, path, opt, want, func(name string) error {
-		number, known := numbers[name]
-		if !known {
-			name = strings.Clone(name)
-			number, numbers[name], names = len(names), len(names), append(names, name)
-			if held += int64(len(name) + 80); held > budget.Live(l.Memory) {
-				return budget.Require(l.Memory, held/int64(len(items)+1)*int64(want), "the "+strconv.Itoa(want)+" names in "+path)
+// Categories reads a file with a name for each place on the axis. It numbers the
+// distinct ones from 0 in order of first appearance, and returns each place's
+// number, and the names.
+func (l *ListReader) Categories(ctx context.Context, path string, axis Axis) (items []int, names []string, err error) {
+	numbers, held := map[string]int{}, leastReading+8*int64(axis.Len)
+	places, err := l.read(path, axis, 8, func(opt matrix.Options) ([]string, error) {
+		items = make([]int, 0, axis.Len)
+		return matrix.ReadList(ctx, path, opt, axis.Len, func(name string) error {
+			number, known := numbers[name]
+			if !known {
+				number, numbers[name], names = len(names), len(names), append(names, name)
+				if held += int64(len(name) + 80); held > budget.Live(l.Memory) {
+					return budget.Require(l.Memory, held/int64(len(items)+1)*int64(axis.Len), "the names in "+path)
+				}
 			}
-		}
-		items = append(items, number)
-		return nil
+			items = append(items, number)
+			return nil
+		})
 	})
-	l.Notes = append(l.Notes, notes...)
+	arrange(items, places)
 	return items, names, err
+}
+
+// labels reads a file with a class for each place on the axis, as one target.
+func (l *ListReader) labels(ctx context.Context, path string, axis Axis) (*Targets, error) {
+	var list labelList
+	places, err := l.read(path, axis, 20, func(opt matrix.Options) ([]string, error) {
+		return matrix.ReadList(ctx, path, opt, axis.Len, list.add)
+	})
+	if err != nil {
+		return nil, err
+	}
+	arrange(list.labels, places)
+	t := list.targets("")
+	t.Notes = l.Notes
+	return t, nil
 }

@@ -220,3 +220,30 @@ func TestAnUnreachableToleranceEndsWithTheTrueGap(t *testing.T) {
 		checkOptimal(t, in, m, r)
 	})
 }
+
+func TestUnpenalisedFeaturesThatAreCollinear(t *testing.T) {
+	const n = 63
+	m := dass.Model{Intercept: true, PenaltyFactors: slices.Repeat([]float64{1}, 20)}
+	clear(m.PenaltyFactors[:5])
+	for name, c := range map[string]struct {
+		value   func(i, j int) float64
+		refused bool
+	}{
+		"dummies that add up to the intercept": {func(i, j int) float64 { return max(0, 1-math.Abs(float64(i%5-j))) }, false},
+		"centred powers":                       {func(i, j int) float64 { return math.Pow(float64(i%21-10), float64(j+1)) }, false},
+		"powers of the year":                   {func(i, j int) float64 { return math.Pow(float64(i%21+2000), float64(j+1)) }, true},
+	} {
+		in := randomInstance(seeded(6), n, 20, 1, m)
+		for j := range 5 {
+			for i := range n {
+				in.x[j][i] = c.value(i, j)
+			}
+		}
+		r, err := dass.Solve(t.Context(), storeOf(t, forms["dense"], in.x), in.target, dass.Options{Ratio: 0.2, Model: m})
+		if refused := err != nil && strings.Contains(err.Error(), "nearly a combination"); refused != c.refused || !refused && r.Status != dass.Converged {
+			t.Errorf("%s: %s, %v", name, r.Status, err)
+		} else if !refused {
+			checkOptimal(t, in, m, r)
+		}
+	}
+}

@@ -144,8 +144,8 @@ func (o Options) Check() error { return o.resolve() }
 // resolve checks the options that do not depend on a store, and fills in defaults.
 func (o *Options) resolve() error {
 	given := slices.DeleteFunc([]float64{o.Ratio, o.Lambda, o.LambdaPerSample}, func(v float64) bool { return v == 0 })
-	if len(given) != 1 || !positive(given[0]) {
-		return refuse("give λ by exactly one of --ratio, --lambda and --lambda-per-sample, above 0; --ratio 0.1 is a common start")
+	if len(given) != 1 {
+		return refuse("give λ by exactly one of --ratio, --lambda and --lambda-per-sample; --ratio 0.1 is a common start")
 	}
 	o.Tolerance, o.L1Ratio, o.Radius = cmp.Or(o.Tolerance, 1e-6), cmp.Or(o.L1Ratio, 1), cmp.Or(o.Radius, 0.3)
 	o.Steps, o.Grid, o.Iterations = cmp.Or(o.Steps, 30), cmp.Or(o.Grid, 100), cmp.Or(o.Iterations, 5)
@@ -157,6 +157,7 @@ func (o *Options) resolve() error {
 		ok      bool
 		message string
 	}{
+		{positive(given[0]), "--ratio, --lambda and --lambda-per-sample must be above 0"},
 		{positive(o.Tolerance), "--tol must be above 0"},
 		{positive(o.Radius), "--radius must be above 0"},
 		{o.L1Ratio > 0 && o.L1Ratio <= 1, "--l1-ratio must be above 0 and at most 1"},

@@ -46,7 +46,7 @@ const (
 
 // featureBytes bounds one feature in the pool.
 func (d *demand) featureBytes() int64 {
-	return 14*int64(d.info.Longest) + 512 + 16*int64(d.outputs)
+	return 14*int64(d.info.Longest) + 128 + featureOverhead(d.outputs)
 }
 
 func (d *demand) leastPool() int64 {
@@ -58,7 +58,7 @@ func (d *demand) leastPool() int64 {
 }
 
 func (d *demand) averageBytes() int64 {
-	return d.info.Decoded/int64(d.info.Features)*2 + 512 + 16*int64(d.outputs)
+	return d.info.Decoded/int64(d.info.Features)*2 + 128 + featureOverhead(d.outputs)
 }
 
 // runBytes returns what one run holds, apart from its pool and matrices.
@@ -114,17 +114,20 @@ func (d *demand) fixed(p *plan) int64 {
 }
 
 // plan returns the fastest plan that fits. As memory gets scarce it gives up, in
-// turn, targets in flight, per-feature state in memory, the row index and workers.
+// turn, targets in flight, workers beyond four, per-feature state in memory, the
+// row index, and the other workers.
 func (d *demand) plan() (plan, error) {
 	live, least := budget.Live(d.opt.Memory), d.leastPool()*3/2
 	p := plan{runs: 1, directions: d.outputs + max(d.outputs, someDirections-1), queue: 256 << 10}
 	p.stream = stream.Options{Workers: d.opt.Workers, RowIndex: true, TempDir: d.opt.TempDir}
 	for d.fixed(&p)+max(least, live/8) > live {
 		switch s := &p.stream; {
+		case s.Workers > 4:
+			s.Workers /= 2
 		case !s.Spill:
 			s.Spill = true
 		case s.Workers > 2:
-			s.Workers /= 2
+			s.Workers = 2
 		case s.RowIndex:
 			s.RowIndex = false
 		case s.Workers > 1:

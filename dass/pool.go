@@ -21,6 +21,7 @@ type pool struct {
 	exclude  []int // features to treat as zero
 
 	limit    int64
+	overhead int64 // for each feature, beside its column
 	bytes    int64
 	entries  map[int]*entry
 	resident blockSet
@@ -42,6 +43,10 @@ const (
 	readingShare = 0.1
 	maxBatch     = 2048 // features
 )
+
+// featureOverhead returns the memory for a feature beside its column: its block,
+// and for each coefficient the solver's dozen vectors and a result's text.
+func featureOverhead(outputs int) int64 { return 256 + 240*int64(outputs) }
 
 func (p *pool) pinnedLimit() int64 { return int64(pinnedShare * float64(p.limit)) }
 
@@ -96,9 +101,11 @@ func (p *pool) load(ctx context.Context, blocks []int) ([]*entry, error) {
 	p.evict(p.limit - room)
 	var features []int
 	for _, id := range blocks {
-		features = p.layout.appendMembers(features, id)
+		if features = p.layout.appendMembers(features, id); int64(len(features))*p.overhead >= room/2 {
+			break
+		}
 	}
-	columns, err := p.rider.Gather(ctx, features, room)
+	columns, err := p.rider.Gather(ctx, features, room/2)
 	if first := p.layout.size(blocks[0]); err == nil && len(columns) < first {
 		// One group alone is over that share.
 		p.evict(0)
@@ -116,7 +123,9 @@ func (p *pool) load(ctx context.Context, blocks []int) ([]*entry, error) {
 			break
 		}
 		e := &entry{Block: p.block(id, features[:size], columns), used: p.clock}
-		e.bytes = e.Bytes()
+		for j := range e.Features {
+			e.bytes += e.Features[j].Bytes() + p.overhead
+		}
 		p.entries[id], p.bytes, entries = e, p.bytes+e.bytes, append(entries, e)
 		p.resident.add(id)
 		features, columns = features[size:], columns[size:]

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
+	"os"
 	"slices"
 
 	"github.com/dass-lasso/dass/colstore"
@@ -72,17 +73,34 @@ func Predict(ctx context.Context, result Result, path string, in Input, res Reso
 	if err != nil {
 		return nil, err
 	}
-	follow(&opt, model.Source)
-	opt.Response, opt.Ignore, opt.ResponseOptional = model.Source.Response, model.Source.Ignore, true
-	p := predictor{sheaf: sheaf{path: path, byRows: !model.Source.FeaturesAreRows}, result: &result}
+	follow(&opt, model.Source, !result.named())
+	var p predictor
 	defer func() { _ = p.close() }() // a scratch file
-	rows := nameList{limit: live / 8}
-	sink := matrix.Sink{RowName: rows.add, ColName: p.matchName()}
-	if !p.byRows {
-		sink.RowName, sink.ColName = sink.ColName, sink.RowName
+	var rows nameList
+	load := func() error {
+		p, rows = predictor{sheaf: sheaf{path: path, byRows: !model.Source.FeaturesAreRows}, result: &result}, nameList{limit: live / 8}
+		sink := matrix.Sink{RowName: rows.add, ColName: p.matchName()}
+		if !p.byRows {
+			sink.RowName, sink.ColName = sink.ColName, sink.RowName
+		}
+		return p.read(ctx, opt, live/3, sink)
 	}
-	if err := p.read(ctx, opt, live/3, sink); err != nil {
+	err = load()
+	if info, _ := os.Stat(path); err != nil && info != nil && info.Mode().IsRegular() && p.byRows && result.named() && p.close() == nil {
+		// The fault may be in a column that the model does not use.
+		opt.Only = func(name string) bool { return p.wanted[name] != nil }
+		err = load()
+	}
+	if err != nil {
 		return nil, err
+	}
+	if result.TargetNorm != 0 {
+		p.info.Notes = append(p.info.Notes, fmt.Sprintf("the store's --normalize divided the target by %.9g; multiply by that for its original scale", result.TargetNorm))
+	}
+	if p.isOneVector(model.Features) {
+		if err := p.turn(&rows); err != nil {
+			return nil, err
+		}
 	}
 	if err := cmp.Or(p.checkCounts(model.Weighting), p.match()); err != nil {
 		return nil, err
@@ -106,6 +124,11 @@ func Predict(ctx context.Context, result Result, path string, in Input, res Reso
 	return p.info.Notes, nil
 }
 
+// named reports whether every coefficient has a name.
+func (r *Result) named() bool {
+	return !slices.ContainsFunc(r.Coefficients, func(c Coefficient) bool { return c.Name == "" })
+}
+
 func (r *Result) canPredict() error {
 	m := &r.Model
 	switch outputs := len(r.Intercept); {
@@ -121,15 +144,18 @@ func (r *Result) canPredict() error {
 type predictor struct {
 	sheaf
 	result *Result
+	wanted map[string][]*Coefficient // by name
 	// at gives the coefficient for a place in a vector of the file.
 	at     map[uint32]*Coefficient
 	named  int // how many names the file has
 	repeat string
+	single []float64 // the only row, once turned
 }
 
 // matchName returns the function that takes the file's feature names.
 func (p *predictor) matchName() func(string) error {
 	wanted := map[string][]*Coefficient{}
+	p.wanted = wanted
 	for i := range p.result.Coefficients {
 		c := &p.result.Coefficients[i]
 		wanted[c.Name] = append(wanted[c.Name], c)
@@ -148,12 +174,26 @@ func (p *predictor) matchName() func(string) error {
 	}
 }
 
+// turn takes the file for one new row that was saved along the other axis, where
+// the names are then the features'.
+func (p *predictor) turn(names *nameList) (err error) {
+	if p.single, err = p.oneVector(); err != nil {
+		return err
+	}
+	p.named, p.repeat, p.byRows = 0, "", !p.byRows
+	match := p.matchName()
+	for i := 0; i < names.len() && err == nil; i++ {
+		err = match(string(names.at(i)))
+	}
+	*names = nameList{}
+	return err
+}
+
 // match settles which of the file's places each coefficient belongs to.
 func (p *predictor) match() error {
 	coefficients, features := p.result.Coefficients, p.result.Model.Features
-	_, length := p.shape()
 	elements := p.elements()
-	unnamed := slices.ContainsFunc(coefficients, func(c Coefficient) bool { return c.Name == "" })
+	unnamed := !p.result.named()
 	text := p.info.Format == matrix.Text && p.byRows
 	switch {
 	case text && unnamed:
@@ -171,8 +211,10 @@ func (p *predictor) match() error {
 			}
 		}
 		return nil
-	case length != features && (length > features || !p.info.Open || !p.byRows):
-		return fmt.Errorf("%s has %d %s, and the model has %d features, which must then be matched by position", p.path, length, elements, features)
+	case p.info.Open && p.byRows && p.info.Cols > features:
+		p.info.Notes = append(p.info.Notes, fmt.Sprintf("%s has columns beyond the model's %d features, which have no weight", p.path, features))
+	case !p.fitsLength(features):
+		return p.wrongLength(fmt.Sprintf("without names should have %d %s, one for each of the model's features; --ignore skips others", features, elements))
 	case p.repeat != "":
 		p.info.Notes = append(p.info.Notes, fmt.Sprintf("the name %.60q is not unique, so features were matched by position", p.repeat))
 	}
@@ -186,10 +228,13 @@ func (p *predictor) match() error {
 func (p *predictor) predict(row int) (Prediction, error) {
 	model := &p.result.Model
 	out := Prediction{Row: row, Values: slices.Clone(p.result.Intercept), model: model}
-	index, values, err := p.vector(row)
-	for k, place := range index {
-		if c := p.at[place]; c != nil {
-			kernel.Axpy(c.Scale*model.Weighting.Apply(values[k]), c.Values, out.Values)
+	x, err := colstore.Column{F64: p.single}, error(nil)
+	if p.single == nil {
+		x.Index, x.F64, err = p.vector(row)
+	}
+	for k, v := range x.F64 {
+		if c := p.at[uint32(x.Row(k))]; c != nil {
+			kernel.Axpy(c.Scale*model.Weighting.Apply(v), c.Values, out.Values)
 		}
 	}
 	if err == nil && math.IsNaN(kernel.Sum(out.Values)*0) {

@@ -21,6 +21,7 @@ func (e badTarget) Error() string { return string(e) }
 type response struct {
 	number  int
 	name    string
+	norm    float64
 	exclude []int
 	model   *solve.Model
 	classes []string
@@ -87,7 +88,7 @@ func (t *Target) outputs(m *Model, rows int) int {
 
 // newResponse checks a target, and prepares it for a fit with these row weights.
 func newResponse(t *Target, m *Model, rows int, weights []float64) (*response, error) {
-	r := &response{number: t.number, name: t.Name, exclude: t.Exclude, model: m.core(rows, 1)}
+	r := &response{number: t.number, name: t.Name, norm: t.norm, exclude: t.Exclude, model: m.core(rows, 1)}
 	r.model.Weights = weights
 	if t.err != nil {
 		return r, badTarget(t.err.Error())
@@ -101,18 +102,29 @@ func newResponse(t *Target, m *Model, rows int, weights []float64) (*response, e
 	return r, r.setLabels(t.labels(), m)
 }
 
+func responseValue(row int, text string) (float64, error) {
+	v, err := strconv.ParseFloat(text, 64)
+	if err != nil || !(math.Abs(v) <= 1e100) {
+		return 0, badTarget(fmt.Sprintf("the response in row %d is %.40q, which is not a number; for classes use --loss logistic or --loss multinomial", row+1, text))
+	}
+	return v, nil
+}
+
 func (r *response) setValues(t *Target, m *Model) error {
 	model, values := r.model, t.Values
 	for i := 0; t.Values == nil && i < len(t.Labels); i++ {
-		v, err := strconv.ParseFloat(t.Labels[i], 64)
-		if err != nil || !(math.Abs(v) <= 1e100) {
-			return badTarget(fmt.Sprintf("the response in row %d is %.40q, which is not a number; for classes use --loss logistic or --loss multinomial", i+1, t.Labels[i]))
+		v, err := responseValue(i, t.Labels[i])
+		if err != nil {
+			return err
 		}
 		values = append(values, v)
 	}
 	model.Outputs = len(values) / model.Rows
 	if len(values) != model.Rows && (!m.MultiTask || len(values) == 0 || len(values)%model.Rows != 0) {
 		return badTarget(fmt.Sprintf("it has %d values, and the features have %d", len(values), model.Rows))
+	}
+	if top := max(slices.Max(values), -slices.Min(values)); top > 0 && top < 1e-100 {
+		return badTarget(fmt.Sprintf("its largest value is %v, whose square cannot be computed; rescale it to above 1e-100", top))
 	}
 	if model.Y = values; !m.Intercept {
 		return nil

@@ -28,6 +28,8 @@ const (
 type Result struct {
 	Target     int    `json:"-"`
 	TargetName string `json:"target_name,omitempty"`
+	// TargetNorm is what a normalised store's target was divided by, or 0.
+	TargetNorm float64 `json:"target_norm,omitempty"`
 
 	Lambda    float64 `json:"lambda"`
 	LambdaMax float64 `json:"lambda_max"`
@@ -101,7 +103,7 @@ func (r Result) bytes() int64 {
 
 func (j *job) blank(t *response) Result {
 	return Result{
-		Target: t.number, TargetName: t.name, MemoryBudget: j.opt.Memory,
+		Target: t.number, TargetName: t.name, TargetNorm: t.norm, MemoryBudget: j.opt.Memory,
 		Model: Description{
 			Name: j.opt.describe()[len("the "):], Loss: j.opt.Loss, Classes: t.classes, Tolerance: j.opt.Tolerance,
 			MultiOutput: j.opt.MultiTask || j.opt.Loss == solve.Multinomial, Features: j.info.Features, Layout: j.info.Layout,

@@ -82,11 +82,16 @@ func (r *run) start(ctx context.Context, target *response, m *metric) error {
 	clear(r.pool.resident)
 	r.pool.metric, r.pool.preparer, r.pool.exclude, r.pool.bytes = m, model.NewPreparer(), target.exclude, 0
 
+	r.pool.overhead = featureOverhead(model.Outputs)
+
 	free, err := r.loadFree(ctx)
 	if err != nil {
 		return err
 	}
-	p := solve.NewProblem(model, free)
+	p, err := solve.NewProblem(model, free)
+	if err != nil {
+		return err
+	}
 	p.Tolerance, p.Workers, r.problem = r.opt.Tolerance*p.Null(), r.plan.stream.Workers/r.plan.runs, p
 	if _, isCD := r.opt.Solver.(solve.CD); r.opt.Rule == rules.GapSafe || isCD && r.opt.Rule != rules.None {
 		p.Screen = solve.GapSafe

@@ -5,7 +5,9 @@ import (
 	"context"
 	"fmt"
 	"hash/crc32"
+	"maps"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -28,8 +30,12 @@ func ReadTargets(ctx context.Context, store *colstore.Store, path string, in Inp
 	if err != nil {
 		return nil, err
 	}
-	follow(&reading, store.Info().Source)
-	f := &targetFile{sheaf: sheaf{path: path, byRows: store.Info().Source.FeaturesAreRows}, store: store}
+	source := store.Info().Source
+	if !source.FeaturesAreRows { // the columns are now targets
+		source.Response, source.Ignore = "", nil
+	}
+	follow(&reading, source, true)
+	f := &targetFile{sheaf: sheaf{path: path, byRows: source.FeaturesAreRows}, store: store}
 	if f.byRows { // a column's number may shift once the file has been read
 		f.wanted = in.Wanted
 	}
@@ -45,11 +51,7 @@ func ReadTargets(ctx context.Context, store *colstore.Store, path string, in Inp
 		return nil, err
 	}
 	// Labels that are not numbers are a list and not a matrix.
-	var list labelList
-	notes, err := matrix.ReadList(ctx, path, reading, store.Info().Rows, list.add)
-	t = list.targets("")
-	t.Notes = notes
-	return t, err
+	return (&ListReader{Input: in, Resources: opt.Resources}).labels(ctx, path, RowsOf(store))
 }
 
 type targetFile struct {
@@ -70,7 +72,6 @@ func (f *targetFile) load(ctx context.Context, opt matrix.Options, memory int64)
 	sink := matrix.Sink{RowName: elements.add, ColName: f.names.add}
 	if f.byRows {
 		sink.RowName, sink.ColName = f.names.add, elements.add
-		opt.Ignore, opt.ResponseOptional = info.Source.Ignore, true
 	}
 	if f.wanted != nil {
 		opt.SkipRow = func(row int) bool { return !f.wanted(row) }
@@ -91,12 +92,12 @@ func (f *targetFile) load(ctx context.Context, opt matrix.Options, memory int64)
 	if err := f.read(ctx, opt, sortMemory, sink); err != nil {
 		return nil, err
 	}
-	if f.labels && f.info.Format == matrix.Text {
-		return nil, fmt.Errorf("%s is text and not labels", f.path)
+	if f.labels && f.info.Format == matrix.Text || f.wordsAsColumns() {
+		return nil, fmt.Errorf("%s is text, and a target has a number for each row; for classes use --loss logistic or --loss multinomial", f.path)
 	}
 	count, length := f.shape()
-	if length == 1 && count == info.Rows && info.Rows > 1 && !f.info.Open && f.info.Format != matrix.Text {
-		return f.transposed()
+	if f.isOneVector(info.Rows) {
+		return f.transposed(memory)
 	}
 	if err := elements.fits(memory, f.path); err != nil && info.HasRowNames {
 		return nil, err
@@ -109,7 +110,7 @@ func (f *targetFile) load(ctx context.Context, opt matrix.Options, memory int64)
 		return nil, err
 	}
 	t := TargetsFunc(count, f.at)
-	t.Digest = f.digest ^ mix(uint64(crc32.ChecksumIEEE(kernel.Bytes(f.remap)))<<32|uint64(count))
+	t.Digest = f.digest ^ hashOf(f.remap) ^ uint64(count)
 	t.Notes, t.close = append(f.info.Notes, notes...), f.close
 	t.memory = min(sortMemory/2, 12*f.entries) + 256<<10 + f.names.bytes() + 4*int64(len(f.remap)) + 16*min(f.entries, int64(length))
 	if unknown > 0 {
@@ -118,26 +119,37 @@ func (f *targetFile) load(ctx context.Context, opt matrix.Options, memory int64)
 	return t, nil
 }
 
+// wordsAsColumns reports that the file is text whose every word would be a target.
+// Far more likely it is a list of classes.
+func (f *targetFile) wordsAsColumns() bool { return f.info.Format == matrix.Text && !f.byRows }
+
 // weighted reports whether the targets are documents.
 func (f *targetFile) weighted() bool { return f.byRows && !f.labels }
 
 // transposed reads the one target that was saved along the other axis.
-func (f *targetFile) transposed() (*Targets, error) {
-	values := make([]float64, f.store.Info().Rows)
-	for i := range values {
-		_, one, err := f.vector(i)
-		if err = cmp.Or(err, f.faults[i]); err != nil {
-			return nil, err
-		}
-		values[i] = kernel.Sum(one)
+func (f *targetFile) transposed(memory int64) (*Targets, error) {
+	values, err := f.oneVector()
+	if len(f.faults) > 0 {
+		err = f.faults[slices.Min(slices.Collect(maps.Keys(f.faults)))]
 	}
-	if err := f.checkCounts(f.store.Info().Weighting); err != nil && f.weighted() {
+	if err == nil && f.weighted() {
+		err = f.checkCounts(f.store.Info().Weighting)
+	}
+	places, notes, nameErr := RowsOf(f.store).lineUp(f.path, &f.names)
+	if f.store.Info().HasRowNames {
+		nameErr = cmp.Or(nameErr, f.names.fits(memory, f.path))
+	}
+	if err = cmp.Or(err, nameErr); err != nil {
 		return nil, err
 	}
-	t := NewTargets(Target{Values: f.prepare(values)})
-	t.Digest, t.Notes, t.memory = f.digest, f.info.Notes, 8*int64(len(values))
+	digest := f.digest ^ hashOf(places)
+	arrange(values, places)
+	t := NewTargets(Target{Values: values, norm: f.prepare(values)})
+	t.Digest, t.Notes, t.memory = digest, append(f.info.Notes, notes...), 8*int64(len(values))
 	return t, f.close()
 }
+
+func hashOf(places []uint32) uint64 { return mix(uint64(crc32.ChecksumIEEE(kernel.Bytes(places)))) }
 
 func (f *targetFile) at(i int) (Target, error) {
 	index, values, err := f.vector(i)
@@ -148,14 +160,15 @@ func (f *targetFile) at(i int) (Target, error) {
 	for k, row := range index {
 		t.Values[row] = values[k]
 	}
-	if f.prepare(t.Values); i < f.names.len() {
+	if t.norm = f.prepare(t.Values); i < f.names.len() {
 		t.Name = string(f.names.at(i))
 	}
 	return t, nil
 }
 
-// prepare repeats the store's preprocessing, in place.
-func (f *targetFile) prepare(values []float64) []float64 {
+// prepare repeats the store's preprocessing, in place. It returns the norm that
+// it divided by, or 0.
+func (f *targetFile) prepare(values []float64) float64 {
 	info := f.store.Info()
 	if f.weighted() && info.Weighting != colstore.Unweighted {
 		for i, v := range values {
@@ -166,14 +179,15 @@ func (f *targetFile) prepare(values []float64) []float64 {
 		kernel.Mul(values, f.store.RowScale())
 	}
 	if !info.Normalized || f.labels {
-		return values
+		return 0
 	}
 	norm := kernel.Norm(values)
 	if !(norm > 1e-100 && norm < 1e100) {
 		norm = floats.Norm(values, 2) // slower, but the squares cannot overflow
 	}
-	if norm > 0 && !math.IsInf(norm, 0) {
-		kernel.Scale(1/norm, values)
+	if !(norm > 0) || math.IsInf(norm, 0) {
+		return 0
 	}
-	return values
+	kernel.Scale(1/norm, values)
+	return norm
 }

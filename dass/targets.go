@@ -1,11 +1,13 @@
 package dass
 
 import (
+	"cmp"
 	"fmt"
 	"hash/crc32"
 	"slices"
 
 	"github.com/dass-lasso/dass/colstore"
+	"github.com/dass-lasso/dass/solve"
 )
 
 // A Target is what the features are to explain. It is used as given.
@@ -24,7 +26,8 @@ type Target struct {
 	Solved int
 
 	number int
-	err    error // what is wrong with it
+	norm   float64 // that it was divided by, if any
+	err    error   // what is wrong with it
 }
 
 // Targets are a numbered sequence of targets, which need not be in memory. They
@@ -94,9 +97,7 @@ func (t *Targets) forModel(opt *Options, info colstore.Info) (*Targets, error) {
 	if !opt.MultiTask || t.count <= 1 {
 		return t, nil
 	}
-	// Plan before reading them, which takes memory too.
-	d := demand{opt: opt, info: info, layout: newLayout(&opt.Model, info.Features), outputs: t.count, runs: 1, held: t.memory + 8*int64(rows)*int64(t.count)}
-	if _, err := d.plan(); err != nil {
+	if err := fitsAtAll(opt, info, t.count, t.memory+8*int64(rows)*int64(t.count)); err != nil {
 		return nil, err
 	}
 	joined := Target{Values: make([]float64, 0, rows*t.count)}
@@ -145,17 +146,42 @@ func Explain(store *colstore.Store) *Targets {
 	return t
 }
 
-// Response returns the response that was stored with the features.
-func Response(store *colstore.Store) (*Targets, error) {
+// Response returns the response that was stored with the features, for a job
+// with these options.
+func Response(store *colstore.Store, opt Options) (*Targets, error) {
 	info := store.Info()
 	if !info.HasResponse {
 		return nil, refuse("%s has no response; give a TARGETS file, or --explain FEATURES, or ingest a table with --response", store.Path())
 	}
-	var labels labelList
-	if err := store.Response(labels.add); err != nil {
+	opt.Loss, opt.L1Ratio = cmp.Or(opt.Loss, solve.Squared), cmp.Or(opt.L1Ratio, 1)
+	perRow := map[bool]int64{true: 8, false: 20}[opt.Loss == solve.Squared]
+	if err := cmp.Or(opt.Resources.resolve(), opt.check(info.Rows, info.Features)); err != nil {
 		return nil, err
 	}
-	return labels.targets(info.Source.Response), nil
+	if err := fitsAtAll(&opt, info, 1, perRow*int64(info.Rows)); err != nil {
+		return nil, err
+	}
+	if opt.Loss != solve.Squared {
+		labels := labelList{labels: make([]string, 0, info.Rows)}
+		err := store.Response(labels.add)
+		return labels.targets(info.Source.Response), err
+	}
+	values := make([]float64, 0, info.Rows)
+	err := store.Response(func(text string) error {
+		v, err := responseValue(len(values), text)
+		values = append(values, v)
+		return err
+	})
+	t := NewTargets(Target{Name: info.Source.Response, Values: values})
+	t.memory = perRow * int64(info.Rows)
+	return t, err
+}
+
+// fitsAtAll plans a job before its targets are read, which takes held bytes too.
+func fitsAtAll(opt *Options, info colstore.Info, outputs int, held int64) error {
+	d := demand{opt: opt, info: info, layout: newLayout(&opt.Model, info.Features), outputs: outputs, runs: 1, held: held}
+	_, err := d.plan()
+	return err
 }
 
 // A labelList collects labels, sharing the storage of those that repeat.

@@ -2,7 +2,6 @@ package solve
 
 import (
 	"context"
-	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/mat"
@@ -10,7 +9,8 @@ import (
 
 // FeatureSign is the feature-sign search of Lee, Battle, Raina and Ng (2007):
 // guess the signs of the nonzero coefficients, solve for them, and mend the
-// guess. It handles the squared loss with one output and no groups.
+// guess. It handles the squared loss with one output and no groups. If its
+// matrices outgrow Problem.Memory, CD finishes the job.
 type FeatureSign struct{}
 
 // Supports implements Solver.
@@ -43,7 +43,8 @@ func (FeatureSign) Solve(ctx context.Context, p *Problem) error {
 			continue
 		}
 		if !s.gramFits(len(s.features) * 3 / 2) { // gonum holds two more matrices
-			return fmt.Errorf("feature-sign has no room for the Gram matrix of %d features; raise the memory budget, or use cd", len(s.features))
+			d.restore()
+			return CD{}.Solve(ctx, p)
 		}
 		s.h, s.byRows = p.Weights, false
 		s.buildGram(ctx)

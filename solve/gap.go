@@ -71,7 +71,7 @@ func (p *Problem) Certify(largest float64) Certificate {
 	c := Certificate{Largest: largest, Scale: 1}
 	norm, ridge := p.penalty(p.Blocks)
 	c.Objective = p.value + p.Level()*norm + ridge/2
-	if !p.stationary || math.IsNaN(largest) {
+	if math.IsInf(p.unfitted, 1) || math.IsNaN(largest) {
 		c.Scale, c.Gap = 0, c.Objective // 0 is always feasible
 		return c
 	}
@@ -86,7 +86,7 @@ func (p *Problem) Certify(largest float64) Certificate {
 		}
 	}
 	// Never claim more digits than were computed.
-	c.Gap += max(p.Level()*norm-c.Scale*aligned, 0) + 0x1p-50*p.Level()*norm
+	c.Gap += max(p.Level()*norm-c.Scale*aligned, 0) + 0x1p-50*p.Level()*norm + p.unfitted
 	return c
 }
 

@@ -108,15 +108,6 @@ func allZero(x []float64) bool {
 	return true
 }
 
-// Bytes returns the memory that the block takes.
-func (b *Block) Bytes() int64 {
-	bytes := int64(160)
-	for j := range b.Features {
-		bytes += b.Features[j].Bytes() + 128 + 16*int64(len(b.Features[j].Coef))
-	}
-	return bytes
-}
-
 // A Preparer turns columns into a model's features. It serves one goroutine.
 type Preparer struct {
 	model   *Model

@@ -38,21 +38,24 @@ type Problem struct {
 	// Workers is how many goroutines a solver may keep busy.
 	Workers int
 
-	loss       loss
-	e, r       []float64 // see loss
-	sums       []float64 // of each output's r, with an intercept
-	value      float64   // of the loss
-	null       float64
-	scale      float64 // of a residual
-	stationary bool    // whether the gradient in Free is zero
-	main, free newton
-	sizes, row []float64
+	loss  loss
+	e, r  []float64 // see loss
+	sums  []float64 // of each output's r, with an intercept
+	value float64   // of the loss
+	null  float64
+	scale float64 // of a residual
+	// unfitted bounds the squared norm of the residual's part in the span of Free,
+	// whose features are this independent.
+	unfitted, independent float64
+	main, free            newton
+	sizes, row            []float64
 }
 
 // NewProblem returns a Problem with no Blocks, and with the intercept and the
-// unpenalised features fitted.
-func NewProblem(m *Model, unpenalised []Feature) *Problem {
-	p := &Problem{Model: m, Memory: 64 << 20, loss: newLoss(m), e: make([]float64, len(m.Y)), sums: make([]float64, m.Outputs)}
+// unpenalised features fitted. It fails if those are nearly, but not exactly,
+// collinear.
+func NewProblem(m *Model, unpenalised []Feature) (_ *Problem, err error) {
+	p := &Problem{Model: m, Memory: 64 << 20, independent: 1, loss: newLoss(m), e: make([]float64, len(m.Y)), sums: make([]float64, m.Outputs)}
 	if p.r = p.e; m.Loss != Squared || m.Weights != nil {
 		p.r = make([]float64, len(m.Y))
 	}
@@ -66,13 +69,13 @@ func NewProblem(m *Model, unpenalised []Feature) *Problem {
 	p.scale = math.Sqrt(p.value)
 	p.fitFree()
 	p.null = p.value
-	for _, f := range unpenalised {
-		if f.Norm > 0 {
-			p.Free = append(p.Free, f)
-		}
+	unpenalised = slices.DeleteFunc(slices.Clone(unpenalised), func(f Feature) bool { return f.Norm == 0 })
+	if p.independent, err = p.independence(unpenalised); err != nil {
+		return nil, err
 	}
+	p.Free = append(p.Free, unpenalised...)
 	p.fitFree()
-	return p
+	return p, nil
 }
 
 // Memory returns what a Problem holds for a model of this shape, apart from
@@ -93,7 +96,7 @@ func (m *Model) Memory(unpenalised int) int64 {
 	}
 	bytes, order := 8*n*vectors*int64(m.Outputs), int64(unpenalised*m.Outputs)
 	if unpenalised > 0 || m.Loss != Squared {
-		bytes += 33*n + 24*order*order
+		bytes += 33*n + 32*order*order
 	}
 	return bytes
 }
@@ -233,30 +236,4 @@ func (p *Problem) penalty(blocks []*Block) (norm, ridge float64) {
 func (p *Problem) objective(blocks []*Block) float64 {
 	norm, ridge := p.penalty(blocks)
 	return p.value + p.Level()*norm + ridge/2
-}
-
-// fitFree minimises over the unpenalised features. The residual is then
-// orthogonal to them, as a dual point must be.
-func (p *Problem) fitFree() {
-	const aim, enough = 1e-13, 1e-9
-	last := math.Inf(1)
-	for round := 0; len(p.Free) > 0; round++ {
-		worst := 0.0
-		for j := range p.Free {
-			f := &p.Free[j]
-			p.correlate(f)
-			for k, c := range f.Corr {
-				if c > 0 || !p.NonNeg || f.Number < 0 || f.Coef[k] > 0 {
-					worst = max(worst, math.Abs(c)/f.Norm)
-				}
-			}
-		}
-		p.stationary = worst <= enough*p.scale
-		if worst <= aim*p.scale || p.stationary && worst > last/2 || round == 100 {
-			return
-		}
-		last = worst
-		p.free.step(context.Background(), nil, 0)
-	}
-	p.stationary = true
 }

@@ -126,7 +126,10 @@ func sparseProblem(loss Loss) *Problem {
 			m.Y[i] = math.Round(1 / (1 + math.Exp(-y/3-rng.NormFloat64())))
 		}
 	}
-	p := NewProblem(m, nil)
+	p, err := NewProblem(m, nil)
+	if err != nil {
+		panic(err)
+	}
 	p.Blocks, p.Workers, p.Tolerance = blocks, 3, 1e-9*p.Null()
 	p.Lambda = 0.02 * p.Evaluate().Largest
 	return p

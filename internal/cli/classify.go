@@ -4,7 +4,9 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"math"
 	"os"
+	"strconv"
 
 	"github.com/spf13/cobra"
 
@@ -26,16 +28,18 @@ func (a *app) classifyCommand() *cobra.Command {
 		if labelFile == "" {
 			return usagef("classify needs --labels FILE, with a class for each feature")
 		}
-		labels, classes, err := p.lists.Categories(ctx, labelFile, p.store.Info().Features)
+		labels, classes, err := p.lists.Categories(ctx, labelFile, dass.FeaturesOf(p.store))
 		var truth []int
 		var truths []string
 		if err == nil && truthFile != "" {
-			truth, truths, err = p.lists.Categories(ctx, truthFile, p.available)
+			truth, truths, err = p.lists.Categories(ctx, truthFile, dass.Axis{Len: p.available})
 		}
 		if err != nil {
 			return err
 		}
 		a.note(p.lists.Notes...)
+		labels, classes = unifyNumbers(labels, classes)
+		truth, truths = unifyNumbers(truth, truths)
 		p.extra = []any{hashOf(labels), classes}
 		confusion := render.Confusion{}
 		tally := func(c dass.Classification) {
@@ -71,4 +75,25 @@ func (a *app) classifyCommand() *cobra.Command {
 	cmd.Flags().StringVar(&truthFile, "truth", "", "a `FILE` with the true class of each target, selected or not, to score against")
 	p.commonFlags()
 	return cmd
+}
+
+// unifyNumbers gives each class one spelling if all are numbers, so that 7 and
+// 7.000e+00 are the same.
+func unifyNumbers(items []int, names []string) ([]int, []string) {
+	var unified []string
+	places, renumber := map[float64]int{}, make([]int, len(names))
+	for i, name := range names {
+		v, err := strconv.ParseFloat(name, 64)
+		if err != nil || !(math.Abs(v) < 1e15) {
+			return items, names
+		}
+		if _, known := places[v]; !known {
+			places[v], unified = len(unified), append(unified, strconv.FormatFloat(v, 'f', -1, 64))
+		}
+		renumber[i] = places[v]
+	}
+	for i, item := range items {
+		items[i] = renumber[item]
+	}
+	return items, unified
 }

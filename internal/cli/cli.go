@@ -68,6 +68,12 @@ func (a *app) execute(root *cobra.Command) int {
 		cmd.Version = root.Version
 	}
 	root.PersistentPreRunE = a.prepare
+	root.SetFlagErrorFunc(func(_ *cobra.Command, err error) error {
+		if message, _, found := strings.Cut(err.Error(), "strconv."); found {
+			return errors.New(message + "expected a number, such as 5 or 0.1")
+		}
+		return err
+	})
 
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
@@ -195,6 +201,7 @@ func inputFlags(cmd *cobra.Command, in *dass.Input) {
 	choice(cmd, &in.IndexBase, "index-base", "the number of a LIBSVM file's first column", "0", "1")
 	choice(cmd, &in.Header, "header", "whether a table has a header", "yes", "no")
 	choice(cmd, &in.RowLabels, "row-labels", "whether a table's first column names its rows", "yes", "no")
+	cmd.Flags().StringSliceVar(&in.Ignore, "ignore", nil, "a table's `COLUMNS` to skip, by name or number")
 	cmd.Flags().StringVar(&in.Encoding, "encoding", "", "a text file's character `SET`, such as windows-1251")
 	cmd.Flags().StringVar(&in.Delimiter, "delimiter", "", "a table's delimiter: a `CHARACTER`, tab or space")
 	cmd.Flags().StringVar(&in.Decimal, "decimal", "", "the decimal `MARK`: . or ,")

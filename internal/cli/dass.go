@@ -82,7 +82,8 @@ func (a *app) infoCommand() *cobra.Command {
 }
 
 func (a *app) verifyCommand() *cobra.Command {
-	return &cobra.Command{
+	var asJSON bool
+	cmd := &cobra.Command{
 		Use: "verify STORE", Short: "Check every byte of a store", Example: "  dass verify corpus.store", Args: arguments(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			return withStore(args[0], func(store *colstore.Store) error {
@@ -95,8 +96,13 @@ func (a *app) verifyCommand() *cobra.Command {
 				if err != nil {
 					return err
 				}
+				if asJSON {
+					return a.print(fmt.Sprintf(`{"ok":true,"features":%d,"bytes":%d}`+"\n", info.Features, info.Bytes))
+				}
 				return a.print(fmt.Sprintf("ok: %s is whole (%s, %s)\n", render.Printable(args[0]), render.Plural(info.Features, "feature"), budget.Format(info.Bytes)))
 			})
 		},
 	}
+	cmd.Flags().BoolVar(&asJSON, "json", false, "write JSON")
+	return cmd
 }

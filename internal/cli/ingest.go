@@ -77,7 +77,6 @@ format is detected, and gzip, zstd and bzip2 are unpacked on the way.`,
 	flags.StringVar(&opt.Vocab, "vocab", "", "a `FILE` that names the input's columns")
 	flags.StringVar(&opt.RowNames, "row-names", "", "a `FILE` that names the input's rows")
 	flags.StringVar(&opt.Response, "response", "", "the table's `COLUMN` to keep as the response, by name or number")
-	flags.StringSliceVar(&opt.Ignore, "ignore", nil, "the table's `COLUMNS` to skip, by name or number")
 	flags.BoolVar(&force, "force", false, "replace STORE if it exists")
 	flags.BoolVar(&add, "append", false, "add the features to STORE")
 	flags.BoolVar(&opt.NoRowIndex, "no-row-index", false, "leave out the row index: less disk, slower solves for sparse targets")

@@ -52,6 +52,9 @@ func (j job[T]) execute(ctx context.Context, p *problem) error {
 			return emit(item)
 		})
 	}
+	if p.shard != "" {
+		p.stamper = journal.NewStamper(id, p.share)
+	}
 	if p.out == "" || p.kind != "jsonl" {
 		return write(ctx, p.app, &p.output, j.format, produce)
 	}
@@ -75,6 +78,9 @@ func (j job[T]) execute(ctx context.Context, p *problem) error {
 				return log.Append(object, status == dass.Failed)
 			}
 		})
+	}
+	if done, _, _ := log.Position(); err != nil && done > start {
+		p.note(fmt.Sprintf("%s has %s of %s; --resume goes on from there", p.out, render.Count(done-start), render.Plural(to-start, "target")))
 	}
 	return errors.Join(err, log.Close())
 }

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"bufio"
+	"bytes"
 	"cmp"
 	"context"
 	"encoding/csv"
@@ -28,17 +29,27 @@ type output struct {
 
 	kind  string // of the file: jsonl, csv or mtx
 	share journal.Shard
+	// stamper, if not nil, makes JSON on standard output fit for merging.
+	stamper *journal.Stamper
 }
 
 func (o *output) outputFlags(cmd *cobra.Command, resumable bool) {
 	flags := cmd.Flags()
 	flags.BoolVar(&o.asJSON, "json", false, "write JSON Lines in place of the table")
-	flags.StringVar(&o.out, "out", "", "write to a `FILE`: .jsonl, .csv or, for coefficients, .mtx")
-	flags.BoolVar(&o.force, "force", false, "replace --out if it exists")
+	flags.StringVar(&o.out, "out", "", "write to a `FILE`: "+kinds(cmd))
+	flags.BoolVar(&o.force, "force", false, "replace files that exist")
 	if resumable {
 		flags.BoolVar(&o.resume, "resume", false, "go on with --out where an earlier run stopped")
 		flags.StringVar(&o.shard, "shard", "", "take share `I/N` of the targets; auto/N takes I from the scheduler, and {shard} in --out becomes I")
 	}
+}
+
+// kinds lists the files that a command can write.
+func kinds(cmd *cobra.Command) string {
+	if slices.Contains([]string{"solve", "path", "cv", "merge"}, cmd.Name()) {
+		return ".jsonl, .csv or .mtx"
+	}
+	return ".jsonl or .csv"
 }
 
 func (o *output) check(cmd *cobra.Command) (err error) {
@@ -51,7 +62,6 @@ func (o *output) check(cmd *cobra.Command) (err error) {
 	if o.kind = strings.ToLower(strings.TrimPrefix(filepath.Ext(o.out), ".")); o.kind == "json" || o.asJSON && o.kind != "csv" && o.kind != "mtx" {
 		o.kind = "jsonl"
 	}
-	coefficients := slices.Contains([]string{"solve", "path", "cv", "merge"}, cmd.Name())
 	switch {
 	case o.resume && o.force:
 		return usagef("--resume goes on with --out and --force replaces it; give only one of them")
@@ -59,10 +69,8 @@ func (o *output) check(cmd *cobra.Command) (err error) {
 		return usagef("--resume needs --out FILE.jsonl; dass merge turns that into .csv or .mtx afterwards")
 	case o.out == "":
 		return nil
-	case o.kind == "mtx" && !coefficients:
-		return usagef("--out %s: dass %s writes .jsonl or .csv", o.out, cmd.Name())
-	case o.kind != "jsonl" && o.kind != "csv" && o.kind != "mtx":
-		return usagef("--out %s: the name must end in .jsonl, .csv or .mtx", o.out)
+	case !slices.Contains(strings.Fields(strings.ReplaceAll(kinds(cmd), ",", "")), "."+o.kind):
+		return usagef("--out %s: the name must end in %s", o.out, kinds(cmd))
 	case o.asJSON && o.kind != "jsonl":
 		return usagef("--json and --out %s ask for different formats", o.out)
 	}
@@ -86,7 +94,12 @@ func write[T any](ctx context.Context, a *app, o *output, format render.Format[T
 			if err != nil {
 				return err
 			}
-			return a.print(render.PrintableJSON(line) + "\n")
+			if o.stamper != nil {
+				if line, err = o.stamper.Stamp(line, statusOf(item) == dass.Failed); err != nil {
+					return err
+				}
+			}
+			return a.print(render.PrintableJSON(bytes.TrimSpace(line)) + "\n")
 		})
 	}
 	return o.replace(ctx, func(file *fsys.File, w *bufio.Writer) error {
@@ -101,9 +114,16 @@ func write[T any](ctx context.Context, a *app, o *output, format render.Format[T
 	})
 }
 
+func (o *output) mayWrite(path string) error {
+	if info, err := os.Stat(path); err == nil && info.Size() > 0 && !o.force {
+		return fmt.Errorf("%s exists; replace it by --force, or choose another name", path)
+	}
+	return nil
+}
+
 func (o *output) replace(ctx context.Context, body func(*fsys.File, *bufio.Writer) error) error {
-	if info, err := os.Stat(o.out); err == nil && info.Size() > 0 && !o.force {
-		return fmt.Errorf("%s exists; replace it by --force, or choose another --out", o.out)
+	if err := o.mayWrite(o.out); err != nil {
+		return err
 	}
 	return fsys.From(ctx).Replace(o.out, func(file *fsys.File) error {
 		w := bufio.NewWriterSize(file, 64<<10)
@@ -119,9 +139,9 @@ func writeCSV[T any](w *bufio.Writer, format render.Format[T], produce source[T]
 	err := produce(func(item T) (err error) {
 		header, records := format.CSV(item)
 		if first {
-			first, records = false, append([][]string{header}, records...)
+			first, err = false, table.Write(header)
 		}
-		for _, record := range records {
+		for record := range records {
 			err = cmp.Or(err, table.Write(record))
 		}
 		return err

@@ -131,21 +131,27 @@ func (p *problem) check(hasFile bool) error {
 }
 
 func (p *problem) readLists(ctx context.Context) (err error) {
-	o, info := &p.opt, p.store.Info()
-	p.lists = dass.ListReader{Encoding: p.in.Encoding, Decimal: p.in.Decimal, Resources: p.resources}
+	o, rows, features := &p.opt, dass.RowsOf(p.store), dass.FeaturesOf(p.store)
+	p.lists = dass.ListReader{Input: p.in, Resources: p.resources}
 	var names []string
 	if p.groups != "" {
-		o.Groups, names, err = p.lists.Categories(ctx, p.groups, info.Features)
+		o.Groups, names, err = p.lists.Categories(ctx, p.groups, features)
 	}
+	groups := dass.Axis{Len: len(names), Names: func(visit func(string) error) (err error) {
+		for i := 0; i < len(names) && err == nil; i++ {
+			err = visit(names[i])
+		}
+		return err
+	}}
 	for _, list := range []struct {
 		path string
-		want int
+		axis dass.Axis
 		into *[]float64
-	}{{p.weights, info.Rows, &o.Weights}, {p.factors, info.Features, &o.PenaltyFactors}, {p.groupWeights, len(names), &o.GroupWeights}} {
+	}{{p.weights, rows, &o.Weights}, {p.factors, features, &o.PenaltyFactors}, {p.groupWeights, groups, &o.GroupWeights}} {
 		if list.path == "" || err != nil {
 			continue
 		}
-		*list.into, err = p.lists.Numbers(ctx, list.path, list.want)
+		*list.into, err = p.lists.Numbers(ctx, list.path, list.axis)
 		if i := slices.IndexFunc(*list.into, func(v float64) bool { return v < 0 }); i >= 0 {
 			err = fmt.Errorf("%s: value %d is %v, and none may be negative", list.path, i+1, (*list.into)[i])
 		}
@@ -163,7 +169,7 @@ func (p *problem) readTargets(ctx context.Context, file []string) (err error) {
 	case len(file) > 0:
 		p.targets, err = dass.ReadTargets(ctx, p.store, file[0], p.in, p.opt)
 	default:
-		p.targets, err = dass.Response(p.store)
+		p.targets, err = dass.Response(p.store, p.opt)
 	}
 	if err != nil {
 		return err

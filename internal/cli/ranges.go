@@ -64,12 +64,18 @@ func (r ranges) at(i int) int {
 // number of the feature that it names.
 func featureNumbers(store *colstore.Store, text string) (string, error) {
 	_, err := parseRanges("--explain", text)
-	if err == nil || !store.Info().HasNames {
+	if err == nil || !store.Info().HasNames || strings.Trim(text, "0123456789,- ") == "" {
 		return text, err
 	}
-	feature, err := store.Find(text)
-	if err == nil && feature < 0 {
+	feature, seen := 0, 0
+	err = store.FeatureNames(func(name string) error {
+		if seen++; feature == 0 && name == text {
+			feature = seen
+		}
+		return nil
+	})
+	if err == nil && feature == 0 {
 		err = fmt.Errorf("--explain: no feature is named %q, and it is not a list of numbers such as 17,20-25", text)
 	}
-	return strconv.Itoa(feature + 1), err
+	return strconv.Itoa(feature), err
 }

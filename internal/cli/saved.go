@@ -63,6 +63,9 @@ input, in any format; its columns are matched by name if it has names.`,
 
 // pick returns one result of a file.
 func (a *app) pick(path string, target int, lambda float64) (best dass.Result, err error) {
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
+		return best, usagef("%s is a folder; MODEL is the .jsonl file that solve, path or cv wrote with --out", path)
+	}
 	found := 0
 	for r, err := range journal.Results(path) {
 		switch {

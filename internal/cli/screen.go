@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
@@ -26,14 +27,14 @@ func (a *app) screenCommand() *cobra.Command {
 		if export != "" && p.targets.Len() > 1 && !p.opt.MultiTask {
 			return usagef("--export takes one target, and there are %d; pick one with --select", p.targets.Len())
 		}
-		if err := dass.CheckExport(export); err != nil && export != "" {
+		numbers, err := dass.ExportNumbers(export)
+		if err = cmp.Or(err, p.mayWrite(export), p.mayWrite(numbers)); err != nil && export != "" && !p.resume {
 			return err
 		}
 		return job[dass.Screening]{format: render.Screenings{}, points: 1, run: func(t *dass.Targets, emit func(dass.Screening) error) error {
 			return dass.Screen(ctx, p.store, t, p.opt, func(s dass.Screening) error {
 				if export != "" && s.Error == "" {
-					numbers, err := dass.Export(ctx, p.store, s.Survivors, export)
-					if err != nil {
+					if err := dass.Export(ctx, p.store, s.Survivors, export); err != nil {
 						return err
 					}
 					a.note(fmt.Sprintf("the survivors are the columns of %s, and %s has their numbers", export, numbers))

@@ -118,7 +118,7 @@ func (a *app) cvCommand() *cobra.Command {
 			return usagef("--refit must be min or 1se")
 		}
 		if foldIDs != "" {
-			if folds.IDs, _, err = p.lists.Categories(ctx, foldIDs, p.store.Info().Rows); err != nil {
+			if folds.IDs, _, err = p.lists.Categories(ctx, foldIDs, dass.RowsOf(p.store)); err != nil {
 				return err
 			}
 			a.note(p.lists.Notes...)

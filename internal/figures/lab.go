@@ -101,7 +101,7 @@ func (l *lab) build(name string, shape colstore.Shape, count int, fill func(j in
 // and their classes. A file under the data folder has the features' labels, and
 // class maps feature j's label to its class, or to "" to pass it over.
 func (l *lab) sample(store *colstore.Store, labels string, each int, class func(j int, label string) string) (features []colstore.Column, classes []string, err error) {
-	items, names, err := new(dass.ListReader).Categories(l.ctx, filepath.Join(l.data, labels), store.Info().Features)
+	items, names, err := new(dass.ListReader).Categories(l.ctx, filepath.Join(l.data, labels), dass.FeaturesOf(store))
 	if err != nil {
 		return nil, nil, err
 	}

@@ -80,6 +80,15 @@ func (t *table) assignRoles() error {
 		roles[0] = nameColumn
 		t.notef("took the first column for row names; pass --row-labels no if it holds data")
 	}
+	err := t.eachName(func(index int, name []byte) error {
+		if _, taken := roles[index]; !taken && t.opt.Only != nil && !t.opt.Only(string(name)) {
+			roles[index] = ignoredColumn
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
 	for index, role := range roles {
 		t.specials = append(t.specials, special{index, role})
 	}

@@ -109,6 +109,10 @@ func (t *layout) pickHeader(above, rows []record) int {
 		if rec.numbers > 0 || !fits && !short && !ragged {
 			continue
 		}
+		// An empty first cell marks a header as pandas and R write it, and is as good as a word.
+		if best >= 0 && above[best].start[0] == "" && rec.line == above[best].line+1 && rec.words <= above[best].words+1 && above[best].filled == t.width {
+			continue
+		}
 		if best < 0 || rec.words > above[best].words || rec.words == above[best].words && rec.line > above[i-1].line+1 {
 			best, t.short = i, short
 		}

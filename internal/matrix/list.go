@@ -34,6 +34,7 @@ type list struct {
 	numeric bool // the items go to values, not to text
 	text    func(string) error
 	values  []float64
+	key     []byte // the first cell of the row at hand
 
 	listShape
 }
@@ -71,6 +72,11 @@ func (l *list) readItems() error {
 		if skip {
 			skip = false
 			return nil
+		}
+		if l.column > 0 {
+			if err := tell(l.opt.Keys, l.key); err != nil {
+				return err
+			}
 		}
 		if !l.numeric && len(item) == 0 {
 			return s.errorf("found an empty cell, expected an item; fill it in")
@@ -112,6 +118,9 @@ func (l *list) eachItem(s *scanner, visit func([]byte) error) error {
 			}
 			if len(cell) > 0 {
 				filled = cells + 1
+			}
+			if cells == 0 {
+				l.key = append(l.key[:0], cell...)
 			}
 			if cells <= l.column { // R's header lacks a cell above the row names
 				item = append(item[:0], cell...)

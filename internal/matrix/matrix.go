@@ -55,6 +55,11 @@ type Options struct {
 	Ignore   []string
 	// ResponseOptional lets a table lack the Response and Ignore columns.
 	ResponseOptional bool
+	// Only, if not nil, says which of a table's named columns to read.
+	Only func(name string) bool
+	// Keys, if not nil, gets the row name beside each item of a side file, if it
+	// has any.
+	Keys func(string) error
 	// SkipRow, if not nil, names rows whose entries need not be sent.
 	SkipRow func(row int) bool
 	// NonFinite, if not nil, gets the error for a NaN or an infinity in a NumPy or

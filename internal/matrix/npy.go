@@ -1,7 +1,6 @@
 package matrix
 
 import (
-	"cmp"
 	"io"
 	"math"
 )
@@ -29,15 +28,15 @@ func (r *reader) readNPY(from io.Reader) error {
 		length = r.info.Rows
 	}
 	for {
-		if inner == 0 && !a.fortran && length > 1 && outer < r.info.Rows && r.opt.SkipRow != nil && r.opt.SkipRow(outer) {
-			if err := cmp.Or(a.skip(length), r.ctx.Err()); err != nil {
-				return r.errorf(0, "%w", err)
-			}
-			outer++
-			continue
-		}
 		most := math.MaxInt
 		if r.opt.SkipRow != nil && !a.fortran && length > 1 {
+			from := outer
+			for inner == 0 && outer < r.info.Rows && r.opt.SkipRow(outer) {
+				outer++
+			}
+			if err := a.skip((outer - from) * length); err != nil {
+				return r.errorf(0, "%w", err)
+			}
 			most = length - inner
 		}
 		values, err := a.numbers(most)

@@ -3,6 +3,7 @@ package render
 import (
 	"cmp"
 	"fmt"
+	"iter"
 	"maps"
 	"slices"
 	"strconv"
@@ -33,9 +34,9 @@ func (f *Classifications) Table(c dass.Classification) (text string) {
 }
 
 // CSV implements Format.
-func (*Classifications) CSV(c dass.Classification) (header []string, records [][]string) {
+func (*Classifications) CSV(c dass.Classification) (header []string, records iter.Seq[[]string]) {
 	return []string{"target", "name", "class", "residual", "status"},
-		[][]string{{strconv.Itoa(c.Target + 1), cell(c.TargetName), cell(c.Class), exact(c.Residual), string(c.Status)}}
+		one(strconv.Itoa(c.Target+1), cell(c.TargetName), cell(c.Class), exact(c.Residual), string(c.Status))
 }
 
 // A Confusion counts pairs of a true class and a predicted one.

@@ -3,6 +3,7 @@ package render
 import (
 	"cmp"
 	"fmt"
+	"iter"
 	"strconv"
 	"strings"
 
@@ -59,7 +60,7 @@ func (f *Predictions) Table(p dass.Prediction) string {
 }
 
 // CSV implements Format.
-func (f *Predictions) CSV(p dass.Prediction) (header []string, records [][]string) {
+func (f *Predictions) CSV(p dass.Prediction) (header []string, records iter.Seq[[]string]) {
 	header, record := []string{"row", "name"}, []string{strconv.Itoa(p.Row + 1), cell(p.Name)}
 	if p.Probabilities != nil {
 		header, record = append(header, "class"), append(record, cell(p.Class))
@@ -68,5 +69,5 @@ func (f *Predictions) CSV(p dass.Prediction) (header []string, records [][]strin
 	for k, v := range values {
 		header, record = append(header, cell(headings[k])), append(record, exact(v))
 	}
-	return header, [][]string{record}
+	return header, one(record...)
 }

@@ -3,6 +3,7 @@ package render
 import (
 	"cmp"
 	"fmt"
+	"iter"
 	"slices"
 	"strconv"
 	"strings"
@@ -125,21 +126,21 @@ func curve(c *dass.Curve) string {
 
 // CSV implements Format. Each result has a record for its intercept, as feature
 // 0, so that one without coefficients appears too.
-func (*Solutions) CSV(r dass.Result) (header []string, records [][]string) {
-	add := func(feature int, name string, values []float64) {
-		for k, v := range values {
-			records = append(records, []string{
-				strconv.Itoa(r.Target + 1), exact(r.Lambda), strconv.Itoa(feature), cell(name), cell(outputName(r.Model, k)), exact(v), exact(r.Gap), string(r.Status),
-			})
+func (*Solutions) CSV(r dass.Result) (header []string, records iter.Seq[[]string]) {
+	header = []string{"target", "lambda", "feature", "name", "output", "value", "gap", "status"}
+	target := strconv.Itoa(r.Target + 1)
+	if r.Status == dass.Failed {
+		return header, one(target, "", "", cell(r.Error), "", "", "", string(r.Status))
+	}
+	return header, func(yield func([]string) bool) {
+		for _, c := range append([]dass.Coefficient{{Feature: -1, Name: "(intercept)", Values: r.Intercept}}, r.Coefficients...) {
+			for k, v := range c.Values {
+				if !yield([]string{target, exact(r.Lambda), strconv.Itoa(c.Feature + 1), cell(c.Name), cell(outputName(r.Model, k)), exact(v), exact(r.Gap), string(r.Status)}) {
+					return
+				}
+			}
 		}
 	}
-	if add(0, "(intercept)", r.Intercept); r.Status == dass.Failed {
-		records = append(records, []string{strconv.Itoa(r.Target + 1), "", "", cell(r.Error), "", "", "", string(r.Status)})
-	}
-	for _, c := range r.Coefficients {
-		add(c.Feature+1, c.Name, c.Values)
-	}
-	return []string{"target", "lambda", "feature", "name", "output", "value", "gap", "status"}, records
 }
 
 // Paths is the Format of path: a line for each λ.

@@ -2,6 +2,7 @@ package render
 
 import (
 	"fmt"
+	"iter"
 	"strconv"
 
 	"github.com/dass-lasso/dass/dass"
@@ -27,10 +28,10 @@ func (Screenings) Table(s dass.Screening) string {
 }
 
 // CSV implements Format.
-func (Screenings) CSV(s dass.Screening) (header []string, records [][]string) {
+func (Screenings) CSV(s dass.Screening) (header []string, records iter.Seq[[]string]) {
 	return []string{"target", "lambda", "lambda_max", "rule", "safe", "survivors", "rejection", "sweeps", "bytes_read", "error"},
-		[][]string{{
-			strconv.Itoa(s.Target + 1), exact(s.Lambda), exact(s.LambdaMax), string(s.Rule), strconv.FormatBool(s.Safe),
+		one(
+			strconv.Itoa(s.Target+1), exact(s.Lambda), exact(s.LambdaMax), string(s.Rule), strconv.FormatBool(s.Safe),
 			strconv.Itoa(len(s.Survivors)), exact(s.Rejection), strconv.Itoa(s.Sweeps), strconv.FormatInt(s.BytesRead, 10), cell(s.Error),
-		}}
+		)
 }

@@ -4,6 +4,7 @@ package render
 
 import (
 	"fmt"
+	"iter"
 	"strconv"
 	"strings"
 	"unicode"
@@ -76,10 +77,14 @@ func title(number int, name string) string {
 	return fmt.Sprintf("target %d (%s)", number+1, Printable(name))
 }
 
+func one(record ...string) iter.Seq[[]string] {
+	return func(yield func([]string) bool) { yield(record) }
+}
+
 // A Format writes items of one type as a table and as CSV.
 type Format[T any] interface {
 	// Table returns the item's text. Items come in order.
 	Table(item T) string
 	// CSV returns the header, and the item's records.
-	CSV(item T) (header []string, records [][]string)
+	CSV(item T) (header []string, records iter.Seq[[]string])
 }

@@ -1,0 +1,92 @@
+package dass
+
+import (
+	"bytes"
+	"slices"
+	"sort"
+	"strconv"
+
+	"github.com/dass-lasso/dass/internal/budget"
+)
+
+// A nameList holds a file's names compactly, within a share of the budget.
+type nameList struct {
+	text  []byte
+	ends  []uint32
+	limit int64
+	// over counts the bytes that the list would take once it is past the limit.
+	over int64
+}
+
+// perName covers a name's offset, its place in the sorted order and in the remap.
+const perName = 16
+
+func (l *nameList) bytes() int64 { return int64(cap(l.text) + perName*len(l.ends)) }
+
+func (l *nameList) add(name string) error {
+	if l.over == 0 && l.bytes() > min(l.limit, 1<<31) {
+		l.over, l.text, l.ends = l.bytes(), nil, nil
+	}
+	if l.over > 0 {
+		l.over += int64(len(name)*5/4 + perName)
+		return nil
+	}
+	l.text = append(l.text, name...)
+	l.ends = append(l.ends, uint32(len(l.text)))
+	return nil
+}
+
+// fits returns an error if names had to be dropped.
+func (l *nameList) fits(memory int64, path string) error {
+	if l.over == 0 {
+		return nil
+	}
+	need := float64(budget.Live(memory)) * float64(l.over) / float64(l.limit) * 1.3
+	return &budget.TooSmall{Have: memory, Need: budget.For(int64(need)), What: "the names in " + path}
+}
+
+func (l *nameList) len() int { return len(l.ends) }
+
+func (l *nameList) at(i int) []byte {
+	if i == 0 {
+		return l.text[:l.ends[0]]
+	}
+	return l.text[l.ends[i-1]:l.ends[i]]
+}
+
+// counting reports whether the names are just 0, 1, … or 1, 2, …, as pandas and R
+// number rows that have none.
+func (l *nameList) counting() bool {
+	first, _ := strconv.Atoi(string(l.at(0)))
+	for i := range l.len() {
+		if first > 1 || string(l.at(i)) != strconv.Itoa(first+i) {
+			return false
+		}
+	}
+	return true
+}
+
+// placesOn returns each name's place on the axis, or nowhere, and how many are
+// nowhere. Repeated names pair off in order.
+func (l *nameList) placesOn(axis Axis) (places []uint32, unknown int, err error) {
+	order := make([]int32, l.len())
+	for i := range order {
+		order[i] = int32(i)
+	}
+	slices.SortStableFunc(order, func(a, b int32) int { return bytes.Compare(l.at(int(a)), l.at(int(b))) })
+	places, unknown = slices.Repeat([]uint32{nowhere}, l.len()), l.len()
+	place := uint32(0)
+	err = axis.Names(func(name string) error {
+		// Among equal names, those that have a place come first.
+		k := sort.Search(len(order), func(k int) bool {
+			own := string(l.at(int(order[k])))
+			return own > name || own == name && places[order[k]] == nowhere
+		})
+		if k < len(order) && string(l.at(int(order[k]))) == name {
+			places[order[k]], unknown = place, unknown-1
+		}
+		place++
+		return nil
+	})
+	return places, unknown, err
+}
