@@ -56,6 +56,7 @@ func (g *Segment) RowBytes(row int) int {
 func (r *Reader) Hold(g *Segment) error {
 	size := int(g.directory[len(g.directory)-1])
 	records := make([]byte, size, size+kernel.PackedSlack)
+	kernel.Huge(records, true)
 	r.BytesRead += int64(size)
 	if err := g.file.read(records, g.start); err != nil {
 		return err

@@ -15,6 +15,9 @@ const (
 	// and longStepRounds how often before Auto tries a shorter step.
 	maxRounds      = 200
 	longStepRounds = 25
+	// While the gap is above farAway times the objective at w = 0, a solve need
+	// only cut it by the factor roughGap.
+	farAway, roughGap = 0.03, 0.03
 )
 
 // advance is the loop's one step: screen for lambda, load the survivors, solve,
@@ -32,22 +35,35 @@ func (r *run) advance(ctx context.Context, lambda float64, rounds int, checkpoin
 			return solve.Certificate{}, err
 		}
 	}
+	objective, distance := math.Inf(1), 0.0
+	if lambda < p.Lambda/2 {
+		distance = p.Null()
+	}
 	p.Lambda = lambda
-	objective := math.Inf(1)
 	for round := 1; ; round++ {
 		step.Survivors = max(step.Survivors, countFeatures(p.Blocks))
-		c, err := r.solve(ctx)
+		// Far from the optimum the working set is sure to change, so a rough solve will
+		// do. For the squared loss an exact one costs less than the sweep that it saves.
+		rough := p.Loss != solve.Squared && !r.screened && distance > farAway*p.Null() && roughGap*distance > p.Tolerance && round < rounds
+		tolerance := p.Tolerance
+		if rough {
+			tolerance = roughGap * distance
+		}
+		c, err := r.solve(ctx, tolerance)
 		if err != nil {
 			return c, err
 		}
-		last := round >= rounds || !(c.Objective < objective)
+		last := round >= rounds || !rough && !(c.Objective < objective)
 		objective = c.Objective
 		found, err := r.survey(ctx, !last)
 		if err != nil {
 			return c, err
 		}
 		r.largest, c = found.largest, p.Certify(found.largest)
-		if found.complete && (c.Gap <= p.Tolerance || last || !found.grown) {
+		if distance = c.Gap; !found.grown {
+			distance = 0
+		}
+		if found.complete && (c.Gap <= p.Tolerance || last || !found.grown && !rough) {
 			r.unsettled = r.crowded || found.grown && round >= rounds
 			return c, nil
 		}
@@ -62,19 +78,19 @@ func (r *run) advance(ctx context.Context, lambda float64, rounds int, checkpoin
 
 // solve runs the solver on the working set. The solver may be anyone's, so its
 // work is checked.
-func (r *run) solve(ctx context.Context) (solve.Certificate, error) {
+func (r *run) solve(ctx context.Context, tolerance float64) (solve.Certificate, error) {
 	p := r.problem
-	// The solver may have what the working set leaves, but the pool keeps room to grow.
-	var working int64
-	for _, b := range p.Blocks {
-		working += r.pool.entries[b.ID].bytes
-	}
-	p.Memory = max(r.allowance-max(r.pool.bytes, 2*working), min(r.allowance/4, r.allowance-working))
+	defer func(own float64) { p.Tolerance = own }(p.Tolerance)
+	p.Tolerance = tolerance
+	// The solver may have what the pool leaves, and push idle blocks out for up to
+	// half of the allowance.
+	p.Memory = max(r.allowance-r.pool.bytes, min(r.allowance/2, r.allowance-r.pool.bytesOf(p.Blocks, false)))
 	r.pool.evict(r.allowance - p.Memory)
 	if err := r.opt.Solver.Solve(ctx, p); err != nil {
 		return solve.Certificate{}, err
 	}
-	if p.Matrices() > max(r.allowance-2*working, r.allowance/16) {
+	// Matrices are kept for the next solve if the working set can still grow beside them.
+	if r.pool.bytesOf(p.Blocks, !r.screened)*3/2 > r.allowance-p.Matrices() {
 		p.Release()
 	}
 	r.pool.limit = r.allowance - p.Matrices()
@@ -173,7 +189,7 @@ func (r *run) warmUp(ctx context.Context, lambda float64) error {
 	if r.opt.Rule == rules.DynamicST3 {
 		p.Screen = nil // it belongs to the previous λ
 	}
-	if _, err := r.solve(ctx); err != nil {
+	if _, err := r.solve(ctx, p.Tolerance); err != nil {
 		return err
 	}
 	found, err := r.survey(ctx, false)

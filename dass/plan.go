@@ -169,6 +169,8 @@ func (d *demand) spend(p plan, live int64) plan {
 		p.stream.Cache = cache
 	}
 	grow(&p.runs, d.runs)
+	// Further directions help less than room for a large solution does.
+	comfortable = max(comfortable, (live-d.fixed(&p))/int64(p.runs)*9/10)
 	grow(&p.directions, max(mostDirections, 3*d.outputs))
 	p.pool = (live - d.fixed(&p)) / int64(p.runs)
 	return p

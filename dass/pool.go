@@ -50,6 +50,16 @@ func featureOverhead(outputs int) int64 { return 256 + 240*int64(outputs) }
 
 func (p *pool) pinnedLimit() int64 { return int64(pinnedShare * float64(p.limit)) }
 
+// bytesOf returns the memory of resident blocks, or of the active ones among them.
+func (p *pool) bytesOf(blocks []*solve.Block, onlyActive bool) (bytes int64) {
+	for _, b := range blocks {
+		if !onlyActive || b.Active() {
+			bytes += p.entries[b.ID].bytes
+		}
+	}
+	return bytes
+}
+
 // visit calls look with each block, loading those that are not resident, until
 // look returns false. It does not keep their order.
 func (p *pool) visit(ctx context.Context, blocks iter.Seq[int], look func(*entry) bool) error {

@@ -18,8 +18,11 @@ const (
 	roughShare = 0.3
 	// leadingShare is the part of a sweep's cost to spend on gathering the most
 	// promising blocks after it.
-	leadingShare = 0.25
+	leadingShare = 0.12
 	leastLeading = 64
+	// candidateShare is the part of a run's allowance that a working set may take
+	// before its active blocks need more.
+	candidateShare = 0.7
 )
 
 // narrow leaves in r.open the blocks, other than those in r.seen, whose dual norm
@@ -101,6 +104,9 @@ func (r *run) survey(ctx context.Context, hasty bool) (finding, error) {
 	level := p.Level()
 	clear(r.seen)
 	next := &selection{maxFeatures: math.MaxInt, maxBytes: r.pool.pinnedLimit()}
+	if !r.screened { // mere candidates must leave room for the solver's matrices
+		next.maxBytes = min(next.maxBytes, max(int64(candidateShare*float64(r.allowance)), r.pool.bytesOf(p.Blocks, true)*9/8))
+	}
 	for _, b := range p.Blocks {
 		e := r.pool.entries[b.ID]
 		e.score, level = b.Score(), max(level, b.Score())

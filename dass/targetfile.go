@@ -73,6 +73,13 @@ func (f *targetFile) load(ctx context.Context, opt matrix.Options, memory int64)
 	if f.byRows {
 		sink.RowName, sink.ColName = f.names.add, elements.add
 	}
+	sink.Start = func(file matrix.Info) error {
+		// Every word would be a target. Far more likely this is a list of classes.
+		if file.Format == matrix.Text && (f.labels || !f.byRows) {
+			return fmt.Errorf("%s is text, and a target has a number for each row; for classes use --loss logistic or --loss multinomial", f.path)
+		}
+		return nil
+	}
 	if f.wanted != nil {
 		opt.SkipRow = func(row int) bool { return !f.wanted(row) }
 	}
@@ -91,9 +98,6 @@ func (f *targetFile) load(ctx context.Context, opt matrix.Options, memory int64)
 	sortMemory := min(live/4, 8<<20)
 	if err := f.read(ctx, opt, sortMemory, sink); err != nil {
 		return nil, err
-	}
-	if f.labels && f.info.Format == matrix.Text || f.wordsAsColumns() {
-		return nil, fmt.Errorf("%s is text, and a target has a number for each row; for classes use --loss logistic or --loss multinomial", f.path)
 	}
 	count, length := f.shape()
 	if f.isOneVector(info.Rows) {
@@ -118,10 +122,6 @@ func (f *targetFile) load(ctx context.Context, opt matrix.Options, memory int64)
 	}
 	return t, nil
 }
-
-// wordsAsColumns reports that the file is text whose every word would be a target.
-// Far more likely it is a list of classes.
-func (f *targetFile) wordsAsColumns() bool { return f.info.Format == matrix.Text && !f.byRows }
 
 // weighted reports whether the targets are documents.
 func (f *targetFile) weighted() bool { return f.byRows && !f.labels }

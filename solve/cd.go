@@ -56,6 +56,9 @@ func (CD) Solve(ctx context.Context, p *Problem) error {
 		if p.Loss != Squared { // each step has a Hessian to pay for
 			growth *= 2
 		}
+		if room := p.main.gramCapacity() - len(p.Free) - len(working); room >= leastGrowth {
+			growth = min(growth, room) // rather more steps than no matrix
+		}
 		if len(violators) > growth {
 			slices.SortFunc(violators, func(a, b *Block) int { return cmp.Compare(b.score, a.score) })
 			violators = violators[:growth]

@@ -21,19 +21,18 @@ type Certificate struct {
 // coefficients, and returns the certificate over Blocks.
 func (p *Problem) Evaluate() Certificate {
 	p.predict()
-	return p.evaluate(p.Blocks)
+	return p.Certify(p.evaluate(p.Blocks))
 }
 
-// evaluate is Evaluate for a residual that is up to date. The blocks must
-// include all active ones.
-func (p *Problem) evaluate(blocks []*Block) Certificate {
+// evaluate is Evaluate for a residual that is up to date, and returns the largest
+// dual norm. The blocks must include all active ones.
+func (p *Problem) evaluate(blocks []*Block) (largest float64) {
 	p.fitFree()
 	p.correlateAll(blocks)
-	largest := 0.0
 	for _, b := range blocks {
 		largest = max(largest, p.rescore(b))
 	}
-	return p.Certify(largest)
+	return largest
 }
 
 // worthAWorker is the work from which another goroutine pays for itself.
@@ -67,7 +66,10 @@ func (p *Problem) correlateAll(blocks []*Block) {
 // sum of terms that are never negative, so nothing large cancels:
 //
 //	[F(z) + F*(−tr) + t·zᵀr] + ½(1−t)²q + [λαΩ(W) − t(⟨W, c⟩ − q)]
-func (p *Problem) Certify(largest float64) Certificate {
+func (p *Problem) Certify(largest float64) Certificate { return p.certify(largest, math.Inf(1)) }
+
+// certify may overstate a gap that is above enough in any case, to save time.
+func (p *Problem) certify(largest, enough float64) Certificate {
 	c := Certificate{Largest: largest, Scale: 1}
 	norm, ridge := p.penalty(p.Blocks)
 	c.Objective = p.value + p.Level()*norm + ridge/2
@@ -77,7 +79,7 @@ func (p *Problem) Certify(largest float64) Certificate {
 	}
 	if largest > p.Level() {
 		c.Scale = p.Level() / largest
-		c.Gap = max(0, p.loss.slack(p.r, p.value, c.Scale)) + (1-c.Scale)*(1-c.Scale)*ridge/2
+		c.Gap = (1 - c.Scale) * (1 - c.Scale) * ridge / 2
 	}
 	aligned := -ridge
 	for _, b := range p.Blocks {
@@ -87,6 +89,11 @@ func (p *Problem) Certify(largest float64) Certificate {
 	}
 	// Never claim more digits than were computed.
 	c.Gap += max(p.Level()*norm-c.Scale*aligned, 0) + 0x1p-50*p.Level()*norm + p.unfitted
+	if c.Gap > enough && p.Loss != Squared {
+		c.Gap += (1 - c.Scale) * p.value // see loss.slack
+	} else if c.Scale < 1 {
+		c.Gap += max(0, p.loss.slack(p.r, p.value, c.Scale))
+	}
 	return c
 }
 
@@ -140,10 +147,10 @@ func (p *Problem) descend(patience int) *descent {
 // check evaluates and screens, and reports whether to stop.
 func (d *descent) check() (c Certificate, stop bool) {
 	p := d.p
-	if c = p.evaluate(d.live); c.Gap <= p.Tolerance && d.screening && d.restore() {
+	if c = p.certify(p.evaluate(d.live), p.Tolerance); c.Gap <= p.Tolerance && d.screening && d.restore() {
 		// A screened feature is zero at the optimum, but the dual point must
 		// still be feasible for it.
-		c = p.evaluate(d.live)
+		c = p.certify(p.evaluate(d.live), p.Tolerance)
 	}
 	if d.idle++; c.Objective < d.objective*(1-1e-12) || c.Gap < 0.9*d.gap {
 		d.idle, d.objective, d.gap = 0, min(d.objective, c.Objective), min(d.gap, c.Gap)

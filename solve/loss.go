@@ -12,6 +12,7 @@ type loss interface {
 	// residual sets r to minus the gradient in the predictions, and returns the loss.
 	residual(e, r []float64) float64
 	// slack returns the Fenchel–Young gap F(z) + F*(−t·r) + t·zᵀr, given F(z).
+	// By convexity it is at most (1 − t)·F(z).
 	slack(r []float64, value, t float64) float64
 	// curvature returns the h that hessian.add needs, reusing buf.
 	curvature(r, buf []float64) []float64
@@ -92,7 +93,7 @@ func (l logistic) slack(r []float64, value, t float64) (sum float64) {
 			sum += w * relativeEntropy(math.Abs(v)/w, t)
 		}
 	}
-	return min(sum, (1-t)*value) // the second holds by convexity, and cannot overflow
+	return min(sum, (1-t)*value) // the second cannot overflow
 }
 
 func (l logistic) curvature(r, h []float64) []float64 {

@@ -113,6 +113,11 @@ func (s *newton) gramFits(order int) bool {
 	return matrixCopies*8*int64(order)*int64(order) <= s.p.Memory || s == &s.p.free
 }
 
+// gramCapacity returns the most features whose matrix fits.
+func (s *newton) gramCapacity() int {
+	return int(math.Sqrt(float64(s.p.Memory/matrixCopies/8))) / gramWidth(s.p.Model)
+}
+
 // freeEpochs is how many passes' work the Gram matrix is worth unseen.
 const freeEpochs = 12
 

@@ -32,14 +32,17 @@ func (q *hessian) outerCost(features []*Feature) (cost float64) {
 			return math.Inf(1)
 		}
 	}
-	counts := q.s[:q.p.Rows]
+	counts := q.s[:min(q.p.Rows, max(1<<15, q.p.Rows/16))] // enough rows to go by
 	for _, f := range features {
 		for _, i := range f.Index {
+			if int(i) >= len(counts) {
+				break
+			}
 			counts[i]++
 		}
 		cost += 8 * float64(f.Len())
 	}
-	cost += kernel.Dot(counts, counts) * 0.6
+	cost += 0.6 * kernel.Dot(counts, counts) * float64(q.p.Rows) / float64(len(counts))
 	clear(counts)
 	return cost
 }

@@ -65,7 +65,7 @@ func (s *Sorter) makeRoom() {
 		if n = max(16*n, 1024); n > s.limit/4 || s.done != nil {
 			n = s.limit
 		}
-		s.buffer = append(make([]entry, 0, n), s.buffer...)
+		s.buffer = append(s.newBuffer(n), s.buffer...)
 		return
 	}
 	s.wait()
@@ -79,6 +79,19 @@ func (s *Sorter) makeRoom() {
 	if cap(s.buffer) == 0 {
 		s.makeRoom()
 	}
+}
+
+func (s *Sorter) newBuffer(n int) []entry {
+	buffer := make([]entry, 0, n)
+	kernel.Huge(buffer, n == s.limit)
+	return buffer
+}
+
+func (s *Sorter) dropBuffers() {
+	for _, buffer := range [][]entry{s.buffer, s.spare, s.scratch} {
+		kernel.Huge(buffer, false)
+	}
+	s.buffer, s.spare, s.scratch, s.counts = nil, nil, nil, nil
 }
 
 func (s *Sorter) wait() {
@@ -106,6 +119,9 @@ func (s *Sorter) sortSpare() {
 	if sorted {
 		return
 	}
+	if cap(s.scratch) < len(s.spare) {
+		s.scratch = s.newBuffer(cap(s.spare))
+	}
 	maxDigit := max(8, min(17, bits.Len(uint(len(s.spare)/8)))) // so that the counts stay small beside the entries
 	width := bits.Len32(hi - lo)
 	passes := (width + maxDigit - 1) / maxDigit
@@ -113,7 +129,7 @@ func (s *Sorter) sortSpare() {
 	mask := uint32(1)<<digit - 1
 	for shift := 0; shift < width; shift += digit {
 		s.counts = kernel.Zeroed(s.counts, 1<<digit)
-		from, to, next := s.spare, kernel.Resize(s.scratch, cap(s.spare))[:len(s.spare)], s.counts
+		from, to, next := s.spare, s.scratch[:len(s.spare)], s.counts
 		for i := range from {
 			next[(from[i].key-lo)>>(shift&31)&mask]++
 		}
@@ -134,10 +150,10 @@ func (s *Sorter) sortSpare() {
 // read them again.
 func (s *Sorter) Sort() (*Vectors, error) {
 	if s.wait(); s.err == nil && len(s.buffer) > 0 {
-		s.spare = s.buffer
+		s.buffer, s.spare = s.spare, s.buffer
 		s.err = s.spill()
 	}
-	s.buffer, s.spare, s.scratch, s.counts = nil, nil, nil, nil
+	s.dropBuffers()
 	fanIn := min(int(s.memory/2/runBuffer), maxFanIn)
 	for s.err == nil && len(s.runs.runs) > fanIn {
 		s.err = s.mergePass(fanIn)
@@ -168,5 +184,6 @@ func (s *Sorter) mergePass(fanIn int) error {
 // Close removes the scratch file.
 func (s *Sorter) Close() error {
 	s.wait()
+	s.dropBuffers()
 	return s.runs.close()
 }
