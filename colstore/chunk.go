@@ -20,6 +20,7 @@ type Chunk struct {
 	scale        []float64
 	offsets      []int32
 	values, gaps []byte
+	lasting      bool // whether they outlive the Reader's next use
 }
 
 // A Reader reads a store, reusing its buffers. It serves one goroutine.
@@ -120,14 +121,27 @@ func (c *Chunk) malformed() error { return c.format.file.malformed(c.offset) }
 // Dense reports whether the chunk's features have a value for every row.
 func (c *Chunk) Dense() bool { return c.format.gaps == "" }
 
-// Bytes returns the memory that a Clone takes.
-func (c *Chunk) Bytes() int64 { return int64(12*c.Count+len(c.values)+len(c.gaps))*9/8 + 256 }
+func (c *Chunk) buffers() [4][]byte {
+	return [4][]byte{kernel.Bytes(c.scale), kernel.Bytes(c.offsets), c.values, c.gaps}
+}
 
-// Clone returns a copy that outlives its Reader's next use.
-func (c *Chunk) Clone() *Chunk {
-	d := *c
-	d.scale, d.offsets = slices.Clone(c.scale), slices.Clone(c.offsets)
-	d.values, d.gaps = append(aligned(nil, len(c.values))[:0], c.values...), append(aligned(nil, len(c.gaps))[:0], c.gaps...)
+// Bytes returns the storage that Clone needs, a multiple of 8.
+func (c *Chunk) Bytes() (n int) {
+	for _, b := range c.buffers() {
+		n += (len(b) + 7) &^ 7
+	}
+	return n
+}
+
+// Clone returns a copy that outlives its Reader's next use, in storage, which
+// must be aligned to 8 bytes.
+func (c *Chunk) Clone(storage []byte) *Chunk {
+	d, own := *c, c.buffers()
+	d.lasting = true
+	for i, b := range own {
+		own[i], storage = storage[:copy(storage, b)], storage[(len(b)+7)&^7:]
+	}
+	d.scale, d.offsets, d.values, d.gaps = kernel.View[float64](own[0]), kernel.View[int32](own[1]), own[2], own[3]
 	return &d
 }
 
@@ -203,6 +217,13 @@ func (c *Chunk) Singles(k int, factor float64, buf []float32) []float32 {
 	return buf
 }
 
+// Bytewise returns the k-th feature's values as scale × bytes, without the store's
+// RowScale, if that is how they are held.
+func (c *Chunk) Bytewise(k int) (bytes []uint8, scale float64, ok bool) {
+	bytes, _ = c.raw(k)
+	return bytes, c.scale[k], c.format.values == u8 && c.store.info.Weighting != Log
+}
+
 // doubles returns the weighted values, without any scale.
 func (c *Chunk) doubles(k int) []float64 {
 	data, n := c.raw(k)
@@ -216,7 +237,7 @@ func (c *Chunk) doubles(k int) []float64 {
 	return values
 }
 
-// Column returns a copy of the k-th feature, exactly.
+// Column returns the k-th feature, exactly. It stays valid, and must not be changed.
 func (c *Chunk) Column(k int) (Column, error) {
 	index, err := c.Rows(k, nil)
 	if err != nil {
@@ -230,13 +251,24 @@ func (c *Chunk) Column(k int) (Column, error) {
 		for i := range col.F64 {
 			col.F64[i] *= c.store.rowScale[col.Row(i)]
 		}
-	case c.store.info.Weighting == Log || kind == f64 || kind == i32 || kind == u32:
+	case c.store.info.Weighting == Log || kind == i32 || kind == u32:
 		col.F64 = c.doubles(k)
+	case kind == f64:
+		col.F64 = keep(kernel.View[float64](data), c.lasting)
+	case kind == f32:
+		col.F32 = keep(kernel.View[float32](data), c.lasting)
 	case kind != u8:
 		col.F32 = make([]float32, n)
 		c.format.codec.singles(col.F32, 1, data)
 	case c.Dense() || slices.ContainsFunc(data, func(v byte) bool { return v != 1 }):
-		col.U8 = slices.Clone(data)
+		col.U8 = keep(data, c.lasting)
 	}
 	return col, nil
+}
+
+func keep[T any](values []T, lasting bool) []T {
+	if lasting {
+		return values
+	}
+	return slices.Clone(values)
 }

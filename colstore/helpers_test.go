@@ -94,7 +94,7 @@ func read(ctx context.Context, path string) (features []feature, err error) {
 			return nil, err
 		}
 		for k := range c.Count {
-			column, err := c.Clone().Column(k)
+			column, err := c.Clone(aligned(nil, c.Bytes())).Column(k)
 			if err != nil {
 				return nil, err
 			}

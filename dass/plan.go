@@ -165,7 +165,7 @@ func (d *demand) spend(p plan, live int64) plan {
 	if p.stream.RowIndex && d.byRows && d.info.IndexBytes < spare(p) {
 		p.stream.HoldIndex = true
 	}
-	if cache := d.info.Decoded * 5 / 4; cache < spare(p)*2/3 {
+	if cache := d.info.Decoded + 32*int64(d.info.Chunks); cache+192*int64(d.info.Chunks) < spare(p)*2/3 {
 		p.stream.Cache = cache
 	}
 	grow(&p.runs, d.runs)

@@ -50,11 +50,13 @@ func (l *lanes) load(s *Streamer, vectors []colstore.Column) {
 func (s *Streamer) sweepColumns(ctx context.Context, vectors []colstore.Column, out []*Array) (int64, error) {
 	l := &s.lanes
 	l.load(s, vectors)
-	// Filling the cache costs about two sweeps, so one short solve goes without.
-	keep := s.swept.Add(int64(len(vectors))) > 6
-	return s.eachChunk(ctx, keep, func(w *worker, c *colstore.Chunk) (err error) {
+	return s.eachChunk(ctx, func(w *worker, c *colstore.Chunk) (err error) {
 		w.open(c, out)
 		for k := range c.Count {
+			if bytes, scale, ok := c.Bytewise(k); ok && c.Dense() && l.count == 1 { // nothing to share a conversion with
+				w.spans[0][k] = float32(l.bytewise(bytes) * (scale / s.Unit))
+				continue
+			}
 			if w.rows, err = c.Rows(k, w.rows); err != nil {
 				return err
 			}
@@ -89,6 +91,14 @@ func (l *lanes) dense(x []float32, out [][]float32, k int) {
 		}
 		out[v][k] = float32(sum)
 	}
+}
+
+// bytewise returns the product of x with the only vector.
+func (l *lanes) bytewise(x []uint8) (sum float64) {
+	for at := 0; at < len(x); at += piece {
+		sum += float64(kernel.DotBytes32(x[at:min(at+piece, len(x))], l.plain[at:]))
+	}
+	return sum
 }
 
 // sparse is dense for a feature with these rows.

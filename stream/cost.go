@@ -10,19 +10,23 @@ import (
 // They only choose between ways to the same answer, so their ratios matter and
 // their errors cost time alone.
 const (
-	perRead      = 900  // a system call
-	perByte      = 0.12 // copying and checksumming
-	perIndexByte = 0.7  // the same, with unpacking and adding
-	perNonzero   = 1.2  // decoding a sparse value
-	perGather    = 0.4  // its product with one vector
-	perDense     = 0.05 // the product of a dense value with one vector
-	perFeature   = 1.0  // clearing and scaling a sum
-	perColumn    = 600  // making a Column
-	worthAWorker = 100e3
+	perRead       = 900  // a system call
+	perByte       = 0.12 // copying and checksumming
+	perCachedByte = 0.04 // fetching from memory
+	perIndexByte  = 0.7  // the same, with unpacking and adding
+	perNonzero    = 1.2  // decoding a sparse value
+	perGather     = 0.4  // its product with one vector
+	perDense      = 0.05 // the product of a dense value with one vector
+	perFeature    = 1.0  // clearing and scaling a sum
+	perColumn     = 1200 // making a Column, and a feature of it
+	worthAWorker  = 100e3
 )
 
 // decodeCost returns the cost of bringing every chunk into memory.
 func (s *Streamer) decodeCost() float64 {
+	if s.slabUsed.Load() > 0 {
+		return perCachedByte * float64(s.info.Decoded)
+	}
 	cost := perRead*float64(s.info.Chunks) + perByte*float64(s.info.ChunkBytes)
 	if !s.info.Dense {
 		cost += perNonzero * float64(s.info.Nonzeros)

@@ -34,7 +34,7 @@ func (r *Rider) Gather(ctx context.Context, features []int, limit int64) ([]cols
 			if from == to {
 				return nil
 			}
-			c, err := s.chunk(w, chunk, chunk, false)
+			c, err := s.chunk(w, chunk, chunk)
 			spent = 0
 			for k := from; k < to && err == nil; k++ {
 				columns[k], err = c.Column(features[k] - c.First)
@@ -55,7 +55,7 @@ func (r *Rider) Gather(ctx context.Context, features []int, limit int64) ([]cols
 func (r *Rider) Map(ctx context.Context, out []*Array, newFunc func() func(feature int, c colstore.Column, results []float32)) error {
 	var funcs sync.Map
 	r.Sweeps++
-	bytes, err := r.s.eachChunk(ctx, true, func(w *worker, c *colstore.Chunk) error {
+	bytes, err := r.s.eachChunk(ctx, func(w *worker, c *colstore.Chunk) error {
 		own, ok := funcs.Load(w)
 		if !ok {
 			own = newFunc()

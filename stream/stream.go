@@ -16,12 +16,13 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/dass-lasso/dass/colstore"
+	"github.com/dass-lasso/dass/internal/kernel"
 )
 
 // Options say what a Streamer may use.
 type Options struct {
 	Workers int
-	// Cache is the memory for decoded chunks, which fills once sweeps repeat.
+	// Cache is the memory for decoded chunks, which the first sweep fills.
 	Cache int64
 	// RowIndex lets sparse vectors be swept through the store's row index.
 	// HoldIndex also lets the index move into memory, once that pays.
@@ -42,7 +43,10 @@ const segmentFeatures = 1 << 19
 func (o Options) Memory(info colstore.Info, vectors int) int64 {
 	n, chunk := int64(info.Rows), int64(info.LargestChunk)
 	worker := 384<<10 + 4*chunk + 16*int64(info.Longest)
-	shared := o.Cache + 8*int64(info.Chunks) + 4*n*int64(vectors)
+	shared := 8*int64(info.Chunks) + 4*n*int64(vectors)
+	if o.Cache > 0 {
+		shared += o.Cache + 192*int64(info.Chunks)
+	}
 	if !info.Dense && vectors >= interleaveFrom {
 		shared += 4 * n * int64(vectors+7)
 	}
@@ -83,10 +87,11 @@ type Streamer struct {
 	indexErr  error
 	indexRead atomic.Int64 // bytes so far
 
-	cache     []atomic.Pointer[colstore.Chunk]
-	cacheRoom atomic.Int64
-	swept     atomic.Int64 // vectors in all sweeps of the columns so far
-	company   atomic.Int64 // Riders in the last one
+	cache    []atomic.Pointer[colstore.Chunk]
+	slab     []byte // the cached chunks' storage
+	makeSlab sync.Once
+	slabUsed atomic.Int64
+	company  atomic.Int64 // Riders in the last sweep of the columns
 
 	mu      sync.Mutex
 	riders  int
@@ -113,7 +118,6 @@ func New(ctx context.Context, store *colstore.Store, opt Options) (*Streamer, er
 		s.workers <- &worker{Reader: store.NewReader()}
 	}
 	s.cache = make([]atomic.Pointer[colstore.Chunk], s.info.Chunks)
-	s.cacheRoom.Store(opt.Cache)
 	if err := s.loadNorms(ctx); err != nil {
 		s.Close()
 		return nil, err
@@ -166,6 +170,7 @@ func Above(v float64) float32 {
 
 // Close releases the Streamer's scratch files.
 func (s *Streamer) Close() {
+	kernel.Huge(s.slab, false)
 	s.Norms.Close()
 	s.scales.Close()
 }
@@ -194,19 +199,25 @@ func (s *Streamer) parallel(ctx context.Context, n int, task func(ctx context.Co
 }
 
 // chunk returns a chunk from the cache, or reads it and perhaps those before end.
-func (s *Streamer) chunk(w *worker, i, end int, keep bool) (*colstore.Chunk, error) {
+func (s *Streamer) chunk(w *worker, i, end int) (*colstore.Chunk, error) {
 	if c := s.cache[i].Load(); c != nil {
 		return c, nil
 	}
 	c, err := w.ChunkAhead(i, end)
-	if err == nil && keep && s.cacheRoom.Load() > 0 && s.cacheRoom.Add(-c.Bytes()) >= 0 {
-		s.cache[i].Store(c.Clone())
+	if err == nil && end > i && s.opt.Cache > 0 { // only sweeps fill the cache
+		s.makeSlab.Do(func() {
+			s.slab = kernel.Bytes(make([]uint64, s.opt.Cache/8))
+			kernel.Huge(s.slab, true)
+		})
+		if used := s.slabUsed.Add(int64(c.Bytes())); used <= int64(len(s.slab)) {
+			s.cache[i].Store(c.Clone(s.slab[used-int64(c.Bytes()):]))
+		}
 	}
 	return c, err
 }
 
 // eachChunk has all workers visit the chunks, a few neighbours at a time.
-func (s *Streamer) eachChunk(ctx context.Context, keep bool, visit func(*worker, *colstore.Chunk) error) (int64, error) {
+func (s *Streamer) eachChunk(ctx context.Context, visit func(*worker, *colstore.Chunk) error) (int64, error) {
 	var next atomic.Int64
 	step := min(max(s.info.Chunks/(8*s.opt.Workers), 1), max((1<<20)/s.info.LargestChunk, 1))
 	return s.parallel(ctx, min(s.opt.Workers, s.info.Chunks), func(ctx context.Context, w *worker, _ int) error {
@@ -216,7 +227,7 @@ func (s *Streamer) eachChunk(ctx context.Context, keep bool, visit func(*worker,
 				return nil
 			}
 			for i := from; i < min(from+step, s.info.Chunks); i++ {
-				c, err := s.chunk(w, i, from+step, keep)
+				c, err := s.chunk(w, i, from+step)
 				if err == nil {
 					err = visit(w, c)
 				}

@@ -1,6 +1,7 @@
 package stream
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -26,7 +27,7 @@ func must(t testing.TB, err error) {
 	}
 }
 
-// newStore returns a store of counts times size, and its features as the
+// newStore returns a store of counts times size, or of bytes if that is 0, and its features as the
 // dictionary has them.
 func newStore(t *testing.T, shape colstore.Shape, size float64) (*colstore.Store, [][]float64) {
 	rng, path := rand.New(rand.NewPCG(1, 2)), filepath.Join(t.TempDir(), "store")
@@ -42,7 +43,7 @@ func newStore(t *testing.T, shape colstore.Shape, size float64) (*colstore.Store
 		var values []float64
 		for i := range rows {
 			if rng.IntN(10) < j%8 {
-				v := size * float64(1+rng.IntN(1+j*j/20))
+				v := cmp.Or(size*float64(1+rng.IntN(1+j*j/20)), float64(1+rng.IntN(255)))
 				index, values, x[j][i] = append(index, uint32(i)), append(values, v), shape.Weighting.Apply(v)
 			}
 		}
@@ -110,6 +111,7 @@ func TestEveryFormAgreesWithTheDenseMatrix(t *testing.T) {
 		size  float64
 	}{
 		"dense":             {colstore.Shape{Dense: true}, 1},
+		"dense, bytes":      {colstore.Shape{Dense: true, Layout: colstore.Layout{Normalized: true}}, 0},
 		"dense, huge":       {colstore.Shape{Dense: true}, 1.1e60},
 		"dense, tf-idf":     {colstore.Shape{Dense: true, RowScale: idf}, 1},
 		"sparse":            {colstore.Shape{}, -0.5},

@@ -157,36 +157,53 @@ loop:
 	VZEROUPPER
 	RET
 
+// Loads of the i-th eight elements at SI, as float32.
+#define SINGLES(i, Y) VMOVUPS (32*i)(SI), Y
+#define BYTES(i, Y) VPMOVZXBD (8*i)(SI), Y; VCVTDQ2PS Y, Y
+
+// DOT in single precision.
+#define DOT32(LOAD, SIZE) \
+	ZERO4; \
+loop: \
+	LOAD(0, Y4); \
+	LOAD(1, Y5); \
+	VFMADD231PS (DI), Y4, Y0; \
+	VFMADD231PS 32(DI), Y5, Y1; \
+	CMPQ CX, $16; \
+	JE done; \
+	LOAD(2, Y6); \
+	LOAD(3, Y7); \
+	VFMADD231PS 64(DI), Y6, Y2; \
+	VFMADD231PS 96(DI), Y7, Y3; \
+	ADDQ $(32*SIZE), SI; \
+	ADDQ $128, DI; \
+	SUBQ $32, CX; \
+	JG loop; \
+done: \
+	VADDPS Y1, Y0, Y0; \
+	VADDPS Y3, Y2, Y2; \
+	VADDPS Y2, Y0, Y0; \
+	VEXTRACTF128 $1, Y0, X1; \
+	VADDPS X1, X0, X0; \
+	VHADDPS X0, X0, X0; \
+	VHADDPS X0, X0, X0; \
+	VZEROUPPER
+
 // func dot32(x, y *float32, n int) float32
 TEXT ·dot32(SB), NOSPLIT, $0-28
 	MOVQ x+0(FP), SI
 	MOVQ y+8(FP), DI
 	MOVQ n+16(FP), CX
-	ZERO4
-loop:
-	VMOVUPS (SI), Y4
-	VMOVUPS 32(SI), Y5
-	VFMADD231PS (DI), Y4, Y0
-	VFMADD231PS 32(DI), Y5, Y1
-	CMPQ CX, $16
-	JE done
-	VMOVUPS 64(SI), Y6
-	VMOVUPS 96(SI), Y7
-	VFMADD231PS 64(DI), Y6, Y2
-	VFMADD231PS 96(DI), Y7, Y3
-	ADDQ $128, SI
-	ADDQ $128, DI
-	SUBQ $32, CX
-	JG loop
-done:
-	VADDPS Y1, Y0, Y0
-	VADDPS Y3, Y2, Y2
-	VADDPS Y2, Y0, Y0
-	VEXTRACTF128 $1, Y0, X1
-	VADDPS X1, X0, X0
-	VHADDPS X0, X0, X0
-	VHADDPS X0, X0, X0
-	VZEROUPPER
+	DOT32(SINGLES, 4)
+	MOVSS X0, ret+24(FP)
+	RET
+
+// func dotU8x32(x *uint8, y *float32, n int) float32
+TEXT ·dotU8x32(SB), NOSPLIT, $0-28
+	MOVQ x+0(FP), SI
+	MOVQ y+8(FP), DI
+	MOVQ n+16(FP), CX
+	DOT32(BYTES, 1)
 	MOVSS X0, ret+24(FP)
 	RET
 

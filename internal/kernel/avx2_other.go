@@ -33,3 +33,4 @@ func addCounts(data *byte, count int, gapBits, valueBits uint, sums *float32, n,
 	panic(absent)
 }
 func addProduct(s, x, y *float64, a float64, z *float64, n int) float64 { panic(absent) }
+func dotU8x32(x *uint8, y *float32, n int) float32                      { panic(absent) }

@@ -116,6 +116,11 @@ func TestSinglePrecisionKernels(t *testing.T) {
 		for i := range bytes {
 			bytes[i] = uint8(255 - i)
 		}
+		var bytewise float64
+		for i, v := range bytes {
+			bytewise += float64(v) / 256 * float64(x[i])
+		}
+		near(t, "DotBytes32", float64(DotBytes32(bytes, x))/256, bytewise, 1e-5)
 		checkConvert(t, x)
 		checkConvert(t, bytes)
 		checkConvert(t, index)

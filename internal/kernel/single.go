@@ -40,6 +40,19 @@ func Dot32(x, y []float32) (sum float32) {
 	return sum
 }
 
+// DotBytes32 returns Σ x[i]·y[i].
+func DotBytes32(x []uint8, y []float32) (sum float32) {
+	y = y[:len(x)]
+	h := head(len(x), 16)
+	if h > 0 {
+		sum = dotU8x32(&x[0], &y[0], h)
+	}
+	for i := h; i < len(x); i++ {
+		sum += float32(x[i]) * y[i]
+	}
+	return sum
+}
+
 // Dot32x4 returns Dot32(x, y[k*stride:]) for k = 0..3.
 func Dot32x4(x, y []float32, stride int) (sums [4]float32) {
 	y = y[:3*stride+len(x)]

@@ -1,0 +1,76 @@
+package dass_test
+
+import (
+	"math"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"github.com/dass-lasso/dass/colstore"
+	"github.com/dass-lasso/dass/dass"
+	"github.com/dass-lasso/dass/internal/journal"
+	"github.com/dass-lasso/dass/solve"
+)
+
+func golden(name string) string { return filepath.Join("..", "testdata", "golden-v1", name) }
+
+func goldenStore(t *testing.T, name string) *colstore.Store {
+	store := openStore(t, golden(name))
+	if must(t, store.Verify(t.Context(), nil)); store.Info().Version != 1 {
+		t.Fatalf("%s has version %d", name, store.Info().Version)
+	}
+	return store
+}
+
+func TestStoresOfVersion1HoldTheirValues(t *testing.T) {
+	compact, lz4 := make([][]float64, 3), make([][]float64, 3)
+	for d := range 3 {
+		compact[d], lz4[d] = make([]float64, 70000), make([]float64, 1998)
+		for i := 1 + d; i < 2000; i += 5 {
+			lz4[d][i-1] = math.Log1p(float64(1 + i*(d+1)%40/39*4))
+		}
+	}
+	compact[0][0], compact[0][69999], compact[2][1], compact[2][2] = 300, 2, -0.5, 4
+	copy(compact[1][1:], slices.Repeat([]float64{1}, 398))
+	for name, x := range map[string][][]float64{"compact": compact, "lz4": lz4, "table": {{1, 0, 7, 2}, {70000, -3, 12, 5}, {0.1, 2.5, -1e-3, 4}}} {
+		store := goldenStore(t, name)
+		checkClose(t, valuesOf(t, dass.Explain(store)), x)
+		target := dass.Target{Values: x[2]}
+		checkLasso(t, instance{x, target}, solved(t, store, target, dass.Options{Ratio: 0.1}))
+	}
+}
+
+func TestResultsOfVersion1AreReadAndReproduced(t *testing.T) {
+	text, table := goldenStore(t, "text"), goldenStore(t, "table")
+	first, err := dass.Explain(text).At(0)
+	must(t, err)
+	opt := dass.Options{Ratio: 0.2, Tolerance: 1e-12}
+	now := map[string]dass.Result{"text.jsonl": solved(t, text, first, opt)}
+	checkLasso(t, instance{valuesOf(t, dass.Explain(text)), first}, now["text.jsonl"])
+
+	opt.Model = dass.Model{Loss: solve.Logistic, Intercept: true, Standardize: true}
+	response, err := dass.Response(table, opt)
+	must(t, err)
+	kinds, err := response.At(0)
+	must(t, err)
+	now["table.jsonl"] = solved(t, table, kinds, opt)
+
+	for name, r := range now {
+		for then, err := range journal.Results(golden(name)) {
+			if must(t, err); math.Abs(then.Objective-r.Objective) > 1e-10 || !slices.Equal(support(then), support(r)) {
+				t.Errorf("%s: objective %v with features %v, and now %v with %v", name, then.Objective, support(then), r.Objective, support(r))
+			}
+			if name != "table.jsonl" {
+				continue
+			}
+			var classes []string
+			_, err := dass.Predict(t.Context(), then, golden("table.csv"), dass.Input{}, dass.Resources{}, func(p dass.Prediction) error {
+				classes = append(classes, p.Class)
+				return nil
+			})
+			if must(t, err); !slices.Equal(classes, kinds.Labels) {
+				t.Errorf("predicted %q, want %q", classes, kinds.Labels)
+			}
+		}
+	}
+}
