@@ -81,11 +81,14 @@ func CrossValidate(ctx context.Context, store *colstore.Store, targets *Targets,
 	}
 	held := targets.memory + 8*int64(2*rows+2*len(whole.model.Y)+count*opt.Grid)
 	d := demand{outputs: whole.model.Outputs, runs: min(count, max(mostRuns, opt.Workers)), held: held, ownMetric: true}
-	if v.job, err = newJob(ctx, store, opt, d); err != nil {
-		return Result{}, err
-	}
-	defer v.close()
-	result, err := v.validate(ctx, whole, count, oneSE)
+	var result Result
+	err = withJob(ctx, store, opt, d, func(j *job) (err error) {
+		v.job = j
+		v.solved.Store(0)
+		result, err = v.validate(ctx, whole, count, oneSE)
+		v.job = nil
+		return err
+	})
 	result.Seconds = time.Since(started).Seconds()
 	return result, err
 }
@@ -116,9 +119,9 @@ func (v *validation) validate(ctx context.Context, whole *response, count int, o
 		return nil
 	})
 	if err == nil {
-		err = each(ctx, v.job, count, func(k int) (task[fold], error) {
+		_, err = each(ctx, v.job, count, func(k int) (task[fold], error) {
 			return func(ctx context.Context, r *run, yield func(fold) error) error { return v.follow(ctx, r, k, yield) }, nil
-		}, func(fold) int64 { return 0 }, func(f fold) error {
+		}, func(fold) int64 { return 0 }, func(_ int, f fold) error {
 			done, sweeps, bytes = append(done, f), sweeps+f.sweeps, bytes+f.bytes
 			return nil
 		})

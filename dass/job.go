@@ -2,31 +2,16 @@ package dass
 
 import (
 	"context"
+	"errors"
 	"runtime"
-	"runtime/debug"
 	"sync"
 
 	"golang.org/x/sync/errgroup"
 
 	"github.com/dass-lasso/dass/colstore"
-	"github.com/dass-lasso/dass/internal/budget"
 	"github.com/dass-lasso/dass/solve"
 	"github.com/dass-lasso/dass/stream"
 )
-
-// LimitProcess fills in the defaults of r, and holds the whole process to them:
-// it sets the runtime's memory limit and the number of threads that run Go code.
-// A program that does nothing else should call it first.
-func (r *Resources) LimitProcess() error {
-	if err := r.resolve(); err != nil {
-		return err
-	}
-	debug.SetMemoryLimit(budget.RuntimeLimit(r.Memory))
-	if r.Workers < runtime.GOMAXPROCS(0) {
-		runtime.GOMAXPROCS(r.Workers)
-	}
-	return nil
-}
 
 // A job is what the targets of one call share.
 type job struct {
@@ -38,6 +23,27 @@ type job struct {
 	streamer *stream.Streamer
 	// shared is the metric of the options' own weights.
 	shared *metric
+}
+
+// errCrowded ends a job one of whose solutions needs memory that the plan has
+// spent on speed.
+var errCrowded = errors.New("a solution needs a leaner plan")
+
+// withJob runs work on a job, and again on a leaner one for as long as that is
+// what it asks for.
+func withJob(ctx context.Context, store *colstore.Store, opt Options, d demand, work func(*job) error) error {
+	for {
+		j, err := newJob(ctx, store, opt, d)
+		if err != nil {
+			return err
+		}
+		err = work(j)
+		if j.close(); !errors.Is(err, errCrowded) {
+			return err
+		}
+		d.runs, d.uncached = max(1, j.plan.runs/3), j.plan.runs == 1
+		runtime.GC() // before the next job allocates
+	}
 }
 
 // newJob plans the memory for the demand, whose options it fills in.
@@ -83,8 +89,9 @@ func (d *demand) size(opt *Options, info colstore.Info, first *Target, count int
 type task[T any] func(ctx context.Context, r *run, yield func(T) error) error
 
 // each runs count tasks, as many at once as the plan allows, and emits their
-// items in order. It calls next in order, from one goroutine at a time.
-func each[T any](ctx context.Context, j *job, count int, next func(i int) (task[T], error), size func(T) int64, emit func(T) error) error {
+// items in order. It calls next in order, from one goroutine at a time. It returns
+// how many tasks have had all their items emitted.
+func each[T any](ctx context.Context, j *job, count int, next func(i int) (task[T], error), size func(T) int64, emit func(int, T) error) (int, error) {
 	g, ctx := errgroup.WithContext(ctx)
 	order := newSequencer(ctx, j.plan.queue, size, emit)
 	defer order.close()
@@ -124,5 +131,6 @@ func each[T any](ctx context.Context, j *job, count int, next func(i int) (task[
 			return ctx.Err()
 		})
 	}
-	return g.Wait()
+	err := g.Wait()
+	return order.head, err
 }

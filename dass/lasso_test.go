@@ -127,6 +127,29 @@ func TestASolutionThatOutgrowsTheBudgetHasItsTrueGap(t *testing.T) {
 	}
 }
 
+func TestABatchMakesRoomForLargeSolutions(t *testing.T) {
+	rng := seeded(12)
+	x := randomFeatures(rng, 3000, 220, 1)
+	store := storeOf(t, forms["dense"], x)
+	var targets []dass.Target
+	for i := range 7 {
+		if targets = append(targets, dass.Target{Values: x[i]}); i >= 3 { // these need nearly every feature
+			targets[i].Values = randomFeatures(rng, 3000, 1, 1)[0]
+		}
+	}
+	var results []dass.Result
+	opt := dass.Options{Ratio: 1e-3, Grid: 4, Resources: dass.Resources{Memory: 48 << 20, Workers: 8}}
+	must(t, dass.Path(t.Context(), store, dass.NewTargets(targets...), opt, collect(&results)))
+	if len(results) != 4*len(targets) || len(results[len(results)-1].Coefficients) < 200 {
+		t.Fatalf("%d results", len(results))
+	}
+	for i, r := range results {
+		if checkLasso(t, instance{x, targets[i/4]}, r); r.Status != dass.Converged || r.Target != i/4 || math.Abs(r.Lambda/r.LambdaMax*math.Pow(10, float64(i%4))-1) > 1e-9 {
+			t.Errorf("result %d is target %d at %v λmax, %s", i, r.Target, r.Lambda/r.LambdaMax, r.Status)
+		}
+	}
+}
+
 func TestDASSFollowsItsFeedbackRule(t *testing.T) {
 	in := randomInstance(seeded(7), 40, 2000, 1, dass.Model{})
 	for _, x := range append(in.x, in.target.Values) {

@@ -60,6 +60,9 @@ func (r *run) advance(ctx context.Context, lambda float64, rounds int, checkpoin
 			return c, err
 		}
 		r.largest, c = found.largest, p.Certify(found.largest)
+		if !r.plan.lean() && (r.crowded || 2*r.pool.bytesOf(p.Blocks, true) > r.allowance) && !(found.complete && c.Gap <= p.Tolerance) {
+			return c, errCrowded
+		}
 		if distance = c.Gap; !found.grown {
 			distance = 0
 		}

@@ -9,49 +9,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/dass-lasso/dass/internal/budget"
 	"github.com/dass-lasso/dass/rules"
 	"github.com/dass-lasso/dass/solve"
 )
-
-// Resources say what a job may use. The zero value takes a share of what the
-// machine, the cgroup or the scheduler allows.
-type Resources struct {
-	// Memory is the budget, in bytes, for a process that does only this job. It
-	// leaves room for the runtime and the collector, provided that LimitProcess
-	// has been called.
-	Memory  int64
-	Workers int
-	// TempDir holds scratch files; empty means the system's folder.
-	TempDir string
-	// Progress, if not nil, is told what is being done, from any goroutine. The
-	// total is 0 when it is unknown.
-	Progress func(stage string, done, total int64)
-}
-
-// A Model says what to minimise. The zero value is the lasso.
-type Model struct {
-	Loss solve.Loss
-	// Positive is the class that the logistic loss sets against the rest. Empty
-	// means the later of two classes.
-	Positive string
-	// L1Ratio is the elastic net's α, in (0, 1]; 0 means 1.
-	L1Ratio float64
-	NonNeg  bool
-	// Intercept and Standardize have glmnet's meaning. Coefficients are reported
-	// on the original scale.
-	Intercept, Standardize bool
-	// Weights multiply each row's loss, and PenaltyFactors each feature's
-	// penalty. Zeros are allowed, and neither is rescaled.
-	Weights, PenaltyFactors []float64
-	// Groups gives each feature's group, numbered from 0. GroupWeights replace
-	// the default √size. Tau is the share of the ℓ1 norm in the sparse-group lasso.
-	Groups       []int
-	GroupWeights []float64
-	Tau          float64
-	// MultiTask solves all targets as one, with a shared support.
-	MultiTask bool
-}
 
 // A Schedule chooses the values of λ on the way to the one that is wanted.
 type Schedule string
@@ -119,20 +79,6 @@ func (optionError) Unwrap() error   { return ErrOptions }
 
 func refuse(format string, args ...any) error { return optionError(fmt.Sprintf(format, args...)) }
 
-func (r *Resources) resolve() error {
-	if r.Memory < 0 || r.Workers < 0 {
-		return refuse("--memory and --workers must be positive")
-	}
-	if r.Memory == 0 || r.Workers == 0 {
-		grant := budget.Default()
-		r.Memory, r.Workers = cmp.Or(r.Memory, grant.Memory), cmp.Or(r.Workers, grant.Workers)
-	}
-	if r.Progress == nil {
-		r.Progress = func(string, int64, int64) {}
-	}
-	return nil
-}
-
 const maxSteps = 1_000_000
 
 func positive(v float64) bool { return v > 0 && !math.IsInf(v, 0) }
@@ -191,14 +137,6 @@ func (o *Options) defaultRule() rules.Rule {
 	return rules.GapSafe
 }
 
-func (m *Model) traits() rules.Traits {
-	return rules.Traits{
-		Projection: m.Loss == solve.Squared,
-		Scalar:     m.Groups == nil && !m.MultiTask && m.Loss != solve.Multinomial,
-		Logistic:   m.Loss == solve.Logistic && m.L1Ratio == 1,
-	}
-}
-
 // Solvers returns the built-in solvers by the names that --solver takes.
 func Solvers() map[string]solve.Solver {
 	return map[string]solve.Solver{"cd": solve.CD{}, "fista": solve.FISTA{}, "feature-sign": solve.FeatureSign{}}
@@ -237,73 +175,6 @@ func (o *Options) checkMethods() error {
 	}
 	slices.Sort(fit)
 	return refuse("--solver %s does not apply to %s; these do: %s", name, o.describe(), strings.Join(fit, ", "))
-}
-
-// core returns the in-core model, without its targets.
-func (m *Model) core(rows, outputs int) *solve.Model {
-	core := &solve.Model{
-		Loss: m.Loss, Rows: rows, Outputs: outputs, Weights: m.Weights, Intercept: m.Intercept, Standardize: m.Standardize,
-		Penalty: solve.Penalty{L1Ratio: m.L1Ratio, Tau: 1, NonNeg: m.NonNeg},
-	}
-	if m.Groups != nil {
-		core.Tau = m.Tau
-	}
-	return core
-}
-
-// describe names the model in words.
-func (m *Model) describe() string {
-	name := "lasso"
-	if m.L1Ratio < 1 {
-		name = "elastic net"
-	}
-	switch {
-	case m.Groups != nil && m.Tau > 0:
-		name = "sparse-group " + name
-	case m.Groups != nil:
-		name = "group " + name
-	}
-	if m.MultiTask {
-		name = "multi-task " + name
-	} else if m.Loss != solve.Squared {
-		name = string(m.Loss) + " " + name
-	}
-	if m.NonNeg {
-		name = "nonnegative " + name
-	}
-	return "the " + name
-}
-
-// check compares the model's vectors with a store's shape.
-func (m *Model) check(rows, features int) error {
-	for _, v := range []struct {
-		values     []float64
-		want       int
-		what, unit string
-	}{
-		{m.Weights, rows, "weight", "rows"}, {m.PenaltyFactors, features, "penalty factor", "features"},
-		{m.GroupWeights, len(m.GroupWeights), "group weight", "groups"},
-	} {
-		if v.values != nil && len(v.values) != v.want {
-			return fmt.Errorf("there are %d %ss for %d %s", len(v.values), v.what, v.want, v.unit)
-		}
-		if i := slices.IndexFunc(v.values, func(x float64) bool { return x != 0 && !(x >= 1e-50 && x <= 1e50) }); i >= 0 {
-			return fmt.Errorf("%s %d is %v, and must be 0 or between 1e-50 and 1e50", v.what, i+1, v.values[i])
-		}
-	}
-	if m.Weights != nil && slices.Max(m.Weights) == 0 {
-		return errors.New("every weight is 0, which leaves nothing to fit")
-	}
-	if m.Groups == nil {
-		return nil
-	}
-	if len(m.Groups) != features || slices.Min(m.Groups) < 0 || slices.Max(m.Groups) >= features {
-		return fmt.Errorf("there must be a group from 0 to %d for each of the %d features, and %d are given", features-1, features, len(m.Groups))
-	}
-	if groups := slices.Max(m.Groups) + 1; m.GroupWeights != nil && len(m.GroupWeights) != groups {
-		return fmt.Errorf("there are %d group weights for %d groups", len(m.GroupWeights), groups)
-	}
-	return nil
 }
 
 // lambda returns the λ that the options ask for.

@@ -18,6 +18,9 @@ type plan struct {
 	queue      int64 // for results that wait their turn
 }
 
+// lean reports that no other plan would leave one target more memory.
+func (p *plan) lean() bool { return p.runs == 1 && p.stream.Cache == 0 && !p.stream.HoldIndex }
+
 // A demand is what a job needs memory for.
 type demand struct {
 	opt     *Options
@@ -33,6 +36,8 @@ type demand struct {
 	held, perRun int64
 	// ownMetric reports that each run has row weights of its own.
 	ownMetric bool
+	// uncached reports that no memory is to go to caches.
+	uncached bool
 	// showSweeps reports that there is no better measure of progress.
 	showSweeps bool
 }
@@ -162,10 +167,10 @@ func (d *demand) spend(p plan, live int64) plan {
 	}
 	grow(&p.runs, min(d.runs, p.stream.Workers))
 	grow(&p.directions, max(mostDirections/2, 2*d.outputs))
-	if p.stream.RowIndex && d.byRows && d.info.IndexBytes < spare(p) {
+	if p.stream.RowIndex && d.byRows && !d.uncached && d.info.IndexBytes < spare(p) {
 		p.stream.HoldIndex = true
 	}
-	if cache := d.info.Decoded + 32*int64(d.info.Chunks); cache+192*int64(d.info.Chunks) < spare(p)*2/3 {
+	if cache := d.info.Decoded + 32*int64(d.info.Chunks); !d.uncached && cache+192*int64(d.info.Chunks) < spare(p)*2/3 {
 		p.stream.Cache = cache
 	}
 	grow(&p.runs, d.runs)

@@ -66,6 +66,9 @@ func (j *job) newRun(rider *stream.Rider) *run {
 	r.scanner = scanner{basis: &r.basis, layout: j.layout}
 	r.pool = pool{rider: rider, layout: j.layout, resident: newBlockSet(blocks), entries: map[int]*entry{}, limit: j.plan.pool}
 	r.pool.tooLarge = func(bytes int64) error {
+		if !j.plan.lean() {
+			return errCrowded
+		}
 		return &budget.TooSmall{Have: j.opt.Memory, Need: j.largerBudget(bytes), What: "the features that must be in memory together"}
 	}
 	return r

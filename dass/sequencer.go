@@ -11,7 +11,7 @@ import (
 type sequencer[T any] struct {
 	ctx   context.Context
 	size  func(T) int64
-	emit  func(T) error
+	emit  func(i int, item T) error
 	close func() bool
 
 	mu     sync.Mutex
@@ -23,7 +23,7 @@ type sequencer[T any] struct {
 	err    error
 }
 
-func newSequencer[T any](ctx context.Context, room int64, size func(T) int64, emit func(T) error) *sequencer[T] {
+func newSequencer[T any](ctx context.Context, room int64, size func(T) int64, emit func(int, T) error) *sequencer[T] {
 	s := &sequencer[T]{ctx: ctx, size: size, emit: emit, room: room, queued: map[int][]T{}, done: map[int]bool{}}
 	s.moved = sync.NewCond(&s.mu)
 	s.close = context.AfterFunc(ctx, func() {
@@ -51,7 +51,7 @@ func (s *sequencer[T]) put(i int, item T, idle func(wait func())) error {
 	}
 	if i != s.head {
 		s.queued[i], s.room = append(s.queued[i], item), s.room-s.size(item)
-		return s.ctx.Err()
+		return nil
 	}
 	return s.send(item)
 }
@@ -59,7 +59,7 @@ func (s *sequencer[T]) put(i int, item T, idle func(wait func())) error {
 // send emits nothing after a failure, which would leave a hole in the order.
 func (s *sequencer[T]) send(item T) error {
 	if s.err == nil {
-		s.err = s.emit(item)
+		s.err = s.emit(s.head, item)
 	}
 	return s.err
 }

@@ -46,7 +46,7 @@ type Targets struct {
 }
 
 // TargetsFunc returns count targets that at makes on demand. A job asks for them
-// in order.
+// in order, and may go back to some.
 func TargetsFunc(count int, at func(i int) (Target, error)) *Targets {
 	return &Targets{count: count, alone: count == 1, at: func(i int) (Target, error) {
 		t, err := at(i)

@@ -1,0 +1,52 @@
+package dass
+
+import (
+	"cmp"
+	"runtime"
+	"runtime/debug"
+
+	"github.com/dass-lasso/dass/internal/budget"
+)
+
+// Resources say what a job may use. The zero value takes a share of what the
+// machine, the cgroup or the scheduler allows.
+type Resources struct {
+	// Memory is the budget, in bytes, for a process that does only this job. It
+	// leaves room for the runtime and the collector, provided that LimitProcess
+	// has been called.
+	Memory  int64
+	Workers int
+	// TempDir holds scratch files; empty means the system's folder.
+	TempDir string
+	// Progress, if not nil, is told what is being done, from any goroutine. The
+	// total is 0 when it is unknown.
+	Progress func(stage string, done, total int64)
+}
+
+func (r *Resources) resolve() error {
+	if r.Memory < 0 || r.Workers < 0 {
+		return refuse("--memory and --workers must be positive")
+	}
+	if r.Memory == 0 || r.Workers == 0 {
+		grant := budget.Default()
+		r.Memory, r.Workers = cmp.Or(r.Memory, grant.Memory), cmp.Or(r.Workers, grant.Workers)
+	}
+	if r.Progress == nil {
+		r.Progress = func(string, int64, int64) {}
+	}
+	return nil
+}
+
+// LimitProcess fills in the defaults of r, and holds the whole process to them:
+// it sets the runtime's memory limit and the number of threads that run Go code.
+// A program that does nothing else should call it first.
+func (r *Resources) LimitProcess() error {
+	if err := r.resolve(); err != nil {
+		return err
+	}
+	debug.SetMemoryLimit(budget.RuntimeLimit(r.Memory))
+	if r.Workers < runtime.GOMAXPROCS(0) {
+		runtime.GOMAXPROCS(r.Workers)
+	}
+	return nil
+}
