@@ -129,8 +129,9 @@ func TestASolutionThatOutgrowsTheBudgetHasItsTrueGap(t *testing.T) {
 
 func TestABatchMakesRoomForLargeSolutions(t *testing.T) {
 	rng := seeded(12)
-	x := randomFeatures(rng, 3000, 220, 1)
-	store := storeOf(t, forms["dense"], x)
+	// Many short features make the plan expect far less than the long ones take.
+	x := append(randomFeatures(rng, 3000, 220, 1), slices.Repeat([][]float64{make([]float64, 3000)}, 3000)...)
+	store := storeOf(t, forms["sparse"], x)
 	var targets []dass.Target
 	for i := range 7 {
 		if targets = append(targets, dass.Target{Values: x[i]}); i >= 3 { // these need nearly every feature
@@ -138,7 +139,7 @@ func TestABatchMakesRoomForLargeSolutions(t *testing.T) {
 		}
 	}
 	var results []dass.Result
-	opt := dass.Options{Ratio: 1e-3, Grid: 4, Resources: dass.Resources{Memory: 48 << 20, Workers: 8}}
+	opt := dass.Options{Ratio: 1e-3, Grid: 4, Resources: dass.Resources{Memory: 64 << 20, Workers: 4}}
 	must(t, dass.Path(t.Context(), store, dass.NewTargets(targets...), opt, collect(&results)))
 	if len(results) != 4*len(targets) || len(results[len(results)-1].Coefficients) < 200 {
 		t.Fatalf("%d results", len(results))
