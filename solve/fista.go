@@ -22,7 +22,7 @@ func (FISTA) Supports(*Model) bool { return true }
 func (FISTA) Solve(ctx context.Context, p *Problem) error {
 	d := p.descend(200)
 	defer d.restore()
-	f := fista{p: p, lipschitz: p.Loss.Smoothness(), t: 1}
+	f := fista{p: p, lipschitz: p.Loss.smoothness(), t: 1}
 	for range fistaChecks {
 		if _, stop := d.check(); stop {
 			break

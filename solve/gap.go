@@ -100,7 +100,7 @@ func (p *Problem) certify(largest, enough float64) Certificate {
 // Radius returns how far the optimal dual point can be from c's, with each row
 // divided by √ω: √(2·smoothness·gap) (Ndiaye et al., Gap Safe screening rules).
 func (p *Problem) Radius(c Certificate) float64 {
-	return math.Sqrt(2 * p.Loss.Smoothness() * (c.Gap + 0x1p-48*c.Objective))
+	return math.Sqrt(2 * p.Loss.smoothness() * (c.Gap + 0x1p-48*c.Objective))
 }
 
 // GapSafe is the Problem.Screen that applies the Gap Safe sphere, to the block

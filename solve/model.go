@@ -25,8 +25,8 @@ const (
 	Multinomial Loss = "multinomial" // ln Σ exp(z_k) − yᵀz, for one-hot y
 )
 
-// Smoothness returns the Lipschitz constant of the loss's gradient.
-func (l Loss) Smoothness() float64 {
+// smoothness returns the Lipschitz constant of the loss's gradient.
+func (l Loss) smoothness() float64 {
 	switch l {
 	case Logistic:
 		return 0.25

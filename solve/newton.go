@@ -181,7 +181,7 @@ func (s *newton) spanCurvature(b *span) float64 {
 		}
 	}
 	if b.to-b.from > 1 {
-		trace = min(trace, p.Loss.Smoothness()*(b.norm*b.norm+uncentred))
+		trace = min(trace, p.Loss.smoothness()*(b.norm*b.norm+uncentred))
 	}
 	return trace + ridge
 }

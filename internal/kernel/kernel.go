@@ -7,9 +7,6 @@ import "os"
 
 var simd = hasSIMD && os.Getenv("DASS_SIMD") != "off"
 
-// SIMD reports whether the vector kernels are in use.
-func SIMD() bool { return simd }
-
 // SetSIMD turns the vector kernels on, where the processor has them, or off,
 // and returns the previous setting. No kernel may be running.
 func SetSIMD(on bool) (was bool) {
