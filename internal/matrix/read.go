@@ -27,20 +27,7 @@ func Read(ctx context.Context, path string, opt Options, sink Sink) (Info, error
 	return r.info, nil
 }
 
-// Detect returns the format in which Read would read the file at path. It
-// consumes the start of the file, so it is of no use on a pipe.
-func Detect(ctx context.Context, path string, opt Options) (Format, error) {
-	r, err := newReader(ctx, path, opt)
-	if err != nil {
-		return "", err
-	}
-	if err = r.finish(r.identify()); err != nil {
-		return "", err
-	}
-	return r.info.Format, nil
-}
-
-// A reader holds the state of one call of Read, Detect or ReadList.
+// A reader holds the state of one call of Read or ReadList.
 type reader struct {
 	ctx   context.Context
 	path  string

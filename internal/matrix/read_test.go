@@ -108,8 +108,8 @@ func TestDetectLetsTheNameBreakTies(t *testing.T) {
 		{"a.SVM.gz", "1 1:1\n", LIBSVM},
 		{"a.csv", "2\n2\n1\n1 1 1\n", UCI},
 	} {
-		got, err := Detect(t.Context(), writeFile(t, t.TempDir(), e.name, e.data), Options{})
-		if got != e.want || err != nil {
+		info, err := Read(t.Context(), writeFile(t, t.TempDir(), e.name, e.data), Options{}, Sink{})
+		if got := info.Format; got != e.want || err != nil {
 			t.Errorf("%s: got %q, %v; want %q", e.name, got, err, e.want)
 		}
 	}
