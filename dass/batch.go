@@ -73,7 +73,7 @@ func (p *pipeline[T]) runFrom(ctx context.Context, j *job, targets *Targets, out
 			j.opt.Progress("solving targets", int64(start.target+max(0, i-j.plan.runs)), int64(targets.Len()))
 		}
 		return func(ctx context.Context, r *run, yield func(T) error) error {
-			if r.rider.Sweeps, r.rider.BytesRead = 0, 0; i == 0 {
+			if i == 0 { // the shared metric's sweep is counted once
 				r.rider.Sweeps, r.rider.BytesRead = rider.Sweeps, rider.BytesRead
 			}
 			return p.run(ctx, r, &t, outputs, targets.alone, yield)

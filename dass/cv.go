@@ -157,7 +157,6 @@ func (v *validation) validate(ctx context.Context, whole *response, count int, o
 
 // follow solves the path without fold k, and scores it on that fold.
 func (v *validation) follow(ctx context.Context, r *run, k int, yield func(fold) error) error {
-	r.rider.Sweeps, r.rider.BytesRead = 0, 0
 	f, weights := fold{}, slices.Repeat([]float64{1}, v.info.Rows)
 	copy(weights, v.opt.Weights)
 	for i, id := range v.ids {

@@ -121,6 +121,7 @@ func each[T any](ctx context.Context, j *job, count int, next func(i int) (task[
 				if t == nil || err != nil {
 					return err
 				}
+				rider.Sweeps, rider.BytesRead = 0, 0
 				if err := t(ctx, r, func(item T) error { return order.put(i, item, rider.Idle) }); err != nil {
 					return err
 				}
