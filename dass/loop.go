@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/dass-lasso/dass/internal/kernel"
 	"github.com/dass-lasso/dass/rules"
@@ -60,6 +61,7 @@ func (r *run) advance(ctx context.Context, lambda float64, rounds int, checkpoin
 			return c, err
 		}
 		r.largest, c = found.largest, p.Certify(found.largest)
+		r.showProgress(c)
 		if !r.plan.lean() && (r.crowded || 2*r.pool.bytesOf(p.Blocks, true) > r.allowance) && !(found.complete && c.Gap <= p.Tolerance) {
 			return c, errCrowded
 		}
@@ -89,7 +91,7 @@ func (r *run) solve(ctx context.Context, tolerance float64) (solve.Certificate, 
 	// half of the allowance.
 	p.Memory = max(r.allowance-r.pool.bytes, min(r.allowance/2, r.allowance-r.pool.bytesOf(p.Blocks, false)))
 	r.pool.evict(r.allowance - p.Memory)
-	if err := r.opt.Solver.Solve(ctx, p); err != nil {
+	if err := r.callSolver(ctx); err != nil {
 		return solve.Certificate{}, err
 	}
 	// Matrices are kept for the next solve if the working set can still grow beside them.
@@ -97,16 +99,32 @@ func (r *run) solve(ctx context.Context, tolerance float64) (solve.Certificate, 
 		p.Release()
 	}
 	r.pool.limit = r.allowance - p.Matrices()
-	for _, b := range p.Blocks {
-		for j := range b.Features {
-			for _, w := range b.Features[j].Coef {
-				if math.IsNaN(w*0) || p.NonNeg && w < 0 {
-					return solve.Certificate{}, badTarget(fmt.Sprintf("the solver gave feature %d the coefficient %v", b.Features[j].Number+1, w))
+	return p.EvaluateContext(ctx), ctx.Err()
+}
+
+// callSolver lets the solver change coefficients. It undoes what else the solver may
+// have done to the problem, such as dropping the blocks that it screened.
+func (r *run) callSolver(ctx context.Context) error {
+	p := r.problem
+	model, lambda, blocks, screen := *p.Model, p.Lambda, p.Blocks, p.Screen
+	p.Blocks = slices.Clone(blocks)
+	err := r.opt.Solver.Solve(ctx, p)
+	*p.Model, p.Lambda, p.Blocks, p.Screen = model, lambda, blocks, screen
+	check := func(features []solve.Feature) {
+		for j := range features {
+			f := &features[j]
+			for _, w := range f.Coef {
+				if err == nil && (math.IsNaN(w*0) || p.NonNeg && w < 0 && f.Number >= 0) {
+					err = badTarget(fmt.Sprintf("the solver gave feature %d the coefficient %v", f.Number+1, w))
 				}
 			}
 		}
 	}
-	return p.Evaluate(), nil
+	check(p.Free)
+	for _, b := range p.Blocks {
+		check(b.Features)
+	}
+	return err
 }
 
 func countFeatures(blocks []*solve.Block) (n int) {

@@ -89,8 +89,9 @@ func (p *pool) visit(ctx context.Context, blocks iter.Seq[int], look func(*entry
 	}()
 	for id := range blocks {
 		if e := p.entries[id]; e != nil {
-			if e.used = p.clock; !look(e) {
-				return nil
+			e.used = p.clock
+			if !look(e) || ctx.Err() != nil {
+				return ctx.Err()
 			}
 			continue
 		}
@@ -127,9 +128,10 @@ func (p *pool) load(ctx context.Context, blocks []int) ([]*entry, error) {
 		return nil, err
 	}
 	var entries []*entry
+	before := p.bytes
 	for _, id := range blocks {
 		size := p.layout.size(id)
-		if size > len(columns) {
+		if size > len(columns) || p.bytes-before > room { // preparing may widen a column
 			break
 		}
 		e := &entry{Block: p.block(id, features[:size], columns), used: p.clock}

@@ -21,6 +21,17 @@ type Resources struct {
 	// Progress, if not nil, is told what is being done, from any goroutine. The
 	// total is 0 when it is unknown.
 	Progress func(stage string, done, total int64)
+	// Solving, if not nil, is told how far a solve has got, from any goroutine.
+	Solving func(SolveState)
+}
+
+// A SolveState is a solve that is under way.
+type SolveState struct {
+	Target   int
+	Lambda   float64
+	Nonzeros int
+	// RelativeGap may cover only the features that the solver has seen so far.
+	RelativeGap float64
 }
 
 func (r *Resources) resolve() error {

@@ -3,11 +3,13 @@ package dass
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
 	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/internal/budget"
+	"github.com/dass-lasso/dass/internal/kernel"
 	"github.com/dass-lasso/dass/solve"
 )
 
@@ -132,34 +134,80 @@ func (r *run) snapshot() Result {
 	result.Lambda, result.LambdaMax, result.Status = p.Lambda, r.lambdaMax, Unfinished
 	result.Steps, result.Intercept = slices.Clone(r.steps), make([]float64, p.Outputs)
 	r.eachActive(func(f *solve.Feature) {
-		c := Coefficient{Feature: f.Number, Values: make([]float64, p.Outputs), Scale: f.Scale / f.Unit}
+		c := Coefficient{Feature: f.Number, Values: make([]float64, p.Outputs), Scale: f.StoredScale}
 		for k, w := range f.Coef {
 			c.Values[k] = w * f.Unit
 		}
 		result.Coefficients = append(result.Coefficients, c)
 	})
 	slices.SortFunc(result.Coefficients, func(a, b Coefficient) int { return cmp.Compare(a.Feature, b.Feature) })
-	if !p.Intercept {
-		return result
-	}
-	copy(result.Intercept, p.Free[0].Coef)
-	for k, offset := range r.target.offsets {
-		result.Intercept[k] += offset
-	}
-	if p.Loss == solve.Multinomial { // only their differences matter; glmnet centres them too
-		var mean float64
-		for _, c := range result.Intercept {
-			mean += c / float64(p.Outputs)
-		}
-		for k := range result.Intercept {
-			result.Intercept[k] -= mean
-		}
+	for k, sum := range r.intercepts() {
+		result.Intercept[k] = sum.Value()
 	}
 	return result
 }
 
+// intercepts returns the intercepts on the original scale, or nil. They take back
+// what was subtracted from the response and from features far from zero.
+func (r *run) intercepts() []kernel.ExactSum {
+	p := r.problem
+	if !p.Intercept {
+		return nil
+	}
+	sums := make([]kernel.ExactSum, p.Outputs)
+	for k, c := range p.Free[0].Coef {
+		sums[k].Add(c)
+	}
+	for k, offset := range r.target.offsets {
+		sums[k].Add(offset)
+	}
+	r.eachActive(func(f *solve.Feature) {
+		for k := 0; f.Shift != 0 && k < p.Outputs; k++ {
+			sums[k].AddProduct(f.Coef[k]*f.Unit, f.StoredScale, -f.Shift)
+		}
+	})
+	if p.Loss == solve.Multinomial { // only their differences matter; glmnet centres them too
+		var mean float64
+		for _, sum := range sums {
+			mean += sum.Value() / float64(p.Outputs)
+		}
+		for k := range sums {
+			sums[k].Add(-mean)
+		}
+	}
+	return sums
+}
+
+// countLostDigits returns the certificate of the coefficients as they are reported.
+// A huge intercept has too few digits after the point to hold the solver's.
+func (r *run) countLostDigits(c solve.Certificate) solve.Certificate {
+	var rounding []float64
+	for _, sum := range r.intercepts() {
+		rounding = append(rounding, sum.Rounding())
+	}
+	rise := r.problem.LossAtOffset(rounding)
+	if c.Gap <= r.problem.Tolerance && c.Gap+rise > r.problem.Tolerance {
+		r.note(r.farthestFromZero() + " is so far from zero that the intercept cannot be written with enough digits for this tolerance; subtract its mean from it first")
+	}
+	c.Objective += rise
+	c.Gap += rise
+	return c
+}
+
+// farthestFromZero names what adds most to the intercept.
+func (r *run) farthestFromZero() string {
+	name, largest := "the response", kernel.Norm(r.target.offsets)
+	r.eachActive(func(f *solve.Feature) {
+		if size := math.Abs(f.Shift*f.Scale) * kernel.Norm(f.Coef); size > largest {
+			name, largest = fmt.Sprintf("feature %d", f.Number+1), size
+		}
+	})
+	return name
+}
+
 // result reports the present solution, and starts the accounts of the next.
 func (r *run) result(c solve.Certificate) (Result, error) {
+	c = r.countLostDigits(c)
 	result := r.snapshot()
 	result.Objective, result.Gap, result.Status = c.Objective, c.Gap, r.status(c)
 	if null := r.problem.Null(); null > 0 {

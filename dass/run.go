@@ -91,13 +91,16 @@ func (r *run) start(ctx context.Context, target *response, m *metric) error {
 	if err != nil {
 		return err
 	}
-	p, err := solve.NewProblem(model, free)
+	p, err := solve.NewProblemContext(ctx, model, free)
 	if err != nil {
 		return err
 	}
 	p.Tolerance, p.Workers, r.problem = r.opt.Tolerance*p.Null(), r.plan.stream.Workers/r.plan.runs, p
 	if _, isCD := r.opt.Solver.(solve.CD); r.opt.Rule == rules.GapSafe || isCD && r.opt.Rule != rules.None {
 		p.Screen = solve.GapSafe
+	}
+	if r.opt.Solving != nil {
+		p.Progress = r.showProgress
 	}
 	found, err := r.survey(ctx, false)
 	if err != nil {
@@ -131,7 +134,7 @@ func (r *run) loadFree(ctx context.Context) ([]solve.Feature, error) {
 	free := make([]solve.Feature, len(numbers))
 	for k, j := range numbers {
 		free[k] = r.pool.preparer.Feature(j, columns[k], 0)
-		r.allowance -= columns[k].Bytes()
+		r.allowance -= free[k].Bytes()
 	}
 	r.pool.limit = r.allowance
 	return free, nil
@@ -162,4 +165,14 @@ func (r *run) note(text string) {
 	if !slices.Contains(r.notes, text) {
 		r.notes = append(r.notes, text)
 	}
+}
+
+// showProgress tells the caller of the solve at hand.
+func (r *run) showProgress(c solve.Certificate) {
+	if r.opt.Solving == nil {
+		return
+	}
+	state := SolveState{Target: r.target.number, Lambda: r.problem.Lambda, RelativeGap: c.Gap / r.problem.Null()}
+	r.eachActive(func(*solve.Feature) { state.Nonzeros++ })
+	r.opt.Solving(state)
 }

@@ -11,8 +11,7 @@ import (
 type CD struct{}
 
 const (
-	maxNewtonSteps = 2000
-	leastGrowth    = 16 // blocks that may join the working set at once
+	leastGrowth = 16 // blocks that may join the working set at once
 	// A zero block stays in the working set while its score is this near the
 	// level, which saves computing its part of the Gram matrix again.
 	nearLevel     = 0.9
@@ -31,9 +30,9 @@ func (CD) Solve(ctx context.Context, p *Problem) error {
 	if p.main.onlyToPolish {
 		p.main.spent = 0 // a factorisation would serve this solve alone
 	}
-	for range maxNewtonSteps {
-		c, stop := d.check()
-		if stop || ctx.Err() != nil {
+	for {
+		c, stop := d.check(ctx)
+		if stop {
 			break
 		}
 		if c.Gap < briskProgress*lastGap {

@@ -21,8 +21,8 @@ func (FeatureSign) Solve(ctx context.Context, p *Problem) error {
 	d := p.descend(20)
 	defer d.restore()
 	settled := false // whether the nonzero coefficients are optimal for their signs
-	for range 100 * (len(p.Blocks) + 10) {
-		if _, stop := d.check(); stop || ctx.Err() != nil {
+	for {
+		if _, stop := d.check(ctx); stop {
 			break
 		}
 		var active []*Block
@@ -49,7 +49,7 @@ func (FeatureSign) Solve(ctx context.Context, p *Problem) error {
 		s.h, s.byRows = p.Weights, false
 		s.buildGram(ctx)
 		settled = featureSignStep(s)
-		s.search(active)
+		s.search(ctx, active)
 	}
 	return ctx.Err()
 }

@@ -10,10 +10,8 @@ import (
 // are scaled by each block's norm. It handles every model.
 type FISTA struct{}
 
-const (
-	fistaChecks = 20_000 // of the gap
-	fistaStride = 10     // iterations between them
-)
+// fistaStride is the number of iterations between checks of the gap.
+const fistaStride = 10
 
 // Supports implements Solver.
 func (FISTA) Supports(*Model) bool { return true }
@@ -23,19 +21,18 @@ func (FISTA) Solve(ctx context.Context, p *Problem) error {
 	d := p.descend(200)
 	defer d.restore()
 	f := fista{p: p, lipschitz: p.Loss.smoothness(), t: 1}
-	for range fistaChecks {
-		if _, stop := d.check(); stop {
-			break
+	for {
+		if _, stop := d.check(ctx); stop {
+			return ctx.Err()
 		}
 		f.track(d.live)
 		for range fistaStride {
 			if ctx.Err() != nil {
 				return ctx.Err()
 			}
-			f.iterate()
+			f.iterate(ctx)
 		}
 	}
-	return nil
 }
 
 type fista struct {
@@ -69,11 +66,14 @@ func (f *fista) track(blocks []*Block) {
 }
 
 // moveTo sets the coefficients, and returns the smooth part of the objective.
-func (f *fista) moveTo(w []float64) float64 {
+func (f *fista) moveTo(ctx context.Context, w []float64) float64 {
 	p, ridge := f.p, 0.0
 	for _, b := range f.blocks {
 		for j := range b.Features {
 			feature := &b.Features[j]
+			for k := 0; p.Intercept && k < p.Outputs; k++ { // move the centred feature
+				p.Free[0].Coef[k] -= feature.Mean * (w[k] - feature.Coef[k])
+			}
 			w = w[copy(feature.Coef, w):]
 			for _, v := range feature.Coef {
 				ridge += p.ridge(feature) * v * v / 2
@@ -81,23 +81,24 @@ func (f *fista) moveTo(w []float64) float64 {
 		}
 	}
 	p.predict()
-	p.fitFree()
+	p.fitFree(ctx)
 	return p.value + ridge
 }
 
-func (f *fista) iterate() {
+func (f *fista) iterate(ctx context.Context) {
 	p, t := f.p, (1+math.Sqrt(1+4*f.t*f.t))/2
 	for i, x := range f.x {
 		f.v[i] = x + (f.t-1)/t*(x-f.previous[i])
 	}
-	smooth := f.moveTo(f.v)
+	smooth := f.moveTo(ctx, f.v)
 	for _, b := range f.blocks {
 		p.Correlate(b)
 	}
 	var uphill float64
-	for range 100 {
+	for ctx.Err() == nil && !math.IsInf(f.lipschitz, 1) {
 		var rise float64
-		if rise, uphill = f.propose(); f.moveTo(f.next) <= smooth+rise+1e-14*smooth {
+		rise, uphill = f.propose()
+		if f.moveTo(ctx, f.next) <= smooth+rise+objectiveNoise*smooth+p.rounding(0) {
 			break
 		}
 		f.lipschitz *= 2

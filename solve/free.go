@@ -23,7 +23,7 @@ const (
 )
 
 // independence returns that least norm, over the combinations that are not zero.
-func (p *Problem) independence(features []Feature) (float64, error) {
+func (p *Problem) independence(ctx context.Context, features []Feature) (float64, error) {
 	n := len(features)
 	if n < 2 {
 		return 1, nil
@@ -46,6 +46,9 @@ func (p *Problem) independence(features []Feature) (float64, error) {
 	}
 	gram := mat.NewSymDense(n, nil)
 	for j := range features {
+		if err := ctx.Err(); err != nil {
+			return 0, err
+		}
 		combine(func(i int) float64 { return max(0, 1-math.Abs(float64(i-j))) })
 		kernel.Mul(x, p.Weights)
 		sum := kernel.Sum(x)
@@ -83,30 +86,53 @@ func errCollinear(f *Feature) error {
 	return fmt.Errorf("the unpenalised feature %d is so nearly a combination of the others that no answer could be certified; centre the variables before taking their powers, or penalise or drop it", f.Number+1)
 }
 
+// The slope along the free features, in units of the residual's scale.
+const (
+	// roundingSlope is what rounding leaves of it at the minimum.
+	roundingSlope = 1024 * epsilon
+	// harmlessSlope is the most with which the residual still counts as a dual point.
+	// It adds its square to the gap.
+	harmlessSlope = 1e-9
+)
+
+// idleFreeSteps is how many of fitFree's steps may pass without any gain.
+const idleFreeSteps = 3
+
 // fitFree minimises over the unpenalised features. The residual is then
-// orthogonal to them, as a dual point must be.
-func (p *Problem) fitFree() {
-	const aim, enough = 1e-13, 1e-9
-	last := math.Inf(1)
-	for round := 0; len(p.Free) > 0; round++ {
-		var squares float64
-		for j := range p.Free {
-			f := &p.Free[j]
-			p.correlate(f)
-			for k, c := range f.Corr {
-				if c > 0 || !p.NonNeg || f.Number < 0 || f.Coef[k] > 0 {
-					squares += c / f.Norm * c / f.Norm
-				}
-			}
+// orthogonal to them, as a dual point must be. Newton's method at least halves the
+// slope or lowers the loss at each step, until rounding stops it.
+func (p *Problem) fitFree(ctx context.Context) {
+	bestSlope, bestValue := math.Inf(1), math.Inf(1)
+	for idle := 0; len(p.Free) > 0; {
+		slope := p.freeSlope()
+		harmless := slope <= harmlessSlope*p.scale
+		p.unfitted = math.Inf(1)
+		if harmless {
+			p.unfitted = slope * slope / p.independent / p.independent
 		}
-		slope := math.Sqrt(squares)
-		if p.unfitted = squares / p.independent / p.independent; !(slope <= enough*p.scale) {
-			p.unfitted = math.Inf(1)
+		idle++
+		if slope < bestSlope/2 || !harmless && p.value < bestValue*(1-objectiveNoise) {
+			idle, bestSlope, bestValue = 0, min(bestSlope, slope), min(bestValue, p.value)
 		}
-		if slope <= aim*p.scale || slope <= enough*p.scale && slope > last/2 || round == 100 {
+		if slope <= roundingSlope*p.scale || harmless && idle > 0 || idle > idleFreeSteps || ctx.Err() != nil {
 			return
 		}
-		last = slope
-		p.free.step(context.Background(), nil, 0)
+		p.free.step(ctx, nil, 0)
 	}
+}
+
+// freeSlope sets the Corr of the free features, and returns the norm of the loss's
+// gradient along them, each taken at unit norm.
+func (p *Problem) freeSlope() float64 {
+	var squares float64
+	for j := range p.Free {
+		f := &p.Free[j]
+		p.correlate(f)
+		for k, c := range f.Corr {
+			if c > 0 || !p.NonNeg || f.Number < 0 || f.Coef[k] > 0 {
+				squares += c / f.Norm * c / f.Norm
+			}
+		}
+	}
+	return math.Sqrt(squares)
 }

@@ -1,7 +1,9 @@
 package solve
 
 import (
+	"context"
 	"math"
+	"slices"
 	"sync"
 
 	"github.com/dass-lasso/dass/internal/kernel"
@@ -19,15 +21,19 @@ type Certificate struct {
 
 // Evaluate fits Free, recomputes the residual and every Corr from the
 // coefficients, and returns the certificate over Blocks.
-func (p *Problem) Evaluate() Certificate {
+func (p *Problem) Evaluate() Certificate { return p.EvaluateContext(context.Background()) }
+
+// EvaluateContext is Evaluate, but gives up fitting Free once ctx is done. The
+// certificate is then true and useless.
+func (p *Problem) EvaluateContext(ctx context.Context) Certificate {
 	p.predict()
-	return p.Certify(p.evaluate(p.Blocks))
+	return p.Certify(p.evaluate(ctx, p.Blocks))
 }
 
 // evaluate is Evaluate for a residual that is up to date, and returns the largest
 // dual norm. The blocks must include all active ones.
-func (p *Problem) evaluate(blocks []*Block) (largest float64) {
-	p.fitFree()
+func (p *Problem) evaluate(ctx context.Context, blocks []*Block) (largest float64) {
+	p.fitFree(ctx)
 	p.correlateAll(blocks)
 	for _, b := range blocks {
 		largest = max(largest, p.rescore(b))
@@ -87,8 +93,7 @@ func (p *Problem) certify(largest, enough float64) Certificate {
 			aligned += kernel.Dot(b.Features[j].Coef, b.Features[j].Corr)
 		}
 	}
-	// Never claim more digits than were computed.
-	c.Gap += max(p.Level()*norm-c.Scale*aligned, 0) + 0x1p-50*p.Level()*norm + p.unfitted
+	c.Gap += max(p.Level()*norm-c.Scale*aligned, 0) + p.rounding(norm) + p.unfitted
 	if c.Gap > enough && p.Loss != Squared {
 		c.Gap += (1 - c.Scale) * p.value // see loss.slack
 	} else if c.Scale < 1 {
@@ -97,88 +102,63 @@ func (p *Problem) certify(largest, enough float64) Certificate {
 	return c
 }
 
+// epsilon is the largest relative error of one operation in float64.
+const epsilon = 0x1p-53
+
+// rounding returns the digits that the gap's own arithmetic may have lost, so that
+// no more are claimed than were computed. A product of a feature and its
+// coefficient is rounded before it cancels against the others, which moves the loss
+// by about ε‖r‖·‖b‖·‖w‖. That counts when large features nearly cancel.
+func (p *Problem) rounding(penalty float64) float64 {
+	var terms float64
+	add := func(features []Feature) {
+		for j := range features {
+			f := &features[j]
+			if f.Active() {
+				terms += (f.Norm + math.Abs(f.Mean)*p.rootWeight) * kernel.Norm(f.Coef)
+			}
+		}
+	}
+	add(p.Free)
+	for _, b := range p.Blocks {
+		add(b.Features)
+	}
+	// ‖r‖² ≤ 2·smoothness·loss holds for every smooth loss that is never negative.
+	residual := math.Sqrt(2 * p.Loss.smoothness() * p.value)
+	return epsilon * (8*p.Level()*penalty + 2*residual*terms)
+}
+
+// LossAtOffset returns how much the loss of the last evaluation rises when offset
+// is added to the intercepts, as it is when they are rounded for a result.
+func (p *Problem) LossAtOffset(offset []float64) float64 {
+	// The intercept is optimal, so the rise is of second order.
+	size := kernel.Norm(offset) * p.rootWeight
+	if p.Loss == Squared || size*size <= epsilon*p.null {
+		return p.Loss.smoothness() * size * size / 2
+	}
+	e := slices.Clone(p.e)
+	for at := range e {
+		e[at] -= offset[at/p.Rows]
+	}
+	return max(0, p.loss.residual(e, make([]float64, len(e)))-p.value)
+}
+
 // Radius returns how far the optimal dual point can be from c's, with each row
 // divided by √ω: √(2·smoothness·gap) (Ndiaye et al., Gap Safe screening rules).
 func (p *Problem) Radius(c Certificate) float64 {
 	return math.Sqrt(2 * p.Loss.smoothness() * (c.Gap + 0x1p-48*c.Objective))
 }
 
-// GapSafe is the Problem.Screen that applies the Gap Safe sphere, to the block
-// and, for the sparse-group lasso, to each of its features. A ridge changes the
-// gap but not the test: it pulls nothing away from zero.
+// GapSafe is the Problem.Screen that applies the Gap Safe sphere to the block. A
+// ridge changes the gap but not the test: it pulls nothing away from zero.
 func GapSafe(p *Problem, b *Block, c Certificate) bool {
-	radius, sizes := p.Radius(c), p.sizes[:0]
+	p.sizes = p.sizes[:0]
 	for j := range b.Features {
 		if f := &b.Features[j]; f.screened {
-			sizes = append(sizes, 0)
+			p.sizes = append(p.sizes, 0)
 		} else {
-			sizes = append(sizes, c.Scale*p.Size(f.Corr))
+			p.sizes = append(p.sizes, c.Scale*p.Size(f.Corr))
 		}
 	}
-	if p.sizes = sizes; p.Rejects(sizes, b.Weight, b.Norm, radius, p.Level()) {
-		return true
-	}
-	for j := range b.Features {
-		if f := &b.Features[j]; len(sizes) > 1 && !f.Active() &&
-			p.RejectsFeature(sizes[j], f.Norm, radius, p.Level()) {
-			f.screened = true
-		}
-	}
-	return false
-}
-
-// A descent is the bookkeeping that the solvers share: which blocks dynamic
-// screening has left, and when to stop.
-type descent struct {
-	p    *Problem
-	live []*Block
-	// screening is cleared once the screened problem has been solved.
-	screening      bool
-	objective, gap float64 // the best so far
-	idle, patience int     // checks without progress, and how many to allow
-}
-
-func (p *Problem) descend(patience int) *descent {
-	p.predict()
-	live := append([]*Block(nil), p.Blocks...)
-	return &descent{p: p, live: live, screening: p.Screen != nil, objective: math.Inf(1), gap: math.Inf(1), patience: patience}
-}
-
-// check evaluates and screens, and reports whether to stop.
-func (d *descent) check() (c Certificate, stop bool) {
-	p := d.p
-	if c = p.certify(p.evaluate(d.live), p.Tolerance); c.Gap <= p.Tolerance && d.screening && d.restore() {
-		// A screened feature is zero at the optimum, but the dual point must
-		// still be feasible for it.
-		c = p.certify(p.evaluate(d.live), p.Tolerance)
-	}
-	if d.idle++; c.Objective < d.objective*(1-1e-12) || c.Gap < 0.9*d.gap {
-		d.idle, d.objective, d.gap = 0, min(d.objective, c.Objective), min(d.gap, c.Gap)
-	}
-	if !(c.Gap > p.Tolerance) || d.idle > d.patience {
-		return c, true
-	}
-	if d.screening {
-		kept := d.live[:0]
-		for _, b := range d.live {
-			if b.Active() && len(b.Features) == 1 || !p.Screen(p, b, c) || b.Active() {
-				kept = append(kept, b)
-			}
-		}
-		d.live = kept
-	}
-	return c, false
-}
-
-// restore ends screening, and reports whether that brought anything back.
-func (d *descent) restore() bool {
-	changed := len(d.live) < len(d.p.Blocks)
-	d.live, d.screening = append(d.live[:0], d.p.Blocks...), false
-	for _, b := range d.live {
-		for j := range b.Features {
-			changed = changed || b.Features[j].screened
-			b.Features[j].screened = false
-		}
-	}
-	return changed
+	return p.Rejects(p.sizes, b.Weight, b.Norm, p.Radius(c), p.Level())
 }

@@ -69,22 +69,25 @@ type logistic struct{ *Model }
 
 func (l logistic) residual(e, r []float64) float64 {
 	// Without weights, logarithms are taken of products of many terms at once.
-	value, product := 0.0, 1.0
+	var value kernel.ExactSum
+	product := 1.0
 	for i, y := range l.Y {
 		sign, w := 2*y-1, l.weight(i)
 		misfit := sign * e[i]
 		small := math.Exp(-math.Abs(misfit))
 		wrong := small / (1 + small)
 		if misfit > 0 {
-			wrong, value = 1-wrong, value+w*misfit
+			wrong = 1 - wrong
+			value.Add(w * misfit)
 		}
 		if r[i] = w * sign * wrong; w != 1 || small < 1e-4 {
-			value += w * math.Log1p(small)
+			value.Add(w * math.Log1p(small))
 		} else if product *= 1 + small; product > 1e200 {
-			value, product = value+math.Log(product), 1
+			value.Add(math.Log(product))
+			product = 1
 		}
 	}
-	return value + math.Log(product)
+	return value.Value() + math.Log(product)
 }
 
 func (l logistic) slack(r []float64, value, t float64) (sum float64) {
@@ -111,7 +114,8 @@ type multinomial struct {
 	row []float64
 }
 
-func (l *multinomial) residual(e, r []float64) (value float64) {
+func (l *multinomial) residual(e, r []float64) float64 {
+	var value kernel.ExactSum
 	n := l.Rows
 	l.row = kernel.Resize(l.row, l.Outputs)
 	for i := range n {
@@ -128,13 +132,13 @@ func (l *multinomial) residual(e, r []float64) (value float64) {
 			}
 		}
 		w, total := l.weight(i), others+l.row[class]
-		value += w * (math.Log1p(others+(l.row[class]-1)) + e[class*n+i] - least)
+		value.Add(w * (math.Log1p(others+(l.row[class]-1)) + (e[class*n+i] - least)))
 		for k, v := range l.row {
 			r[k*n+i] = -w * v / total
 		}
 		r[class*n+i] = w * others / total
 	}
-	return value
+	return value.Value()
 }
 
 func (l *multinomial) slack(r []float64, value, t float64) (sum float64) {

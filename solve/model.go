@@ -10,7 +10,9 @@
 package solve
 
 import (
+	"fmt"
 	"math"
+	"slices"
 
 	"github.com/dass-lasso/dass/internal/kernel"
 )
@@ -55,12 +57,29 @@ type Model struct {
 	Penalty
 }
 
+// check returns an error unless the model's vectors have its shape.
+func (m *Model) check() error {
+	switch {
+	case m.Rows < 1 || m.Outputs < 1 || len(m.Y) != m.Rows*m.Outputs:
+		return fmt.Errorf("a model of %d rows and %d outputs cannot have %d values in Y", m.Rows, m.Outputs, len(m.Y))
+	case m.Weights != nil && len(m.Weights) != m.Rows:
+		return fmt.Errorf("a model of %d rows cannot have %d Weights", m.Rows, len(m.Weights))
+	case m.Loss == Logistic && m.Outputs != 1:
+		return fmt.Errorf("the logistic loss has one output, and not %d", m.Outputs)
+	}
+	return nil
+}
+
 // A Feature is a column as the solver sees it, with its coefficients.
 type Feature struct {
 	// Column is Unit times the dictionary's, which absorbs standardising and
 	// the penalty factor. The dictionary's coefficients are Unit times Coef.
 	Column
 	Unit float64
+	// Shift has been subtracted from each of the column's unscaled values, if it
+	// lies far from zero and there is an intercept to make up for that.
+	// StoredScale is the Scale that the column came with.
+	Shift, StoredScale float64
 	// Number is the feature's place in the dictionary, or −1 for the intercept.
 	Number int
 	// Coef has a coefficient for each output, and Corr the feature's products
@@ -71,6 +90,7 @@ type Feature struct {
 	// Ridge is ρ.
 	Ridge float64
 
+	// screened is set only within the solvers of this package, which clear it.
 	screened bool
 }
 
@@ -131,13 +151,16 @@ func (m *Model) NewPreparer() *Preparer {
 func (p *Preparer) Feature(number int, c Column, factor float64) Feature {
 	m, k := p.model, p.model.Outputs
 	both := make([]float64, 2*k)
-	f := Feature{Column: c, Number: number, Unit: 1, Coef: both[:k:k], Corr: both[k:]}
-	p.values = c.Values(p.values)
-	mean, norm := kernel.Moments(c.Index, p.values, m.Weights, p.total, m.Intercept)
+	f := Feature{Column: c, Number: number, Unit: 1, StoredScale: c.Scale, Coef: both[:k:k], Corr: both[k:]}
+	mean, norm := p.moments(&f.Column, m.Intercept)
+	if m.Intercept && norm > 0 && math.Abs(mean)*math.Sqrt(p.total) > farFromZero*norm {
+		f.shift(mean/c.Scale, m.Rows)
+		mean, norm = p.moments(&f.Column, true)
+	}
 	if m.Standardize {
 		spread := norm
 		if !m.Intercept { // glmnet centres the variance even so
-			_, spread = kernel.Moments(c.Index, p.values, m.Weights, p.total, true)
+			_, spread = p.moments(&f.Column, true)
 		}
 		f.Unit = math.Sqrt(p.total) / spread
 	}
@@ -151,6 +174,37 @@ func (p *Preparer) Feature(number int, c Column, factor float64) Feature {
 		f.Mean = mean * f.Unit
 	}
 	return f
+}
+
+// farFromZero is the ratio of mean to standard deviation from which a feature is
+// shifted. Below it, centring within the products costs at most 8 of their 53 bits.
+const farFromZero = 256
+
+// shift replaces the column by a dense one, less the given unscaled value. The
+// differences are exact for values within a factor of 2 of it.
+func (f *Feature) shift(by float64, rows int) {
+	values := slices.Repeat([]float64{-by}, rows)
+	unscaled := f.Column
+	unscaled.Scale = 1
+	unscaled.AddTo(values, 1)
+	f.Shift, f.Column = by, Column{Scale: f.Scale, F64: values}
+}
+
+// Values that lie between these can be squared and summed without their Scale.
+const leastScale, largestScale = 1e-20, 1e20
+
+// moments returns a column's weighted mean and norm. It scales the results and not
+// the values, whose rounding would swamp a small spread about a large mean.
+func (p *Preparer) moments(c *Column, centred bool) (mean, norm float64) {
+	unscaled, scale := *c, c.Scale
+	unscaled.Scale = 1
+	if size := math.Abs(scale); size < leastScale || size > largestScale {
+		fraction, exponent := math.Frexp(scale) // a power of 2 rounds nothing
+		unscaled.Scale, scale = math.Ldexp(1, exponent), fraction
+	}
+	p.values = unscaled.Values(p.values)
+	mean, norm = kernel.Moments(c.Index, p.values, p.model.Weights, p.total, centred)
+	return mean * scale, norm * math.Abs(scale)
 }
 
 // Score returns the dual norm of the block's products with the residual, as of

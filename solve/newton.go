@@ -66,7 +66,7 @@ func (s *newton) step(ctx context.Context, blocks []*Block, factor float64) {
 		s.forget(s.features...)
 	}
 	if ctx.Err() == nil {
-		s.search(blocks)
+		s.search(ctx, blocks)
 	}
 }
 
@@ -200,7 +200,7 @@ func (s *newton) gramCurvature(j int) (largest float64) {
 }
 
 // search moves towards the model's minimiser, as far as lowers the objective.
-func (s *newton) search(blocks []*Block) {
+func (s *newton) search(ctx context.Context, blocks []*Block) {
 	p, outputs := s.p, s.p.Outputs
 	for j, f := range s.features { // back from centred variables
 		if mean := s.centre(f); mean != 0 {
@@ -232,7 +232,7 @@ func (s *newton) search(blocks []*Block) {
 		} else {
 			p.settle()
 		}
-		if p.objective(blocks) <= before+1e-13*(before+p.null) || length == 0 {
+		if p.objective(blocks) <= before+objectiveNoise*(before+p.null) || length == 0 || ctx.Err() != nil {
 			return
 		}
 		s.renew = true

@@ -13,7 +13,8 @@ type Solver interface {
 	// Solve improves the Coef of p's Blocks, starting from their present values,
 	// until p.Evaluate reports a gap of at most p.Tolerance or it can do no
 	// better. Neither is an error: the caller computes its own certificate.
-	// Evaluate fits p.Free, so a Solver may leave those alone.
+	// Evaluate fits p.Free, so a Solver may leave those alone. It must not change
+	// the features' values or the targets, which are the problem itself.
 	Solve(ctx context.Context, p *Problem) error
 	// Supports reports whether the Solver can handle the model. It looks at
 	// Loss, Outputs and the options; Y may be nil.
@@ -37,13 +38,16 @@ type Problem struct {
 	Memory int64
 	// Workers is how many goroutines a solver may keep busy.
 	Workers int
+	// Progress, if not nil, is told of each certificate that a solver computes.
+	Progress func(Certificate)
 
-	loss  loss
-	e, r  []float64 // see loss
-	sums  []float64 // of each output's r, with an intercept
-	value float64   // of the loss
-	null  float64
-	scale float64 // of a residual
+	loss       loss
+	e, r       []float64 // see loss
+	sums       []float64 // of each output's r, with an intercept
+	value      float64   // of the loss
+	null       float64
+	scale      float64 // of a residual
+	rootWeight float64 // √Σω, the norm of a feature of ones
 	// unfitted bounds the squared norm of the residual's part in the span of Free,
 	// whose features are this independent.
 	unfitted, independent float64
@@ -54,12 +58,21 @@ type Problem struct {
 // NewProblem returns a Problem with no Blocks, and with the intercept and the
 // unpenalised features fitted. It fails if those are nearly, but not exactly,
 // collinear.
-func NewProblem(m *Model, unpenalised []Feature) (_ *Problem, err error) {
+func NewProblem(m *Model, unpenalised []Feature) (*Problem, error) {
+	return NewProblemContext(context.Background(), m, unpenalised)
+}
+
+// NewProblemContext is NewProblem, but gives up once ctx is done.
+func NewProblemContext(ctx context.Context, m *Model, unpenalised []Feature) (_ *Problem, err error) {
+	if err := m.check(); err != nil {
+		return nil, err
+	}
 	p := &Problem{Model: m, Memory: 64 << 20, independent: 1, loss: newLoss(m), e: make([]float64, len(m.Y)), sums: make([]float64, m.Outputs)}
 	if p.r = p.e; m.Loss != Squared || m.Weights != nil {
 		p.r = make([]float64, len(m.Y))
 	}
 	p.main.p, p.free.p = p, p
+	p.rootWeight = math.Sqrt(m.NewPreparer().total)
 	if m.Intercept {
 		ones := Column{Scale: 1, U8: slices.Repeat([]uint8{1}, m.Rows)}
 		plain := Model{Rows: m.Rows, Outputs: m.Outputs, Weights: m.Weights}
@@ -67,15 +80,15 @@ func NewProblem(m *Model, unpenalised []Feature) (_ *Problem, err error) {
 	}
 	p.predict()
 	p.scale = math.Sqrt(p.value)
-	p.fitFree()
+	p.fitFree(ctx)
 	p.null = p.value
 	unpenalised = slices.DeleteFunc(slices.Clone(unpenalised), func(f Feature) bool { return f.Norm == 0 })
-	if p.independent, err = p.independence(unpenalised); err != nil {
+	if p.independent, err = p.independence(ctx, unpenalised); err != nil {
 		return nil, err
 	}
 	p.Free = append(p.Free, unpenalised...)
-	p.fitFree()
-	return p, nil
+	p.fitFree(ctx)
+	return p, ctx.Err()
 }
 
 // Memory returns what a Problem holds for a model of this shape, apart from

@@ -122,6 +122,7 @@ func (a *app) prepare(cmd *cobra.Command, _ []string) (err error) {
 	}
 	if !a.quiet {
 		a.resources.Progress = a.progress.update
+		a.resources.Solving = a.progress.solving
 		a.progress.start(a.name)
 	}
 	if err := a.resources.LimitProcess(); err != nil {

@@ -8,6 +8,9 @@ import (
 	"time"
 
 	"golang.org/x/term"
+
+	"github.com/dass-lasso/dass/dass"
+	"github.com/dass-lasso/dass/internal/render"
 )
 
 // A progress shows long work on standard error: as a bar on a terminal, and as an
@@ -16,6 +19,7 @@ type progress struct {
 	mu          sync.Mutex
 	stage       string
 	done, total int64
+	solve       *dass.SolveState // the latest, if any
 	drawn       bool
 	quit        chan struct{}
 }
@@ -25,13 +29,40 @@ const (
 	barPeriod = 100 * time.Millisecond
 	lineDelay = 3 * time.Second // doubling, up to lineMost
 	lineMost  = time.Minute
-	barWidth  = 24
+	barWidth  = 10 // leaves room for the state of a solve in 80 columns
 )
 
 func (p *progress) update(stage string, done, total int64) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.stage, p.done, p.total = stage, done, total
+}
+
+func (p *progress) solving(state dass.SolveState) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.solve = &state
+}
+
+// text says what is being done. Once a solve is under way, its state says more
+// than the progress of its latest sweep does.
+func (p *progress) text(bar bool) string {
+	text := p.stage
+	if p.total > 0 {
+		share := min(float64(p.done)/float64(p.total), 1)
+		if bar {
+			filled := int(share * barWidth)
+			text += " [" + strings.Repeat("=", filled) + strings.Repeat(" ", barWidth-filled) + "]"
+		}
+		text += fmt.Sprintf(" %.0f%%", 100*share)
+	}
+	if p.solve == nil {
+		return text
+	}
+	if p.stage == "sweeping" || p.stage == "reading" || p.total == 0 {
+		text = "solving"
+	}
+	return fmt.Sprintf("%s, λ %.3g, %s, gap %.0e", text, p.solve.Lambda, render.Plural(p.solve.Nonzeros, "nonzero"), p.solve.RelativeGap)
 }
 
 func (p *progress) start(name string) {
@@ -62,14 +93,7 @@ func (p *progress) draw(name string, terminal bool, elapsed time.Duration) {
 	if p.quit == nil {
 		return
 	}
-	text := p.stage
-	if p.total > 0 {
-		share := min(float64(p.done)/float64(p.total), 1)
-		if filled := int(share * barWidth); terminal {
-			text += " [" + strings.Repeat("=", filled) + strings.Repeat(" ", barWidth-filled) + "]"
-		}
-		text += fmt.Sprintf(" %.0f%%", 100*share)
-	}
+	text := p.text(terminal)
 	if p.drawn = terminal; terminal {
 		fmt.Fprintf(os.Stderr, "\r%s, %v\x1b[K", text, elapsed)
 	} else {

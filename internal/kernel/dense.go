@@ -23,8 +23,20 @@ func axpy[T Number](a float64, x []T, y []float64) {
 	}
 }
 
+// pairwiseFrom is the length above which a sum is split in halves. Its rounding
+// error then grows with the logarithm of the length, and not with the length
+// (Higham, Accuracy and Stability of Numerical Algorithms, §4.2).
+const pairwiseFrom = 2048
+
+// half returns where to split a sum, at a multiple of every kernel's step.
+func half(n int) int { return n / 2 &^ 63 }
+
 // Dot returns Σ x[i]·y[i].
 func Dot(x, y []float64) float64 {
+	if len(x) > pairwiseFrom {
+		at := half(len(x))
+		return Dot(x[:at], y[:at]) + Dot(x[at:], y[at:])
+	}
 	if h := head(len(x), 16); h > 0 {
 		return dotF64(&x[0], &y[:h][0], h) + dot(x[h:], y[h:])
 	}
@@ -41,6 +53,10 @@ func Axpy(a float64, x, y []float64) {
 }
 
 func dotBytes(x []uint8, y []float64) float64 {
+	if len(x) > pairwiseFrom {
+		at := half(len(x))
+		return dotBytes(x[:at], y[:at]) + dotBytes(x[at:], y[at:])
+	}
 	if h := head(len(x), 16); h > 0 {
 		return dotU8(&x[0], &y[:h][0], h) + dot(x[h:], y[h:])
 	}
@@ -56,6 +72,10 @@ func axpyBytes(a float64, x []uint8, y []float64) {
 }
 
 func dotSingles(x []float32, y []float64) float64 {
+	if len(x) > pairwiseFrom {
+		at := half(len(x))
+		return dotSingles(x[:at], y[:at]) + dotSingles(x[at:], y[at:])
+	}
 	if h := head(len(x), 16); h > 0 {
 		return dotF32(&x[0], &y[:h][0], h) + dot(x[h:], y[h:])
 	}
@@ -75,6 +95,10 @@ func Norm(x []float64) float64 { return math.Sqrt(Dot(x, x)) }
 
 // Sum returns Σ x[i].
 func Sum(x []float64) float64 {
+	if len(x) > pairwiseFrom {
+		at := half(len(x))
+		return Sum(x[:at]) + Sum(x[at:])
+	}
 	var a, b, c, d float64
 	for ; len(x) >= 4; x = x[4:] {
 		a, b, c, d = a+x[0], b+x[1], c+x[2], d+x[3]

@@ -2,49 +2,90 @@ package kernel
 
 import "math"
 
+// keptDigits is the least share of the sum of squares that must be left, once the
+// mean's part is subtracted, for the difference to keep 13 of its 16 digits.
+const keptDigits = 1e-3
+
 // Moments returns the weighted mean of a column with these rows and values,
 // and its weighted norm about that mean or, unless centred, about zero. A nil
 // index is dense, nil weights are ones, and total is the sum of all weights.
 //
-// A column that is constant up to rounding has a centred norm of exactly 0.
+// The centred norm is 0 only if the column is exactly constant over the rows that
+// have weight. It is accurate however large the mean.
 func Moments(index []uint32, values, weights []float64, total float64, centred bool) (mean, norm float64) {
-	weight := func(k int) float64 {
-		if len(index) > 0 {
-			k = int(index[k])
-		}
-		return weights[k]
-	}
-	var held, squares float64
+	var squares float64
 	if weights == nil {
-		held, mean, squares = float64(len(values)), Sum(values), Dot(values, values)
+		mean, squares = Sum(values), Dot(values, values)
 	} else {
-		for k, v := range values {
-			w := weight(k)
-			held, mean, squares = held+w, mean+w*v, squares+w*v*v
-		}
+		mean, squares = weightedSums(index, values, weights)
 	}
 	mean /= total
 	if !centred {
 		return mean, math.Sqrt(squares)
 	}
-	if spread := squares - total*mean*mean; spread > 1e-3*squares {
+	if spread := squares - total*mean*mean; spread > keptDigits*squares {
 		return mean, math.Sqrt(spread)
 	}
-	// The mean dominates, so the difference above has lost its digits.
-	var spread, drift float64
-	if absent := total - held; absent > 1e-12*total {
-		spread, drift = absent*mean*mean, -absent*mean
-	}
-	for k, v := range values {
-		w := 1.0
-		if weights != nil {
-			w = weight(k)
+	return momentsFarFromZero(index, values, weights, total)
+}
+
+func weightedSums(index []uint32, values, weights []float64) (sum, squares float64) {
+	if len(index) == 0 {
+		for i, v := range values {
+			weighted := weights[i] * v
+			sum, squares = sum+weighted, squares+weighted*v
 		}
-		spread, drift = spread+w*(v-mean)*(v-mean), drift+w*(v-mean)
 	}
-	mean += drift / total
-	if spread -= drift * drift / total; spread <= 1e-28*squares {
-		return mean, 0
+	for k, i := range index {
+		weighted := weights[i] * values[k]
+		sum, squares = sum+weighted, squares+weighted*values[k]
 	}
-	return mean, math.Sqrt(spread)
+	return sum, squares
+}
+
+// momentsFarFromZero works on differences from the value with the most weight,
+// which are exact for the values near it.
+func momentsFarFromZero(index []uint32, values, weights []float64, total float64) (mean, norm float64) {
+	column := Column{Index: index}
+	weight := func(k int) float64 {
+		if weights == nil {
+			return 1
+		}
+		return weights[column.Row(k)]
+	}
+	var origin, heaviest float64
+	for k, v := range values {
+		if weight(k) > heaviest {
+			origin, heaviest = v, weight(k)
+		}
+	}
+	absent := absentWeight(index, len(values), weights, total)
+	drift := -absent * origin
+	for k, v := range values {
+		drift += weight(k) * (v - origin)
+	}
+	drift /= total
+	spread := absent * (origin + drift) * (origin + drift)
+	for k, v := range values {
+		deviation := (v - origin) - drift
+		spread += weight(k) * deviation * deviation
+	}
+	return origin + drift, math.Sqrt(spread)
+}
+
+// absentWeight returns the weight of the rows at which a column holds no value. It
+// adds them up, since a difference of two large sums could hide a light row.
+func absentWeight(index []uint32, held int, weights []float64, total float64) (sum float64) {
+	if weights == nil {
+		return total - float64(held)
+	}
+	if len(index) == 0 {
+		return Sum(weights[held:])
+	}
+	from := 0
+	for _, i := range index {
+		sum += Sum(weights[from:i])
+		from = int(i) + 1
+	}
+	return sum + Sum(weights[from:])
 }

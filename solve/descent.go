@@ -1,0 +1,99 @@
+package solve
+
+import (
+	"context"
+	"math"
+)
+
+// A descent is the bookkeeping that the solvers share: which blocks dynamic
+// screening has left, and when to stop.
+type descent struct {
+	p    *Problem
+	live []*Block
+	// screening is cleared once the screened problem has been solved.
+	screening bool
+
+	objective, gap float64 // at the last gain
+	idle, patience int     // checks since then, and how many to allow
+}
+
+const (
+	// A check gains if the gap has fallen to gapGain of what it was at the last gain,
+	// or the objective by objectiveGain of the gap, and by more than its rounding.
+	// Slower progress would take millions of checks to close the gap.
+	gapGain       = 0.9
+	objectiveGain = 1e-6
+	// objectiveNoise bounds the relative rounding error of the objective, whose sums
+	// are pairwise.
+	objectiveNoise = 512 * epsilon
+)
+
+// descend starts a descent that ends after patience checks without a gain.
+func (p *Problem) descend(patience int) *descent {
+	p.predict()
+	live := append([]*Block(nil), p.Blocks...)
+	return &descent{p: p, live: live, screening: p.Screen != nil, objective: math.Inf(1), gap: math.Inf(1), patience: patience}
+}
+
+// check evaluates and screens, and reports whether to stop.
+func (d *descent) check(ctx context.Context) (c Certificate, stop bool) {
+	p := d.p
+	c = p.certify(p.evaluate(ctx, d.live), p.Tolerance)
+	if c.Gap <= p.Tolerance && d.screening && d.restore() {
+		// A screened feature is zero at the optimum, but the dual point must
+		// still be feasible for it.
+		c = p.certify(p.evaluate(ctx, d.live), p.Tolerance)
+	}
+	if p.Progress != nil {
+		p.Progress(c)
+	}
+	if d.stalled(c) || !(c.Gap > p.Tolerance) || ctx.Err() != nil {
+		return c, true
+	}
+	if d.screening {
+		d.screen(c)
+	}
+	return c, false
+}
+
+// stalled records a check, and reports whether gains have ceased.
+func (d *descent) stalled(c Certificate) bool {
+	d.idle++
+	if d.objective-c.Objective > max(objectiveNoise*c.Objective, objectiveGain*c.Gap) || c.Gap < gapGain*d.gap {
+		d.idle, d.objective, d.gap = 0, min(d.objective, c.Objective), min(d.gap, c.Gap)
+	}
+	return d.idle > d.patience
+}
+
+// screen drops the zero blocks that Problem.Screen rejects. Within the groups that
+// stay, it applies the Gap Safe sphere to each feature.
+func (d *descent) screen(c Certificate) {
+	p, kept := d.p, d.live[:0]
+	radius := p.Radius(c)
+	for _, b := range d.live {
+		if !b.Active() && p.Screen(p, b, c) {
+			continue
+		}
+		kept = append(kept, b)
+		for j := 0; len(b.Features) > 1 && j < len(b.Features); j++ {
+			f := &b.Features[j]
+			if !f.Active() && p.RejectsFeature(c.Scale*p.Size(f.Corr), f.Norm, radius, p.Level()) {
+				f.screened = true
+			}
+		}
+	}
+	d.live = kept
+}
+
+// restore ends screening, and reports whether that brought anything back.
+func (d *descent) restore() bool {
+	changed := len(d.live) < len(d.p.Blocks)
+	d.live, d.screening = append(d.live[:0], d.p.Blocks...), false
+	for _, b := range d.live {
+		for j := range b.Features {
+			changed = changed || b.Features[j].screened
+			b.Features[j].screened = false
+		}
+	}
+	return changed
+}
