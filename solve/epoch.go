@@ -113,7 +113,7 @@ func (s *newton) set(j int, to []float64) (largest float64) {
 			kernel.Axpy(-d, s.gram.row(j*outputs+k), s.g)
 		}
 	default:
-		kernel.AddOuter(s.g, -1, s.gram.row(j), s.change)
+		addOuter(s.g, -1, s.gram.row(j), s.change)
 	}
 	return largest
 }

@@ -90,7 +90,7 @@ func (q *hessian) addCoupled(index []uint32, x, change []float64) {
 	for k, d := range change {
 		h, s, mix, sum := p.output(q.h, k), p.output(q.s, k), q.mix[:len(x)], 0.0
 		if len(index) == 0 {
-			sum = kernel.AddProduct(s, x, h, d, mix)
+			sum = addProduct(s, x, h, d, mix)
 		}
 		for at, i := range index {
 			v := x[at] * h[i] * (d - mix[at])

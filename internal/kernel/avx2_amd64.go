@@ -1,6 +1,10 @@
 package kernel
 
-import "golang.org/x/sys/cpu"
+import (
+	"unsafe"
+
+	"golang.org/x/sys/cpu"
+)
 
 var hasSIMD = cpu.X86.HasAVX2 && cpu.X86.HasFMA && cpu.X86.HasBMI2
 
@@ -55,7 +59,28 @@ func addConstant(data *byte, count int, gapBits uint, sums *float32, n, at int, 
 func addCounts(data *byte, count int, gapBits, valueBits uint, sums *float32, n, at int, a float32) int
 
 //go:noescape
-func addProduct(s, x, y *float64, a float64, z *float64, n int) float64
+func dotU8x32(x *uint8, y *float32, n int) float32
 
 //go:noescape
-func dotU8x32(x *uint8, y *float32, n int) float32
+func tileF64(x *[tileColumns]unsafe.Pointer, y *[tileVectors]*float64, n int, sums *Tile)
+
+//go:noescape
+func tileF32(x *[tileColumns]unsafe.Pointer, y *[tileVectors]*float64, n int, sums *Tile)
+
+//go:noescape
+func tileU8(x *[tileColumns]unsafe.Pointer, y *[tileVectors]*float64, n int, sums *Tile)
+
+//go:noescape
+func combineF64(a *[combineColumns]float64, x *[combineColumns]unsafe.Pointer, y *float64, n int)
+
+//go:noescape
+func combineF32(a *[combineColumns]float64, x *[combineColumns]unsafe.Pointer, y *float64, n int)
+
+//go:noescape
+func combineU8(a *[combineColumns]float64, x *[combineColumns]unsafe.Pointer, y *float64, n int)
+
+//go:noescape
+func expNegative(x *float64, n int, constants *float64)
+
+//go:noescape
+func log1pUnit(dst, x *float64, n int, constants *float64)

@@ -340,26 +340,3 @@ done:
 	VADDPD OFFSET(DI)(AX*8), Y4, Y4; \
 	VMOVUPD Y4, OFFSET(DI)(AX*8)
 
-// func addProduct(s, x, y *float64, a float64, z *float64, n int) float64
-TEXT ·addProduct(SB), NOSPLIT, $0-56
-	MOVQ s+0(FP), DI
-	MOVQ x+8(FP), SI
-	MOVQ y+16(FP), BX
-	ZERO4
-	VBROADCASTSD a+24(FP), Y3
-	MOVQ z+32(FP), DX
-	MOVQ n+40(FP), CX
-	XORQ AX, AX
-loop:
-	PRODUCT(0, Y0)
-	PRODUCT(32, Y1)
-	ADDQ $8, AX
-	CMPQ AX, CX
-	JL loop
-	VADDPD Y1, Y0, Y0
-	VEXTRACTF128 $1, Y0, X1
-	VADDPD X1, X0, X0
-	VHADDPD X0, X0, X0
-	VZEROUPPER
-	MOVSD X0, ret+48(FP)
-	RET

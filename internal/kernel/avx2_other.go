@@ -2,6 +2,8 @@
 
 package kernel
 
+import "unsafe"
+
 // Without vector kernels head returns 0, so nothing below is reached.
 const (
 	hasSIMD = false
@@ -32,5 +34,24 @@ func addConstant(data *byte, count int, gapBits uint, sums *float32, n, at int, 
 func addCounts(data *byte, count int, gapBits, valueBits uint, sums *float32, n, at int, a float32) int {
 	panic(absent)
 }
-func addProduct(s, x, y *float64, a float64, z *float64, n int) float64 { panic(absent) }
-func dotU8x32(x *uint8, y *float32, n int) float32                      { panic(absent) }
+func dotU8x32(x *uint8, y *float32, n int) float32 { panic(absent) }
+func tileF64(x *[tileColumns]unsafe.Pointer, y *[tileVectors]*float64, n int, sums *Tile) {
+	panic(absent)
+}
+func tileF32(x *[tileColumns]unsafe.Pointer, y *[tileVectors]*float64, n int, sums *Tile) {
+	panic(absent)
+}
+func tileU8(x *[tileColumns]unsafe.Pointer, y *[tileVectors]*float64, n int, sums *Tile) {
+	panic(absent)
+}
+func combineF64(a *[combineColumns]float64, x *[combineColumns]unsafe.Pointer, y *float64, n int) {
+	panic(absent)
+}
+func combineF32(a *[combineColumns]float64, x *[combineColumns]unsafe.Pointer, y *float64, n int) {
+	panic(absent)
+}
+func combineU8(a *[combineColumns]float64, x *[combineColumns]unsafe.Pointer, y *float64, n int) {
+	panic(absent)
+}
+func expNegative(x *float64, n int, constants *float64)    { panic(absent) }
+func log1pUnit(dst, x *float64, n int, constants *float64) { panic(absent) }

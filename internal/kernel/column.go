@@ -1,28 +1,103 @@
 package kernel
 
+import (
+	"slices"
+	"unsafe"
+)
+
 // A Column is one feature in memory, in the narrowest type that holds it.
 // Its values are Scale times those of U8, F32 or F64, of which at most one is
 // set. With an Index it is sparse, and all values are Scale when none is set.
-// The zero Column is a feature of zeros.
+// A column that is held in any other way has only a Scale and a Coding. The zero
+// Column is a feature of zeros.
 type Column struct {
-	Index []uint32 // ascending rows of the values
-	Scale float64
-	U8    []uint8
-	F32   []float32
-	F64   []float64
+	Index  []uint32 // ascending rows of the values
+	Scale  float64
+	U8     []uint8
+	F32    []float32
+	F64    []float64
+	Coding Coding
+}
+
+// A Coding holds a column's unscaled values in a way of its own, such as packed or
+// in a file. It is the one seam for a kind of feature: everything reaches values
+// through the methods of Column, and those ask the Coding. It must be safe for
+// concurrent use. Package columntest checks one against plain arrays.
+type Coding interface {
+	// Len, Dense, Dot and AddTo mean what they do for a Column with a Scale of 1.
+	Len() int
+	Dense() bool
+	Dot(x []float64) float64
+	AddTo(x []float64, a float64)
+	// Bytes returns the memory that the values take.
+	Bytes() int64
+	// Cost returns about how many nanoseconds Dot takes.
+	Cost() float64
+	// View calls use with the values as a Column that has no Coding and a Scale of
+	// 1. That is valid only during the call.
+	View(use func(Column))
+}
+
+// View calls use with the same values as a column that has no Coding, and so an
+// Index if it is sparse. That is valid only during the call.
+func (c *Column) View(use func(*Column)) {
+	if c.Coding == nil {
+		use(c)
+		return
+	}
+	scale := c.Scale
+	c.Coding.View(func(plain Column) {
+		plain.Scale = scale
+		use(&plain)
+	})
+}
+
+// Rough nanoseconds of a product, for choosing between ways to the same answer.
+const (
+	perColumn      = 10   // the call, and a mispredicted end of the loop
+	perSparseValue = 1    // a load from a random place
+	perDenseValue  = 0.1  // a vector multiply-add
+	perDenseByte   = 0.07 // fetching from beyond the core's own caches
+)
+
+// Cost returns about how many nanoseconds Dot or AddTo takes.
+func (c *Column) Cost() float64 {
+	switch {
+	case c.Coding != nil:
+		return c.Coding.Cost()
+	case c.Dense():
+		return perColumn + perDenseValue*float64(c.Len()) + perDenseByte*float64(c.PlainBytes())
+	}
+	return perColumn + perSparseValue*float64(c.Len())
 }
 
 // Len returns the number of values held.
-func (c *Column) Len() int { return max(len(c.Index), len(c.U8), len(c.F32), len(c.F64)) }
+func (c *Column) Len() int {
+	if c.Coding != nil {
+		return c.Coding.Len()
+	}
+	return max(len(c.Index), len(c.U8), len(c.F32), len(c.F64))
+}
 
 // Dense reports whether the column holds a value for every row.
-func (c *Column) Dense() bool { return len(c.Index) == 0 && c.Len() > 0 }
+func (c *Column) Dense() bool {
+	if c.Coding != nil {
+		return c.Coding.Dense()
+	}
+	return len(c.Index) == 0 && c.Len() > 0
+}
+
+// PlainBytes returns the size of Index, U8, F32 and F64.
+func (c *Column) PlainBytes() int { return 4*len(c.Index) + len(c.U8) + 4*len(c.F32) + 8*len(c.F64) }
 
 // Bytes returns the memory that the column takes, its header and the
 // allocator's rounding included.
 func (c *Column) Bytes() int64 {
-	data := 4*len(c.Index) + len(c.U8) + 4*len(c.F32) + 8*len(c.F64)
-	return int64(data + data/8 + 128)
+	data := int64(c.PlainBytes())
+	if c.Coding != nil {
+		data = c.Coding.Bytes()
+	}
+	return data + data/8 + int64(unsafe.Sizeof(*c))
 }
 
 // Dot returns the inner product with x.
@@ -30,6 +105,8 @@ func (c *Column) Dot(x []float64) float64 {
 	sparse := len(c.Index) > 0
 	var sum float64
 	switch {
+	case c.Coding != nil:
+		sum = c.Coding.Dot(x)
 	case len(c.U8) > 0 && sparse:
 		sum = sparseDot(c.Index, c.U8, x)
 	case len(c.U8) > 0:
@@ -53,6 +130,8 @@ func (c *Column) AddTo(x []float64, a float64) {
 	sparse := len(c.Index) > 0
 	a *= c.Scale
 	switch {
+	case c.Coding != nil:
+		c.Coding.AddTo(x, a)
 	case len(c.U8) > 0 && sparse:
 		sparseAxpy(a, c.Index, c.U8, x)
 	case len(c.U8) > 0:
@@ -72,11 +151,35 @@ func (c *Column) AddTo(x []float64, a float64) {
 	}
 }
 
+// Sums returns Σ weights[i]·v and Σ weights[i]·v² over the column's values v.
+func (c *Column) Sums(weights []float64) (sum, squares float64) {
+	switch {
+	case c.Coding != nil:
+		var viewed [2]float64
+		c.Coding.View(func(plain Column) { viewed[0], viewed[1] = plain.Sums(weights) })
+		sum, squares = viewed[0], viewed[1]
+	case len(c.U8) > 0:
+		sum, squares = weightedSums(c.Index, c.U8, weights)
+	case len(c.F32) > 0:
+		sum, squares = weightedSums(c.Index, c.F32, weights)
+	case len(c.F64) > 0:
+		sum, squares = weightedSums(c.Index, c.F64, weights)
+	default:
+		sum = sumAt(c.Index, weights)
+		squares = sum
+	}
+	return c.Scale * sum, c.Scale * (c.Scale * squares)
+}
+
 // AddWeighted adds a times a sparse column times weights to x, row by row, and
 // returns the sum of what it added.
 func (c *Column) AddWeighted(x []float64, a float64, weights []float64) (sum float64) {
 	a *= c.Scale
 	switch {
+	case c.Coding != nil:
+		var viewed float64
+		c.Coding.View(func(plain Column) { viewed = plain.AddWeighted(x, a, weights) })
+		return viewed
 	case len(c.U8) > 0:
 		return weightedAxpy(a, c.Index, c.U8, weights, x)
 	case len(c.F32) > 0:
@@ -93,6 +196,14 @@ func (c *Column) AddWeighted(x []float64, a float64, weights []float64) (sum flo
 
 // Values returns the values held, scaled, reusing buf.
 func (c *Column) Values(buf []float64) []float64 {
+	if c.Coding != nil {
+		viewed, scale := buf, c.Scale
+		c.Coding.View(func(plain Column) {
+			plain.Scale = scale
+			viewed = plain.Values(viewed)
+		})
+		return viewed
+	}
 	packed := Column{Scale: c.Scale, U8: c.U8, F32: c.F32, F64: c.F64}
 	if packed.Len() > 0 {
 		buf = Zeroed(buf, c.Len())
@@ -108,13 +219,31 @@ func (c *Column) Values(buf []float64) []float64 {
 
 // Slice returns a column with only the values held at from ≤ k < to.
 func (c *Column) Slice(from, to int) Column {
-	return Column{cut(c.Index, from, to), c.Scale, cut(c.U8, from, to), cut(c.F32, from, to), cut(c.F64, from, to)}
+	if c.Coding != nil {
+		var own Column
+		c.Coding.View(func(plain Column) { own = plain.Slice(from, to).Clone() })
+		own.Scale = c.Scale
+		return own
+	}
+	return Column{Index: cut(c.Index, from, to), Scale: c.Scale, U8: cut(c.U8, from, to), F32: cut(c.F32, from, to), F64: cut(c.F64, from, to)}
+}
+
+// Clone returns a column that shares no slice with c.
+func (c Column) Clone() Column {
+	c.Index, c.U8, c.F32, c.F64 = slices.Clone(c.Index), slices.Clone(c.U8), slices.Clone(c.F32), slices.Clone(c.F64)
+	return c
 }
 
 func cut[T any](s []T, from, to int) []T { return s[min(from, len(s)):min(to, len(s))] }
 
-// Row returns the row of the k-th value held.
+// Row returns the row of the k-th value held. To go through the rows of a column
+// that has a Coding, View is much faster.
 func (c *Column) Row(k int) int {
+	if c.Coding != nil {
+		var row int
+		c.Coding.View(func(plain Column) { row = plain.Row(k) })
+		return row
+	}
 	if len(c.Index) == 0 {
 		return k
 	}
@@ -125,6 +254,8 @@ func (c *Column) Row(k int) int {
 func (c *Column) Clear(x []float64) {
 	if c.Dense() {
 		clear(x)
+	} else if c.Coding != nil {
+		c.Coding.View(func(plain Column) { plain.Clear(x) })
 	}
 	for _, i := range c.Index {
 		x[i] = 0

@@ -151,23 +151,12 @@ func MulAt(x []float64, index []uint32, y []float64) {
 	}
 }
 
-// AddProduct adds x[i]·y[i]·(a − z[i]) to s[i], and returns the sum of what it added.
-func AddProduct(s, x, y []float64, a float64, z []float64) (sum float64) {
-	s, y, z = s[:len(x)], y[:len(x)], z[:len(x)]
-	h := head(len(x), 8)
-	if h > 0 {
-		sum = addProduct(&s[0], &x[0], &y[0], a, &z[0], h)
+// Largest returns the largest |x[i]|.
+func Largest(x []float64) (largest float64) {
+	for _, v := range x {
+		if size := math.Abs(v); size > largest {
+			largest = size
+		}
 	}
-	for i := h; i < len(x); i++ {
-		v := x[i] * y[i] * (a - z[i])
-		s[i], sum = s[i]+v, sum+v
-	}
-	return sum
-}
-
-// AddOuter adds a·x[j]·y[k] to m[j·len(y) + k].
-func AddOuter(m []float64, a float64, x, y []float64) {
-	for j, v := range x {
-		axpy(a*v, y, m[j*len(y):])
-	}
+	return largest
 }

@@ -29,16 +29,18 @@ func Moments(index []uint32, values, weights []float64, total float64, centred b
 	return momentsFarFromZero(index, values, weights, total)
 }
 
-func weightedSums(index []uint32, values, weights []float64) (sum, squares float64) {
+func weightedSums[T Number](index []uint32, values []T, weights []float64) (sum, squares float64) {
 	if len(index) == 0 {
+		weights = weights[:len(values)]
 		for i, v := range values {
-			weighted := weights[i] * v
-			sum, squares = sum+weighted, squares+weighted*v
+			weighted := weights[i] * float64(v)
+			sum, squares = sum+weighted, squares+weighted*float64(v)
 		}
 	}
 	for k, i := range index {
-		weighted := weights[i] * values[k]
-		sum, squares = sum+weighted, squares+weighted*values[k]
+		v := float64(values[k])
+		weighted := weights[i] * v
+		sum, squares = sum+weighted, squares+weighted*v
 	}
 	return sum, squares
 }

@@ -1,0 +1,119 @@
+package kernel_test
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/dass-lasso/dass/internal/kernel"
+	"github.com/dass-lasso/dass/internal/kernel/columntest"
+)
+
+func as[T kernel.Number](values []float64) []T {
+	narrow := make([]T, len(values))
+	kernel.Cast(narrow, values)
+	return narrow
+}
+
+// sparse returns a kind that holds a third of the values, and only the nonzero ones.
+func sparse(kind columntest.Kind) columntest.Kind {
+	return columntest.Kind{
+		Draw: func(rng *rand.Rand) float64 { return float64(rng.IntN(3)/2) * kind.Draw(rng) },
+		Make: func(t *testing.T, values []float64) kernel.Column {
+			var index []uint32
+			for i, v := range values {
+				if v != 0 {
+					index = append(index, uint32(i))
+				}
+			}
+			c := kind.Make(t, slices.DeleteFunc(values, func(v float64) bool { return v == 0 }))
+			c.Index = index
+			return c
+		},
+	}
+}
+
+// twoBits is a Coding of four values to a byte.
+type twoBits struct {
+	packed []byte
+	rows   int
+}
+
+func (b twoBits) Len() int      { return b.rows }
+func (b twoBits) Dense() bool   { return true }
+func (b twoBits) Bytes() int64  { return int64(len(b.packed)) }
+func (b twoBits) Cost() float64 { return float64(b.rows) }
+
+func (b twoBits) View(use func(kernel.Column)) {
+	values := make([]uint8, b.rows)
+	for i := range values {
+		values[i] = b.packed[i/4] >> (i % 4 * 2) & 3
+	}
+	use(kernel.Column{Scale: 1, U8: values})
+}
+
+func (b twoBits) Dot(x []float64) (sum float64) {
+	b.View(func(c kernel.Column) { sum = c.Dot(x) })
+	return sum
+}
+
+func (b twoBits) AddTo(x []float64, a float64) { b.View(func(c kernel.Column) { c.AddTo(x, a) }) }
+
+func TestEveryKindOfColumnAgreesWithDenseArrays(t *testing.T) {
+	kinds := map[string]columntest.Kind{
+		"bytes": {
+			Draw: func(rng *rand.Rand) float64 { return float64(rng.IntN(256)) },
+			Make: func(_ *testing.T, v []float64) kernel.Column { return kernel.Column{U8: as[uint8](v)} },
+		},
+		"singles": {
+			Draw: func(rng *rand.Rand) float64 { return float64(float32(rng.NormFloat64())) },
+			Make: func(_ *testing.T, v []float64) kernel.Column { return kernel.Column{F32: as[float32](v)} },
+		},
+		"doubles": {
+			Draw: (*rand.Rand).NormFloat64,
+			Make: func(_ *testing.T, v []float64) kernel.Column { return kernel.Column{F64: v} },
+		},
+	}
+	for _, name := range []string{"bytes", "singles", "doubles"} {
+		kinds["sparse "+name] = sparse(kinds[name])
+	}
+	kinds["sparse ones"] = sparse(columntest.Kind{
+		Draw: func(*rand.Rand) float64 { return 1 },
+		Make: func(*testing.T, []float64) kernel.Column { return kernel.Column{} },
+	})
+	kinds["two bits"] = columntest.Kind{
+		Draw: func(rng *rand.Rand) float64 { return float64(rng.IntN(4)) },
+		Make: func(_ *testing.T, values []float64) kernel.Column {
+			b := twoBits{make([]byte, (len(values)+3)/4), len(values)}
+			for i, v := range values {
+				b.packed[i/4] |= byte(v) << (i % 4 * 2)
+			}
+			return kernel.Column{Coding: b}
+		},
+	}
+	for name, kind := range kinds {
+		t.Run(name, func(t *testing.T) { columntest.Check(t, kind) })
+	}
+}
+
+func TestExpAndLogAgreeWithTheStandardLibrary(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	x := []float64{0, math.Inf(-1), -1e300, -499.9, -1e-300}
+	for range 10_000 {
+		x = append(x, -math.Exp(3*rng.NormFloat64()))
+	}
+	exps, logs := slices.Clone(x), make([]float64, len(x))
+	kernel.ExpNegative(exps)
+	kernel.Log1pUnit(logs, exps)
+	for i, v := range x {
+		if !(math.Abs(exps[i]-math.Exp(v)) <= 0x1p-51*exps[i]+1e-217 && math.Abs(logs[i]-math.Log1p(exps[i])) <= 0x1p-50*logs[i]) {
+			t.Fatalf("at %v: exp %v, want %v; log %v, want %v", v, exps[i], math.Exp(v), logs[i], math.Log1p(exps[i]))
+		}
+	}
+	x[0] = math.NaN()
+	kernel.ExpNegative(x)
+	if !math.IsNaN(x[0]) {
+		t.Errorf("NaN became %v", x[0])
+	}
+}

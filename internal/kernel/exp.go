@@ -1,0 +1,58 @@
+package kernel
+
+import "math"
+
+// leastExponent is where ExpNegative stops falling. That is far below any rounding
+// error, and keeps later products out of the slow subnormal numbers.
+const leastExponent = -500
+
+// expConstants serve eˣ = 2ᵏ·eʳ, with |r| ≤ ½ ln 2.
+var expConstants = func() []float64 {
+	const (
+		rounder = 0x1.8p52      // adding it leaves a whole number in the low bits
+		ln2High = 0x1.62e42fp-1 // short enough for k times it to be exact
+		degree  = 13            // the next term of Taylor's series is below 2⁻⁵⁷
+	)
+	constants := []float64{leastExponent, math.Log2E, rounder, ln2High, math.Ln2 - ln2High}
+	for power := degree; power >= 0; power-- {
+		constants = append(constants, 1/math.Gamma(float64(power+1)))
+	}
+	return constants
+}()
+
+// ExpNegative replaces each x[i] ≤ 0 by its exponential, to within two units in
+// the last place.
+func ExpNegative(x []float64) {
+	h := head(len(x), 16)
+	if h > 0 {
+		expNegative(&x[0], h, &expConstants[0])
+	}
+	for i := h; i < len(x); i++ {
+		x[i] = math.Exp(max(x[i], leastExponent))
+	}
+}
+
+// logConstants serve ln(1 + x) = 2(s + s³/3 + s⁵/5 + …), with s = x/(2 + x) ≤ ⅓.
+var logConstants = func() []float64 {
+	const (
+		floor = 1e-100 // added to s before squaring, to avoid subnormal numbers
+		terms = 17     // the next is below 2⁻⁵⁸
+	)
+	constants := []float64{floor}
+	for k := terms - 1; k >= 0; k-- {
+		constants = append(constants, 2/float64(2*k+1))
+	}
+	return constants
+}()
+
+// Log1pUnit sets dst[i] = ln(1 + x[i]), for x[i] between 0 and 1.
+func Log1pUnit(dst, x []float64) {
+	dst = dst[:len(x)]
+	h := head(len(x), 16)
+	if h > 0 {
+		log1pUnit(&dst[0], &x[0], h, &logConstants[0])
+	}
+	for i := h; i < len(x); i++ {
+		dst[i] = math.Log1p(x[i])
+	}
+}
