@@ -1,0 +1,45 @@
+package loss
+
+import (
+	"math"
+	"slices"
+
+	"github.com/dass-lasso/dass/internal/kernel"
+)
+
+// What the losses for labels share.
+
+const (
+	// MaxClasses is well above real use, and catches numbers mistaken for labels.
+	MaxClasses = 1000
+	// leastCurvature keeps Newton's steps finite where a row is fitted perfectly.
+	leastCurvature = 1e-14
+	// leastProbability is glmnet's floor, which keeps one confident mistake from
+	// making a held-out deviance infinite.
+	leastProbability = 1e-5
+	// tiny stands in for 0 under a logarithm or as a divisor.
+	tiny = 1e-300
+	// batch is how many rows go through the vector kernels at a time, on the stack.
+	batch = 256
+)
+
+// relativeEntropy returns KL(q‖p) for q = t·p + (1−t)·y, where wrong is the
+// probability that p gives to the classes other than y.
+func relativeEntropy(wrong, t, logT float64) float64 {
+	right := max(1-wrong, tiny)
+	return t*wrong*logT + (1-t*wrong)*math.Log1p((1-t)*wrong/right)
+}
+
+func softmax(z []float64) []float64 {
+	p, top := make([]float64, len(z)), slices.Max(z)
+	for k := range p {
+		p[k] = math.Exp(z[k] - top)
+	}
+	kernel.Scale(1/kernel.Sum(p), p)
+	return p
+}
+
+// deviance scores the probability that was given to the true class.
+func deviance(probability float64) float64 {
+	return -2 * math.Log(min(max(probability, leastProbability), 1-leastProbability))
+}

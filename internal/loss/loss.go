@@ -1,0 +1,118 @@
+// Package loss describes each loss once. Everything else asks the description, and
+// never tests a name: a new loss is one file here, and one line in the table.
+package loss
+
+// table lists the losses, the default first.
+var table = []*Loss{
+	&squared,
+	&logistic,
+	&multinomial,
+}
+
+// A Loss is all that dass knows about one way to measure misfit.
+type Loss struct {
+	Name string
+	Calculus
+
+	// MostClasses is 0 if the response is numbers. Otherwise it is labels, of up to
+	// this many classes.
+	MostClasses int
+	// OutputPerClass reports that each class has an output, with Y = 1 in its rows.
+	// Otherwise there is one output, and Y is the number of the class.
+	OutputPerClass bool
+	// CheckValue, if not nil, refuses a number that cannot be a response.
+	CheckValue func(y float64) error
+
+	// Quadratic reports that the loss is ½ω‖y − z‖². Its curvature is then constant,
+	// its dual is a projection, and a response may be centred, scaled or be several.
+	Quadratic bool
+	// Smoothness bounds the curvature for ω = 1. It is infinite if nothing does.
+	Smoothness float64
+	// Binomial reports the dual that the Slores rule is derived for.
+	Binomial bool
+
+	// Probabilities, for labels, is the inverse link: it returns the probability of
+	// each class, given a row's outputs z.
+	Probabilities func(z []float64) []float64
+	// HeldOut scores the outputs z of a row with the response y, for cross-validation.
+	// Measure names that score.
+	HeldOut func(y, z []float64) float64
+	Measure string
+}
+
+// Data is a response, or the part of it in the rows From ≤ i < To. Y, and every
+// other vector over rows and outputs, holds one whole output after another.
+type Data struct {
+	Rows, Outputs int
+	From, To      int
+	Y             []float64
+	Weights       []float64 // ω, or nil for ones
+}
+
+// Calculus is a loss F of the predictions z, summed over the rows of some Data. F
+// is convex and never negative.
+//
+// Predictions come as e = y − z if the loss is Quadratic, which keeps the digits of
+// a small misfit, and otherwise as e = −z. The residual is r = −∇F(z).
+type Calculus interface {
+	// Residual sets r, and returns F. For a Quadratic loss without weights, r may
+	// be e itself.
+	Residual(d Data, e, r []float64) float64
+	// Slack returns the Fenchel–Young gap F(z) + F*(−t·r) + t·zᵀr, given F(z) as
+	// value, for t in [0, 1). By convexity it is at most (1 − t)·F(z).
+	Slack(d Data, r []float64, value, t float64) float64
+	// Curvature returns ∂²F/∂z_k∂z_l for each row, in h or in a slice of its own,
+	// which may be nil for ones. k and l differ only with OutputPerClass.
+	Curvature(d Data, r []float64, k, l int, h []float64) []float64
+	// Along returns uᵀHu, uᵀHv and vᵀHv, for the Hessian H.
+	Along(d Data, r, u, v []float64) [3]float64
+}
+
+// Named returns the loss with this name, or nil. The empty name is the default's.
+func Named[S ~string](name S) *Loss {
+	for _, l := range table {
+		if l.Name == string(name) || name == "" {
+			return l
+		}
+	}
+	return nil
+}
+
+// OrDefault is Named, but returns the default for a name that it does not know.
+func OrDefault[S ~string](name S) *Loss {
+	if l := Named(name); l != nil {
+		return l
+	}
+	return table[0]
+}
+
+// Names lists the losses for which keep is true, or all if it is nil.
+func Names[S ~string](keep func(*Loss) bool) (names []S) {
+	for _, l := range table {
+		if keep == nil || keep(l) {
+			names = append(names, S(l.Name))
+		}
+	}
+	return names
+}
+
+// Classifies reports whether the response is labels.
+func (l *Loss) Classifies() bool { return l.MostClasses > 0 }
+
+// Outputs returns the number of outputs for a response with this many classes.
+func (l *Loss) Outputs(classes int) int {
+	if l.OutputPerClass {
+		return classes
+	}
+	return 1
+}
+
+func (d *Data) weight(i int) float64 {
+	if d.Weights == nil {
+		return 1
+	}
+	return d.Weights[i]
+}
+
+// output returns one output's part of a vector.
+func (d *Data) output(v []float64, k int) []float64 { return v[k*d.Rows+d.From : k*d.Rows+d.To] }
