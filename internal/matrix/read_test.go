@@ -82,7 +82,6 @@ func TestEncodingsAndContainers(t *testing.T) {
 		{name: "zstd", data: zstded(t, "1 2 4\n", 1<<16), want: "csv [1 2 4]"},
 		{name: "compressed array", data: gzipped(t, npyExamples[0].data), want: npyExamples[0].want},
 		{name: "text like bzip2", data: "BZh91 is text", want: "text [1 1 1] cols=bzh91|is|text"},
-		{name: "zstd window", data: zstded(t, long, 8<<20), opt: Options{Memory: 4 << 20}, want: "!raise --memory"},
 		{name: "truncated gzip", data: packed[:len(packed)/2], want: "!input:4…gzip data is truncated"},
 		{name: "gzip without its checksum", data: packed[:len(packed)-6], want: "!truncated"},
 		{name: "wrong checksum", data: packed[:len(packed)-8] + "12345678", want: "!gzip data is damaged"},

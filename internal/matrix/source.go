@@ -10,9 +10,6 @@ import (
 	"io"
 	"io/fs"
 	"os"
-
-	"github.com/klauspost/compress/gzip"
-	"github.com/klauspost/compress/zstd"
 )
 
 // headSize is how much of a file is looked at to tell text from other things.
@@ -33,7 +30,7 @@ func openSource(ctx context.Context, path string, opt Options) (*source, error) 
 	err := s.openRaw(path, opt.Stdin)
 	if err == nil {
 		s.Reader = bufio.NewReaderSize(s.meter, headSize)
-		err = s.decompress(opt.share(windowShare))
+		err = s.decompress(opt)
 	}
 	if err != nil {
 		s.close()
@@ -95,7 +92,7 @@ func (s *source) interrupt() {
 	}
 }
 
-func (s *source) decompress(window int) error {
+func (s *source) decompress(opt Options) error {
 	magic, err := s.Peek(10)
 	if err != nil && err != io.EOF {
 		return err
@@ -104,17 +101,16 @@ func (s *source) decompress(window int) error {
 	switch {
 	case bytes.HasPrefix(magic, []byte("\x1f\x8b")):
 		u.kind = "gzip"
-		if u.from, err = gzip.NewReader(s.Reader); err != nil {
+		if u.from, err = newGzipReader(s.Reader); err != nil {
 			return u.explain(err)
 		}
 	case isZstd(magic):
-		z, err := zstd.NewReader(s.Reader, zstd.WithDecoderConcurrency(1),
-			zstd.WithDecoderLowmem(true), zstd.WithDecoderMaxMemory(uint64(window)))
+		z, err := newZstdReader(s.Reader, opt)
 		if err != nil {
 			return err
 		}
 		u.kind, u.from = "zstd", z
-		s.closers = append(s.closers, z.Close)
+		s.closers = append(s.closers, z.decoder.Close)
 	case isBzip2(magic):
 		u.kind, u.from = "bzip2", bzip2.NewReader(s.Reader)
 	default:
@@ -122,11 +118,6 @@ func (s *source) decompress(window int) error {
 	}
 	s.Reader, s.seekable = bufio.NewReaderSize(u, headSize), nil
 	return nil
-}
-
-// isZstd also knows the skippable frame with which pzstd starts a file.
-func isZstd(magic []byte) bool {
-	return bytes.HasPrefix(magic, []byte("\x28\xb5\x2f\xfd")) || bytes.HasPrefix(magic, []byte("\x50\x2a\x4d\x18"))
 }
 
 // isBzip2 looks past "BZh", which text may start with, to the mark of the
@@ -208,10 +199,8 @@ func (u *unpacker) Read(p []byte) (n int, err error) {
 
 func (u *unpacker) explain(err error) error {
 	switch {
-	case err == nil, err == io.EOF, errors.Is(err, u.meter.err):
+	case err == nil, err == io.EOF, errors.Is(err, u.meter.err), errors.As(err, new(windowError)):
 		return err
-	case errors.Is(err, zstd.ErrWindowSizeExceeded), errors.Is(err, zstd.ErrDecoderSizeExceeded):
-		return errors.New("the zstd window needs more memory than is allowed; raise --memory, or decompress the file first")
 	case errors.Is(err, io.ErrUnexpectedEOF):
 		return fmt.Errorf("the %s data is truncated; copy or download the file again", u.kind)
 	}
