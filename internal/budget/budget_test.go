@@ -53,6 +53,22 @@ func TestGrant(t *testing.T) {
 		"GOMEMLIMIT off": {env: texts{"GOMEMLIMIT": "off"}, want: Grant{4096 * MiB, 8}},
 		"Slurm per node": {env: texts{"SLURM_MEM_PER_NODE": "8000", "SLURM_CPUS_ON_NODE": "4"}, want: Grant{6000 * MiB, 4}},
 		"Slurm per CPU":  {env: texts{"SLURM_MEM_PER_CPU": "100", "SLURM_CPUS_PER_TASK": "2", "SLURM_CPUS_ON_NODE": "4"}, want: Grant{150 * MiB, 2}},
+
+		"Slurm, a step's tasks share the node": {env: texts{
+			"SLURM_MEM_PER_NODE": "8000", "SLURM_CPUS_ON_NODE": "8", "SLURM_STEP_TASKS_PER_NODE": "4(x2),1", "SLURM_NODEID": "1",
+		}, want: Grant{1500 * MiB, 2}},
+		"Slurm, alone on the last node": {env: texts{
+			"SLURM_MEM_PER_NODE": "8000", "SLURM_STEP_TASKS_PER_NODE": "4(x2),1", "SLURM_NTASKS_PER_NODE": "4", "SLURM_NODEID": "2",
+		}, want: Grant{6000 * MiB, 8}},
+		"Slurm, a script's tasks share the cgroup": {
+			files: texts{"proc/self/cgroup": "0::/job\n", "sys/fs/cgroup/job/memory.max": "268435456\n"},
+			env:   texts{"SLURM_NTASKS": "2", "SLURM_TASKS_PER_NODE": "2"}, want: Grant{96 * MiB, 8},
+		},
+		"Slurm, tasks share the node's CPUs": {env: texts{
+			"SLURM_MEM_PER_CPU": "100", "SLURM_CPUS_ON_NODE": "4", "SLURM_NTASKS_PER_NODE": "4",
+		}, want: Grant{75 * MiB, 1}},
+		"Slurm, tasks share all of the machine": {env: texts{"SLURM_MEM_PER_NODE": "0", "SLURM_NTASKS_PER_NODE": "8"}, want: Grant{1536 * MiB, 8}},
+		"Slurm, no tasks asked for":             {env: texts{"SLURM_MEM_PER_NODE": "8000", "SLURM_TASKS_PER_NODE": "8"}, want: Grant{6000 * MiB, 8}},
 	} {
 		root := fstest.MapFS{}
 		for path, text := range c.files {

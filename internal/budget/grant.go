@@ -1,6 +1,7 @@
 package budget
 
 import (
+	"cmp"
 	"io/fs"
 	"math"
 	"os"
@@ -21,30 +22,29 @@ func Default() Grant { return grant(os.DirFS("/"), os.Getenv, physicalMemory(), 
 
 // grant takes the least of: a quarter of the machine, three quarters of a
 // cgroup's or Slurm's limit (which also counts the page cache), and GOMEMLIMIT.
-// Go's own GOMAXPROCS, the cores here, already follows cgroup quotas and
-// affinity.
+// What Slurm gives to a node is split among the job's tasks there. Go's own
+// GOMAXPROCS, the cores here, already follows cgroup quotas and affinity.
 func grant(root fs.FS, env func(string) string, physical int64, cores int) Grant {
-	number := func(name string) int64 {
-		v, _ := strconv.ParseInt(env(name), 10, 32)
-		return v
-	}
+	tasks := tasksOnNode(env)
 	g := Grant{Memory: 1024 * MiB, Workers: cores}
 	if physical > 0 {
-		g.Memory = physical / 4
+		g.Memory = min(physical/4, physical/tasks/4*3)
 	}
-	cpus := number("SLURM_CPUS_PER_TASK")
-	if cpus <= 0 {
-		cpus = number("SLURM_CPUS_ON_NODE")
+	cpus := number(env("SLURM_CPUS_PER_TASK"))
+	if onNode := number(env("SLURM_CPUS_ON_NODE")); cpus <= 0 && onNode > 0 {
+		cpus = max(onNode/tasks, 1)
 	}
 	if cpus > 0 {
 		g.Workers = min(cores, int(cpus))
 	}
 	given := int64(math.MaxInt64)
-	for _, limit := range []int64{
-		cgroupMemory(root), number("SLURM_MEM_PER_NODE") * MiB, number("SLURM_MEM_PER_CPU") * MiB * max(cpus, 1),
+	for _, limit := range []struct{ bytes, sharers int64 }{
+		{cgroupMemory(root), tasks},
+		{number(env("SLURM_MEM_PER_NODE")) * MiB, tasks},
+		{number(env("SLURM_MEM_PER_CPU")) * MiB * max(cpus, 1), 1},
 	} {
-		if limit > 0 && (physical <= 0 || limit < physical) {
-			given = min(given, limit)
+		if limit.bytes > 0 && (physical <= 0 || limit.bytes < physical) {
+			given = min(given, limit.bytes/limit.sharers)
 		}
 	}
 	if given < math.MaxInt64 {
@@ -54,6 +54,32 @@ func grant(root fs.FS, env func(string) string, physical int64, cores int) Grant
 		g.Memory = min(g.Memory, limit)
 	}
 	return g
+}
+
+// number reads a count, or gives 0.
+func number(text string) int64 {
+	v, _ := strconv.ParseInt(text, 10, 32)
+	return v
+}
+
+// tasksOnNode returns how many of a Slurm job's tasks share this node, or 1.
+func tasksOnNode(env func(string) string) int64 {
+	list := cmp.Or(env("SLURM_STEP_TASKS_PER_NODE"), env("SLURM_NTASKS_PER_NODE"))
+	// A job that asked for no number of tasks is listed with one for each CPU.
+	if list == "" && env("SLURM_NTASKS") != "" {
+		list = env("SLURM_TASKS_PER_NODE")
+	}
+	// The list 2(x3),1 gives two tasks to each of three nodes, and one to a fourth.
+	node, tasks := number(env("SLURM_NODEID")), int64(1)
+	for item := range strings.SplitSeq(list, ",") {
+		count, repeats, _ := strings.Cut(strings.TrimSuffix(item, ")"), "(x")
+		tasks = max(number(count), 1)
+		node -= max(number(repeats), 1)
+		if node < 0 {
+			break
+		}
+	}
+	return tasks
 }
 
 // cgroupMemory returns the tightest limit on this process's cgroup and its
