@@ -39,15 +39,32 @@ func escape(s string, spell func(rune) string) string {
 	return b.String()
 }
 
-// cell keeps a spreadsheet from taking a name for a formula.
+// cell keeps a spreadsheet from taking a name for a formula. One that splits
+// lines at semicolons starts a cell after each, whatever the quoting. Tabs and
+// line ends are escaped, and so start none.
 func cell(s string) string {
 	s = Printable(s)
-	start := strings.TrimSpace(s)
-	_, err := strconv.ParseFloat(s, 64)
-	if number := err == nil && strings.Trim(s, "+-.0123456789eE") == ""; !number && start != "" && strings.ContainsRune("=+-@", rune(start[0])) {
-		return "'" + s
+	if isNumber(s) {
+		return s
 	}
-	return s
+	pieces := strings.Split(s, ";")
+	for i, piece := range pieces {
+		if startsFormula(piece) {
+			pieces[i] = "'" + piece
+		}
+	}
+	return strings.Join(pieces, ";")
+}
+
+func isNumber(s string) bool {
+	_, err := strconv.ParseFloat(s, 64)
+	return err == nil && strings.Trim(s, "+-.0123456789eE") == ""
+}
+
+// startsFormula looks past the spaces and quotes that a spreadsheet may strip.
+func startsFormula(s string) bool {
+	s = strings.TrimLeftFunc(s, func(r rune) bool { return r == '"' || unicode.IsSpace(r) })
+	return strings.IndexAny(s, "=+-@") == 0
 }
 
 // Count writes a number with commas between its thousands.

@@ -11,6 +11,7 @@ func TestCellsAreNeverFormulas(t *testing.T) {
 	for name, want := range map[string]string{
 		"=1+1": "'=1+1", "@SUM(A1)": "'@SUM(A1)", "+cmd": "'+cmd", " -2+3": "' -2+3", "\t=x": `\t=x`, "-Inf": "'-Inf",
 		"-1": "-1", "+1": "+1", "naïve": "naïve", "": "",
+		"a;=1+1": "a;'=1+1", "=a; @b;c": "'=a;' @b;c", `a;"=1`: `a;'"=1`, "a;-1": "a;'-1", "a\t=1": `a\t=1`, "a;b;": "a;b;",
 	} {
 		if got := cell(name); got != want {
 			t.Errorf("cell(%q) = %q, want %q", name, got, want)
