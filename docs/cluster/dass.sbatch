@@ -40,14 +40,20 @@ submit() {
 		echo "usage: [TASKS=LIST] $0 FOLDER SHARDS COMMAND..." >&2
 		exit 2
 	fi
-	local folder=$1 shards=$2 name array merge
+	local folder=$1 shards=$2 logs name array merge
+	# Slurm drops a backslash from a log's name, and dass replaces {shard}.
+	if [[ $folder == *\\* || $folder == *"{shard}"* ]]; then
+		echo "$0: FOLDER must not contain a backslash or {shard}" >&2
+		exit 2
+	fi
 	mkdir -p "$folder"
+	logs=${folder//%/%%} # Slurm expands %a, %j and others in a log's name
 	name=dass:$(realpath "$folder")
-	array=$(sbatch --parsable --job-name="$name" --output="$folder/task-%a.log" \
+	array=$(sbatch --parsable --job-name="$name" --output="$logs/task-%a.log" \
 		--array="${TASKS:-1-$shards}" "$0" --task "$@")
 	# singleton also waits for tasks of earlier submissions, which have the same
 	# name. If a task fails, the merge leaves the queue instead of waiting forever.
-	merge=$(sbatch --parsable --job-name="$name" --output="$folder/merge.log" \
+	merge=$(sbatch --parsable --job-name="$name" --output="$logs/merge.log" \
 		--dependency="afterok:${array%;*},singleton" --kill-on-invalid-dep=yes "$0" --merge "$folder")
 	echo "array ${array%;*} merge ${merge%;*}"
 }

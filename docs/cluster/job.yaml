@@ -35,6 +35,10 @@ spec:
             # As process 1, the shell must pass SIGTERM on. Status 3 is a whole
             # part with uncertified results, which a retry would not change.
             - |
+              # Go ends a crash with status 2, as dass does wrong usage. This makes
+              # it SIGABRT, which is retried, and leaves no core file.
+              export GOTRACEBACK=crash
+              ulimit -c 0
               mkdir -p night || exit
               dass solve corpus.store new.txt --ratio 0.1 \
                 --shard auto/40 --out 'night/part-{shard}.jsonl' --resume &
