@@ -95,8 +95,12 @@ type Step struct {
 }
 
 // Region returns the rule's region, or nil if it can reject nothing. An unsafe
-// rule's region need not hold θ̂.
+// rule's region need not hold θ̂. It is an error if the step lacks something that
+// the rule needs, or if its vectors differ in length.
 func (r Rule) Region(s *Step) (Region, error) {
+	if err := r.check(s); err != nil {
+		return nil, err
+	}
 	switch r {
 	case Sphere:
 		return s.sphere(), nil
@@ -115,6 +119,9 @@ func (r Rule) Region(s *Step) (Region, error) {
 	case Strong: // keeps |bᵀθ| ≥ (2λ − λ₀)/λ₀
 		return threshold(s.Theta, 2*s.Lambda/s.PreviousLambda-1), nil
 	case SIS:
+		if s.Dictionary == nil {
+			return nil, errNoDictionary
+		}
 		least, err := s.Dictionary.Ranked(s.Keep)
 		return threshold(s.Y, least), err
 	}
@@ -137,14 +144,14 @@ func (s *Step) sphere() Ball {
 func (s *Step) planes(two bool) (region Region, err error) {
 	ball, first := s.sphere(), s.Fitted
 	if first.Normal == nil {
-		if first, err = s.Dictionary.Deepest(ball); err != nil {
+		if first, err = s.deepest(ball); err != nil {
 			return nil, err
 		}
 	}
 	if region = ball.Cut(first); !two {
 		return region, nil
 	}
-	second, err := s.Dictionary.Deepest(region.Enclosure()) // (41)
+	second, err := s.deepest(region.Enclosure()) // (41)
 	return ball.CutTwice(first, second), err
 }
 
@@ -152,7 +159,7 @@ func (s *Step) refined() (Region, error) {
 	region := newRefined(s.sphere())
 	region.refine(s.Fitted)
 	for len(region.psi) < s.Iterations {
-		if h, err := s.Dictionary.Deepest(region.last); err != nil || !region.refine(h) {
+		if h, err := s.deepest(region.last); err != nil || !region.refine(h) {
 			return region, err
 		}
 	}
@@ -188,7 +195,7 @@ func (s *Step) projection(r Rule) Ball {
 func (s *Step) slores() (region Region, err error) {
 	ball, plane := Ball{combine(s.Stretch, s.Theta, 0, s.Theta), s.Radius}, s.First
 	if s.Fitted.Normal != nil {
-		plane, err = s.Dictionary.Deepest(ball)
+		plane, err = s.deepest(ball)
 	}
 	return ball.Cut(plane), err
 }
