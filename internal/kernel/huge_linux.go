@@ -1,10 +1,21 @@
 package kernel
 
 import (
+	"sync/atomic"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
 )
+
+// leastHuge is two huge pages, so that a buffer covers a whole one wherever it starts.
+const leastHuge = 4 << 20
+
+var hugeAllowed atomic.Bool
+
+// AllowHuge turns Huge on, for a process that ends with its job. Advice stays on
+// the heap's addresses after a buffer is gone, and Linux can reverse it but not
+// erase it. So a program that embeds the library is never given any.
+func AllowHuge() { hugeAllowed.Store(true) }
 
 // Huge asks for huge pages under a large buffer that is about to be filled, or
 // withdraws that before the buffer is dropped, since a huge page stays resident
@@ -15,7 +26,7 @@ func Huge[T any](s []T, on bool) {
 	if on {
 		advice = unix.MADV_HUGEPAGE
 	}
-	if size >= 4<<20 {
+	if size >= leastHuge && hugeAllowed.Load() {
 		_ = unix.Madvise(unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(s))), size), advice) // only a hint
 	}
 }
