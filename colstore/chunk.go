@@ -10,7 +10,8 @@ import (
 // A Column is one feature in memory. Dot, AddTo, Values and Row give its values.
 type Column = kernel.Column
 
-// A Chunk is a decoded run of consecutive features.
+// A Chunk is a decoded run of consecutive features. Its methods number them from
+// 0 to Count − 1; those without an error panic on any other number, as a slice does.
 type Chunk struct {
 	First, Count int
 
@@ -46,6 +47,9 @@ func (r *Reader) Chunk(i int) (*Chunk, error) { return r.ChunkAhead(i, i+1) }
 
 // ChunkAhead is Chunk for a caller that will go on to those before end.
 func (r *Reader) ChunkAhead(i, end int) (*Chunk, error) {
+	if i < 0 || i >= r.store.info.Chunks {
+		return nil, outOfRange("chunk", i, r.store.info.Chunks)
+	}
 	ref, c := r.store.chunks[i], &r.chunk
 	*c = Chunk{
 		First: int(ref.first), Count: int(r.store.chunks[i+1].first - ref.first),
@@ -57,6 +61,9 @@ func (r *Reader) ChunkAhead(i, end int) (*Chunk, error) {
 	}
 	if err == nil && !r.decode(message) {
 		err = c.malformed()
+	}
+	if err != nil {
+		c.Count = 0 // it has no features to ask for
 	}
 	return c, err
 }
@@ -148,6 +155,9 @@ func (c *Chunk) Clone(storage []byte) *Chunk {
 // Rows returns the rows of the k-th feature's values, reusing buf, or nothing
 // if the chunk is dense.
 func (c *Chunk) Rows(k int, buf []uint32) ([]uint32, error) {
+	if k < 0 || k >= c.Count {
+		return nil, outOfRange("feature", k, c.Count)
+	}
 	if c.Dense() {
 		return buf[:0], nil
 	}

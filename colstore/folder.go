@@ -45,7 +45,7 @@ func temporary(name string) bool {
 type folder struct {
 	fs         fsys.FS
 	path, work string // where the store belongs, and where it is being written
-	unlock     func()
+	lock       *fsys.Lock
 	generation int
 	before     []string // the files to keep if nothing is published
 }
@@ -69,16 +69,14 @@ func claim(fs fsys.FS, path string, mode Mode) (*folder, error) {
 	case err != nil:
 		return nil, err
 	default:
-		if unlock, err := fsys.Lock(filepath.Join(staging, lockName)); err == nil {
-			(&folder{fs: fs, path: abs, work: staging, unlock: unlock}).release() // left by a killed writer
-		}
+		clearStaging(fs, abs, staging)
 	}
-	if f.unlock, err = fsys.Lock(filepath.Join(f.work, lockName)); err != nil {
+	if f.lock, err = fs.Claim(f.lockPath()); err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	present, err := os.ReadDir(f.work)
 	if err != nil {
-		f.unlock()
+		f.lock.Release()
 		return nil, err
 	}
 	if err := f.survey(path, mode, present); err != nil {
@@ -86,6 +84,27 @@ func claim(fs fsys.FS, path string, mode Mode) (*folder, error) {
 		return nil, err
 	}
 	return f, nil
+}
+
+// clearStaging removes the hidden folder of a killed writer, if there is one.
+func clearStaging(fs fsys.FS, path, staging string) {
+	if _, err := os.Stat(staging); err != nil {
+		return
+	}
+	if lock, err := fs.Claim(filepath.Join(staging, lockName)); err == nil {
+		(&folder{fs: fs, path: path, work: staging, lock: lock}).release()
+	}
+}
+
+func (f *folder) lockPath() string { return filepath.Join(f.work, lockName) }
+
+// checkLock fails if a later writer has taken the folder over, as one can on a
+// file system without locks. Its files have the same names as this writer's.
+func (f *folder) checkLock() error {
+	if !f.lock.Holds(f.lockPath()) {
+		return fmt.Errorf("%s: %w", f.path, fsys.ErrLocked)
+	}
+	return nil
 }
 
 // inspect reports whether a folder holds a store, and refuses one that holds
@@ -164,43 +183,69 @@ func (f *folder) clean(keep []string) error {
 	return err
 }
 
-// publish makes m the store. Whatever happens, f.before then names the files
+// publish makes m, whose encoding is text, the store. It has done so if it
+// returns nil or ErrNotSynced. Whatever happens, f.before then names the files
 // that the store may need.
-func (f *folder) publish(m *manifest) error {
-	text, err := m.encode()
-	if err != nil {
-		return err
-	}
+func (f *folder) publish(m *manifest, text []byte) error {
 	if err := f.fs.SyncDir(f.work); err != nil {
 		return err
 	}
-	err = f.fs.Replace(filepath.Join(f.work, manifestName), func(file *fsys.File) error {
+	if err := f.checkLock(); err != nil {
+		return err
+	}
+	err := f.rename(text)
+	if err == nil {
+		f.before = m.names()
+		return nil
+	}
+	if !errors.Is(err, ErrNotSynced) {
+		// A network file system can report a failure for a rename that it carried out.
+		now, readErr := os.ReadFile(filepath.Join(f.path, manifestName))
+		switch {
+		case slices.Equal(now, text):
+			f.work = f.path
+			err = f.fs.SyncName(filepath.Join(f.path, manifestName))
+		case readErr == nil || errors.Is(readErr, os.ErrNotExist):
+			return err
+		}
+	}
+	// Either manifest may be the one that lasts.
+	f.before = append(f.before, m.names()...)
+	return err
+}
+
+// rename puts the manifest in place, and then the folder if it is a new one.
+func (f *folder) rename(text []byte) error {
+	err := f.fs.Replace(filepath.Join(f.work, manifestName), func(file *fsys.File) error {
 		_, err := file.Write(text)
 		return err
 	})
-	if err == nil && f.work != f.path {
-		if err = f.fs.Rename(f.work, f.path); err == nil {
-			f.work = f.path
-			err = f.fs.SyncDir(filepath.Dir(f.path))
-		}
+	switch {
+	case f.work == f.path:
+		return err
+	case errors.Is(err, ErrNotSynced): // nothing is published yet, so a second failure is a plain one
+		err = f.fs.SyncDir(f.work)
 	}
-	if err == nil {
-		f.before = m.names()
-	} else if now, _ := os.ReadFile(filepath.Join(f.path, manifestName)); slices.Equal(now, text) {
-		// Published but not synced: a crash could still bring back the old manifest.
-		f.before = append(f.before, m.names()...)
-		return fmt.Errorf("the store was written, but may not survive a power cut: %w", err)
+	if err != nil {
+		return err
 	}
-	return err
+	if err := f.fs.Rename(f.work, f.path); err != nil {
+		return err
+	}
+	f.work = f.path
+	return f.fs.SyncName(f.path)
 }
 
 // release removes what the store does not need, and unlocks. What cannot be removed now is
 // removed by the next writer.
 func (f *folder) release() {
+	defer f.lock.Release()
+	if f.checkLock() != nil {
+		return
+	}
 	_ = f.clean(f.before)
-	_ = os.Remove(filepath.Join(f.work, lockName))
+	_ = os.Remove(f.lockPath())
 	if f.work != f.path {
 		_ = os.Remove(f.work)
 	}
-	f.unlock()
 }

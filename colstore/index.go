@@ -2,6 +2,8 @@ package colstore
 
 import (
 	"encoding/binary"
+	"errors"
+	"fmt"
 	"hash/crc32"
 	"math"
 	"sync/atomic"
@@ -22,7 +24,7 @@ type Segment struct {
 // RowIndex loads the directories of the row index, which take
 // Info.IndexResident bytes. It returns nil if the store has no index.
 func (s *Store) RowIndex() ([]Segment, error) {
-	if !s.indexed() {
+	if !s.m.indexed() {
 		return nil, nil
 	}
 	var segments []Segment
@@ -46,28 +48,53 @@ func (s *Store) RowIndex() ([]Segment, error) {
 
 // RowBytes returns how much must be read for a row; 0 if the row is empty.
 func (g *Segment) RowBytes(row int) int {
-	if row+1 >= len(g.directory) { // the row came with a later part
+	if row < 0 || row >= len(g.directory)-1 { // the row may have come with a later part
 		return 0
 	}
 	return int(g.directory[row+1] - g.directory[row])
 }
 
-// Hold reads the segment into memory, where later calls of AddRow find it.
+var errNoSegment = errors.New("the segment is not one that RowIndex returned")
+
+// Hold reads the segment into memory, where calls of AddRow find it until Release.
 func (r *Reader) Hold(g *Segment) error {
+	if g == nil || g.file == nil {
+		return errNoSegment
+	}
+	g.Release()
 	size := int(g.directory[len(g.directory)-1])
 	records := make([]byte, size, size+kernel.PackedSlack)
 	kernel.Huge(records, true)
 	r.BytesRead += int64(size)
 	if err := g.file.read(records, g.start); err != nil {
+		kernel.Huge(records, false)
 		return err
 	}
 	g.held.Store(&records)
 	return nil
 }
 
+// Release gives up the memory that Hold took, if any.
+func (g *Segment) Release() {
+	if g.held == nil {
+		return
+	}
+	if records := g.held.Swap(nil); records != nil {
+		kernel.Huge(*records, false)
+	}
+}
+
 // AddRow adds a times a row's weighted values to sums, which has an element for
 // each of the segment's features. Their scales and the RowScale are left out.
 func (r *Reader) AddRow(g *Segment, row int, a float32, sums []float32) error {
+	switch {
+	case g == nil || g.file == nil:
+		return errNoSegment
+	case row < 0 || row >= r.store.info.Rows:
+		return outOfRange("row", row, r.store.info.Rows)
+	case g.Count < 0 || len(sums) < g.Count:
+		return fmt.Errorf("got %d sums for a segment of %d features", len(sums), g.Count)
+	}
 	size := g.RowBytes(row)
 	if size == 0 {
 		return nil
@@ -87,7 +114,7 @@ func (r *Reader) AddRow(g *Segment, row int, a float32, sums []float32) error {
 		}
 	}
 	if crc32.Update(uint32(row), castagnoli, record[4:]) != le.Uint32(record) {
-		return damaged(g.file.Name(), "the checksum of row %d, at byte %d, does not match", row+1, offset)
+		return damaged(g.file.path, "the checksum of row %d, at byte %d, does not match", row+1, offset)
 	}
 	for record = record[4:]; len(record) > 0; {
 		var ok bool

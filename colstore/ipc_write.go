@@ -53,31 +53,59 @@ func newBatchFile(out *output, schema *arrow.Schema) (*batchFile, error) {
 
 // A batchEncoder builds record batches, one buffer at a time.
 type batchEncoder struct {
-	builder flatbuffers.Builder
-	body    []byte
-	nodes   []int
-	buffers [][2]int
+	builder    flatbuffers.Builder
+	nodes      []int
+	pending    []pendingBuffer
+	data       []byte // the pending buffers, one after another
+	compressed bool   // whether any of them is
+	body       []byte
+	buffers    [][2]int // offset and length in the body
+}
+
+// A pendingBuffer waits for the rest of its batch, which decides how it is framed.
+type pendingBuffer struct {
+	size    int
+	decoded uint64 // its length, or uncompressed
 }
 
 // array starts an array of n elements without nulls.
 func (e *batchEncoder) array(n int) {
-	e.nodes, e.buffers = append(e.nodes, n), append(e.buffers, [2]int{len(e.body), 0})
+	e.nodes = append(e.nodes, n)
+	e.buffer(nil, nil) // the validity bitmap
 }
 
 // buffer adds raw, or its compressed form packed if there is one.
 func (e *batchEncoder) buffer(raw, packed []byte) {
-	start := len(e.body)
+	data, decoded := raw, uncompressed
 	if packed != nil {
-		e.body = append(le.AppendUint64(e.body, uint64(len(raw))), packed...)
-	} else if len(raw) > 0 {
-		e.body = append(le.AppendUint64(e.body, uncompressed), raw...)
+		data, decoded = packed, uint64(len(raw))
+		e.compressed = true
 	}
-	e.buffers = append(e.buffers, [2]int{start, len(e.body) - start})
-	e.body = append(e.body, make([]byte, -len(e.body)&7)...)
+	e.data = append(e.data, data...)
+	e.pending = append(e.pending, pendingBuffer{len(data), decoded})
 }
 
-// writeTo writes the batch and readies the encoder for the next.
+// layOut makes the body. Only in a compressed batch does a buffer start with its
+// decoded length.
+func (e *batchEncoder) layOut() {
+	e.body, e.buffers = e.body[:0], e.buffers[:0]
+	data := e.data
+	for _, p := range e.pending {
+		start := len(e.body)
+		if e.compressed && p.size > 0 {
+			e.body = le.AppendUint64(e.body, p.decoded)
+		}
+		e.body = append(e.body, data[:p.size]...)
+		data = data[p.size:]
+		e.buffers = append(e.buffers, [2]int{start, len(e.body) - start})
+		e.body = append(e.body, make([]byte, -len(e.body)&7)...)
+	}
+}
+
+// writeTo writes the batch and readies the encoder for the next. It declares the
+// codec only if a buffer needs it: a reader that lacks it refuses the batch.
 func (e *batchEncoder) writeTo(f *batchFile, codec int8) (span, error) {
+	e.layOut()
 	b := &e.builder
 	b.Reset()
 	b.StartVector(16, len(e.nodes), 8)
@@ -92,9 +120,12 @@ func (e *batchEncoder) writeTo(f *batchFile, codec int8) (span, error) {
 		b.PrependInt64(int64(e.buffers[i][0]))
 	}
 	buffers := b.EndVector(len(e.buffers))
-	b.StartObject(1)
-	b.PrependInt8Slot(0, codec, 0)
-	compression := b.EndObject()
+	var compression flatbuffers.UOffsetT // 0 leaves the field out
+	if e.compressed {
+		b.StartObject(1)
+		b.PrependInt8Slot(0, codec, 0)
+		compression = b.EndObject()
+	}
 	b.StartObject(4)
 	b.PrependInt64Slot(0, int64(e.nodes[0]), 0)
 	b.PrependUOffsetTSlot(1, nodes, 0)
@@ -111,7 +142,8 @@ func (e *batchEncoder) writeTo(f *batchFile, codec int8) (span, error) {
 	metadata := b.FinishedBytes()
 	f.blocks = append(f.blocks, [3]int64{f.Size, int64(8 + len(metadata)), int64(len(e.body))})
 	err := f.writeAll(le.AppendUint64(nil, uint64(len(metadata))<<32|continuation), metadata, e.body)
-	e.body, e.nodes, e.buffers = e.body[:0], e.nodes[:0], e.buffers[:0]
+	e.nodes, e.pending, e.data = e.nodes[:0], e.pending[:0], e.data[:0]
+	e.compressed = false
 	return f.cut(), err
 }
 
@@ -124,8 +156,9 @@ func (f *batchFile) writeAll(parts ...[]byte) error {
 	return nil
 }
 
-// close writes the footer. It embeds the empty file's footer, and points to
-// the schema in there: a flatbuffer's offsets are relative.
+// close writes the end-of-stream marker and the footer. That embeds the empty
+// file's footer, and points to the schema in there: a
+// flatbuffer's offsets are relative.
 func (f *batchFile) close() error {
 	b := flatbuffers.NewBuilder(len(f.schemaFooter) + 24*len(f.blocks) + 128)
 	b.Prep(8, len(f.schemaFooter))

@@ -150,6 +150,12 @@ func (m *manifest) encode() ([]byte, error) {
 
 func seal(body []byte) []byte { return fmt.Appendf(body, trailer, crc32.Checksum(body, castagnoli)) }
 
+// sealedChecksum returns the checksum of what precedes a manifest's trailer.
+func sealedChecksum(text []byte) uint32 {
+	body := text[:max(0, len(text)-len(fmt.Sprintf(trailer, 0)))]
+	return crc32.Checksum(body, castagnoli)
+}
+
 func readManifest(dir string) (*manifest, uint32, error) {
 	path := filepath.Join(dir, manifestName)
 	f, err := os.Open(path)
@@ -174,9 +180,8 @@ func readManifest(dir string) (*manifest, uint32, error) {
 	if err != nil || m.Format != formatName {
 		return nil, 0, damaged(path, "it is not a store's manifest")
 	}
-	body := text[:max(0, len(text)-len(fmt.Sprintf(trailer, 0)))]
-	crc := crc32.Checksum(body, castagnoli)
-	if string(text[len(body):]) != fmt.Sprintf(trailer, crc) {
+	crc := sealedChecksum(text)
+	if !bytes.HasSuffix(text, fmt.Appendf(nil, trailer, crc)) {
 		return nil, 0, damaged(path, "its checksum does not match")
 	}
 	if !m.consistent() {
@@ -189,7 +194,8 @@ func readManifest(dir string) (*manifest, uint32, error) {
 func (m *manifest) consistent() bool {
 	ok, sizes := m.Version >= 1 && m.Rows > 0 && m.Rows <= maxDimension && len(m.Parts) > 0, map[string]int64{}
 	for _, f := range m.Files {
-		ok = ok && generation(f.Name) > 0
+		_, repeated := sizes[f.Name]
+		ok = ok && generation(f.Name) > 0 && !repeated
 		sizes[f.Name] = f.Size
 	}
 	inside := func(file string, s span) bool {

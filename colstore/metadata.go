@@ -1,6 +1,10 @@
 package colstore
 
-import "sort"
+import (
+	"errors"
+	"slices"
+	"sort"
+)
 
 // Norms calls visit with consecutive features' Euclidean norms, and with the
 // scales that multiply their stored values. The slices are reused.
@@ -21,6 +25,14 @@ func (s *Store) Norms(visit func(first int, norms, scales []float64) error) erro
 // Names returns the names of features, which must ascend. A feature without a
 // name has the empty one.
 func (s *Store) Names(features []int) ([]string, error) {
+	if !slices.IsSorted(features) {
+		return nil, errors.New("the features to name must ascend")
+	}
+	for _, j := range features {
+		if j < 0 || j >= s.info.Features {
+			return nil, outOfRange("feature", j, s.info.Features)
+		}
+	}
 	names, first, next := make([]string, len(features)), 0, 0
 	want := func(from, to int) bool {
 		next = sort.SearchInts(features, from)

@@ -23,9 +23,6 @@ func (o *output) Write(p []byte) (int, error) {
 	return o.buf.Write(p)
 }
 
-// Seek only tells the position, which is all that Arrow's writer asks of it.
-func (o *output) Seek(int64, int) (int64, error) { return o.Size, nil }
-
 // cut returns the span written since the previous cut.
 func (o *output) cut() span {
 	s := o.last

@@ -8,17 +8,14 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
-	"hash/crc32"
-	"io"
-	"io/fs"
-	"os"
-	"path/filepath"
 	"slices"
 	"sort"
 )
 
 // A Store is an open dictionary. It is safe for concurrent use, and goes on
-// showing the same features if the folder is appended to or replaced.
+// showing the same features if the folder is appended to or replaced. Only a
+// store with more files than the process can keep open may instead fail with
+// ErrChanged, once a file that it needs is gone.
 type Store struct {
 	path     string
 	m        *manifest
@@ -66,37 +63,6 @@ type chunkFormat struct {
 	codec        *codec
 }
 
-type file struct {
-	*os.File
-	info fileInfo
-}
-
-func (f *file) read(p []byte, offset int64) error {
-	_, err := f.ReadAt(p, offset)
-	if errors.Is(err, io.EOF) {
-		return damaged(f.Name(), "it ends before byte %d", offset+int64(len(p)))
-	}
-	return err
-}
-
-func (f *file) readSpan(p []byte, s span) error {
-	if err := f.read(p, s.Offset); err != nil {
-		return err
-	}
-	return f.check(p, s)
-}
-
-func (f *file) check(p []byte, s span) error {
-	if crc32.Checksum(p, castagnoli) != s.CRC {
-		return damaged(f.Name(), "the checksum of bytes %d to %d does not match", s.Offset, s.Offset+s.Size)
-	}
-	return nil
-}
-
-func (f *file) malformed(offset int64) error {
-	return damaged(f.Name(), "the data at byte %d is malformed", offset)
-}
-
 // Open opens the store in a folder.
 func Open(path string) (*Store, error) {
 	if binary.NativeEndian.Uint16([]byte{1, 0}) != 1 {
@@ -112,7 +78,7 @@ func Open(path string) (*Store, error) {
 			err = s.load()
 		}
 		if err == nil {
-			s.describe(crc)
+			s.info = m.describe(crc)
 			return s, nil
 		}
 		_ = s.Close() // read-only files
@@ -125,22 +91,36 @@ func Open(path string) (*Store, error) {
 
 // openFiles reports every file that is missing or has the wrong size.
 func (s *Store) openFiles() (problems error) {
-	for _, info := range s.m.Files {
-		path := filepath.Join(s.path, info.Name)
-		f, err := os.Open(path)
-		if errors.Is(err, fs.ErrNotExist) {
-			err = damaged(path, "it is missing")
+	for _, info := range s.m.filesByNeed() {
+		f, err := openFile(s.path, info)
+		if err != nil {
+			problems = errors.Join(problems, err)
+			continue
 		}
-		if err == nil {
-			s.files[info.Name] = &file{f, info}
-			var stat os.FileInfo
-			if stat, err = f.Stat(); err == nil && stat.Size() != info.Size {
-				err = damaged(path, "it has %d bytes, and should have %d", stat.Size(), info.Size)
-			}
-		}
-		problems = errors.Join(problems, err)
+		s.files[info.Name] = f
 	}
 	return problems
+}
+
+// filesByNeed lists first the files that gain most from being kept open: the
+// tables of rows, which an append may remove, and then what every sweep reads.
+func (m *manifest) filesByNeed() []fileInfo {
+	const swept, removable = 1, 2
+	need := map[string]int{}
+	for _, t := range []*table{m.RowNames, m.Response, m.RowScale} {
+		if t != nil {
+			need[t.File] = removable
+		}
+	}
+	for _, p := range m.Parts {
+		for _, f := range p.ChunkFiles {
+			need[f.File] = swept
+		}
+		if p.Index != nil {
+			need[p.Index.File] = swept
+		}
+	}
+	return slices.SortedStableFunc(slices.Values(m.Files), func(a, b fileInfo) int { return need[b.Name] - need[a.Name] })
 }
 
 func (s *Store) load() error {
@@ -182,41 +162,54 @@ func (s *Store) load() error {
 	})
 }
 
-func (s *Store) describe(crc uint32) {
-	m := s.m
-	info := Info{
-		Layout: m.Layout, Version: m.Version, Chunks: len(s.chunks) - 1, Dense: true,
-		HasRowNames: m.RowNames != nil, HasResponse: m.Response != nil,
-		Resident: int64(24*len(s.chunks) + 8*len(s.rowScale) + 1024*len(m.Files)),
-	}
+// describe returns the Info of the store whose manifest has this checksum.
+func (m *manifest) describe(crc uint32) Info {
+	info := Info{Layout: m.Layout, Version: m.Version, Dense: true, HasRowNames: m.RowNames != nil, HasResponse: m.Response != nil}
+	sizes := map[string]int64{}
 	for _, f := range m.Files {
+		sizes[f.Name] = f.Size
 		info.Bytes += f.Size
 	}
-	for _, f := range s.formats {
-		info.ChunkBytes += f.file.info.Size
-	}
+	indexed := m.indexed()
 	for _, p := range m.Parts {
-		info.Features, info.Nonzeros = info.Features+p.Features, info.Nonzeros+p.Nonzeros
-		info.Longest, info.LargestChunk = max(info.Longest, p.Longest), max(info.LargestChunk, p.LargestChunk)
+		info.Features += p.Features
+		info.Nonzeros += p.Nonzeros
+		info.Chunks += p.Chunks.rows()
 		info.Decoded += max(p.Decoded, 0)
-		info.Dense, info.HasNames = info.Dense && p.Dense, info.HasNames || p.Names != nil
-		if s.indexed() {
-			info.IndexBytes += s.files[p.Index.File].info.Size
+		info.Longest = max(info.Longest, p.Longest)
+		info.LargestChunk = max(info.LargestChunk, p.LargestChunk)
+		info.Dense = info.Dense && p.Dense
+		info.HasNames = info.HasNames || p.Names != nil
+		for _, f := range p.ChunkFiles {
+			info.ChunkBytes += sizes[f.File]
+		}
+		if indexed {
+			info.IndexBytes += sizes[p.Index.File]
 			info.IndexResident += int64(len(p.Index.Segments)) * 4 * int64(p.Index.Rows+1)
 		}
 	}
+	const perChunk, perFile = 24, 1024 // a chunkRef, and a file with its entries in the manifest
+	info.Resident = int64(perChunk*(info.Chunks+1) + perFile*len(m.Files))
+	if m.RowScale != nil {
+		info.Resident += 8 * int64(m.Rows)
+	}
 	info.ID = fmt.Sprintf("%08x-%x", crc, info.Bytes)
-	s.info = info
+	return info
 }
 
-func (s *Store) indexed() bool {
-	return !slices.ContainsFunc(s.m.Parts, func(p part) bool { return p.Index == nil })
+func (m *manifest) indexed() bool {
+	return !slices.ContainsFunc(m.Parts, func(p part) bool { return p.Index == nil })
+}
+
+// outOfRange is the error for an argument that is not from 0 to count − 1.
+func outOfRange(what string, number, count int) error {
+	return fmt.Errorf("there is no %s %d among %d, which are numbered from 0", what, number, count)
 }
 
 // Close closes the store's files.
 func (s *Store) Close() (err error) {
 	for _, f := range s.files {
-		err = errors.Join(err, f.Close())
+		err = errors.Join(err, f.close())
 	}
 	return err
 }
@@ -231,7 +224,8 @@ func (s *Store) Info() Info { return s.info }
 // nil if there are none. The caller must not change it.
 func (s *Store) RowScale() []float64 { return s.rowScale }
 
-// ChunkOf returns the number of the chunk that holds a feature.
+// ChunkOf returns the number of the chunk that holds a feature. If the store has
+// no such feature, it returns a number that Reader.Chunk refuses.
 func (s *Store) ChunkOf(feature int) int {
 	return sort.Search(len(s.chunks), func(c int) bool { return int(s.chunks[c].first) > feature }) - 1
 }

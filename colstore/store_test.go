@@ -164,8 +164,7 @@ func TestAppendKeepsTheOldFilesAndOpenStores(t *testing.T) {
 		t.Error("the features differ")
 	}
 	for name, f := range before.files {
-		held, _ := f.Stat()
-		if now, err := os.Stat(filepath.Join(path, name)); err != nil || !os.SameFile(held, now) {
+		if now, err := os.Stat(filepath.Join(path, name)); err != nil || !os.SameFile(f.identity, now) {
 			t.Errorf("%s was rewritten", name)
 		}
 	}

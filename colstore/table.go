@@ -1,13 +1,10 @@
 package colstore
 
 import (
-	"cmp"
+	"math"
 	"strings"
 
 	"github.com/apache/arrow/go/v15/arrow"
-	"github.com/apache/arrow/go/v15/arrow/array"
-	"github.com/apache/arrow/go/v15/arrow/ipc"
-	"github.com/apache/arrow/go/v15/arrow/memory"
 
 	"github.com/dass-lasso/dass/internal/kernel"
 )
@@ -38,59 +35,72 @@ var tableSchemas = map[string]*arrow.Schema{
 	"response": tableSchema(arrow.BinaryTypes.String, "response"),
 }
 
+// A tableWriter collects a page of numbers or of strings at a time.
 type tableWriter struct {
 	table
-	out         *output
-	file        *ipc.FileWriter
-	page        *array.RecordBuilder
-	rows, bytes int // in the page
+	file        *batchFile
+	batch       batchEncoder
+	columns     [][]byte // numbers, or the text of the one column of strings
+	offsets     []int32  // into the text; nil for numbers
+	rows, bytes int      // in the page
 }
 
 func newTableWriter(out *output, schema *arrow.Schema) (*tableWriter, error) {
-	file, err := ipc.NewFileWriter(out, ipc.WithSchema(schema))
+	file, err := newBatchFile(out, schema)
 	if err != nil {
 		return nil, err
 	}
-	t := &tableWriter{table: table{File: out.Name}, out: out, file: file, page: array.NewRecordBuilder(memory.DefaultAllocator, schema)}
-	return t, t.flush() // an empty batch makes Arrow write the file's head
+	t := &tableWriter{table: table{File: out.Name}, file: file, columns: make([][]byte, schema.NumFields())}
+	if schema.Field(0).Type.ID() == arrow.STRING {
+		t.offsets = []int32{0}
+	}
+	return t, nil
 }
 
 func (t *tableWriter) addFloats(values ...float64) error {
 	for i, v := range values {
-		t.page.Field(i).(*array.Float64Builder).Append(v)
+		t.columns[i] = le.AppendUint64(t.columns[i], math.Float64bits(v))
 	}
 	return t.added(8 * len(values))
 }
 
 func (t *tableWriter) addInts(values ...int64) error {
 	for i, v := range values {
-		t.page.Field(i).(*array.Int64Builder).Append(v)
+		t.columns[i] = le.AppendUint64(t.columns[i], uint64(v))
 	}
 	return t.added(8 * len(values))
 }
 
 func (t *tableWriter) addString(s string) error {
 	s = strings.ToValidUTF8(s[:min(len(s), maxName)], "\uFFFD")
-	t.page.Field(0).(*array.StringBuilder).Append(s)
+	t.columns[0] = append(t.columns[0], s...)
+	t.offsets = append(t.offsets, int32(len(t.columns[0])))
 	return t.added(4 + len(s))
 }
 
 func (t *tableWriter) added(bytes int) error {
 	t.rows++
-	if t.bytes += bytes; t.bytes < pageBytes {
+	t.bytes += bytes
+	if t.bytes < pageBytes {
 		return nil
 	}
 	return t.flush()
 }
 
 func (t *tableWriter) flush() error {
-	record := t.page.NewRecord()
-	defer record.Release()
-	err := t.file.Write(record)
-	if s := t.out.cut(); t.rows > 0 {
-		t.Pages = append(t.Pages, page{t.rows, s})
+	for i, column := range t.columns {
+		t.batch.array(t.rows)
+		if t.offsets != nil {
+			t.batch.buffer(kernel.Bytes(t.offsets), nil)
+			t.offsets = t.offsets[:1]
+		}
+		t.batch.buffer(column, nil)
+		t.columns[i] = column[:0]
 	}
+	written, err := t.batch.writeTo(t.file, lz4Codec) // no buffer uses the codec
+	t.Pages = append(t.Pages, page{t.rows, written})
 	t.rows, t.bytes = 0, 0
+	t.batch = batchEncoder{} // pages are rare, so its two copies of one are not kept
 	return err
 }
 
@@ -100,7 +110,7 @@ func (t *tableWriter) close() error {
 			return err
 		}
 	}
-	return cmp.Or(t.file.Close(), t.out.close())
+	return t.file.close()
 }
 
 // readPage checks and parses a page, reading it into *buf.

@@ -34,7 +34,7 @@ func (s *Store) Verify(ctx context.Context, progress func(done, total int64)) (p
 			}
 		}
 		if err == nil && crc != info.CRC {
-			err = damaged(f.Name(), "its checksum does not match")
+			err = damaged(f.path, "its checksum does not match")
 		}
 		problems = errors.Join(problems, err)
 	}
@@ -70,7 +70,7 @@ func (s *Store) verifyFeatures(r *Reader, step func(int64) error) error {
 			}
 			values = col.Values(values)
 			if col.Scale != scales[k] || !(math.Abs(kernel.Norm(values)-norm) <= 1e-9*norm+1e-150) {
-				return damaged(c.format.file.Name(), "feature %d does not have its recorded norm", first+k+1)
+				return damaged(c.format.file.path, "feature %d does not have its recorded norm", first+k+1)
 			}
 		}
 		return nil

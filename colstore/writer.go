@@ -62,7 +62,38 @@ type Writer struct {
 	chunks   chunkWriter
 	index    *indexWriter
 	weighted []float64
+
+	stage     stage
+	committed Info
+	warnings  []string
 }
+
+// A stage is how far a Writer has got.
+type stage int
+
+const (
+	created stage = iota
+	started
+	finished // by Commit, whether or not that succeeded
+	closed
+)
+
+// expect refuses a call that comes before the stage first or after last.
+func (w *Writer) expect(call string, first, last stage) error {
+	switch {
+	case w.stage < first:
+		return fmt.Errorf("%s was called before Start", call)
+	case w.stage <= last:
+		return nil
+	case w.stage == started:
+		return fmt.Errorf("%s was called twice", call)
+	}
+	return fmt.Errorf("%s was called after Commit or Close", call)
+}
+
+// ErrNotSynced is wrapped by the one error of Commit after which the store has
+// changed: it is published, but its folder could not be synced.
+var ErrNotSynced = fsys.ErrNotSynced
 
 // Create locks the folder and returns a Writer, which must be closed. Start
 // comes before Add; names and responses may be added at any time.
@@ -70,11 +101,16 @@ func Create(ctx context.Context, path string, opt WriterOptions) (*Writer, error
 	if opt.ChunkBytes < 0 || opt.ChunkBytes > maxChunk {
 		return nil, fmt.Errorf("the chunk size must be at most %d bytes", maxChunk)
 	}
-	f, err := claim(fsys.From(ctx), path, opt.Mode)
+	if opt.Mode < New || opt.Mode > Append {
+		return nil, fmt.Errorf("the mode is %d, expected New, Replace or Append", opt.Mode)
+	}
+	w := &Writer{opt: opt, tables: map[string]*tableWriter{}}
+	w.ctx = fsys.WithWarnings(ctx, w.warn)
+	var err error
+	w.folder, err = claim(fsys.From(w.ctx), path, opt.Mode)
 	if err != nil {
 		return nil, err
 	}
-	w := &Writer{ctx: ctx, opt: opt, folder: f, tables: map[string]*tableWriter{}}
 	w.chunks = chunkWriter{w: w, target: cmp.Or(opt.ChunkBytes, defaultChunk)}
 	if opt.Compact {
 		w.chunks.target, err = cmp.Or(opt.ChunkBytes, compactChunk), w.chunks.compressor.useZstd()
@@ -89,6 +125,18 @@ func Create(ctx context.Context, path string, opt WriterOptions) (*Writer, error
 	return w, nil
 }
 
+func (w *Writer) warn(message string) {
+	if !slices.Contains(w.warnings, message) {
+		w.warnings = append(w.warnings, message)
+	}
+}
+
+// Warnings names the safeguards, such as locks, that the Writer has done without.
+func (w *Writer) Warnings() []string { return slices.Clone(w.warnings) }
+
+// Info describes the store that Commit has published, without opening it.
+func (w *Writer) Info() Info { return w.committed }
+
 // Base returns the store that is being appended to, or nil.
 func (w *Writer) Base() *Store { return w.base }
 
@@ -96,6 +144,9 @@ func (w *Writer) Base() *Store { return w.base }
 func (w *Writer) ScratchDir() string { return filepath.Join(w.folder.work, scratchName) }
 
 func (w *Writer) create(ending string) (*output, error) {
+	if err := w.folder.checkLock(); err != nil {
+		return nil, err
+	}
 	name := fmt.Sprintf("part%d-%s", w.folder.generation, ending)
 	f, err := w.folder.fs.Create(filepath.Join(w.folder.work, name))
 	if err != nil {
@@ -115,11 +166,17 @@ func (w *Writer) table(name string) (*tableWriter, error) {
 		return nil, err
 	}
 	t, err := newTableWriter(out, tableSchemas[name])
+	if err != nil {
+		return nil, err
+	}
 	w.tables[name] = t
-	return t, err
+	return t, nil
 }
 
 func (w *Writer) addString(table, text string) error {
+	if err := w.expect("AddName, AddRowName or AddResponse", created, started); err != nil {
+		return err
+	}
 	t, err := w.table(table)
 	if err != nil {
 		return err
@@ -148,7 +205,13 @@ func (w *Writer) AddResponse(value string) error { return w.addString("response"
 // Start fixes the shape. When appending, it must agree with the store's, except
 // that a sparse store may gain rows.
 func (w *Writer) Start(shape Shape) error {
+	if err := w.expect("Start", created, created); err != nil {
+		return err
+	}
 	shape.Weighting = cmp.Or(shape.Weighting, Unweighted)
+	if !slices.Contains([]Weighting{Unweighted, Binary, Log, TFIDF}, shape.Weighting) {
+		return fmt.Errorf("the weighting is %q, expected none, binary, log or tfidf", shape.Weighting)
+	}
 	if shape.Rows < 1 || shape.Rows > maxDimension || shape.RowScale != nil && len(shape.RowScale) != shape.Rows {
 		return fmt.Errorf("features cannot have %d rows and %d row scales", shape.Rows, len(shape.RowScale))
 	}
@@ -162,6 +225,7 @@ func (w *Writer) Start(shape Shape) error {
 			return fmt.Errorf("the new features differ from those of %s in length, weighting or normalisation", b.path)
 		}
 	}
+	w.stage = started
 	w.layout, w.rowScale, w.part.Dense = shape.Layout, shape.RowScale, shape.Dense
 	if shape.IndexMemory > 0 && !shape.Dense {
 		w.index = newIndexWriter(w, shape.IndexMemory)
@@ -185,6 +249,9 @@ const (
 // their ascending rows. After weighting they are multiplied by factor, unless
 // the store is normalised. Add may overwrite values.
 func (w *Writer) Add(index []uint32, values []float64, factor float64) error {
+	if err := w.expect("Add", started, started); err != nil {
+		return err
+	}
 	feature := w.part.Features
 	if w.base != nil {
 		feature += w.base.info.Features
@@ -235,11 +302,16 @@ func (w *Writer) weigh(index []uint32, values []float64) float64 {
 	return floats.Norm(values, 2) // slower, but the squares cannot overflow
 }
 
-// Commit publishes the store, atomically and durably.
+// Commit publishes the store, atomically and durably. After any error but
+// ErrNotSynced, the folder holds what it held before.
 func (w *Writer) Commit() error {
+	if err := w.expect("Commit", started, started); err != nil {
+		return err
+	}
 	if w.part.Features == 0 {
 		return errors.New("a store needs at least one feature")
 	}
+	w.stage = finished
 	if err := w.chunks.flush(); err != nil {
 		return err
 	}
@@ -261,10 +333,23 @@ func (w *Writer) Commit() error {
 	if !m.consistent() {
 		return errors.New("names and responses must be given for every feature or row, or for none")
 	}
+	return w.publish(m)
+}
+
+func (w *Writer) publish(m *manifest) error {
+	text, err := m.encode()
+	if err != nil {
+		return err
+	}
+	w.folder.fs.Publishing()
 	if err := w.ctx.Err(); err != nil {
 		return err
 	}
-	return w.folder.publish(m)
+	err = w.folder.publish(m, text)
+	if err == nil || errors.Is(err, ErrNotSynced) {
+		w.committed = m.describe(sealedChecksum(text))
+	}
+	return err
 }
 
 func (w *Writer) manifest() *manifest {
@@ -299,9 +384,10 @@ func (w *Writer) manifest() *manifest {
 
 // Close discards whatever was not committed, and unlocks the folder.
 func (w *Writer) Close() {
-	if w.folder == nil {
+	if w.stage == closed {
 		return
 	}
+	w.stage = closed
 	// Errors no longer matter: these files are either published or about to go.
 	if w.index != nil && w.index.sorter != nil {
 		_ = w.index.sorter.Close()
@@ -315,5 +401,4 @@ func (w *Writer) Close() {
 		_ = w.base.Close()
 	}
 	w.folder.release()
-	w.folder = nil
 }

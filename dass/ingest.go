@@ -41,6 +41,9 @@ type Ingested struct {
 	Added int
 	// Notes say what was guessed or dropped.
 	Notes []string
+	// Warnings name the safeguards that failed or were missing: a lock, or the
+	// sync that makes the store survive a power cut.
+	Warnings []string
 }
 
 // An ingestion is one call of Ingest.
@@ -59,7 +62,7 @@ type ingestion struct {
 
 // Ingest reads a file, a folder of text or, for "-", standard input into the
 // store at path. It works within the memory budget whatever the input's size or
-// order, and on failure leaves things as they were.
+// order, and returns an error only if it leaves things as they were.
 func Ingest(ctx context.Context, input, path string, opt IngestOptions) (Ingested, error) {
 	g := &ingestion{sheaf: sheaf{path: input}, opt: opt}
 	if err := g.check(); err != nil {
@@ -72,17 +75,21 @@ func Ingest(ctx context.Context, input, path string, opt IngestOptions) (Ingeste
 	defer g.writer.Close()
 	defer func() { _ = g.close() }() // a scratch file
 	g.reading.TempDir = cmp.Or(opt.TempDir, g.writer.ScratchDir())
-	for _, stage := range []func(context.Context) error{g.followBase, g.sort, g.name, g.write} {
+	for _, stage := range []func(context.Context) error{g.followBase, g.sort, g.name} {
 		if err := stage(ctx); err != nil {
 			return Ingested{}, err
 		}
 	}
-	store, err := colstore.Open(path)
-	if err != nil {
+	err = g.write(ctx)
+	warnings := g.writer.Warnings()
+	if errors.Is(err, colstore.ErrNotSynced) {
+		warnings = append(warnings, err.Error())
+	} else if err != nil {
 		return Ingested{}, err
 	}
+	// The store has changed, so nothing may fail from here on.
 	added, _ := g.shape()
-	return Ingested{store.Info(), added, append(g.info.Notes, g.notes...)}, store.Close()
+	return Ingested{Info: g.writer.Info(), Added: added, Notes: append(g.info.Notes, g.notes...), Warnings: warnings}, nil
 }
 
 // writerBytes is what a Writer's buffers and compressor take.

@@ -10,6 +10,8 @@ import (
 	"runtime/debug"
 	"runtime/pprof"
 	"strings"
+	"sync"
+	"sync/atomic"
 	"syscall"
 	"time"
 
@@ -19,6 +21,8 @@ import (
 	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/dass"
 	"github.com/dass-lasso/dass/internal/budget"
+	"github.com/dass-lasso/dass/internal/fsys"
+	"github.com/dass-lasso/dass/internal/kernel"
 	"github.com/dass-lasso/dass/internal/render"
 )
 
@@ -44,6 +48,8 @@ type app struct {
 	started     bool // whether the flags have been accepted
 	uncertified int
 	noted       map[string]bool
+	warned      sync.Map    // of messages
+	publishing  atomic.Bool // whether a store may have changed
 }
 
 func version() string {
@@ -53,6 +59,10 @@ func version() string {
 	}
 	return fmt.Sprintf("%s (store format %d, result format %d)", release, colstore.Version, dass.ResultVersion)
 }
+
+// interruptGrace is how long an interrupted command may take to stop by itself.
+// A read from a pipe or a dead mount never would.
+var interruptGrace = 5 * time.Second
 
 // execute runs a root command and returns the exit status.
 func (a *app) execute(root *cobra.Command) int {
@@ -79,11 +89,12 @@ func (a *app) execute(root *cobra.Command) int {
 	defer stop()
 	defer context.AfterFunc(ctx, func() {
 		stop() // a second signal kills at once
-		// A read from a pipe or a dead mount cannot be interrupted.
-		time.Sleep(5 * time.Second)
-		os.Exit(exitFailed)
+		time.Sleep(interruptGrace)
+		if !a.publishing.Load() {
+			os.Exit(exitFailed)
+		}
 	})()
-	cmd, err := root.ExecuteContextC(ctx)
+	cmd, err := root.ExecuteContextC(fsys.WithWarnings(ctx, a.warn))
 	a.progress.stop()
 	pprof.StopCPUProfile()
 	switch {
@@ -128,6 +139,7 @@ func (a *app) prepare(cmd *cobra.Command, _ []string) (err error) {
 	if err := a.resources.LimitProcess(); err != nil {
 		return err
 	}
+	kernel.AllowHuge()
 	a.started = true
 	if path := os.Getenv("DASS_CPUPROFILE"); path != "" {
 		f, err := os.Create(path)
@@ -157,6 +169,14 @@ func (a *app) note(notes ...string) {
 			a.noted[note] = true
 			a.say("note: " + note)
 		}
+	}
+}
+
+// warn says once, even when told to be quiet, that a safeguard is missing.
+func (a *app) warn(message string) {
+	_, repeated := a.warned.LoadOrStore(message, true)
+	if !repeated {
+		a.say("warning: " + message)
 	}
 }
 

@@ -1,14 +1,18 @@
 package cli
 
 import (
+	"context"
 	"fmt"
 	"os"
+	"os/signal"
+	"syscall"
 
 	"github.com/spf13/cobra"
 
 	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/dass"
 	"github.com/dass-lasso/dass/internal/budget"
+	"github.com/dass-lasso/dass/internal/fsys"
 	"github.com/dass-lasso/dass/internal/render"
 )
 
@@ -54,17 +58,7 @@ format is detected, and gzip, zstd and bzip2 are unpacked on the way.`,
 				opt.Mode = colstore.Append
 			}
 			opt.Resources = a.resources
-			done, err := dass.Ingest(cmd.Context(), args[0], args[1], opt)
-			if err != nil {
-				return err
-			}
-			a.note(done.Notes...)
-			verb := "stored"
-			if add {
-				verb = "added " + render.Plural(done.Added, "feature") + ", making"
-			}
-			return a.print(fmt.Sprintf("%s %s in %s: %s, %s\n", verb, render.Shape(done.Info), render.Printable(args[1]),
-				render.Plural(done.Nonzeros, "nonzero"), budget.Format(done.Bytes)))
+			return a.ingest(cmd.Context(), args[0], args[1], opt)
 		},
 	}
 	cmd.CompletionOptions.DisableDefaultCmd = true
@@ -82,6 +76,32 @@ format is detected, and gzip, zstd and bzip2 are unpacked on the way.`,
 	flags.BoolVar(&opt.NoRowIndex, "no-row-index", false, "leave out the row index: less disk, slower solves for sparse targets")
 	flags.BoolVar(&opt.Compact, "compact", false, "compress everything, in large chunks: less disk, slower solves")
 	return a.execute(cmd)
+}
+
+// ingest fails only if the store is as it was, so that repeating a failed
+// command never appends the same features twice.
+func (a *app) ingest(ctx context.Context, input, store string, opt dass.IngestOptions) error {
+	signal.Ignore(syscall.SIGPIPE) // a message that nobody reads must not kill the process
+	ctx = fsys.WithPublishing(ctx, func() { a.publishing.Store(true) })
+	done, err := dass.Ingest(ctx, input, store, opt)
+	if err != nil {
+		return err
+	}
+	signal.Ignore(os.Interrupt, syscall.SIGTERM) // there is nothing left to stop
+	a.note(done.Notes...)
+	for _, warning := range done.Warnings {
+		a.warn(warning)
+	}
+	verb := "stored"
+	if opt.Mode == colstore.Append {
+		verb = "added " + render.Plural(done.Added, "feature") + ", making"
+	}
+	summary := fmt.Sprintf("%s %s in %s: %s, %s\n", verb, render.Shape(done.Info), render.Printable(store),
+		render.Plural(done.Nonzeros, "nonzero"), budget.Format(done.Bytes))
+	if err := a.print(summary); err != nil {
+		a.warn(fmt.Sprintf("the store was written, but its summary was not: %v", err))
+	}
+	return nil
 }
 
 func completion(cmd *cobra.Command, shell string) error {

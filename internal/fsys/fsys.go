@@ -3,7 +3,6 @@
 package fsys
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -11,23 +10,6 @@ import (
 	"runtime"
 	"syscall"
 )
-
-// An FS performs file operations. The zero FS injects no faults.
-type FS struct{ fault func(op, path string) error }
-
-type faultKey struct{}
-
-// WithFaults returns a context whose FS calls fault before each operation,
-// and fails the operation if that returns an error.
-func WithFaults(ctx context.Context, fault func(op, path string) error) context.Context {
-	return context.WithValue(ctx, faultKey{}, FS{fault})
-}
-
-// From returns the context's FS.
-func From(ctx context.Context) FS {
-	fs, _ := ctx.Value(faultKey{}).(FS)
-	return fs
-}
 
 func (fs FS) do(op, path string, act func() error) error {
 	var err error
@@ -40,9 +22,17 @@ func (fs FS) do(op, path string, act func() error) error {
 		err = act()
 	}
 	if errors.Is(err, syscall.ENOSPC) {
-		return fmt.Errorf("the disk is full: %w; free some space and run the command again", err)
+		return diskFull{err}
 	}
 	return err
+}
+
+// diskFull adds advice to an ENOSPC.
+type diskFull struct{ cause error }
+
+func (e diskFull) Unwrap() error { return e.cause }
+func (e diskFull) Error() string {
+	return fmt.Sprintf("the disk is full: %v; free some space and run the command again", e.cause)
 }
 
 // A File is an open file whose changes pass through its FS.
@@ -116,21 +106,22 @@ func TempName(path string) string {
 	return filepath.Join(filepath.Dir(path), "."+filepath.Base(path)+".tmp")
 }
 
+// ErrNotSynced is wrapped by the error of a change that has taken effect, but
+// whose folder could not be synced.
+var ErrNotSynced = errors.New("was written, but may not survive a power cut")
+
 // Replace writes a file under a temporary name and then gives it its own, so
 // that it is whole or absent.
 func (fs FS) Replace(path string, write func(*File) error) error {
 	temp := TempName(path)
-	unlock, err := Lock(temp)
+	lock, err := fs.Claim(temp)
 	if err != nil {
 		return fmt.Errorf("write %s: %w", path, err)
 	}
-	defer unlock()
-	f, err := fs.Create(temp)
-	if err == nil {
-		if err = write(f); err == nil {
-			err = f.Sync()
-		}
-		err = errors.Join(err, f.Close())
+	defer lock.Release()
+	err = fs.writeSynced(temp, write)
+	if !lock.Holds(temp) {
+		return fmt.Errorf("write %s: %w", path, ErrLocked)
 	}
 	if err == nil {
 		err = fs.Rename(temp, path)
@@ -139,7 +130,33 @@ func (fs FS) Replace(path string, write func(*File) error) error {
 		_ = os.Remove(temp) // the first error is the one to report
 		return err
 	}
-	return fs.SyncDir(filepath.Dir(path))
+	return fs.SyncName(path)
+}
+
+func (fs FS) writeSynced(path string, write func(*File) error) error {
+	f, err := fs.Create(path)
+	if err != nil {
+		return err
+	}
+	err = write(f)
+	if err == nil {
+		err = f.Sync()
+	}
+	return errors.Join(err, f.Close())
+}
+
+// SyncName makes the renaming of something to path durable. Its errors wrap
+// ErrNotSynced.
+func (fs FS) SyncName(path string) error {
+	err := fs.SyncDir(filepath.Dir(path))
+	if err == nil {
+		return nil
+	}
+	var full diskFull
+	if errors.As(err, &full) { // running again would make the change twice
+		err = fmt.Errorf("the disk is full: %w", full.cause)
+	}
+	return fmt.Errorf("%s %w: %w", path, ErrNotSynced, err)
 }
 
 // Write implements io.Writer.

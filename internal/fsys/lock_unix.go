@@ -20,12 +20,8 @@ func lock(path string) (func(), error) {
 		err = ErrLocked
 	case err != nil:
 		err = &os.PathError{Op: "lock", Path: path, Err: err}
-	default:
-		// The last holder may have renamed or removed the file since it was opened.
-		held, _ := f.Stat()
-		if named, statErr := os.Stat(path); statErr != nil || !os.SameFile(held, named) {
-			err = ErrLocked
-		}
+	case !isAt(f, path): // the last holder has renamed or removed it since it was opened
+		err = ErrLocked
 	}
 	if err != nil {
 		unlock()

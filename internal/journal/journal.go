@@ -95,7 +95,7 @@ type Journal struct {
 	fs     fsys.FS
 	path   string
 	file   *fsys.File
-	unlock func()
+	lock   *fsys.Lock
 	size   int64
 	next   Stamp
 	last   []byte // the line before next, if it is of the same target
@@ -107,32 +107,62 @@ type Journal struct {
 // called waiting, for any other process that is writing the file.
 func Open(ctx context.Context, path string, id Identity, shard Shard, mode Mode, replay func(Line) error, waiting func()) (*Journal, error) {
 	j := &Journal{fs: fsys.From(ctx), path: path, next: Stamp{Identity: id, Shard: shard}.first(), synced: time.Now()}
-	var err error
-	for j.unlock, err = fsys.Lock(path); errors.Is(err, fsys.ErrLocked) && mode == Resume; j.unlock, err = fsys.Lock(path) {
-		if waiting != nil {
-			waiting()
-		}
-		select {
-		case <-ctx.Done():
-			return nil, ctx.Err()
-		case <-time.After(200 * time.Millisecond):
-			waiting = nil
-		}
-	}
+	err := j.takeLock(ctx, mode == Resume, waiting)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
+		return nil, err
 	}
 	if err = j.recover(mode, replay); err == nil {
 		j.file, err = j.fs.OpenFile(path, os.O_WRONLY|os.O_CREATE)
 	}
 	if err != nil {
-		j.unlock()
+		j.lock.Release()
 		return nil, err
 	}
 	if err := j.file.Truncate(j.size); err != nil {
 		return nil, errors.Join(err, j.Close())
 	}
 	return j, nil
+}
+
+// lockInterval is how often a resuming job asks again for another's lock.
+const lockInterval = 200 * time.Millisecond
+
+func (j *Journal) takeLock(ctx context.Context, wait bool, waiting func()) error {
+	for {
+		lock, err := j.fs.Lock(j.path)
+		if err == nil {
+			j.lock = lock
+			return nil
+		}
+		if !wait || !errors.Is(err, fsys.ErrLocked) {
+			return fmt.Errorf("%s: %w", j.path, err)
+		}
+		if waiting != nil {
+			waiting()
+			waiting = nil
+		}
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-time.After(lockInterval):
+		}
+	}
+}
+
+// checkAlone fails if another process has written to the file, as one can on a
+// file system without locks. Of two such writers, the first to add a line goes on.
+func (j *Journal) checkAlone() error {
+	if j.lock.Exclusive {
+		return nil
+	}
+	info, err := os.Stat(j.path)
+	if err != nil {
+		return err
+	}
+	if info.Size() != j.size {
+		return fmt.Errorf("%s: %w", j.path, fsys.ErrLocked)
+	}
+	return nil
 }
 
 func (j *Journal) recover(mode Mode, replay func(Line) error) error {
@@ -194,6 +224,9 @@ func (j *Journal) Append(object []byte, failed bool) error {
 	if err != nil {
 		return err
 	}
+	if err := j.checkAlone(); err != nil {
+		return err
+	}
 	if _, err := j.file.WriteAt(line, j.size); err != nil {
 		_ = j.file.Truncate(j.size) // failing that, resuming cuts the torn line off
 		return err
@@ -220,12 +253,12 @@ func (j *Journal) Checkpoint(object []byte) error {
 // Close makes what was written durable. It leaves no checkpoint beside a finished
 // file, and no unfinished file that is empty.
 func (j *Journal) Close() error {
-	defer j.unlock()
+	defer j.lock.Release()
 	err := errors.Join(j.file.Sync(), j.file.Close())
 	if j.next.finished() {
 		return errors.Join(err, j.fs.RemoveAll(j.checkpointPath()), j.fs.RemoveAll(fsys.TempName(j.checkpointPath())))
 	}
-	if j.size == 0 {
+	if j.size == 0 && j.checkAlone() == nil {
 		return errors.Join(err, j.fs.RemoveAll(j.path))
 	}
 	return err
