@@ -2,6 +2,7 @@ package stream
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/dass-lasso/dass/internal/fsys"
 	"github.com/dass-lasso/dass/internal/kernel"
@@ -12,18 +13,19 @@ import (
 type Array struct {
 	data []float32
 	file *fsys.File
+	size int
 }
 
 // NewArray returns an Array of zeros, which must be closed.
 func (s *Streamer) NewArray(ctx context.Context) (*Array, error) {
 	if !s.opt.Spill {
-		return &Array{data: make([]float32, s.info.Features)}, nil
+		return &Array{data: make([]float32, s.info.Features), size: s.info.Features}, nil
 	}
 	f, err := fsys.From(ctx).Scratch(s.opt.TempDir)
 	if err != nil {
 		return nil, err
 	}
-	a := &Array{file: f}
+	a := &Array{file: f, size: s.info.Features}
 	if err := f.Truncate(4 * int64(s.info.Features)); err != nil {
 		a.Close()
 		return nil, err
@@ -33,7 +35,14 @@ func (s *Streamer) NewArray(ctx context.Context) (*Array, error) {
 
 // Read returns n elements from first on: the Array's own, or a copy in *buf.
 func (a *Array) Read(first, n int, buf *[]float32) (values []float32, err error) {
-	if values = a.span(first, n, buf); a.file != nil {
+	if first < 0 || n < 0 || n > a.size-first {
+		return nil, fmt.Errorf("cannot read %d elements from %d on, in an array of %d", n, first, a.size)
+	}
+	if buf == nil {
+		buf = new([]float32)
+	}
+	values = a.span(first, n, buf)
+	if a.file != nil {
 		_, err = a.file.ReadAt(kernel.Bytes(values), 4*int64(first))
 	}
 	return values, err

@@ -2,6 +2,7 @@ package stream
 
 import (
 	"context"
+	"errors"
 	"sync"
 
 	"github.com/dass-lasso/dass/colstore"
@@ -11,6 +12,9 @@ import (
 // them all or has limit bytes. It is fastest when the features ascend.
 func (r *Rider) Gather(ctx context.Context, features []int, limit int64) ([]colstore.Column, error) {
 	s := r.s
+	if err := s.checkFeatures(features); err != nil {
+		return nil, err
+	}
 	columns := make([]colstore.Column, len(features))
 	var mu sync.Mutex
 	next := 0
@@ -53,6 +57,12 @@ func (r *Rider) Gather(ctx context.Context, features []int, limit int64) ([]cols
 // Map sweeps once, exactly, and stores the numbers that a function computes
 // from each feature in out. Every worker gets its own function from newFunc.
 func (r *Rider) Map(ctx context.Context, out []*Array, newFunc func() func(feature int, c colstore.Column, results []float32)) error {
+	if newFunc == nil {
+		return errors.New("got no function to map the features with")
+	}
+	if err := r.s.checkArrays(out); err != nil {
+		return err
+	}
 	var funcs sync.Map
 	r.Sweeps++
 	bytes, err := r.s.eachChunk(ctx, func(w *worker, c *colstore.Chunk) error {

@@ -64,6 +64,9 @@ func (s *Streamer) share() int {
 // error in a product is at most roundoff × the vector's norm × the feature's
 // entry in Norms.
 func (r *Rider) Products(ctx context.Context, vectors []colstore.Column, out []*Array) (roundoff float64, err error) {
+	if err := r.s.checkProducts(vectors, out); err != nil {
+		return 0, err
+	}
 	r.Sweeps++
 	var byRows float64
 	for i := range vectors {

@@ -131,7 +131,7 @@ func (s *Streamer) index() bool {
 // It returns the cost of the sweep.
 func (s *Streamer) Thin(v []float64, slack float64) (cost float64) {
 	byColumns := s.SweepCost(1)
-	if !s.index() {
+	if len(v) > s.info.Rows || !s.index() {
 		return byColumns
 	}
 	// Entries are ranked by v²/cost, to within a quarter of an octave.

@@ -9,6 +9,7 @@ package stream
 import (
 	"cmp"
 	"context"
+	"errors"
 	"math"
 	"sync"
 	"sync/atomic"
@@ -111,6 +112,9 @@ type worker struct {
 
 // New returns a Streamer, which must be closed.
 func New(ctx context.Context, store *colstore.Store, opt Options) (*Streamer, error) {
+	if store == nil {
+		return nil, errors.New("got no store to stream")
+	}
 	opt.Workers = max(opt.Workers, 1)
 	s := &Streamer{Unit: 1, store: store, info: store.Info(), opt: opt, workers: make(chan *worker, opt.Workers)}
 	s.opt.RowIndex = opt.RowIndex && s.info.IndexBytes > 0
@@ -168,9 +172,12 @@ func Above(v float64) float32 {
 	return float32(v * (1 + 0x1p-23))
 }
 
-// Close releases the Streamer's scratch files.
+// Close releases the Streamer's scratch files, and the index if it is in memory.
 func (s *Streamer) Close() {
 	kernel.Huge(s.slab, false)
+	for g := range s.segments {
+		s.segments[g].Release()
+	}
 	s.Norms.Close()
 	s.scales.Close()
 }
