@@ -22,8 +22,15 @@ type pipeline[T any] struct {
 }
 
 func resultStream(emit func(Result) error, work func(context.Context, *run, *Target, func(Result) error) error) pipeline[Result] {
-	return pipeline[Result]{work: work, failed: func(r Result) Result { return r }, size: Result.bytes, emit: emit}
+	handOver := func(r Result) error {
+		r.Model = r.Model.detached()
+		return emit(r)
+	}
+	return pipeline[Result]{work: work, failed: func(r Result) Result { return r }, size: Result.bytes, emit: handOver}
 }
+
+// stringHeader is the size of a string, apart from its text.
+const stringHeader = 16
 
 // A position is how far a batch's output has got.
 type position struct {
@@ -51,6 +58,9 @@ func batch[T any](ctx context.Context, store *colstore.Store, targets *Targets, 
 		outputs: first.outputs(&opt.Model, info.Rows), held: p.held + targets.memory, perRun: p.perRun,
 		showSweeps: !p.ownProgress && targets.Len() == 1,
 	}
+	if targets.borrowed {
+		d.perRun += stringHeader * int64(len(first.Labels))
+	}
 	d.size(&opt, info, &first, targets.Len())
 	var at position
 	return withJob(ctx, store, opt, d, func(j *job) error { return p.runFrom(ctx, j, targets, d.outputs, &at) })
@@ -65,7 +75,7 @@ func (p *pipeline[T]) runFrom(ctx context.Context, j *job, targets *Targets, out
 	}
 	start := *at
 	finished, err := each(ctx, j, targets.Len()-start.target, func(i int) (task[T], error) {
-		t, err := targets.At(start.target + i)
+		t, err := targets.keep(start.target + i)
 		if i == 0 && start.last != nil {
 			t.Solved, t.Resume = t.Solved+start.points, start.last
 		}
@@ -83,7 +93,8 @@ func (p *pipeline[T]) runFrom(ctx context.Context, j *job, targets *Targets, out
 			*at = position{target: start.target + i}
 		}
 		if result, ok := any(item).(Result); ok {
-			if at.last = &result; result.Status != Unfinished {
+			at.last = result.startingPoint()
+			if result.Status != Unfinished {
 				at.points++
 			}
 		}

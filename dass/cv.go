@@ -89,6 +89,7 @@ func CrossValidate(ctx context.Context, store *colstore.Store, targets *Targets,
 		v.job = nil
 		return err
 	})
+	result.Model = result.Model.detached()
 	result.Seconds = time.Since(started).Seconds()
 	return result, err
 }

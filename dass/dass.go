@@ -22,7 +22,8 @@ func Solve(ctx context.Context, store *colstore.Store, target Target, opt Option
 }
 
 // SolveAll solves for each target, many at a time, and emits the results in
-// order. A bad target among several gets a Result whose Status is Failed.
+// order. A bad target among several gets a Result whose Status is Failed. Each
+// Result is emit's own, to keep or to change.
 func SolveAll(ctx context.Context, store *colstore.Store, targets *Targets, opt Options, emit func(Result) error) error {
 	return batch(ctx, store, targets, opt, resultStream(emit, func(ctx context.Context, r *run, _ *Target, yield func(Result) error) error {
 		return r.report(ctx, r.opt.lambda(r.lambdaMax, r.info.Rows), yield)

@@ -113,7 +113,7 @@ func (f *targetFile) load(ctx context.Context, opt matrix.Options, memory int64)
 	if err != nil {
 		return nil, err
 	}
-	t := TargetsFunc(count, f.at)
+	t := numbered(count, f.at)
 	t.Digest = f.digest ^ hashOf(f.remap) ^ uint64(count)
 	t.Notes, t.close = append(f.info.Notes, notes...), f.close
 	t.memory = min(sortMemory/2, 12*f.entries) + 256<<10 + f.names.bytes() + 4*int64(len(f.remap)) + 16*min(f.entries, int64(length))

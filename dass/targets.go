@@ -38,16 +38,26 @@ type Targets struct {
 	// Digest is a hash of the content of targets that were read from a file.
 	Digest uint64
 
-	count  int
-	at     func(i int) (Target, error)
-	alone  bool  // there never was more than one
-	memory int64 // held while they are read
-	close  func() error
+	count int
+	at    func(i int) (Target, error)
+	alone bool // there never was more than one
+	// borrowed reports that at is the caller's, and may reuse what it returns.
+	borrowed bool
+	memory   int64 // held while they are read
+	close    func() error
 }
 
 // TargetsFunc returns count targets that at makes on demand. A job asks for them
-// in order, and may go back to some.
+// in order, one at a time, and may go back to some. It copies what it keeps, so at
+// may reuse its buffers.
 func TargetsFunc(count int, at func(i int) (Target, error)) *Targets {
+	t := numbered(count, at)
+	t.borrowed = true
+	return t
+}
+
+// numbered returns count targets whose storage stays as at leaves it.
+func numbered(count int, at func(i int) (Target, error)) *Targets {
 	return &Targets{count: count, alone: count == 1, at: func(i int) (Target, error) {
 		t, err := at(i)
 		t.number = i
@@ -55,9 +65,9 @@ func TargetsFunc(count int, at func(i int) (Target, error)) *Targets {
 	}}
 }
 
-// NewTargets returns the given targets.
+// NewTargets returns the given targets, which must not change during a job.
 func NewTargets(targets ...Target) *Targets {
-	return TargetsFunc(len(targets), func(i int) (Target, error) { return targets[i], nil })
+	return numbered(len(targets), func(i int) (Target, error) { return targets[i], nil })
 }
 
 // Len returns the number of targets.
@@ -72,11 +82,45 @@ func (t *Targets) At(i int) (Target, error) {
 }
 
 // View returns count targets, of which the i-th is at(i). That must come from
-// t.At, perhaps changed, so that it keeps its number in the results.
+// t.At, perhaps changed, so that it keeps its number in the results. As with
+// TargetsFunc, at may reuse its buffers.
 func (t *Targets) View(count int, at func(i int) (Target, error)) *Targets {
+	view := *t
+	view.count, view.at, view.borrowed = count, at, true
+	return &view
+}
+
+// Pick returns count targets, of which the i-th is t's index(i)-th. Unlike View,
+// it costs a job no copies.
+func (t *Targets) Pick(count int, index func(i int) int) *Targets {
+	return t.ownView(count, func(i int) (Target, error) { return t.At(index(i)) })
+}
+
+// ResumeFirst returns the same targets, with the first one's Resume and Solved set.
+func (t *Targets) ResumeFirst(from *Result, solved int) *Targets {
+	return t.ownView(t.Len(), func(i int) (Target, error) {
+		target, err := t.At(i)
+		if i == 0 {
+			target.Resume, target.Solved = from, solved
+		}
+		return target, err
+	})
+}
+
+// ownView is View for a function that leaves the targets' storage alone.
+func (t *Targets) ownView(count int, at func(i int) (Target, error)) *Targets {
 	view := *t
 	view.count, view.at = count, at
 	return &view
+}
+
+// keep returns the i-th target in storage that later calls leave alone.
+func (t *Targets) keep(i int) (Target, error) {
+	target, err := t.At(i)
+	if t.borrowed {
+		target = target.detached()
+	}
+	return target, err
 }
 
 // Close releases any scratch file, for the targets and their views.
@@ -112,7 +156,7 @@ func (t *Targets) forModel(opt *Options, info colstore.Info) (*Targets, error) {
 			return nil, err
 		}
 		if i == 0 {
-			joined.Resume, joined.Solved = task.Resume, task.Solved
+			joined.Resume, joined.Solved = task.Resume.startingPoint(), task.Solved
 		}
 		joined.Values, joined.Exclude = append(joined.Values, task.Values...), append(joined.Exclude, task.Exclude...)
 	}
@@ -122,10 +166,10 @@ func (t *Targets) forModel(opt *Options, info colstore.Info) (*Targets, error) {
 }
 
 // Explain returns every feature of the store as a target, left out of the
-// dictionary. View picks among them.
+// dictionary. Pick chooses among them.
 func Explain(store *colstore.Store) *Targets {
 	info, reader := store.Info(), store.NewReader()
-	t := TargetsFunc(info.Features, func(j int) (Target, error) {
+	t := numbered(info.Features, func(j int) (Target, error) {
 		chunk, err := reader.Chunk(store.ChunkOf(j))
 		if err != nil {
 			return Target{}, err

@@ -36,13 +36,8 @@ func (j job[T]) execute(ctx context.Context, p *problem) error {
 		if p.opt.MultiTask && count > 0 {
 			count = p.targets.Len()
 		}
-		return j.run(p.targets.View(count, func(i int) (dass.Target, error) {
-			t, err := p.targets.At(from + i)
-			if i == 0 {
-				t.Solved, t.Resume = solved, resume
-			}
-			return t, err
-		}), func(item T) error {
+		remaining := p.targets.Pick(count, func(i int) int { return from + i })
+		return j.run(remaining.ResumeFirst(resume, solved), func(item T) error {
 			if j.review != nil {
 				j.review(item)
 			}

@@ -188,8 +188,8 @@ func (p *problem) readTargets(ctx context.Context, file []string) (err error) {
 	if err != nil {
 		return errors.Join(err, p.targets.Close())
 	}
-	all := p.targets
-	p.targets, p.selected = all.View(ranges.count(), func(i int) (dass.Target, error) { return all.At(ranges.at(i) - 1) }), flag+fmt.Sprint(ranges)
+	p.targets = p.targets.Pick(ranges.count(), func(i int) int { return ranges.at(i) - 1 })
+	p.selected = flag + fmt.Sprint(ranges)
 	return nil
 }
 
