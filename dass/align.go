@@ -20,6 +20,9 @@ type Axis struct {
 
 // RowsOf returns the axis of a store's rows.
 func RowsOf(store *colstore.Store) Axis {
+	if err := checkStore(store); err != nil {
+		return failingAxis(err)
+	}
 	if info := store.Info(); !info.HasRowNames {
 		return Axis{Len: info.Rows}
 	}
@@ -28,10 +31,30 @@ func RowsOf(store *colstore.Store) Axis {
 
 // FeaturesOf returns the axis of a store's features.
 func FeaturesOf(store *colstore.Store) Axis {
+	if err := checkStore(store); err != nil {
+		return failingAxis(err)
+	}
 	if info := store.Info(); !info.HasNames {
 		return Axis{Len: info.Features}
 	}
 	return Axis{store.Info().Features, store.FeatureNames}
+}
+
+// failingAxis returns an axis that check refuses with err.
+func failingAxis(err error) Axis {
+	return Axis{Len: -1, Names: func(func(string) error) error { return err }}
+}
+
+func (a Axis) check() error {
+	if a.Len >= 0 {
+		return nil
+	}
+	if a.Names != nil {
+		if err := a.Names(func(string) error { return nil }); err != nil {
+			return err
+		}
+	}
+	return fmt.Errorf("the axis has the length %d, which must not be negative", a.Len)
 }
 
 // lineUp returns the place on the axis of each of a file's named items, or nil if

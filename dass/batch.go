@@ -1,6 +1,7 @@
 package dass
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -22,11 +23,14 @@ type pipeline[T any] struct {
 }
 
 func resultStream(emit func(Result) error, work func(context.Context, *run, *Target, func(Result) error) error) pipeline[Result] {
-	handOver := func(r Result) error {
-		r.Model = r.Model.detached()
-		return emit(r)
+	p := pipeline[Result]{work: work, failed: func(r Result) Result { return r }, size: Result.bytes}
+	if emit != nil {
+		p.emit = func(r Result) error {
+			r.Model = r.Model.detached()
+			return emit(r)
+		}
 	}
-	return pipeline[Result]{work: work, failed: func(r Result) Result { return r }, size: Result.bytes, emit: handOver}
+	return p
 }
 
 // stringHeader is the size of a string, apart from its text.
@@ -42,7 +46,10 @@ type position struct {
 
 // batch runs a pipeline over the targets.
 func batch[T any](ctx context.Context, store *colstore.Store, targets *Targets, opt Options, p pipeline[T]) error {
-	if err := opt.resolve(); err != nil {
+	if p.emit == nil {
+		return errNoEmit
+	}
+	if err := cmp.Or(checkJob(store, targets), opt.resolve()); err != nil {
 		return err
 	}
 	info := store.Info()
@@ -107,6 +114,7 @@ func (p *pipeline[T]) runFrom(ctx context.Context, j *job, targets *Targets, out
 }
 
 func (p *pipeline[T]) run(ctx context.Context, r *run, t *Target, outputs int, alone bool, yield func(T) error) error {
+	t.err = cmp.Or(t.err, t.check(r.info.Features))
 	target, err := newResponse(t, &r.opt.Model, r.info.Rows, r.opt.Weights)
 	if err == nil && target.model.Outputs > outputs {
 		err = badTarget(fmt.Sprintf("it has %d classes, more than the %d of the first target, for which memory was planned; solve it alone", target.model.Outputs, outputs))

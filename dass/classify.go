@@ -41,6 +41,9 @@ func (c Classification) MarshalJSON() ([]byte, error) {
 // in that solution, leave the smallest residual. Feature j is of the class
 // classes[labels[j]].
 func Classify(ctx context.Context, store *colstore.Store, targets *Targets, labels []int, classes []string, opt Options, emit func(Classification) error) error {
+	if err := checkStore(store); err != nil {
+		return err
+	}
 	if opt.MultiTask || opt.Loss != "" && opt.Loss != solve.Squared {
 		return refuse("classify compares the residuals of single targets, and takes neither --multitask nor another --loss")
 	}

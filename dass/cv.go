@@ -1,6 +1,7 @@
 package dass
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -55,10 +56,10 @@ type validation struct {
 // A fold is a set of row weights on the one store. It keeps λ per unit of weight
 // constant, and is centred and standardised on its own training rows.
 func CrossValidate(ctx context.Context, store *colstore.Store, targets *Targets, folds Folds, oneSE bool, opt Options) (Result, error) {
-	started, rows := time.Now(), store.Info().Rows
-	if err := opt.resolve(); err != nil {
+	if err := cmp.Or(checkJob(store, targets), opt.resolve()); err != nil {
 		return Result{}, err
 	}
+	started, rows := time.Now(), store.Info().Rows
 	targets, err := targets.forModel(&opt, store.Info())
 	if err != nil {
 		return Result{}, err
@@ -70,6 +71,7 @@ func CrossValidate(ctx context.Context, store *colstore.Store, targets *Targets,
 	if err != nil {
 		return Result{}, err
 	}
+	t.err = cmp.Or(t.err, t.check(store.Info().Features))
 	whole, err := newResponse(&t, &opt.Model, rows, opt.Weights)
 	if err != nil {
 		return Result{}, fmt.Errorf("target %d: %w", t.number+1, err)
@@ -150,7 +152,8 @@ func (v *validation) validate(ctx context.Context, whole *response, count int, o
 			r.note(fmt.Sprintf("%d of the folds' solves did not reach the tolerance", curve.Uncertified))
 		}
 		result, err = r.result(c)
-		result.Curve, result.Sweeps, result.BytesRead = curve, result.Sweeps+sweeps, result.BytesRead+bytes
+		result.setCurve(curve)
+		result.Sweeps, result.BytesRead = result.Sweeps+sweeps, result.BytesRead+bytes
 		return err
 	})
 	return result, err

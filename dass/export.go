@@ -29,6 +29,9 @@ func ExportNumbers(path string) (string, error) {
 // weighting and normalising. Their numbers, from 1, go a line each into a file
 // beside it. Both replace any that exist.
 func Export(ctx context.Context, store *colstore.Store, features []int, path string) error {
+	if err := checkStore(store); err != nil {
+		return err
+	}
 	numbers, err := ExportNumbers(path)
 	if err != nil {
 		return err

@@ -12,14 +12,14 @@ import (
 // UnmarshalJSON reads.
 const ResultVersion = 1
 
-// numbers is a JSON array, or a bare number if it is not multi.
+// numbers is a JSON array, or a bare number if it is not multi and there is only one.
 type numbers struct {
 	values []float64
 	multi  bool
 }
 
 func (n numbers) MarshalJSON() ([]byte, error) {
-	if n.multi {
+	if n.multi || len(n.values) > 1 {
 		return json.Marshal(append([]float64{}, n.values...))
 	}
 	return json.Marshal(append(n.values[:len(n.values):len(n.values)], 0)[0])
@@ -53,6 +53,7 @@ type wireResult struct {
 // MarshalJSON implements json.Marshaler.
 func (r Result) MarshalJSON() ([]byte, error) {
 	multi := r.Model.MultiOutput
+	r.Curve = r.currentCurve()
 	w := wireResult{r.Target + 1, plainResult(r), numbers{r.Intercept, multi}, make([]wireCoefficient, len(r.Coefficients)), ResultVersion}
 	for i, c := range r.Coefficients {
 		w.Coefficients[i] = wireCoefficient{c.Feature + 1, c.Name, numbers{c.Values, multi}, c.Scale}
@@ -71,6 +72,7 @@ func (r *Result) UnmarshalJSON(text []byte) error {
 	var w wireResult
 	err := json.Unmarshal(text, &w)
 	*r = Result(w.plainResult)
+	r.setCurve(r.Curve)
 	switch {
 	case w.Version > ResultVersion:
 		return fmt.Errorf("the result has format version %d, and this dass reads up to version %d; upgrade dass", w.Version, ResultVersion)
@@ -81,15 +83,12 @@ func (r *Result) UnmarshalJSON(text []byte) error {
 	}
 	r.Target, r.Intercept = w.Target-1, w.Intercept.values
 	for _, c := range w.Coefficients {
-		if c.Feature < 1 || c.Feature > r.Model.Features || len(c.Value.values) != len(r.Intercept) {
-			return fmt.Errorf("the coefficient of feature %d does not fit the result's model", c.Feature)
-		}
 		if c.Scale == 0 {
 			c.Scale = 1
 		}
 		r.Coefficients = append(r.Coefficients, Coefficient{c.Feature - 1, c.Name, c.Value.values, c.Scale})
 	}
-	return nil
+	return r.checkCoefficients()
 }
 
 // fromOne is a JSON array of numbers, each raised by 1.

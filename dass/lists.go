@@ -21,7 +21,7 @@ type ListReader struct {
 // read has the items of a file read, and returns their places on the axis, or nil
 // if they are in order. Each item will take itemBytes.
 func (l *ListReader) read(path string, axis Axis, itemBytes int64, items func(matrix.Options) ([]string, error)) ([]uint32, error) {
-	if err := l.resolve(); err != nil {
+	if err := cmp.Or(axis.check(), l.resolve()); err != nil {
 		return nil, err
 	}
 	live := budget.Live(l.Memory)

@@ -2,6 +2,7 @@ package dass
 
 import (
 	"bytes"
+	"fmt"
 	"slices"
 	"sort"
 	"strconv"
@@ -77,6 +78,9 @@ func (l *nameList) placesOn(axis Axis) (places []uint32, unknown int, err error)
 	places, unknown = slices.Repeat([]uint32{nowhere}, l.len()), l.len()
 	place := uint32(0)
 	err = axis.Names(func(name string) error {
+		if int(place) >= axis.Len {
+			return fmt.Errorf("the axis has more names than its length, %d", axis.Len)
+		}
 		// Among equal names, those that have a place come first.
 		k := sort.Search(len(order), func(k int) bool {
 			own := string(l.at(int(order[k])))

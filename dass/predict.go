@@ -32,6 +32,9 @@ type Prediction struct {
 
 // MarshalJSON implements json.Marshaler, numbering rows from 1.
 func (p Prediction) MarshalJSON() ([]byte, error) {
+	if p.model != nil && len(p.Probabilities) > len(p.model.Classes) {
+		return nil, fmt.Errorf("the prediction has %d probabilities for %d classes", len(p.Probabilities), len(p.model.Classes))
+	}
 	byClass := map[string]float64{}
 	for k := 0; p.model != nil && k < len(p.Probabilities); k++ {
 		byClass[p.model.Classes[k]] = p.Probabilities[k]
@@ -64,6 +67,9 @@ func probabilities(z []float64) []float64 {
 // store's weighting and scaling. Features are matched by name if both the result
 // and the file have names, and otherwise by position. It returns what it guessed.
 func Predict(ctx context.Context, result Result, path string, in Input, res Resources, emit func(Prediction) error) (notes []string, err error) {
+	if emit == nil {
+		return nil, errNoEmit
+	}
 	model := &result.Model
 	if err := cmp.Or(res.resolve(), result.canPredict()); err != nil {
 		return nil, err
@@ -138,7 +144,7 @@ func (r *Result) canPredict() error {
 	case m.Weighting == colstore.TFIDF && m.Source.FeaturesAreRows:
 		return refuse("this model's rows are words weighted by TF-IDF, and a new word has no idf; to predict for documents, ingest with --features columns")
 	}
-	return nil
+	return r.checkCoefficients()
 }
 
 type predictor struct {

@@ -60,8 +60,15 @@ type Result struct {
 	Notes        []string `json:"notes,omitempty"`
 
 	Model Description `json:"model"`
-	// Curve is set by CrossValidate.
+	// Curve is set by CrossValidate, and is otherwise nil.
 	*Curve
+	// These repeat the Curve's fields, and are zero in other results. CrossValidate
+	// and UnmarshalJSON set both, and MarshalJSON writes a change to either.
+	Lambdas, MeanLoss, StdError []float64 `json:"-"`
+	LambdaMin, Lambda1SE        float64   `json:"-"`
+	Folds, Uncertified          int       `json:"-"`
+	// agreed is what both held when they were set, which tells which has changed.
+	agreed Curve
 }
 
 // A Coefficient is the weight of one feature.

@@ -48,7 +48,7 @@ const perSurvivor = 32
 // Screen applies a rule once for each target, and solves nothing. Without a rule
 // in the options it takes THT where that applies, and GapSafe elsewhere.
 func Screen(ctx context.Context, store *colstore.Store, targets *Targets, opt Options, emit func(Screening) error) error {
-	if err := opt.resolve(); err != nil {
+	if err := cmp.Or(checkStore(store), opt.resolve()); err != nil {
 		return err
 	}
 	opt.Rule = cmp.Or(opt.Rule, opt.defaultRule())

@@ -22,7 +22,7 @@ import (
 // job with these options. They get the store's weighting and normalisation,
 // unless they are class labels. They wait in a scratch file until closed.
 func ReadTargets(ctx context.Context, store *colstore.Store, path string, in Input, opt Options) (*Targets, error) {
-	if err := opt.Resources.resolve(); err != nil {
+	if err := cmp.Or(checkStore(store), opt.Resources.resolve()); err != nil {
 		return nil, err
 	}
 	live := budget.Live(opt.Memory)

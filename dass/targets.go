@@ -45,12 +45,16 @@ type Targets struct {
 	borrowed bool
 	memory   int64 // held while they are read
 	close    func() error
+	err      error // what was wrong with the arguments that made them
 }
 
 // TargetsFunc returns count targets that at makes on demand. A job asks for them
 // in order, one at a time, and may go back to some. It copies what it keeps, so at
 // may reuse its buffers.
 func TargetsFunc(count int, at func(i int) (Target, error)) *Targets {
+	if at == nil {
+		return &Targets{err: errNoFunction}
+	}
 	t := numbered(count, at)
 	t.borrowed = true
 	return t
@@ -71,10 +75,18 @@ func NewTargets(targets ...Target) *Targets {
 }
 
 // Len returns the number of targets.
-func (t *Targets) Len() int { return t.count }
+func (t *Targets) Len() int {
+	if t == nil {
+		return 0
+	}
+	return t.count
+}
 
 // At returns the i-th target. It is fastest when i ascends.
 func (t *Targets) At(i int) (Target, error) {
+	if err := t.check(); err != nil {
+		return Target{}, err
+	}
 	if i < 0 || i >= t.count {
 		return Target{}, fmt.Errorf("there is no target %d, only %d", i+1, t.count)
 	}
@@ -85,14 +97,20 @@ func (t *Targets) At(i int) (Target, error) {
 // t.At, perhaps changed, so that it keeps its number in the results. As with
 // TargetsFunc, at may reuse its buffers.
 func (t *Targets) View(count int, at func(i int) (Target, error)) *Targets {
-	view := *t
-	view.count, view.at, view.borrowed = count, at, true
-	return &view
+	if at == nil {
+		return &Targets{err: errNoFunction}
+	}
+	view := t.ownView(count, at)
+	view.borrowed = true
+	return view
 }
 
 // Pick returns count targets, of which the i-th is t's index(i)-th. Unlike View,
 // it costs a job no copies.
 func (t *Targets) Pick(count int, index func(i int) int) *Targets {
+	if index == nil {
+		return &Targets{err: errNoFunction}
+	}
 	return t.ownView(count, func(i int) (Target, error) { return t.At(index(i)) })
 }
 
@@ -109,6 +127,9 @@ func (t *Targets) ResumeFirst(from *Result, solved int) *Targets {
 
 // ownView is View for a function that leaves the targets' storage alone.
 func (t *Targets) ownView(count int, at func(i int) (Target, error)) *Targets {
+	if t == nil {
+		return &Targets{err: errNoTargets}
+	}
 	view := *t
 	view.count, view.at = count, at
 	return &view
@@ -125,7 +146,7 @@ func (t *Targets) keep(i int) (Target, error) {
 
 // Close releases any scratch file, for the targets and their views.
 func (t *Targets) Close() error {
-	if t.close == nil {
+	if t == nil || t.close == nil {
 		return nil
 	}
 	return t.close()
@@ -168,6 +189,9 @@ func (t *Targets) forModel(opt *Options, info colstore.Info) (*Targets, error) {
 // Explain returns every feature of the store as a target, left out of the
 // dictionary. Pick chooses among them.
 func Explain(store *colstore.Store) *Targets {
+	if err := checkStore(store); err != nil {
+		return &Targets{err: err}
+	}
 	info, reader := store.Info(), store.NewReader()
 	t := numbered(info.Features, func(j int) (Target, error) {
 		chunk, err := reader.Chunk(store.ChunkOf(j))
@@ -193,6 +217,9 @@ func Explain(store *colstore.Store) *Targets {
 // Response returns the response that was stored with the features, for a job
 // with these options.
 func Response(store *colstore.Store, opt Options) (*Targets, error) {
+	if err := checkStore(store); err != nil {
+		return nil, err
+	}
 	info := store.Info()
 	if !info.HasResponse {
 		return nil, refuse("%s has no response; give a TARGETS file, or --explain FEATURES, or ingest a table with --response", store.Path())

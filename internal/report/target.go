@@ -90,7 +90,7 @@ func (w *work) add(r *dass.Result) {
 		w.uncertified++
 	}
 	if r.Curve != nil {
-		w.foldsUncertified += r.Uncertified
+		w.foldsUncertified += r.Curve.Uncertified
 	}
 	for _, step := range r.Steps {
 		w.survivors = max(w.survivors, step.Survivors)
