@@ -3,8 +3,10 @@ GO ?= go
 TESTFLAGS ?=
 SOURCE = $(shell $(GO) env GOROOT)/src
 FILE ?= net/http/server.go
+PYTHON ?= python3
+SEEDS ?= 0 40
 
-.PHONY: build install demo test lint bench figures test-slurm clean
+.PHONY: build install demo test differential lint bench figures test-slurm clean
 
 build:
 	CGO_ENABLED=0 $(GO) build -o bin/ ./cmd/...
@@ -20,12 +22,19 @@ demo: build
 test:
 	$(GO) test $(TESTFLAGS) ./...
 
-# Needs golangci-lint, mypy and shellcheck, which .ci/run installs.
+# Holds the commands against NumPy on random problems. Needs NumPy, SciPy and GNU time.
+# The inputs of a seed that fails are kept in build/differential.
+differential: build
+	DASS_BIN=bin OPENBLAS_NUM_THREADS=1 $(PYTHON) -B internal/tools/differential/main.py $(SEEDS) --keep build/differential
+
+# Needs golangci-lint, ruff, mypy, NumPy and shellcheck, which .ci/run installs.
 lint:
 	@files=$$(gofmt -l .); test -z "$$files" || { echo "not formatted: $$files"; exit 1; }
 	$(GO) vet ./...
 	golangci-lint run ./...
-	git ls-files '*.py' | xargs mypy --strict --ignore-missing-imports --cache-dir=/dev/null
+	git ls-files '*.py' | xargs ruff check --no-cache
+	@# A folder at a time, since several have a main.py.
+	git ls-files '*.py' | xargs dirname | sort -u | xargs -n 1 mypy --strict --ignore-missing-imports --cache-dir=/dev/null
 	git grep -lE '^#!.*sh$$' | xargs shellcheck
 
 # These two build their data from Debian packages. CASES picks some by name.

@@ -81,7 +81,13 @@ def make_cases() -> list[Case]:
     full = usual + " weights factors"
     for peer, response, lam, l1_ratio, variants in [
         ("glmnet", "values", 8, 1, ["", "nonneg", "weights", "factors", "intercept", "standardize", usual, full]),
-        ("glmnet", "values", 8, 1, ["standardize constant", usual + " constant", "standardize weights", full + " nonneg"]),
+        (
+            "glmnet",
+            "values",
+            8,
+            1,
+            ["standardize constant", usual + " constant", "standardize weights", full + " nonneg"],
+        ),
         ("glmnet", "values", 12, 0.5, ["", "intercept", "standardize weights", full]),
         ("glmnet", "binary", 2, 1, ["", "intercept", "intercept nonneg", "standardize", usual + " constant", full]),
         ("glmnet", "binary", 4, 0.5, [full]),
@@ -126,7 +132,9 @@ def glmnet(process: "subprocess.Popen[str]", case: Case, data: Data) -> Answer:
     arguments = {
         "x": x.tolist(),
         "y": y.tolist(),
-        "family": {"values": "gaussian", "tasks": "mgaussian", "binary": "binomial", "classes": "multinomial"}[case.response],
+        "family": {"values": "gaussian", "tasks": "mgaussian", "binary": "binomial", "classes": "multinomial"}[
+            case.response
+        ],
         "weights": weights.tolist(),
         "penalty.factor": factors.tolist(),
         "intercept": "intercept" in case.flags,
@@ -151,22 +159,33 @@ def scikit_learn(case: Case, data: Data) -> Answer:
     shared = {"fit_intercept": "intercept" in case.flags, "tol": 1e-11, "max_iter": 200_000}
     curve = {}
     if case.folds:
-        model = linear_model.LassoCV(eps=RATIO, n_alphas=GRID, cv=PredefinedSplit(fold_ids(case)), **shared).fit(x, y[:, 0])
+        model = linear_model.LassoCV(eps=RATIO, n_alphas=GRID, cv=PredefinedSplit(fold_ids(case)), **shared).fit(
+            x, y[:, 0]
+        )
         curve = {
             "lambdas": (ROWS * model.alphas_).tolist(),
             "mean_loss": model.mse_path_.mean(axis=1).tolist(),
             "lambda_min": ROWS * model.alpha_,
         }
     elif case.response == "binary":
-        model = linear_model.LogisticRegression("elasticnet", C=1 / case.lam, l1_ratio=case.l1_ratio, solver="saga", random_state=0, **shared)
+        model = linear_model.LogisticRegression(
+            "elasticnet", C=1 / case.lam, l1_ratio=case.l1_ratio, solver="saga", random_state=0, **shared
+        )
         model.fit(x, y[:, 0], sample_weight=weights)
     elif case.response == "tasks":
         model = linear_model.MultiTaskElasticNet(case.lam / ROWS, l1_ratio=case.l1_ratio, **shared).fit(x, y)
     else:
-        model = linear_model.ElasticNet(case.lam / weights.sum(), l1_ratio=case.l1_ratio, positive="nonneg" in case.flags, **shared)
+        model = linear_model.ElasticNet(
+            case.lam / weights.sum(), l1_ratio=case.l1_ratio, positive="nonneg" in case.flags, **shared
+        )
         model.fit(x, y[:, 0], sample_weight=weights)
     w = np.atleast_2d(model.coef_) + 0.0
-    return {"version": sklearn.__version__, "w": w.tolist(), "intercept": (np.zeros(len(w)) + model.intercept_).tolist(), **curve}
+    return {
+        "version": sklearn.__version__,
+        "w": w.tolist(),
+        "intercept": (np.zeros(len(w)) + model.intercept_).tolist(),
+        **curve,
+    }
 
 
 def liblinear(case: Case, data: Data) -> Answer:
@@ -187,13 +206,17 @@ def main() -> None:
         "grid": GRID,
         "ratio": RATIO,
     }
-    with subprocess.Popen(["Rscript", HERE / "glmnet.R"], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(
+        ["Rscript", HERE / "glmnet.R"], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+    ) as process:
         peers: dict[str, Callable[[Case, Data], Answer]] = {
             "glmnet": partial(glmnet, process),
             "scikit-learn": scikit_learn,
             "liblinear": liblinear,
         }
-        cases = [{**asdict(case), "folds": fold_ids(case), "answer": peers[case.peer](case, data)} for case in make_cases()]
+        cases = [
+            {**asdict(case), "folds": fold_ids(case), "answer": peers[case.peer](case, data)} for case in make_cases()
+        ]
     lines = [json.dumps(item, separators=(",", ":")) for item in [problem, *cases]]
     (HERE / "answers.json").write_text('{"data":' + lines[0] + ',\n"cases":[\n' + ",\n".join(lines[1:]) + "\n]}\n")
 

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 import numpy as np
-from problem import Floats, Ints, Problem
 from scipy.special import entr, expit, logsumexp, softmax
+
+from problem import Floats, Ints, Problem
 
 T = TypeVar("T")
 

@@ -16,7 +16,9 @@ def versions() -> str:
     from threadpoolctl import threadpool_info
 
     packages = "r-cran-glmnet r-base-core python3-sklearn python3-pandas python3-scipy python3-liblinear".split()
-    found = subprocess.check_output(["dpkg-query", "-Wf", "${Package} ${source:Upstream-Version}, ", *packages], text=True)
+    found = subprocess.check_output(
+        ["dpkg-query", "-Wf", "${Package} ${source:Upstream-Version}, ", *packages], text=True
+    )
     blas = next(pool for pool in threadpool_info() if pool["user_api"] == "blas")
     return f"{found}OpenBLAS {blas['version']} ({blas['architecture']} kernels, {blas['num_threads']} threads)"
 

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import scipy
 import scipy.sparse as sp
+
 from certify import Solution, grids
 from problem import Floats, Problem
 
