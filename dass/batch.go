@@ -62,9 +62,10 @@ func batch[T any](ctx context.Context, store *colstore.Store, targets *Targets, 
 		return err
 	}
 	d := demand{
-		outputs: first.outputs(&opt.Model, info.Rows), held: p.held + targets.memory, perRun: p.perRun,
+		outputs: first.outputs(&opt.Model, info.Rows), held: p.held, perRun: p.perRun,
 		showSweeps: !p.ownProgress && targets.Len() == 1,
 	}
+	d.hold(targets.footprint)
 	if targets.borrowed {
 		d.perRun += stringHeader * int64(len(first.Labels))
 	}

@@ -67,9 +67,12 @@ func Classify(ctx context.Context, store *colstore.Store, targets *Targets, labe
 			return Classification{Target: r.Target, TargetName: r.TargetName, Status: r.Status, Error: r.Error}
 		},
 		size: func(Classification) int64 { return 256 },
-		emit: emit, held: 8*int64(len(labels)) + 48*int64(len(classes)),
+		emit: emit, held: classifyingBytes(len(labels), len(classes)),
 	})
 }
+
+// classifyingBytes returns the memory for the features' labels and the classes' names.
+func classifyingBytes(features, classes int) int64 { return 8*int64(features) + 48*int64(classes) }
 
 // nearestClass returns the class with the least residual, among those that have
 // any weight, or −1.

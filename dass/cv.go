@@ -44,7 +44,7 @@ type validation struct {
 	*job
 	target *Target
 	ids    []int
-	grid   []float64
+	grid   grid
 	solved atomic.Int64
 	total  int64
 }
@@ -72,17 +72,24 @@ func CrossValidate(ctx context.Context, store *colstore.Store, targets *Targets,
 		return Result{}, err
 	}
 	t.err = cmp.Or(t.err, t.check(store.Info().Features))
+	count, err := folds.count(rows)
+	if err != nil {
+		return Result{}, err
+	}
+	d := cvDemand(&opt, rows, t.outputs(&opt.Model, rows), count)
+	d.hold(targets.footprint)
+	// The response takes memory for each class, so it waits for the plan, unless it
+	// is likely to be refused for having too many.
+	if d.outputs < maxClasses {
+		if err := d.fits(&opt, store.Info()); err != nil {
+			return Result{}, err
+		}
+	}
 	whole, err := newResponse(&t, &opt.Model, rows, opt.Weights)
 	if err != nil {
 		return Result{}, fmt.Errorf("target %d: %w", t.number+1, err)
 	}
-	v := &validation{target: &t}
-	var count int
-	if v.ids, count, err = folds.assign(whole); err != nil {
-		return Result{}, err
-	}
-	held := targets.memory + 8*int64(2*rows+2*len(whole.model.Y)+count*opt.Grid)
-	d := demand{outputs: whole.model.Outputs, runs: min(count, max(mostRuns, opt.Workers)), held: held, ownMetric: true}
+	v := &validation{target: &t, ids: folds.assign(whole, count)}
 	var result Result
 	err = withJob(ctx, store, opt, d, func(j *job) (err error) {
 		v.job = j
@@ -94,6 +101,25 @@ func CrossValidate(ctx context.Context, store *colstore.Store, targets *Targets,
 	result.Model = result.Model.detached()
 	result.Seconds = time.Since(started).Seconds()
 	return result, err
+}
+
+const (
+	// perCurvePoint is a point's three numbers, their 60 bytes of JSON, and the
+	// copies made in writing them.
+	perCurvePoint = 400
+	// perFold is a fold apart from its losses, in a list that grows.
+	perFold = 128
+)
+
+// cvDemand returns what cross-validation needs, apart from its targets.
+func cvDemand(opt *Options, rows, outputs, folds int) demand {
+	points := int64(opt.Grid)
+	assignment, responses := 16*int64(rows), 16*int64(rows)*int64(outputs)
+	losses := int64(folds) * (perFold + 9*points) // the allocator rounds up by an eighth
+	return demand{
+		outputs: outputs, runs: min(folds, max(mostRuns, opt.Workers)), ownMetric: true,
+		held: assignment + responses + losses + perCurvePoint*points,
+	}
 }
 
 // onAllRows starts a run on the whole data, and hands it to work.
@@ -117,8 +143,8 @@ func (v *validation) validate(ctx context.Context, whole *response, count int, o
 	var sweeps int
 	var bytes int64
 	err = v.onAllRows(ctx, whole, func(r *run) error {
-		v.grid = v.opt.grid(r.lambdaMax, v.opt.lambda(r.lambdaMax, v.info.Rows))
-		sweeps, bytes, v.total = r.rider.Sweeps, r.rider.BytesRead, int64(count*len(v.grid))
+		v.grid = r.grid()
+		sweeps, bytes, v.total = r.rider.Sweeps, r.rider.BytesRead, int64(count)*int64(v.grid.points)
 		return nil
 	})
 	if err == nil {
@@ -145,7 +171,7 @@ func (v *validation) validate(ctx context.Context, whole *response, count int, o
 		if err != nil {
 			return err
 		}
-		if curve.LambdaMin == v.grid[len(v.grid)-1] && curve.LambdaMin < r.lambdaMax {
+		if curve.LambdaMin == v.grid.last && curve.LambdaMin < r.lambdaMax {
 			r.note("the loss is least at the smallest λ of the grid; a smaller --ratio may do better")
 		}
 		if curve.Uncertified > 0 {
@@ -184,15 +210,17 @@ func (v *validation) follow(ctx context.Context, r *run, k int, yield func(fold)
 	if err := r.start(ctx, target, m); err != nil {
 		return err
 	}
-	for _, lambda := range v.grid {
-		c, err := r.reach(ctx, lambda*training/(training+f.weight), nil)
+	f.loss = make([]float64, v.grid.points)
+	for i := range f.loss {
+		c, err := r.reach(ctx, v.grid.at(i)*training/(training+f.weight), nil)
 		if err != nil {
 			return err
 		}
-		if r.steps = nil; r.status(c) != Converged {
+		r.steps = nil
+		if r.status(c) != Converged {
 			f.uncertified++
 		}
-		f.loss = append(f.loss, v.heldOutLoss(r, k)/f.weight)
+		f.loss[i] = v.heldOutLoss(r, k) / f.weight
 		v.opt.Progress("cross-validating", v.solved.Add(1), v.total)
 	}
 	f.sweeps, f.bytes = r.rider.Sweeps, r.rider.BytesRead
@@ -230,8 +258,11 @@ func (v *validation) heldOutLoss(r *run, k int) (sum float64) {
 	return sum
 }
 
-func newCurve(grid []float64, folds []fold) *Curve {
-	c := &Curve{Lambdas: grid, MeanLoss: make([]float64, len(grid)), StdError: make([]float64, len(grid)), Folds: len(folds)}
+func newCurve(g grid, folds []fold) *Curve {
+	c := &Curve{Lambdas: make([]float64, g.points), MeanLoss: make([]float64, g.points), StdError: make([]float64, g.points), Folds: len(folds)}
+	for i := range c.Lambdas {
+		c.Lambdas[i] = g.at(i)
+	}
 	var total float64
 	for _, f := range folds {
 		total, c.Uncertified = total+f.weight, c.Uncertified+f.uncertified
@@ -248,6 +279,6 @@ func newCurve(grid []float64, folds []fold) *Curve {
 	}
 	best := slices.Index(c.MeanLoss, slices.Min(c.MeanLoss))
 	within := slices.IndexFunc(c.MeanLoss, func(loss float64) bool { return loss <= c.MeanLoss[best]+c.StdError[best] })
-	c.LambdaMin, c.Lambda1SE = grid[best], grid[within]
+	c.LambdaMin, c.Lambda1SE = c.Lambdas[best], c.Lambdas[within]
 	return c
 }

@@ -36,13 +36,13 @@ func Path(ctx context.Context, store *colstore.Store, targets *Targets, opt Opti
 		return refuse("a path follows its grid, and takes no --schedule")
 	}
 	p := resultStream(emit, func(ctx context.Context, r *run, t *Target, yield func(Result) error) error {
-		grid := r.opt.grid(r.lambdaMax, r.opt.lambda(r.lambdaMax, r.info.Rows))
-		for i := t.Solved; i < len(grid); i++ {
-			if err := r.report(ctx, grid[i], yield); err != nil {
+		grid := r.grid()
+		for i := t.Solved; i < grid.points; i++ {
+			if err := r.report(ctx, grid.at(i), yield); err != nil {
 				return err
 			}
 			if targets.alone || r.opt.MultiTask {
-				r.opt.Progress("following the path", int64(i+1), int64(len(grid)))
+				r.opt.Progress("following the path", int64(i+1), int64(grid.points))
 			}
 		}
 		return nil

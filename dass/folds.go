@@ -17,21 +17,31 @@ type Folds struct {
 	IDs []int
 }
 
-// assign returns each row's fold, and the number of folds.
-func (f Folds) assign(target *response) (ids []int, count int, err error) {
-	model := target.model
+// count returns the number of folds.
+func (f Folds) count(rows int) (int, error) {
+	if f.IDs == nil {
+		count := cmp.Or(f.Count, min(10, rows))
+		if count < 2 || count > rows {
+			return 0, refuse("--folds must be between 2 and the number of rows, %d", rows)
+		}
+		return count, nil
+	}
+	if len(f.IDs) != rows || slices.Min(f.IDs) < 0 || slices.Max(f.IDs) >= rows {
+		return 0, fmt.Errorf("each of the %d rows needs a fold, numbered from 0, and %d are given", rows, len(f.IDs))
+	}
+	count := slices.Max(f.IDs) + 1
+	if f.Count != 0 && f.Count != count {
+		return 0, refuse("--folds is %d, and --fold-ids names %d folds; give only one of the two", f.Count, count)
+	}
+	return count, nil
+}
+
+// assign returns each row's fold.
+func (f Folds) assign(target *response, count int) []int {
 	if f.IDs != nil {
-		if len(f.IDs) != model.Rows || slices.Min(f.IDs) < 0 || slices.Max(f.IDs) >= model.Rows {
-			return nil, 0, fmt.Errorf("each of the %d rows needs a fold, numbered from 0, and %d are given", model.Rows, len(f.IDs))
-		}
-		if count = slices.Max(f.IDs) + 1; f.Count != 0 && f.Count != count {
-			return nil, 0, refuse("--folds is %d, and --fold-ids names %d folds; give only one of the two", f.Count, count)
-		}
-		return f.IDs, count, nil
+		return f.IDs
 	}
-	if count = cmp.Or(f.Count, min(10, model.Rows)); count < 2 || count > model.Rows {
-		return nil, 0, refuse("--folds must be between 2 and the number of rows, %d", model.Rows)
-	}
+	model := target.model
 	// Shuffled rows are dealt out in turn, a class at a time, those without
 	// weight last. PCG's stream is fixed, so a seed means the same everywhere.
 	source := rand.NewPCG(f.Seed, 0x64617373)
@@ -47,9 +57,9 @@ func (f Folds) assign(target *response) (ids []int, count int, err error) {
 		}
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return stratum[a] - stratum[b] })
-	ids = stratum
+	ids := stratum
 	for turn, i := range order {
 		ids[i] = turn % count
 	}
-	return ids, count, nil
+	return ids
 }

@@ -28,6 +28,12 @@ func (g *ingestion) fits(perRow int64, length int) error {
 	return nil
 }
 
+// featuresAreRows settles IngestOptions.Features for a format.
+func featuresAreRows(features string, format matrix.Format) bool {
+	documents := format == matrix.UCI || format == matrix.LDAC || format == matrix.Text
+	return features == "rows" || features == "" && documents
+}
+
 // scalesRows reports whether each row gets an idf.
 func (g *ingestion) scalesRows() bool { return g.opt.Weighting == colstore.TFIDF && g.byRows }
 
@@ -129,12 +135,7 @@ func (g *ingestion) inverseFrequencies(words int) ([]float64, error) {
 }
 
 func (g *ingestion) feature(j int) (index []uint32, values []float64, err error) {
-	if j == 0 {
-		if err := g.rewind(); err != nil {
-			return nil, nil, err
-		}
-		g.vectors.MaxLen = int(g.featureMemory() / perValue)
-	}
+	g.maxLen = int(g.featureMemory() / perValue)
 	if index, values, err = g.vector(j); errors.Is(err, extsort.ErrTooLong) {
 		_, length := g.shape()
 		err = cmp.Or(g.fits(perValue, length), err)

@@ -36,10 +36,21 @@ type Input struct {
 	Stdin io.Reader
 }
 
-// leastReading is the live memory below which no file is read.
-const leastReading = 6 << 20
+const (
+	// leastReading is the live memory below which no file is read, of which the
+	// reader gets leastReader.
+	leastReading, leastReader = 6 << 20, 4 << 20
+	// The reader of targets, or of rows to predict for, gets one part in readerShare.
+	readerShare = 3
+)
 
+// options returns how to read with this much memory, if the budget allows reading.
 func (in *Input) options(res *Resources, memory int64) (matrix.Options, error) {
+	opt, err := in.translate(res, memory)
+	return opt, cmp.Or(err, budget.Require(res.Memory, leastReading, "reading a file"))
+}
+
+func (in *Input) translate(res *Resources, memory int64) (matrix.Options, error) {
 	format, err := matrix.ParseFormat(in.Format)
 	opt := matrix.Options{
 		Format: format, Ignore: in.Ignore, IndexBase: in.IndexBase, Memory: memory, Workers: res.Workers, TempDir: res.TempDir, Stdin: in.Stdin,
@@ -55,7 +66,7 @@ func (in *Input) options(res *Resources, memory int64) (matrix.Options, error) {
 	if in.IndexBase != "" && in.IndexBase != "0" && in.IndexBase != "1" {
 		return opt, refuse("--index-base must be 0 or 1")
 	}
-	return opt, budget.Require(res.Memory, leastReading, "reading a file")
+	return opt, nil
 }
 
 // follow makes a later file line up with the one that a store was made from.
@@ -92,6 +103,9 @@ type sheaf struct {
 	wanted func(int) bool
 	// remap, if not nil, gives the place of each of a vector's elements, or nowhere.
 	remap []uint32
+
+	// maxLen, if positive, caps the entries of a vector.
+	maxLen int
 
 	vectors *extsort.Vectors
 	next    int
@@ -149,10 +163,13 @@ func (s *sheaf) elements() string {
 
 // rewind goes back to the first vector.
 func (s *sheaf) rewind() (err error) {
-	if s.vectors, err = s.sorter.Sort(); err == nil && !s.byRows && s.info.Shift > 0 {
+	if s.vectors, err = s.sorter.Sort(); err != nil {
+		return err
+	}
+	s.vectors.MaxLen, s.next = s.maxLen, 0
+	if !s.byRows && s.info.Shift > 0 {
 		_, _, err = s.vectors.Next()
 	}
-	s.next = 0
 	return err
 }
 

@@ -50,7 +50,7 @@ func withJob(ctx context.Context, store *colstore.Store, opt Options, d demand, 
 func newJob(ctx context.Context, store *colstore.Store, opt Options, d demand) (*job, error) {
 	j := &job{opt: opt, store: store, info: store.Info()}
 	j.layout = newLayout(&j.opt.Model, j.info.Features)
-	d.opt, d.info, d.layout = &j.opt, j.info, j.layout
+	d.opt, d.info, d.layout = &j.opt, j.info, sizeOf(j.layout)
 	var err error
 	if j.plan, err = d.plan(); err != nil {
 		return nil, err

@@ -18,6 +18,16 @@ type ListReader struct {
 	Notes []string
 }
 
+const (
+	// The reader, and the names beside the items, each get one part in listShare of
+	// the live memory.
+	listShare = 4
+	// perNumber is a number in a list that grows.
+	perNumber = 16
+	// perCategory is a distinct name in a map and in a list, apart from its text.
+	perCategory = 80
+)
+
 // read has the items of a file read, and returns their places on the axis, or nil
 // if they are in order. Each item will take itemBytes.
 func (l *ListReader) read(path string, axis Axis, itemBytes int64, items func(matrix.Options) ([]string, error)) ([]uint32, error) {
@@ -25,11 +35,11 @@ func (l *ListReader) read(path string, axis Axis, itemBytes int64, items func(ma
 		return nil, err
 	}
 	live := budget.Live(l.Memory)
-	opt, err := l.options(&l.Resources, max(live/4, 4<<20))
+	opt, err := l.options(&l.Resources, max(live/listShare, leastReader))
 	if err = cmp.Or(err, budget.Require(l.Memory, leastReading+itemBytes*int64(axis.Len), path)); err != nil {
 		return nil, err
 	}
-	keys := nameList{limit: live / 4}
+	keys := nameList{limit: live / listShare}
 	if axis.Names != nil {
 		opt.Keys = keys.add
 	}
@@ -47,7 +57,7 @@ func (l *ListReader) read(path string, axis Axis, itemBytes int64, items func(ma
 
 // Numbers reads a file with a number for each place on the axis.
 func (l *ListReader) Numbers(ctx context.Context, path string, axis Axis) (values []float64, err error) {
-	places, err := l.read(path, axis, 16, func(opt matrix.Options) (notes []string, err error) {
+	places, err := l.read(path, axis, perNumber, func(opt matrix.Options) (notes []string, err error) {
 		values, notes, err = matrix.ReadNumbers(ctx, path, opt, axis.Len)
 		return notes, err
 	})
@@ -66,8 +76,8 @@ func (l *ListReader) Categories(ctx context.Context, path string, axis Axis) (it
 			number, known := numbers[name]
 			if !known {
 				number, numbers[name], names = len(names), len(names), append(names, name)
-				if held += int64(len(name) + 80); held > budget.Live(l.Memory) {
-					return budget.Require(l.Memory, held/int64(len(items)+1)*int64(axis.Len), "the names in "+path)
+				if held += int64(len(name) + perCategory); held > budget.Live(l.Memory) {
+					return budget.Require(l.Memory, held, "the names in "+path)
 				}
 			}
 			items = append(items, number)
@@ -81,7 +91,7 @@ func (l *ListReader) Categories(ctx context.Context, path string, axis Axis) (it
 // labels reads a file with a class for each place on the axis, as one target.
 func (l *ListReader) labels(ctx context.Context, path string, axis Axis) (*Targets, error) {
 	var list labelList
-	places, err := l.read(path, axis, 20, func(opt matrix.Options) ([]string, error) {
+	places, err := l.read(path, axis, perLabel, func(opt matrix.Options) ([]string, error) {
 		return matrix.ReadList(ctx, path, opt, axis.Len, list.add)
 	})
 	if err != nil {

@@ -33,6 +33,9 @@ type Model struct {
 	MultiTask bool
 }
 
+// classifies reports whether targets are class labels.
+func (m *Model) classifies() bool { return m.Loss == solve.Logistic || m.Loss == solve.Multinomial }
+
 func (m *Model) traits() rules.Traits {
 	return rules.Traits{
 		Projection: m.Loss == solve.Squared,

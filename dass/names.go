@@ -10,26 +10,32 @@ import (
 	"github.com/dass-lasso/dass/internal/budget"
 )
 
-// A nameList holds a file's names compactly, within a share of the budget.
+// A nameList holds a file's names compactly, within a share of the budget. Past
+// that it only counts them.
 type nameList struct {
 	text  []byte
 	ends  []uint32
 	limit int64
-	// over counts the bytes that the list would take once it is past the limit.
-	over int64
+	// size is the memory that all the names take, or would if they were kept.
+	size int64
 }
 
-// perName covers a name's offset, its place in the sorted order and in the remap.
-const perName = 16
+const (
+	// perName covers a name's offset, its place in the sorted order and in the remap.
+	perName = 16
+	// mostNameBytes keeps the offsets within 32 bits.
+	mostNameBytes = 1 << 31
+)
+
+// dropped reports whether the names outgrew the limit.
+func (l *nameList) dropped() bool { return l.size > min(l.limit, mostNameBytes) }
 
 func (l *nameList) bytes() int64 { return int64(cap(l.text) + perName*len(l.ends)) }
 
 func (l *nameList) add(name string) error {
-	if l.over == 0 && l.bytes() > min(l.limit, 1<<31) {
-		l.over, l.text, l.ends = l.bytes(), nil, nil
-	}
-	if l.over > 0 {
-		l.over += int64(len(name)*5/4 + perName)
+	l.size += int64(len(name)*5/4 + perName) // append leaves up to a quarter unused
+	if l.dropped() {
+		l.text, l.ends = nil, nil
 		return nil
 	}
 	l.text = append(l.text, name...)
@@ -39,11 +45,14 @@ func (l *nameList) add(name string) error {
 
 // fits returns an error if names had to be dropped.
 func (l *nameList) fits(memory int64, path string) error {
-	if l.over == 0 {
+	switch {
+	case !l.dropped():
 		return nil
+	case l.size > mostNameBytes:
+		return fmt.Errorf("the names in %s take more than %s; remove them to go by position", path, budget.Format(mostNameBytes))
 	}
-	need := float64(budget.Live(memory)) * float64(l.over) / float64(l.limit) * 1.3
-	return &budget.TooSmall{Have: memory, Need: budget.For(int64(need)), What: "the names in " + path}
+	need := float64(budget.Live(memory)) * float64(l.size) / float64(max(l.limit, 1))
+	return &budget.TooSmall{Have: memory, Need: budget.For(int64(need) + 1), What: "the names in " + path}
 }
 
 func (l *nameList) len() int { return len(l.ends) }

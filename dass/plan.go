@@ -16,16 +16,22 @@ type plan struct {
 	directions int   // in each run's basis
 	pool       int64 // for each run's features and its solver's matrices
 	queue      int64 // for results that wait their turn
+	steps      int   // that each run may list
+	// hopeful reports that the pool counts on groups and unpenalised features being
+	// of average length, and that speed could be given up for more.
+	hopeful bool
 }
 
 // lean reports that no other plan would leave one target more memory.
-func (p *plan) lean() bool { return p.runs == 1 && p.stream.Cache == 0 && !p.stream.HoldIndex }
+func (p *plan) lean() bool {
+	return p.runs == 1 && p.stream.Cache == 0 && !p.stream.HoldIndex && !p.hopeful
+}
 
 // A demand is what a job needs memory for.
 type demand struct {
 	opt     *Options
 	info    colstore.Info
-	layout  *layout
+	layout  layoutSize
 	outputs int
 	// runs is how many targets could usefully be in flight.
 	runs int
@@ -34,12 +40,43 @@ type demand struct {
 	// held is what the job keeps besides, such as its targets and labels, and
 	// perRun what each run does.
 	held, perRun int64
+	// growth is what a larger budget would add to held.
+	growth int64
 	// ownMetric reports that each run has row weights of its own.
 	ownMetric bool
-	// uncached reports that no memory is to go to caches.
+	// uncached reports that no memory is to go to caches, since an earlier plan was crowded.
 	uncached bool
 	// showSweeps reports that there is no better measure of progress.
 	showSweeps bool
+}
+
+// A layoutSize is what a plan must know of a layout.
+type layoutSize struct {
+	grouped bool
+	// largest counts the features of the largest block, and free the unpenalised ones.
+	blocks, largest, free int
+	bytes                 int64
+}
+
+func sizeOf(l *layout) layoutSize {
+	size := layoutSize{grouped: l.grouped(), blocks: l.blocks(), largest: 1, free: len(l.free), bytes: l.bytes()}
+	for g := 0; size.grouped && g < size.blocks; g++ {
+		size.largest = max(size.largest, l.size(g))
+	}
+	return size
+}
+
+// hold adds the targets' memory to the demand.
+func (d *demand) hold(targets footprint) {
+	d.held += targets.memory
+	d.growth += targets.growth
+}
+
+// fits plans the job ahead of time, and returns only the error.
+func (d demand) fits(opt *Options, info colstore.Info) error {
+	d.opt, d.info, d.layout = opt, info, sizeOf(newLayout(&opt.Model, info.Features))
+	_, err := d.plan()
+	return err
 }
 
 const (
@@ -47,6 +84,13 @@ const (
 	mostRuns = 24
 	// A run does well with this many directions for one output.
 	someDirections, mostDirections = 4, 12
+	// leastQueue lets a few hundred small results wait.
+	leastQueue = 256 << 10
+	// perStep is a Step, its 50 bytes of JSON, and the copies made in writing them.
+	perStep = 400
+	// someSteps fit in a run's small change. A schedule may take a million, so
+	// their list also gets one part in stepsShare of the pool.
+	someSteps, stepsShare = 256, 16
 )
 
 // featureBytes bounds one feature in the pool.
@@ -55,11 +99,27 @@ func (d *demand) featureBytes() int64 {
 }
 
 func (d *demand) leastPool() int64 {
-	largest := 1
-	for g := 0; d.layout.grouped() && g < d.layout.blocks(); g++ {
-		largest = max(largest, d.layout.size(g))
+	return max(1<<20, 4*d.featureBytes(), 3*int64(d.layout.largest+d.layout.free)*d.averageBytes())
+}
+
+// surePool is leastPool if the features that are loaded together are the longest.
+func (d *demand) surePool() int64 {
+	together := int64(d.layout.largest + d.layout.free)
+	return max(d.leastPool(), 3*min(together*d.featureBytes(), int64(d.info.Features)*d.averageBytes()))
+}
+
+// wantedPool is the pool for which a plan gives up speed.
+func (d *demand) wantedPool() int64 {
+	if d.uncached {
+		return d.surePool()
 	}
-	return max(1<<20, 4*d.featureBytes(), 3*int64(largest+len(d.layout.free))*d.averageBytes())
+	return d.leastPool()
+}
+
+// enough returns live memory in which the job is sure not to be refused.
+func (d *demand) enough() int64 {
+	leanest := plan{runs: 1, directions: d.outputs, queue: leastQueue, stream: stream.Options{Workers: 1, Spill: true}}
+	return d.fixed(&leanest) + d.growth + d.surePool()*3/2
 }
 
 func (d *demand) averageBytes() int64 {
@@ -84,10 +144,10 @@ func (d *demand) runBytes(directions int, spill bool) int64 {
 	if model.Weights != nil {
 		vectors += vectors / 2
 	}
-	bytes := d.perRun + model.Memory(len(d.layout.free)) + 8*n*(k*vectors+1) + 16*int64(d.info.Longest) + 256<<10
-	bytes += 4*n*(int64(directions)+k) + 3*int64(d.layout.blocks())/8
-	if d.layout.grouped() {
-		bytes += 8*n + 8*int64(d.layout.blocks()) + 1<<20
+	bytes := d.perRun + model.Memory(d.layout.free) + 8*n*(k*vectors+1) + 16*int64(d.info.Longest) + 256<<10
+	bytes += 4*n*(int64(directions)+k) + 3*int64(d.layout.blocks)/8
+	if d.layout.grouped {
+		bytes += 8*n + 8*int64(d.layout.blocks) + 1<<20
 	}
 	if !spill {
 		bytes += 4 * int64(directions) * int64(d.info.Features)
@@ -99,8 +159,8 @@ func (d *demand) runBytes(directions int, spill bool) int64 {
 }
 
 func (d *demand) metricBytes(spill bool) (bytes int64) {
-	if d.layout.grouped() {
-		bytes += 16 * int64(d.layout.blocks())
+	if d.layout.grouped {
+		bytes += 16 * int64(d.layout.blocks)
 	}
 	if d.ownMetric || d.opt.Weights != nil {
 		bytes += 16 * int64(d.info.Rows)
@@ -114,7 +174,7 @@ func (d *demand) metricBytes(spill bool) (bytes int64) {
 // fixed returns what the plan holds before pools, matrices and the cache.
 func (d *demand) fixed(p *plan) int64 {
 	reading := int64(p.stream.Workers) * (d.featureBytes() + 4*int64(d.info.LargestChunk))
-	return d.held + d.info.Resident + d.layout.bytes() + d.metricBytes(p.stream.Spill) + reading + p.queue +
+	return d.held + d.info.Resident + d.layout.bytes + d.metricBytes(p.stream.Spill) + reading + p.queue +
 		p.stream.Memory(d.info, p.runs*d.outputs) + int64(p.runs)*d.runBytes(p.directions, p.stream.Spill)
 }
 
@@ -122,10 +182,10 @@ func (d *demand) fixed(p *plan) int64 {
 // turn, targets in flight, workers beyond four, per-feature state in memory, the
 // row index, and the other workers.
 func (d *demand) plan() (plan, error) {
-	live, least := budget.Live(d.opt.Memory), d.leastPool()*3/2
-	p := plan{runs: 1, directions: d.outputs + max(d.outputs, someDirections-1), queue: 256 << 10}
+	live, least, wanted := budget.Live(d.opt.Memory), d.leastPool()*3/2, d.wantedPool()*3/2
+	p := plan{runs: 1, directions: d.outputs + max(d.outputs, someDirections-1), queue: leastQueue}
 	p.stream = stream.Options{Workers: d.opt.Workers, RowIndex: true, TempDir: d.opt.TempDir}
-	for d.fixed(&p)+max(least, live/8) > live {
+	for d.fixed(&p)+max(wanted, live/8) > live {
 		switch s := &p.stream; {
 		case s.Workers > 4:
 			s.Workers /= 2
@@ -143,7 +203,7 @@ func (d *demand) plan() (plan, error) {
 			return d.spend(p, live), nil
 		default:
 			what := fmt.Sprintf("%s on %d features of length %d", d.opt.describe(), d.info.Features, d.info.Rows)
-			return p, budget.Require(d.opt.Memory, d.fixed(&p)+least, what)
+			return p, budget.RequireAll(d.opt.Memory, d.enough(), what)
 		}
 	}
 	return d.spend(p, live), nil
@@ -152,7 +212,7 @@ func (d *demand) plan() (plan, error) {
 // spend shares out what a plan that fits leaves over.
 func (d *demand) spend(p plan, live int64) plan {
 	// Enough for a few thousand features, which most answers stay well within.
-	comfortable := max(d.leastPool()*2, min(int64(d.info.Features), 2000)*d.averageBytes())
+	comfortable := max(d.wantedPool()*2, min(int64(d.info.Features), 2000)*d.averageBytes())
 	spare := func(q plan) int64 { return live - d.fixed(&q) - int64(q.runs)*comfortable }
 	if d.runs > 1 {
 		p.queue += max(0, spare(p)) / 16
@@ -177,7 +237,12 @@ func (d *demand) spend(p plan, live int64) plan {
 	// Further directions help less than room for a large solution does.
 	comfortable = max(comfortable, (live-d.fixed(&p))/int64(p.runs)*9/10)
 	grow(&p.directions, max(mostDirections, 3*d.outputs))
-	p.pool = (live - d.fixed(&p)) / int64(p.runs)
+	p.pool, p.steps = (live-d.fixed(&p))/int64(p.runs), someSteps
+	p.hopeful = d.wantedPool() < d.surePool() && p.pool < d.surePool()*3/2
+	if d.opt.Schedule != Auto {
+		p.steps += int(p.pool / stepsShare / perStep)
+		p.pool -= p.pool / stepsShare
+	}
 	return p
 }
 

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"math"
 	"os"
@@ -11,6 +12,7 @@ import (
 
 	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/internal/budget"
+	"github.com/dass-lasso/dass/internal/extsort"
 	"github.com/dass-lasso/dass/internal/kernel"
 	"github.com/dass-lasso/dass/internal/matrix"
 	"github.com/dass-lasso/dass/solve"
@@ -70,13 +72,30 @@ func Predict(ctx context.Context, result Result, path string, in Input, res Reso
 	if emit == nil {
 		return nil, errNoEmit
 	}
-	model := &result.Model
 	if err := cmp.Or(res.resolve(), result.canPredict()); err != nil {
 		return nil, err
 	}
-	live := budget.Live(res.Memory) - result.bytes()
-	opt, err := in.options(&res, max(live/3, 4<<20))
+	notes, err = predictFile(ctx, result, path, in, res, emit)
+	return notes, budget.Complete(err, func() (int64, error) { return PredictBudget(ctx, &result, path, in, res) })
+}
+
+// predictingBytes returns the memory for a result, and for finding its coefficients
+// by name and by place.
+func (r *Result) predictingBytes() int64 { return 3 * r.bytes() }
+
+// perNewValue is the live memory for each value of a new row: 27 bytes while its
+// slices grow, in the 70% that the sorter and the names leave.
+const perNewValue = 40
+
+func predictFile(ctx context.Context, result Result, path string, in Input, res Resources, emit func(Prediction) error) ([]string, error) {
+	model := &result.Model
+	live := budget.Live(res.Memory) - result.predictingBytes()
+	opt, err := in.options(&res, max(live/readerShare, leastReader))
 	if err != nil {
+		return nil, err
+	}
+	// The least for reading has room for a small model.
+	if err := budget.Require(res.Memory, leastReader+result.predictingBytes(), "this model"); err != nil {
 		return nil, err
 	}
 	follow(&opt, model.Source, !result.named())
@@ -94,7 +113,7 @@ func Predict(ctx context.Context, result Result, path string, in Input, res Reso
 	err = load()
 	if info, _ := os.Stat(path); err != nil && info != nil && info.Mode().IsRegular() && p.byRows && result.named() && p.close() == nil {
 		// The fault may be in a column that the model does not use.
-		opt.Only = func(name string) bool { return p.wanted[name] != nil }
+		opt.Only = result.uses()
 		err = load()
 	}
 	if err != nil {
@@ -111,12 +130,16 @@ func Predict(ctx context.Context, result Result, path string, in Input, res Reso
 	if err := cmp.Or(p.checkCounts(model.Weighting), p.match()); err != nil {
 		return nil, err
 	}
-	if rows.over > 0 {
+	if rows.dropped() {
 		p.info.Notes = append(p.info.Notes, "the rows' names do not fit in the memory budget, and were left out")
 	}
 	count, _ := p.shape()
+	p.maxLen = int(live / perNewValue)
 	for i := range count {
 		prediction, err := p.predict(i)
+		if errors.Is(err, extsort.ErrTooLong) {
+			err = budget.Require(res.Memory, budget.Live(res.Memory)+1, fmt.Sprintf("row %d of %s", i+1, path))
+		}
 		if i < rows.len() {
 			prediction.Name = string(rows.at(i))
 		}
@@ -135,6 +158,15 @@ func (r *Result) named() bool {
 	return !slices.ContainsFunc(r.Coefficients, func(c Coefficient) bool { return c.Name == "" })
 }
 
+// uses returns a function that reports whether a coefficient has this name.
+func (r *Result) uses() func(name string) bool {
+	names := map[string]bool{}
+	for _, c := range r.Coefficients {
+		names[c.Name] = true
+	}
+	return func(name string) bool { return names[name] }
+}
+
 func (r *Result) canPredict() error {
 	m := &r.Model
 	switch outputs := len(r.Intercept); {
@@ -150,7 +182,6 @@ func (r *Result) canPredict() error {
 type predictor struct {
 	sheaf
 	result *Result
-	wanted map[string][]*Coefficient // by name
 	// at gives the coefficient for a place in a vector of the file.
 	at     map[uint32]*Coefficient
 	named  int // how many names the file has
@@ -161,7 +192,6 @@ type predictor struct {
 // matchName returns the function that takes the file's feature names.
 func (p *predictor) matchName() func(string) error {
 	wanted := map[string][]*Coefficient{}
-	p.wanted = wanted
 	for i := range p.result.Coefficients {
 		c := &p.result.Coefficients[i]
 		wanted[c.Name] = append(wanted[c.Name], c)

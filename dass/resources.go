@@ -55,7 +55,12 @@ func (r *Resources) LimitProcess() error {
 	if err := r.resolve(); err != nil {
 		return err
 	}
-	debug.SetMemoryLimit(budget.RuntimeLimit(r.Memory))
+	memory := r.Memory
+	if budget.Live(memory) == 0 {
+		// No job will start, and finding a budget that would do must not crawl.
+		memory = budget.For(leastReading)
+	}
+	debug.SetMemoryLimit(budget.RuntimeLimit(memory))
 	if r.Workers < runtime.GOMAXPROCS(0) {
 		runtime.GOMAXPROCS(r.Workers)
 	}

@@ -2,6 +2,7 @@ package dass
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -25,15 +26,16 @@ func (r *run) reach(ctx context.Context, lambda float64, emit func(Result) error
 	if r.opt.Schedule == Auto {
 		return r.leap(ctx, lambda, 3, checkpoint)
 	}
-	for {
+	for taken := len(r.steps); ; taken++ {
 		next := r.nextLambda(lambda)
-		if !(next > lambda*(1+1e-9) && next < p.Lambda) || len(r.steps) >= maxSteps {
+		if !(next > lambda*(1+1e-9) && next < p.Lambda) || taken >= maxSteps {
 			return r.advance(ctx, lambda, maxRounds, checkpoint)
 		}
-		if c, err = r.advance(ctx, next, maxRounds, checkpoint); err == nil {
-			err = checkpoint()
+		if c, err = r.advance(ctx, next, maxRounds, checkpoint); err != nil {
+			return c, err
 		}
-		if err != nil {
+		r.trimSteps()
+		if err := checkpoint(); err != nil {
 			return c, err
 		}
 	}
@@ -77,16 +79,35 @@ func (r *run) leap(ctx context.Context, lambda float64, depth int, checkpoint fu
 	return r.leap(ctx, lambda, depth-1, checkpoint)
 }
 
-// grid returns a path's values of λ, from λmax down to lambda.
-func (o *Options) grid(lambdaMax, lambda float64) []float64 {
-	grid := slices.Repeat([]float64{lambda}, o.Grid)
-	for i := 0; i < o.Grid-1 && lambda < lambdaMax; i++ {
-		t := float64(i) / float64(o.Grid-1)
-		if grid[i] = lambdaMax * math.Pow(lambda/lambdaMax, t); o.Linear {
-			grid[i] = lambdaMax + t*(lambda-lambdaMax)
-		}
+// A grid is a path's values of λ, from λmax down to the last. They are computed as
+// they are wanted, since every target in flight has its own.
+type grid struct {
+	lambdaMax, last float64
+	points          int
+	linear          bool
+}
+
+func (r *run) grid() grid {
+	return grid{lambdaMax: r.lambdaMax, last: r.opt.lambda(r.lambdaMax, r.info.Rows), points: r.opt.Grid, linear: r.opt.Linear}
+}
+
+func (g grid) at(i int) float64 {
+	if i == g.points-1 || !(g.last < g.lambdaMax) {
+		return g.last
 	}
-	return grid
+	t := float64(i) / float64(g.points-1)
+	if g.linear {
+		return g.lambdaMax + t*(g.last-g.lambdaMax)
+	}
+	return g.lambdaMax * math.Pow(g.last/g.lambdaMax, t)
+}
+
+// trimSteps keeps the list of steps within the plan.
+func (r *run) trimSteps() {
+	if len(r.steps) > r.plan.steps {
+		r.steps = r.steps[:r.plan.steps]
+		r.note(fmt.Sprintf("the memory budget holds a list of only the first %d steps and the last; all were taken", r.plan.steps))
+	}
 }
 
 // restore makes an earlier result of the same target the starting point.

@@ -45,6 +45,11 @@ func (s Screening) MarshalJSON() ([]byte, error) {
 // perSurvivor is the memory for a survivor's number, and for writing it as JSON.
 const perSurvivor = 32
 
+// screeningBytes returns the memory for lists of survivors, once and for each run.
+func screeningBytes(features int) (held, perRun int64) {
+	return (perSurvivor - 8) * int64(features), 8 * int64(features)
+}
+
 // Screen applies a rule once for each target, and solves nothing. Without a rule
 // in the options it takes THT where that applies, and GapSafe elsewhere.
 func Screen(ctx context.Context, store *colstore.Store, targets *Targets, opt Options, emit func(Screening) error) error {
@@ -53,6 +58,7 @@ func Screen(ctx context.Context, store *colstore.Store, targets *Targets, opt Op
 	}
 	opt.Rule = cmp.Or(opt.Rule, opt.defaultRule())
 	features := store.Info().Features
+	held, perRun := screeningBytes(features)
 	return batch(ctx, store, targets, opt, pipeline[Screening]{
 		work: func(ctx context.Context, r *run, _ *Target, yield func(Screening) error) error {
 			s, err := r.screenOnce(ctx)
@@ -65,7 +71,7 @@ func Screen(ctx context.Context, store *colstore.Store, targets *Targets, opt Op
 			return Screening{Target: r.Target, TargetName: r.TargetName, Rule: opt.Rule, Features: features, Error: r.Error}
 		},
 		size: func(s Screening) int64 { return 256 + 8*int64(len(s.Survivors)) },
-		emit: emit, held: (perSurvivor - 8) * int64(features), perRun: 8 * int64(features),
+		emit: emit, held: held, perRun: perRun,
 	})
 }
 

@@ -15,7 +15,6 @@ import (
 	"github.com/dass-lasso/dass/internal/budget"
 	"github.com/dass-lasso/dass/internal/kernel"
 	"github.com/dass-lasso/dass/internal/matrix"
-	"github.com/dass-lasso/dass/solve"
 )
 
 // ReadTargets reads a file of targets, laid out like the store's input, for a
@@ -25,21 +24,17 @@ func ReadTargets(ctx context.Context, store *colstore.Store, path string, in Inp
 	if err := cmp.Or(checkStore(store), opt.Resources.resolve()); err != nil {
 		return nil, err
 	}
-	live := budget.Live(opt.Memory)
-	reading, err := in.options(&opt.Resources, max(live/3, 4<<20))
+	reading, err := in.options(&opt.Resources, max(budget.Live(opt.Memory)/readerShare, leastReader))
 	if err != nil {
 		return nil, err
 	}
 	source := store.Info().Source
-	if !source.FeaturesAreRows { // the columns are now targets
-		source.Response, source.Ignore = "", nil
-	}
-	follow(&reading, source, true)
+	followAsTargets(&reading, source)
 	f := &targetFile{sheaf: sheaf{path: path, byRows: source.FeaturesAreRows}, store: store}
 	if f.byRows { // a column's number may shift once the file has been read
 		f.wanted = in.Wanted
 	}
-	f.labels = opt.Loss == solve.Logistic || opt.Loss == solve.Multinomial
+	f.labels = opt.classifies()
 	var t *Targets
 	if !f.labels || path != "-" {
 		if t, err = f.load(ctx, reading, opt.Memory); err == nil {
@@ -52,6 +47,29 @@ func ReadTargets(ctx context.Context, store *colstore.Store, path string, in Inp
 	}
 	// Labels that are not numbers are a list and not a matrix.
 	return (&ListReader{Input: in, Resources: opt.Resources}).labels(ctx, path, RowsOf(store))
+}
+
+func followAsTargets(opt *matrix.Options, source colstore.Source) {
+	if !source.FeaturesAreRows { // the columns are now targets
+		source.Response, source.Ignore = "", nil
+	}
+	follow(opt, source, true)
+}
+
+const (
+	// The names of a target's elements get one part in elementShare of the live
+	// memory, and those of the targets one in targetNameShare.
+	elementShare, targetNameShare = 4, 16
+	// Targets' names only adorn the results, so no more than this is kept for them.
+	mostTargetNames = 16 << 20
+	// More than mostTargetSorting does not sort targets noticeably faster.
+	mostTargetSorting = 8 << 20
+)
+
+// sortedTargetBytes returns the memory for reading back sorted vectors of a length,
+// apart from names.
+func sortedTargetBytes(sortMemory, entries int64, length int) int64 {
+	return min(sortMemory/2, 12*entries) + 256<<10 + 16*min(entries, int64(length))
 }
 
 type targetFile struct {
@@ -67,19 +85,13 @@ const maxFaults = 1000
 
 func (f *targetFile) load(ctx context.Context, opt matrix.Options, memory int64) (*Targets, error) {
 	info, live := f.store.Info(), budget.Live(memory)
-	elements := nameList{limit: live / 4}
-	f.names, f.faults = nameList{limit: min(live/16, 16<<20)}, map[int]error{}
+	elements := nameList{limit: live / elementShare}
+	f.names, f.faults = nameList{limit: live / targetNameShare}, map[int]error{}
 	sink := matrix.Sink{RowName: elements.add, ColName: f.names.add}
 	if f.byRows {
 		sink.RowName, sink.ColName = f.names.add, elements.add
 	}
-	sink.Start = func(file matrix.Info) error {
-		// Every word would be a target. Far more likely this is a list of classes.
-		if file.Format == matrix.Text && (f.labels || !f.byRows) {
-			return fmt.Errorf("%s is text, and a target has a number for each row; for classes use --loss logistic or --loss multinomial", f.path)
-		}
-		return nil
-	}
+	sink.Start = f.checkFormat
 	if f.wanted != nil {
 		opt.SkipRow = func(row int) bool { return !f.wanted(row) }
 	}
@@ -95,7 +107,7 @@ func (f *targetFile) load(ctx context.Context, opt matrix.Options, memory int64)
 		}
 		return nil
 	}
-	sortMemory := min(live/4, 8<<20)
+	sortMemory := min(live/4, mostTargetSorting)
 	if err := f.read(ctx, opt, sortMemory, sink); err != nil {
 		return nil, err
 	}
@@ -113,14 +125,32 @@ func (f *targetFile) load(ctx context.Context, opt matrix.Options, memory int64)
 	if err != nil {
 		return nil, err
 	}
+	if f.names.size > mostTargetNames {
+		f.names = nameList{}
+	}
 	t := numbered(count, f.at)
 	t.Digest = f.digest ^ hashOf(f.remap) ^ uint64(count)
 	t.Notes, t.close = append(f.info.Notes, notes...), f.close
-	t.memory = min(sortMemory/2, 12*f.entries) + 256<<10 + f.names.bytes() + 4*int64(len(f.remap)) + 16*min(f.entries, int64(length))
+	remap := 4 * int64(len(f.remap))
+	t.memory = sortedTargetBytes(sortMemory, f.entries, length) + remap
+	t.growth = sortedTargetBytes(mostTargetSorting, f.entries, length) + remap - t.memory
+	if f.names.dropped() {
+		t.growth += f.names.size
+	} else {
+		t.memory += f.names.size
+	}
 	if unknown > 0 {
 		t.Notes = append(t.Notes, fmt.Sprintf("%d of the %d words in %s are not in the store's vocabulary, and were left out", unknown, length, f.path))
 	}
 	return t, nil
+}
+
+func (f *targetFile) checkFormat(file matrix.Info) error {
+	// Every word would be a target. Far more likely this is a list of classes.
+	if file.Format == matrix.Text && (f.labels || !f.byRows) {
+		return fmt.Errorf("%s is text, and a target has a number for each row; for classes use --loss logistic or --loss multinomial", f.path)
+	}
+	return nil
 }
 
 // weighted reports whether the targets are documents.

@@ -2,11 +2,13 @@ package dass
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"hash/crc32"
 	"slices"
 
 	"github.com/dass-lasso/dass/colstore"
+	"github.com/dass-lasso/dass/internal/budget"
 	"github.com/dass-lasso/dass/solve"
 )
 
@@ -43,9 +45,15 @@ type Targets struct {
 	alone bool // there never was more than one
 	// borrowed reports that at is the caller's, and may reuse what it returns.
 	borrowed bool
-	memory   int64 // held while they are read
-	close    func() error
-	err      error // what was wrong with the arguments that made them
+	footprint
+	close func() error
+	err   error // what was wrong with the arguments that made them
+}
+
+// A footprint is the memory that targets take.
+type footprint struct {
+	memory int64 // held while they are read
+	growth int64 // what a larger budget would add to that, in buffers and names
 }
 
 // TargetsFunc returns count targets that at makes on demand. A job asks for them
@@ -182,7 +190,7 @@ func (t *Targets) forModel(opt *Options, info colstore.Info) (*Targets, error) {
 		joined.Values, joined.Exclude = append(joined.Values, task.Values...), append(joined.Exclude, task.Exclude...)
 	}
 	one := NewTargets(joined)
-	one.memory = t.memory + 8*int64(len(joined.Values))
+	one.memory, one.growth = t.memory+8*int64(len(joined.Values)), t.growth
 	return one, nil
 }
 
@@ -210,8 +218,12 @@ func Explain(store *colstore.Store) *Targets {
 		}
 		return target, err
 	})
-	t.memory = 4*int64(info.LargestChunk) + 12*int64(info.Longest)
+	t.memory = explainingBytes(info)
 	return t
+}
+
+func explainingBytes(info colstore.Info) int64 {
+	return 4*int64(info.LargestChunk) + 12*int64(info.Longest)
 }
 
 // Response returns the response that was stored with the features, for a job
@@ -225,7 +237,10 @@ func Response(store *colstore.Store, opt Options) (*Targets, error) {
 		return nil, refuse("%s has no response; give a TARGETS file, or --explain FEATURES, or ingest a table with --response", store.Path())
 	}
 	opt.Loss, opt.L1Ratio = cmp.Or(opt.Loss, solve.Squared), cmp.Or(opt.L1Ratio, 1)
-	perRow := map[bool]int64{true: 8, false: 20}[opt.Loss == solve.Squared]
+	perRow := int64(perLabel)
+	if opt.Loss == solve.Squared {
+		perRow = 8
+	}
 	if err := cmp.Or(opt.Resources.resolve(), opt.check(info.Rows, info.Features)); err != nil {
 		return nil, err
 	}
@@ -250,10 +265,16 @@ func Response(store *colstore.Store, opt Options) (*Targets, error) {
 
 // fitsAtAll plans a job before its targets are read, which takes held bytes too.
 func fitsAtAll(opt *Options, info colstore.Info, outputs int, held int64) error {
-	d := demand{opt: opt, info: info, layout: newLayout(&opt.Model, info.Features), outputs: outputs, runs: 1, held: held}
-	_, err := d.plan()
+	err := demand{outputs: outputs, runs: 1, held: held}.fits(opt, info)
+	var small *budget.TooSmall
+	if errors.As(err, &small) {
+		small.Enough = false // neither the classes nor the kind of job is known here
+	}
 	return err
 }
+
+// perLabel is a label's place in a list that grows.
+const perLabel = stringHeader * 5 / 4
 
 // A labelList collects labels, sharing the storage of those that repeat.
 type labelList struct {

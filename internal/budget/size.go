@@ -2,6 +2,7 @@
 package budget
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"strconv"
@@ -62,12 +63,18 @@ func Live(total int64) int64 { return max(0, (RuntimeLimit(total)-4*MiB)/5*4) }
 type TooSmall struct {
 	Have, Need int64
 	What       string
+	// Enough reports that Need covers all of the work. Otherwise it covers only the
+	// stage that was refused.
+	Enough bool
 }
 
-// Error names a budget that would do.
+// Error names a budget, and says whether it is sure to do.
 func (e *TooSmall) Error() string {
-	return fmt.Sprintf("a memory budget of %s is too small for %s; --memory %dMiB would do",
-		Format(e.Have), e.What, e.Need/MiB)
+	advice := "it needs --memory %dMiB, and the rest of the work may need more"
+	if e.Enough {
+		advice = "--memory %dMiB would do"
+	}
+	return fmt.Sprintf("a memory budget of %s is too small for %s; "+advice, Format(e.Have), e.What, e.Need/MiB)
 }
 
 // For returns the least budget, in whole MiB, that holds live bytes.
@@ -79,10 +86,31 @@ func For(live int64) int64 {
 	return total
 }
 
-// Require returns a TooSmall error unless total holds live bytes.
+// Require returns a TooSmall error unless total holds the live bytes of one stage
+// of the work.
 func Require(total, live int64, what string) error {
 	if Live(total) >= live {
 		return nil
 	}
 	return &TooSmall{Have: total, Need: For(live), What: what}
+}
+
+// RequireAll is Require for the live bytes of all the work.
+func RequireAll(total, live int64, what string) error {
+	return Complete(Require(total, live, what), func() (int64, error) { return For(live), nil })
+}
+
+// Complete turns the refusal of one stage into one that names the budget for all
+// the work, which forecast finds. It returns any other error as it is, and the
+// refusal too if the forecast fails or does not explain it.
+func Complete(err error, forecast func() (int64, error)) error {
+	var stage *TooSmall
+	if !errors.As(err, &stage) || stage.Enough {
+		return err
+	}
+	need, failure := forecast()
+	if failure != nil || need <= stage.Have {
+		return err
+	}
+	return &TooSmall{Have: stage.Have, Need: need, What: stage.What, Enough: true}
 }

@@ -23,16 +23,15 @@ func (a *app) classifyCommand() *cobra.Command {
 		Example: `  ingest --features rows --normalize train.npy images.store
   dass classify images.store test.npy --labels train-labels.txt --truth test-labels.txt`,
 	}
-	var labelFile, truthFile string
 	p := a.newProblem(cmd, 0.1, func(ctx context.Context, p *problem) error {
-		if labelFile == "" {
+		if p.files.Labels == "" {
 			return usagef("classify needs --labels FILE, with a class for each feature")
 		}
-		labels, classes, err := p.lists.Categories(ctx, labelFile, dass.FeaturesOf(p.store))
+		labels, classes, err := p.lists.Categories(ctx, p.files.Labels, dass.FeaturesOf(p.store))
 		var truth []int
 		var truths []string
-		if err == nil && truthFile != "" {
-			truth, truths, err = p.lists.Categories(ctx, truthFile, dass.Axis{Len: p.available})
+		if err == nil && p.files.Truth != "" {
+			truth, truths, err = p.lists.Categories(ctx, p.files.Truth, dass.Axis{Len: p.available})
 		}
 		if err != nil {
 			return err
@@ -71,8 +70,8 @@ func (a *app) classifyCommand() *cobra.Command {
 		}
 		return a.print(confusion.String())
 	})
-	cmd.Flags().StringVar(&labelFile, "labels", "", "a `FILE` with the class of each feature")
-	cmd.Flags().StringVar(&truthFile, "truth", "", "a `FILE` with the true class of each target, selected or not, to score against")
+	cmd.Flags().StringVar(&p.files.Labels, "labels", "", "a `FILE` with the class of each feature")
+	cmd.Flags().StringVar(&p.files.Truth, "truth", "", "a `FILE` with the true class of each target, selected or not, to score against")
 	p.commonFlags()
 	return cmd
 }

@@ -89,7 +89,7 @@ func (a *app) verifyCommand() *cobra.Command {
 			return withStore(args[0], func(store *colstore.Store) error {
 				info := store.Info()
 				need := 4<<20 + info.Resident + info.IndexResident + 4*int64(info.LargestChunk) + 32*int64(info.Longest)
-				err := budget.Require(a.resources.Memory, need, "verifying this store")
+				err := budget.RequireAll(a.resources.Memory, need, "verifying this store")
 				if err == nil {
 					err = store.Verify(cmd.Context(), func(done, total int64) { a.resources.Progress("verifying", done, total) })
 				}

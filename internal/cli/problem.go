@@ -13,6 +13,7 @@ import (
 
 	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/dass"
+	"github.com/dass-lasso/dass/internal/budget"
 	"github.com/dass-lasso/dass/internal/journal"
 	"github.com/dass-lasso/dass/internal/kernel"
 	"github.com/dass-lasso/dass/rules"
@@ -27,14 +28,17 @@ type problem struct {
 	opt dass.Options
 	in  dass.Input
 
-	solver, selected, explained            string
-	weights, factors, groups, groupWeights string
+	solver, selected, explained string
+	// files names the side files, and says what kind of job this is.
+	files dass.Forecast
 
 	store *colstore.Store
 	// available is the number of targets before any were selected.
 	available int
 	targets   *dass.Targets
 	lists     dass.ListReader
+	// selection spells the choice of targets in one way only.
+	selection string
 	// extra is whatever else changes the results, for telling jobs apart.
 	extra any
 }
@@ -49,13 +53,8 @@ func (a *app) newProblem(cmd *cobra.Command, defaultRatio float64, run func(cont
 		}
 		return withStore(args[0], func(store *colstore.Store) error {
 			p.store = store
-			if err := p.readLists(cmd.Context()); err != nil {
-				return err
-			}
-			if err := p.readTargets(cmd.Context(), args[1:]); err != nil {
-				return err
-			}
-			return errors.Join(run(cmd.Context(), p), p.targets.Close())
+			err := p.readAndRun(cmd.Context(), args[1:], run)
+			return budget.Complete(err, func() (int64, error) { return p.forecast(cmd.Context(), args[1:]) })
 		})
 	}
 	flags, o := cmd.Flags(), &p.opt
@@ -68,6 +67,43 @@ func (a *app) newProblem(cmd *cobra.Command, defaultRatio float64, run func(cont
 	return p
 }
 
+func (p *problem) readAndRun(ctx context.Context, file []string, run func(context.Context, *problem) error) error {
+	if err := p.readLists(ctx); err != nil {
+		return err
+	}
+	if err := p.readTargets(ctx, file); err != nil {
+		return err
+	}
+	return errors.Join(run(ctx, p), p.targets.Close())
+}
+
+// forecast returns a budget for all of the command's work.
+func (p *problem) forecast(ctx context.Context, file []string) (int64, error) {
+	f := p.files
+	f.Input, f.Options = p.in, p.opt
+	if len(file) > 0 {
+		f.Targets = file[0]
+	}
+	f.Explain = p.cmd.Flags().Changed("explain")
+	picks, err := p.selected, error(nil)
+	if f.Explain {
+		picks, err = featureNumbers(p.store, p.explained)
+	}
+	if err != nil {
+		return 0, err
+	}
+	if picks != "" {
+		ranges, err := parseRanges("--select", picks)
+		if err != nil {
+			return 0, err
+		}
+		f.Selected = ranges.count()
+		f.Input.Wanted = func(target int) bool { return ranges.has(target + 1) }
+	}
+	p.targets = nil // the measuring needs their memory
+	return f.Budget(ctx, p.store)
+}
+
 // commonFlags defines the rest of the shared flags, after the command's own.
 func (p *problem) commonFlags() {
 	cmd, flags, o := p.cmd, p.cmd.Flags(), &p.opt
@@ -77,12 +113,12 @@ func (p *problem) commonFlags() {
 	flags.BoolVar(&o.Standardize, "standardize", false, "scale features to unit variance, and report weights on the original scale")
 	flags.BoolVar(&o.NonNeg, "nonneg", false, "allow no negative weight")
 	flags.Float64Var(&o.L1Ratio, "l1-ratio", 1, "the elastic net λ(`A`‖w‖₁ + ½(1 − A)‖w‖²)")
-	flags.StringVar(&p.groups, "groups", "", "a `FILE` with a group name for each feature: the group lasso")
-	flags.StringVar(&p.groupWeights, "group-weights", "", "a `FILE` with a weight for each group, in order of first appearance (default √size)")
+	flags.StringVar(&p.files.Groups, "groups", "", "a `FILE` with a group name for each feature: the group lasso")
+	flags.StringVar(&p.files.GroupWeights, "group-weights", "", "a `FILE` with a weight for each group, in order of first appearance (default √size)")
 	flags.Float64Var(&o.Tau, "tau", 0, "the share `T` of the ℓ1 norm beside the groups': the sparse-group lasso")
 	flags.BoolVar(&o.MultiTask, "multitask", false, "make all targets share one support")
-	flags.StringVar(&p.weights, "weights", "", "a `FILE` with a weight for each row's loss")
-	flags.StringVar(&p.factors, "penalty-factors", "", "a `FILE` with a factor for each feature's penalty; 0 leaves it unpenalised")
+	flags.StringVar(&p.files.Weights, "weights", "", "a `FILE` with a weight for each row's loss")
+	flags.StringVar(&p.files.PenaltyFactors, "penalty-factors", "", "a `FILE` with a factor for each feature's penalty; 0 leaves it unpenalised")
 	choice(cmd, &o.Rule, "rule", "the screening rule", rules.All()...)
 	flags.IntVar(&o.Iterations, "iterations", 5, "the most planes `N` that irdt uses")
 	flags.IntVar(&o.Keep, "keep", 0, "how many features `N` sis keeps (default n/ln n)")
@@ -110,7 +146,7 @@ func (p *problem) check(hasFile bool) error {
 		{given("keep") && o.Rule != rules.SIS, "--keep belongs to --rule sis"},
 		{given("explain") && hasFile, "give either TARGETS or --explain, and not both"},
 		{given("select") && given("explain"), "--select picks among TARGETS; with --explain, list the features there"},
-		{(given("tau") || given("group-weights")) && p.groups == "", "--tau and --group-weights need --groups"},
+		{(given("tau") || given("group-weights")) && p.files.Groups == "", "--tau and --group-weights need --groups"},
 		{o.MultiTask && p.shard != "", "--multitask solves all targets as one, which --shard cannot split"},
 	} {
 		if c.wrong {
@@ -124,7 +160,7 @@ func (p *problem) check(hasFile bool) error {
 		}
 		p.in.Wanted = func(target int) bool { return ranges.has(target + 1) }
 	}
-	if p.groups != "" {
+	if p.files.Groups != "" {
 		o.Groups = []int{} // for now
 	}
 	return cmp.Or(o.Check(), p.output.check(p.cmd))
@@ -134,8 +170,8 @@ func (p *problem) readLists(ctx context.Context) (err error) {
 	o, rows, features := &p.opt, dass.RowsOf(p.store), dass.FeaturesOf(p.store)
 	p.lists = dass.ListReader{Input: p.in, Resources: p.resources}
 	var names []string
-	if p.groups != "" {
-		o.Groups, names, err = p.lists.Categories(ctx, p.groups, features)
+	if p.files.Groups != "" {
+		o.Groups, names, err = p.lists.Categories(ctx, p.files.Groups, features)
 	}
 	groups := dass.Axis{Len: len(names), Names: func(visit func(string) error) (err error) {
 		for i := 0; i < len(names) && err == nil; i++ {
@@ -147,7 +183,7 @@ func (p *problem) readLists(ctx context.Context) (err error) {
 		path string
 		axis dass.Axis
 		into *[]float64
-	}{{p.weights, rows, &o.Weights}, {p.factors, features, &o.PenaltyFactors}, {p.groupWeights, groups, &o.GroupWeights}} {
+	}{{p.files.Weights, rows, &o.Weights}, {p.files.PenaltyFactors, features, &o.PenaltyFactors}, {p.files.GroupWeights, groups, &o.GroupWeights}} {
 		if list.path == "" || err != nil {
 			continue
 		}
@@ -189,7 +225,7 @@ func (p *problem) readTargets(ctx context.Context, file []string) (err error) {
 		return errors.Join(err, p.targets.Close())
 	}
 	p.targets = p.targets.Pick(ranges.count(), func(i int) int { return ranges.at(i) - 1 })
-	p.selected = flag + fmt.Sprint(ranges)
+	p.selection = flag + fmt.Sprint(ranges)
 	return nil
 }
 
@@ -211,7 +247,7 @@ func (p *problem) identity(points int) journal.Identity {
 		count = 1
 	}
 	return journal.Identity{
-		Command: p.cmd.Name(), Store: p.store.Info().ID, Targets: digest(nil, p.targets.Digest, p.selected), Count: count, Points: points,
+		Command: p.cmd.Name(), Store: p.store.Info().ID, Targets: digest(nil, p.targets.Digest, p.selection), Count: count, Points: points,
 		Options: digest([][]float64{o.Weights, o.PenaltyFactors, o.GroupWeights},
 			o.Ratio, o.Lambda, o.LambdaPerSample, o.Tolerance, cmp.Or(o.Loss, solve.Squared), o.Positive, o.L1Ratio, o.NonNeg,
 			o.Intercept, o.Standardize, hashOf(o.Groups), o.Tau, o.MultiTask, cmp.Or(o.Schedule, dass.Auto), o.Radius, o.Steps, o.Linear,

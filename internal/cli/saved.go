@@ -43,6 +43,14 @@ input, in any format; its columns are matched by name if it has names.`,
 			if err := o.check(cmd); err != nil {
 				return err
 			}
+			// A small model is read whatever the budget, since it says how to read DATA.
+			decoding := perDecodedByte * longestLine(args[0])
+			if err := budget.Require(a.resources.Memory, decoding, "reading "+args[0]); err != nil && decoding > smallModel {
+				return budget.Complete(err, func() (int64, error) {
+					forData, err := dass.PredictBudget(cmd.Context(), nil, args[1], in, a.resources)
+					return budget.For(budget.Live(forData) + decoding), err
+				})
+			}
 			result, err := a.pick(args[0], target, lambda)
 			if err != nil {
 				return err
@@ -105,7 +113,7 @@ func (a *app) reportCommand() *cobra.Command {
 			if ext := strings.ToLower(filepath.Ext(o.out)); ext != ".html" && ext != ".htm" {
 				return usagef("report needs --out FILE.html")
 			}
-			if err := budget.Require(a.resources.Memory, 8<<20, "drawing a report"); err != nil {
+			if err := budget.RequireAll(a.resources.Memory, max(8<<20, perDecodedByte*longestLine(args[0])), "drawing a report"); err != nil {
 				return err
 			}
 			return o.replace(cmd.Context(), func(_ *fsys.File, w *bufio.Writer) error {
@@ -135,7 +143,11 @@ file counts as a job of one shard, so merge also converts to .csv and .mtx.`,
 			if err := o.check(cmd); err != nil || o.out == "" {
 				return cmp.Or(err, usagef("merge needs --out FILE"))
 			}
-			if err := budget.Require(a.resources.Memory, 4<<20, "merging"); err != nil {
+			perByte := int64(perDecodedByte)
+			if o.kind == "jsonl" {
+				perByte = perCopiedByte
+			}
+			if err := budget.RequireAll(a.resources.Memory, max(4<<20, perByte*longestLine(args...)), "merging"); err != nil {
 				return err
 			}
 			parts, err := journal.Collect(ctx, args)

@@ -43,6 +43,7 @@ func (a *app) screenCommand() *cobra.Command {
 			})
 		}}.execute(ctx, p)
 	})
+	p.files.Screen = true
 	cmd.Flags().StringVar(&export, "export", "", "write the surviving features as the columns of a .mtx or .npy `FILE`")
 	p.commonFlags()
 	return cmd

@@ -112,13 +112,13 @@ func (a *app) cvCommand() *cobra.Command {
 	}
 	var table render.Solutions
 	var folds dass.Folds
-	var foldIDs, refit string
+	var refit string
 	p := a.newProblem(cmd, 0.01, func(ctx context.Context, p *problem) (err error) {
 		if refit != "" && refit != "min" && refit != "1se" {
 			return usagef("--refit must be min or 1se")
 		}
-		if foldIDs != "" {
-			if folds.IDs, _, err = p.lists.Categories(ctx, foldIDs, dass.RowsOf(p.store)); err != nil {
+		if p.files.FoldIDs != "" {
+			if folds.IDs, _, err = p.lists.Categories(ctx, p.files.FoldIDs, dass.RowsOf(p.store)); err != nil {
 				return err
 			}
 			a.note(p.lists.Notes...)
@@ -134,8 +134,9 @@ func (a *app) cvCommand() *cobra.Command {
 		}}.execute(ctx, p)
 	})
 	p.gridFlags()
+	p.files.Folds = &folds
 	cmd.Flags().IntVar(&folds.Count, "folds", 0, "the number `K` of folds (default 10)")
-	cmd.Flags().StringVar(&foldIDs, "fold-ids", "", "a `FILE` with each row's fold, in place of a random split")
+	cmd.Flags().StringVar(&p.files.FoldIDs, "fold-ids", "", "a `FILE` with each row's fold, in place of a random split")
 	cmd.Flags().Uint64Var(&folds.Seed, "seed", 1, "the seed `N` of the random split")
 	choice(cmd, &refit, "refit", "refit at lambda_min (the default) or lambda_1se", "min", "1se")
 	topFlag(cmd, &table)

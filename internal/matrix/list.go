@@ -20,20 +20,25 @@ func ReadList(ctx context.Context, path string, opt Options, want int, each func
 // ReadNumbers reads a side file of finite numbers, such as weights, as ReadList
 // reads one of names.
 func ReadNumbers(ctx context.Context, path string, opt Options, want int) (values []float64, notes []string, err error) {
-	l := &list{want: want, numeric: true}
-	if notes, err = readSideFile(ctx, path, opt, l); err != nil {
+	notes, err = EachNumber(ctx, path, opt, want, func(v float64) { values = append(values, v) })
+	if err != nil {
 		return nil, nil, err
 	}
-	return l.values, notes, nil
+	return values, notes, nil
+}
+
+// EachNumber is ReadNumbers for a caller that does not keep them all.
+func EachNumber(ctx context.Context, path string, opt Options, want int, each func(float64)) (notes []string, err error) {
+	return readSideFile(ctx, path, opt, &list{want: want, numeric: true, number: each})
 }
 
 // A list reads one side file.
 type list struct {
 	*reader
 	want    int
-	numeric bool // the items go to values, not to text
+	numeric bool // the items go to number, not to text
 	text    func(string) error
-	values  []float64
+	number  func(float64)
 	key     []byte // the first cell of the row at hand
 
 	listShape
@@ -87,7 +92,7 @@ func (l *list) readItems() error {
 		if err != nil {
 			return s.errorf("%w", err)
 		}
-		l.values = append(l.values, value)
+		l.number(value)
 		return nil
 	})
 }
@@ -169,7 +174,7 @@ func (l *list) readVector() error {
 		case err != nil:
 			return l.errorf(0, "%w", err)
 		case l.numeric:
-			l.values = append(l.values, value)
+			l.number(value)
 			continue
 		case !a.isText():
 			item = strconv.AppendFloat(nil, value, 'f', -1, 64)

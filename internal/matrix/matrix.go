@@ -2,7 +2,10 @@
 // entries, in memory that does not grow with the file.
 package matrix
 
-import "io"
+import (
+	"errors"
+	"io"
+)
 
 // Format names an input format, as --format spells it.
 type Format string
@@ -18,6 +21,9 @@ const (
 	NPY    Format = "npy"
 	NPZ    Format = "npz"
 )
+
+// ErrMemory is wrapped by errors that a larger Options.Memory may cure.
+var ErrMemory = errors.New("raise --memory")
 
 // MaxDimension is the most rows, and the most columns, that a file may have.
 const MaxDimension = 1<<31 - 1

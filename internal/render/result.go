@@ -109,12 +109,13 @@ func outputName(m dass.Description, k int) string {
 func curve(c *dass.Curve) string {
 	var b strings.Builder
 	fmt.Fprintf(&b, "%d-fold cross-validation\n%14s %14s %14s\n", c.Folds, "λ", "mean loss", "std error")
+	best, oneSE := slices.Index(c.Lambdas, c.LambdaMin), slices.Index(c.Lambdas, c.Lambda1SE)
 	for i, lambda := range c.Lambdas {
 		mark := ""
-		if i == slices.Index(c.Lambdas, c.LambdaMin) {
+		if i == best {
 			mark += "  lambda_min"
 		}
-		if i == slices.Index(c.Lambdas, c.Lambda1SE) {
+		if i == oneSE {
 			mark += "  lambda_1se"
 		}
 		if mark != "" || i%max(1, len(c.Lambdas)/10) == 0 || i == len(c.Lambdas)-1 {
