@@ -64,6 +64,11 @@ type ingestion struct {
 // store at path. It works within the memory budget whatever the input's size or
 // order, and returns an error only if it leaves things as they were.
 func Ingest(ctx context.Context, input, path string, opt IngestOptions) (Ingested, error) {
+	done, err := ingest(ctx, input, path, opt)
+	return done, budget.Complete(err, func() (int64, error) { return ingestBudget(ctx, input, path, opt) })
+}
+
+func ingest(ctx context.Context, input, path string, opt IngestOptions) (Ingested, error) {
 	g := &ingestion{sheaf: sheaf{path: input}, opt: opt}
 	if err := g.check(); err != nil {
 		return Ingested{}, err
@@ -152,8 +157,7 @@ func (g *ingestion) sort(ctx context.Context) error {
 	}
 	sink := matrix.Sink{RowName: namer(g.opt.RowNames, true), ColName: namer(g.opt.Vocab, false)}
 	sink.Start = func(info matrix.Info) error {
-		documents := info.Format == matrix.UCI || info.Format == matrix.LDAC || info.Format == matrix.Text
-		g.info, g.byRows = info, g.opt.Features == "rows" || g.opt.Features == "" && documents
+		g.info, g.byRows = info, featuresAreRows(g.opt.Features, info.Format)
 		if info.Format != matrix.CSV && (g.opt.Response != "" || g.opt.Ignore != nil) {
 			return refuse("--response and --ignore pick a table's columns, and %s is in the %s format", g.path, info.Format)
 		}
