@@ -8,13 +8,26 @@ import (
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/dass-lasso/dass/internal/budget"
 )
 
 func TestMain(m *testing.M) {
 	testscript.Main(m, map[string]func(){
-		"ingest": func() { os.Exit(Ingest()) },
-		"dass":   func() { os.Exit(Dass()) },
+		"ingest": func() { exit(Ingest()) },
+		"dass":   func() { exit(Dass()) },
 	})
+}
+
+// peakVariable names a file in which a command leaves its peak resident size. The
+// figure that a parent is given would include the parent's own size.
+const peakVariable = "DASS_TEST_PEAK"
+
+func exit(status int) {
+	if path := os.Getenv(peakVariable); path != "" {
+		_ = os.WriteFile(path, strconv.AppendInt(nil, budget.Peak(), 10), 0o666) // the test misses the file
+	}
+	os.Exit(status)
 }
 
 func TestScripts(t *testing.T) {
