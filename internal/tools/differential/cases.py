@@ -74,7 +74,7 @@ def draw_design(r: Rng, kind: str, n: int, p: int) -> Array:
         X = copies + pick(r, [0, 0, 1e-8, 1e-4]) * r.normal(size=(n, p))
     elif kind == "offset":
         offset = pick(r, [1e2, 1e4, 1e6, 1e6, 1e8])
-        X += offset * (some if r.random() < 0.5 else np.ones(p))
+        X += np.where(some if r.random() < 0.5 else True, offset, 0)
     elif kind == "years":
         for j in np.flatnonzero(some):
             X[:, j] = pick(
