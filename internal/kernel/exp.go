@@ -9,9 +9,9 @@ const leastExponent = -500
 // expConstants serve eˣ = 2ᵏ·eʳ, with |r| ≤ ½ ln 2.
 var expConstants = func() []float64 {
 	const (
-		rounder = 0x1.8p52      // adding it leaves a whole number in the low bits
-		ln2High = 0x1.62e42fp-1 // short enough for k times it to be exact
-		degree  = 13            // the next term of Taylor's series is below 2⁻⁵⁷
+		rounder = 0x1.8p52 + 1023 // adding it leaves a biased exponent in the low bits
+		ln2High = 0x1.62e42fp-1   // short enough for k times it to be exact
+		degree  = 13              // the next term of Taylor's series is below 2⁻⁵⁷
 	)
 	constants := []float64{leastExponent, math.Log2E, rounder, ln2High, math.Ln2 - ln2High}
 	for power := degree; power >= 0; power-- {

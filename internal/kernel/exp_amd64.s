@@ -13,7 +13,7 @@
 
 #define START(i) VBROADCASTSD (8*i)(BX), Y4; VMOVAPD Y4, Y5; VMOVAPD Y4, Y6; VMOVAPD Y4, Y7
 
-// Splits the i-th four elements into k·ln 2 + R. K gets k in the place of an exponent.
+// Splits the i-th four elements into k·ln 2 + R. K gets 2 to the power k.
 #define REDUCE(i, R, K) \
 	VBROADCASTSD (BX), R; \
 	VMAXPD (32*i)(SI), R, R; \
@@ -24,7 +24,7 @@
 	VFNMADD231PD Y14, Y15, R; \
 	VPSLLQ $52, K, K
 
-#define SCALE(i, P, K) VPADDQ K, P, P; VMOVUPD P, (32*i)(SI)
+#define SCALE(i, P, K) VMULPD K, P, P; VMOVUPD P, (32*i)(SI)
 
 // func expNegative(x *float64, n int, constants *float64)
 TEXT ·expNegative(SB), NOSPLIT, $0-24
