@@ -99,6 +99,13 @@ func (r *run) solve(ctx context.Context, tolerance float64) (solve.Certificate, 
 		p.Release()
 	}
 	r.pool.limit = r.allowance - p.Matrices()
+	if _, own := r.opt.Solver.(solve.CD); own {
+		largest := 0.0
+		for _, b := range p.Blocks {
+			largest = max(largest, b.Score())
+		}
+		return p.Certify(largest), nil
+	}
 	return p.EvaluateContext(ctx), ctx.Err()
 }
 

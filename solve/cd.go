@@ -6,16 +6,26 @@ import (
 	"slices"
 )
 
-// CD is block coordinate descent on a working set, inside proximal Newton steps
-// for losses other than the squared one. It handles every model.
+// CD is the default solver, a conjugate descent. It takes preconditioned conjugate
+// gradient steps on a growing subset of the blocks, on all Workers, and keeps its
+// preconditioner along a path. It handles every model.
+//
+// Its Solve leaves the problem evaluated, as Problem.Evaluate does.
 type CD struct{}
 
 const (
-	leastGrowth = 16 // blocks that may join the working set at once
-	// A zero block stays in the working set while its score is this near the
-	// level, which saves computing its part of the Gram matrix again.
-	nearLevel     = 0.9
-	briskProgress = 0.3
+	// cdPatience is how many subsets in a row may bring no gain.
+	cdPatience = 3
+	// leastGrowth blocks may join the subset at once, or half as many as are active.
+	leastGrowth = 16
+	// A zero block joins the subset too while its score is this near the level. It may
+	// well enter before the subset is solved.
+	nearLevel = 0.9
+	// A subset is solved to subsetGap of the gap over all blocks. If it leaves out blocks
+	// that should enter, crowdedGap will do.
+	subsetGap, crowdedGap = 1e-3, 0.05
+	// finalGap is the share of the tolerance to aim at, since the aim is estimated.
+	finalGap = 0.7
 )
 
 // Supports implements Solver.
@@ -23,48 +33,53 @@ func (CD) Supports(*Model) bool { return true }
 
 // Solve implements Solver.
 func (CD) Solve(ctx context.Context, p *Problem) error {
-	d := p.descend(8)
-	defer d.restore()
-	var working, violators []*Block
-	lastGap := 0.0
-	if p.main.onlyToPolish {
-		p.main.spent = 0 // a factorisation would serve this solve alone
+	if p.Matrices() > p.Memory {
+		p.Release()
 	}
+	p.path.advance(p)
+	d := p.descend(cdPatience)
+	defer d.restore()
 	for {
 		c, stop := d.check(ctx)
 		if stop {
-			break
+			return ctx.Err()
 		}
-		if c.Gap < briskProgress*lastGap {
-			p.main.spent /= 2 // the curvature, however old, is serving well
+		subset, crowded := p.subset(d.live)
+		aim := subsetGap * c.Gap
+		if crowded {
+			aim = crowdedGap * c.Gap
 		}
-		lastGap = c.Gap
-		working, violators = working[:0], violators[:0]
-		active := 0
-		for _, b := range d.live {
-			switch {
-			case b.Active():
-				working, active = append(working, b), active+1
-			case b.score > nearLevel*p.Level() && p.main.gram.holds(&b.Features[0]):
-				working = append(working, b)
-			case b.score > p.Level():
-				violators = append(violators, b)
-			}
+		if aim <= p.Tolerance {
+			aim = finalGap * p.Tolerance
+			d.restore() // the next check is likely to be the last, which needs every block
 		}
-		growth := max(leastGrowth, active/2)
-		if p.Loss != Squared { // each step has a Hessian to pay for
-			growth *= 2
-		}
-		if room := p.main.gramCapacity() - len(p.Free) - len(working); room >= leastGrowth {
-			growth = min(growth, room) // rather more steps than no matrix
-		}
-		if len(violators) > growth {
-			slices.SortFunc(violators, func(a, b *Block) int { return cmp.Compare(b.score, a.score) })
-			violators = violators[:growth]
-		}
-		working = append(working, violators...)
-		// The gap shrinks about as the gradient's error does.
-		p.main.step(ctx, working, max(0.1*p.Tolerance/c.Gap, 0.02))
+		p.main.start(p, subset)
+		p.main.minimise(ctx, aim)
+		p.predict()
 	}
-	return ctx.Err()
+}
+
+// subset returns the active blocks and those nearest to entering, in their order. It
+// reports whether it had to leave out some that should enter.
+func (p *Problem) subset(blocks []*Block) (subset []*Block, crowded bool) {
+	var scores []float64
+	active, least := 0, nearLevel*p.Level()
+	for _, b := range blocks {
+		if b.Active() {
+			active++
+		} else if b.score >= least {
+			scores = append(scores, b.score)
+		}
+	}
+	room := max(leastGrowth, active/2)
+	if len(scores) > room {
+		slices.SortFunc(scores, func(a, b float64) int { return cmp.Compare(b, a) })
+		least, crowded = scores[room-1], scores[room] > p.Level()
+	}
+	for _, b := range blocks {
+		if b.Active() || b.score >= least {
+			subset = append(subset, b)
+		}
+	}
+	return subset, crowded
 }

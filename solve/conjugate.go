@@ -5,96 +5,151 @@ import (
 	"math"
 
 	"github.com/dass-lasso/dass/internal/kernel"
+	"github.com/dass-lasso/dass/internal/loss"
 )
 
-// A conjugate stands in for the polisher when a support is too large to
-// factorise: it solves the same linear system by conjugate gradients, which need
-// about the square root of the passes that coordinate descent does.
+// A conjugate minimises a subproblem by preconditioned conjugate gradients, projected
+// so that no step carries a coefficient through zero.
+//
+// Each step is the best combination of the preconditioned slope and the previous
+// step, under the objective's curvature at the present point. For a quadratic that
+// is the conjugate gradient method, and it stays sound while the loss bends and the
+// support changes. With an exact preconditioner it is Newton's method.
+//
+// A step reads each feature twice, once for the direction's image and once for the
+// products with the new residual. It never needs two features at the same time.
 type conjugate struct {
-	support                         []int
-	residual, direction, image, end []float64
-	u                               []float64 // over rows
+	subproblem
+	preconditioner preconditioner
+
+	// The images of direction and previous are Problem.image and previousImage.
+	direction, previous []float64
+	remembers           bool // whether previous may be used
+	trial               []float64
 }
 
-const maxConjugateSteps = 200
-
-// canConjugate reports whether the model is quadratic while no sign changes.
-func (s *newton) canConjugate() bool {
-	return s.p.Outputs == 1 && len(s.spans) == len(s.features) && 8*int64(s.p.Rows) <= s.p.Memory-s.p.Matrices()
+// start begins on the free features and these blocks, whose Corr must be current.
+func (c *conjugate) start(p *Problem, blocks []*Block) {
+	c.gather(p, blocks)
+	c.direction, c.previous = kernel.Resize(c.direction, len(c.w)), kernel.Zeroed(c.previous, len(c.w))
+	c.trial, c.remembers = kernel.Resize(c.trial, len(c.w)), false
+	if p.image == nil {
+		p.image, p.previousImage = make([]float64, len(p.Y)), make([]float64, len(p.Y))
+	}
+	c.preconditioner.follow(&c.subproblem)
+	c.setSlope()
 }
 
-// conjugate improves w on its support, until no gradient there is off by more
-// than aim, or so many signs have changed that the support must be wrong.
-func (s *newton) conjugate(ctx context.Context, aim float64) (steps int) {
-	p, c := s.p, &s.cg
-	c.support, c.residual, c.end = c.support[:0], c.residual[:0], append(c.end[:0], s.w...)
-	for j, b := range s.spans {
-		if w := s.w[j]; b.curvature > 0 && (w != 0 || b.level == 0 && !b.penalty.NonNeg) {
-			s.gradient(j)
-			pull := math.Copysign(b.level*(p.Tau+(1-p.Tau)*b.weight), w) + p.ridge(s.features[j])*w
-			c.support, c.residual = append(c.support, j), append(c.residual, s.g[j]-pull)
+const (
+	// leastReduction is the least that minimise asks of its estimate of the gap. The
+	// true gap was found too large, whatever the estimate says.
+	leastReduction = 0.3
+	// briskReduction of the gap in one step shows a preconditioner that serves well.
+	briskReduction = 0.3
+	// Conjugate gradients end within as many steps as there are variables, but for
+	// rounding. spareSteps more may pass without a gain.
+	spareSteps = 30
+	// mostFailures is how many steps may fail to descend between two gains.
+	mostFailures = 2
+	// reportEvery is the work, in nanoseconds, between reports of progress.
+	reportEvery = 100e6
+)
+
+// minimise takes steps until the subproblem's gap is about aim, or gains cease.
+func (c *conjugate) minimise(ctx context.Context, aim float64) {
+	defer c.scatter()
+	gap := c.estimatedGap()
+	aim = min(aim, leastReduction*gap)
+	bestGap, fallen, idle, failures := gap, 0.0, 0, 0
+	for gap > aim && idle <= spareSteps+len(c.w) && failures <= mostFailures && ctx.Err() == nil {
+		fall := c.step(ctx)
+		if fall > 0 {
+			c.correlate()
 		}
+		if !(fall > epsilon*epsilon*c.null) {
+			failures++
+		}
+		c.setSlope()
+		before := gap
+		gap = c.estimatedGap()
+		c.preconditioner.review(gap < briskReduction*before)
+		fallen += fall
+		idle++
+		if gains(c.value, fallen, gap, bestGap) {
+			bestGap, fallen, idle, failures = min(bestGap, gap), 0, 0, 0
+		}
+		c.report(gap)
 	}
-	c.direction, c.image = kernel.Zeroed(c.direction, len(c.support)), kernel.Resize(c.image, len(c.support))
-	previous := math.Inf(1)
-	for ; steps < maxConjugateSteps && ctx.Err() == nil; steps++ {
-		var size, worst, crossed float64
-		for i, j := range c.support {
-			r := c.residual[i]
-			size, worst = size+r*r/s.spans[j].curvature, max(worst, math.Abs(r))
-			if s.crossed(j, c.end[j]) {
-				crossed = max(crossed, math.Abs(c.end[j])*s.spans[j].curvature)
-			}
-		}
-		// Setting a crossed coefficient back to zero undoes any finer progress.
-		if worst <= aim || worst < crossed/8 {
-			break
-		}
-		for i, j := range c.support {
-			c.direction[i] = c.residual[i]/s.spans[j].curvature + size/previous*c.direction[i]
-		}
-		s.multiply()
-		length := size / kernel.Dot(c.direction, c.image)
-		if previous = size; !(length > 0 && length < 1e12) {
-			break
-		}
-		for i, j := range c.support {
-			c.end[j] += length * c.direction[i]
-		}
-		kernel.Axpy(-length, c.image, c.residual)
-		s.spent += s.epochWork / 2
-	}
-	for _, j := range c.support {
-		if s.crossed(j, c.end[j]) {
-			c.end[j] = 0
-		}
-	}
-	s.approach(c.end)
-	return steps
 }
 
-// crossed reports whether coefficient j would pass its kink on the way to w.
-func (s *newton) crossed(j int, w float64) bool {
-	return w*s.w[j] < 0 && (s.spans[j].level > 0 || s.spans[j].penalty.NonNeg)
+// report accounts for a step's work, and tells of the gap now and then.
+func (c *conjugate) report(gap float64) {
+	before := c.work
+	c.work += c.cost
+	if c.Progress != nil && math.Floor(c.work/reportEvery) > math.Floor(before/reportEvery) {
+		c.scatter()
+		c.Progress(Certificate{Gap: gap})
+	}
 }
 
-// multiply sets the image of the direction under the model's Hessian.
-func (s *newton) multiply() {
-	c := &s.cg
-	c.u = kernel.Zeroed(c.u, s.p.Rows)
-	var offset, sum float64
-	for i, j := range c.support {
-		s.features[j].AddTo(c.u, c.direction[i])
-		offset += c.direction[i] * s.centre(s.features[j])
+// step moves once, from a current slope, and returns how far the objective fell.
+func (c *conjugate) step(ctx context.Context) (fall float64) {
+	lands := c.preconditioner.direct(ctx, c.direction)
+	if !(kernel.Dot(c.slope, c.direction) > 0) {
+		c.remembers = false
+		return 0
 	}
-	for i := 0; offset != 0 && i < len(c.u); i++ {
-		c.u[i] -= offset
+	clear(c.image)
+	c.addImage(c.image, 1, c.direction)
+	c.remembers = c.remembers && !lands
+	along, back := c.combination()
+	// A direction that sets coefficients to zero does so only at a length of exactly 1.
+	if lands && along > 0.5 {
+		along = 1
 	}
-	if kernel.Mul(c.u, s.h); s.p.Intercept {
-		sum = kernel.Sum(c.u)
+	if !(along > 0 || back != 0) || math.IsInf(along, 0) {
+		c.remembers = false
+		return 0
 	}
-	for i, j := range c.support {
-		f := s.features[j]
-		c.image[i] = f.Dot(c.u) - s.centre(f)*sum + s.p.ridge(f)*c.direction[i]
+	blend(c.previous, back, along, c.direction)
+	blend(c.previousImage, back, along, c.image)
+	fall = c.search(ctx)
+	c.remembers = fall > 0 && !lands
+	return fall
+}
+
+// blend sets v to b·v + a·x.
+func blend(v []float64, b, a float64, x []float64) {
+	if b == 0 {
+		clear(v)
+	} else {
+		kernel.Scale(b, v)
 	}
+	kernel.Axpy(a, x, v)
+}
+
+// leastAngle is the squared sine below which two steps count as parallel.
+const leastAngle = 1e-10
+
+// combination returns the multiples of the direction and the previous step that
+// minimise the objective's quadratic model.
+func (c *conjugate) combination() (along, back float64) {
+	other := c.image
+	if c.remembers {
+		other = c.previousImage
+	}
+	h := c.sumOverRows(func(d loss.Data) [3]float64 { return c.loss.Along(d, c.r, c.image, other) })
+	dd, gd := h[0]+c.penaltyAlong(c.direction, c.direction), kernel.Dot(c.slope, c.direction)
+	if !c.remembers {
+		return gd / dd, 0
+	}
+	dp, pp := h[1]+c.penaltyAlong(c.direction, c.previous), h[2]+c.penaltyAlong(c.previous, c.previous)
+	// The previous step is made conjugate to the direction, and each is taken alone.
+	overlap := dp / dd
+	rest := pp - overlap*dp
+	if !(rest > leastAngle*pp) {
+		return gd / dd, 0
+	}
+	back = (kernel.Dot(c.slope, c.previous) - overlap*gd) / rest
+	return gd/dd - overlap*back, back
 }

@@ -28,6 +28,11 @@ const (
 	objectiveNoise = 512 * epsilon
 )
 
+// gains reports whether an objective that has fallen so far, with this gap, is a gain.
+func gains(objective, fallen, gap, gapBefore float64) bool {
+	return fallen > max(objectiveNoise*objective, objectiveGain*gap) || gap < gapGain*gapBefore
+}
+
 // descend starts a descent that ends after patience checks without a gain.
 func (p *Problem) descend(patience int) *descent {
 	p.predict()
@@ -35,19 +40,22 @@ func (p *Problem) descend(patience int) *descent {
 	return &descent{p: p, live: live, screening: p.Screen != nil, objective: math.Inf(1), gap: math.Inf(1), patience: patience}
 }
 
-// check evaluates and screens, and reports whether to stop.
+// check evaluates and screens, and reports whether to stop. If so, it has evaluated
+// all of the problem's blocks.
 func (d *descent) check(ctx context.Context) (c Certificate, stop bool) {
 	p := d.p
 	c = p.certify(p.evaluate(ctx, d.live), p.Tolerance)
-	if c.Gap <= p.Tolerance && d.screening && d.restore() {
+	stalled := d.stalled(c)
+	if (stalled || !(c.Gap > p.Tolerance)) && d.screening && d.restore() {
 		// A screened feature is zero at the optimum, but the dual point must
 		// still be feasible for it.
 		c = p.certify(p.evaluate(ctx, d.live), p.Tolerance)
+		d.gap = c.Gap
 	}
 	if p.Progress != nil {
 		p.Progress(c)
 	}
-	if d.stalled(c) || !(c.Gap > p.Tolerance) || ctx.Err() != nil {
+	if stalled || !(c.Gap > p.Tolerance) || ctx.Err() != nil {
 		return c, true
 	}
 	if d.screening {
@@ -59,7 +67,7 @@ func (d *descent) check(ctx context.Context) (c Certificate, stop bool) {
 // stalled records a check, and reports whether gains have ceased.
 func (d *descent) stalled(c Certificate) bool {
 	d.idle++
-	if d.objective-c.Objective > max(objectiveNoise*c.Objective, objectiveGain*c.Gap) || c.Gap < gapGain*d.gap {
+	if gains(c.Objective, d.objective-c.Objective, c.Gap, d.gap) {
 		d.idle, d.objective, d.gap = 0, min(d.objective, c.Objective), min(d.gap, c.Gap)
 	}
 	return d.idle > d.patience

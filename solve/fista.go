@@ -10,17 +10,24 @@ import (
 // are scaled by each block's norm. It handles every model.
 type FISTA struct{}
 
-// fistaStride is the number of iterations between checks of the gap.
-const fistaStride = 10
+const (
+	// fistaStride is the number of iterations between checks of the gap.
+	fistaStride = 10
+	// fistaPatience checks may pass without a gain, since momentum builds slowly.
+	fistaPatience = 200
+	// The estimate of the curvature doubles when a step fails, and otherwise relaxes
+	// by this factor, so that about one step in twenty does.
+	fistaRelaxation = 0.97
+)
 
 // Supports implements Solver.
 func (FISTA) Supports(*Model) bool { return true }
 
 // Solve implements Solver.
 func (FISTA) Solve(ctx context.Context, p *Problem) error {
-	d := p.descend(200)
+	d := p.descend(fistaPatience)
 	defer d.restore()
-	f := fista{p: p, lipschitz: p.Loss.smoothness(), t: 1}
+	f := fista{p: p, lipschitz: p.typicalCurvature(), t: 1}
 	for {
 		if _, stop := d.check(ctx); stop {
 			return ctx.Err()
@@ -104,7 +111,8 @@ func (f *fista) iterate(ctx context.Context) {
 		f.lipschitz *= 2
 	}
 	f.previous, f.x, f.next, f.t = f.x, f.next, f.previous, t
-	if f.lipschitz *= 0.97; uphill > 0 {
+	f.lipschitz *= fistaRelaxation
+	if uphill > 0 {
 		f.t = 1
 	}
 }

@@ -117,7 +117,9 @@ func (p *Problem) fitFree(ctx context.Context) {
 		if slope <= roundingSlope*p.scale || harmless && idle > 0 || idle > idleFreeSteps || ctx.Err() != nil {
 			return
 		}
-		p.free.step(ctx, nil, 0)
+		p.free.start(p, nil)
+		p.free.step(ctx)
+		p.free.scatter()
 	}
 }
 

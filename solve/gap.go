@@ -4,9 +4,9 @@ import (
 	"context"
 	"math"
 	"slices"
-	"sync"
 
 	"github.com/dass-lasso/dass/internal/kernel"
+	"github.com/dass-lasso/dass/internal/loss"
 )
 
 // A Certificate bounds how far coefficients are from optimal.
@@ -34,35 +34,7 @@ func (p *Problem) EvaluateContext(ctx context.Context) Certificate {
 // dual norm. The blocks must include all active ones.
 func (p *Problem) evaluate(ctx context.Context, blocks []*Block) (largest float64) {
 	p.fitFree(ctx)
-	p.correlateAll(blocks)
-	for _, b := range blocks {
-		largest = max(largest, p.rescore(b))
-	}
-	return largest
-}
-
-// worthAWorker is the work from which another goroutine pays for itself.
-const worthAWorker = 300e3
-
-func (p *Problem) correlateAll(blocks []*Block) {
-	var total float64
-	for i := 0; p.Workers > 1 && i < len(blocks); i++ {
-		for j := range blocks[i].Features {
-			total += work(&blocks[i].Features[j])
-		}
-	}
-	workers := max(1, min(p.Workers, int(total*float64(p.Outputs)/worthAWorker)))
-	share := func(first int) {
-		for i := first; i < len(blocks); i += workers {
-			p.correlateBlock(blocks[i])
-		}
-	}
-	var wg sync.WaitGroup
-	for first := 1; first < workers; first++ {
-		wg.Go(func() { share(first) })
-	}
-	share(0)
-	wg.Wait()
+	return p.CorrelateAll(blocks)
 }
 
 // Certify returns the certificate of the last evaluation, over any set of
@@ -94,13 +66,25 @@ func (p *Problem) certify(largest, enough float64) Certificate {
 		}
 	}
 	c.Gap += max(p.Level()*norm-c.Scale*aligned, 0) + p.rounding(norm) + p.unfitted
-	if c.Gap > enough && p.Loss != Squared {
-		c.Gap += (1 - c.Scale) * p.value // see loss.slack
+	if c.Gap > enough && !p.loss.Quadratic {
+		c.Gap += (1 - c.Scale) * p.value // a bound on the slack
 	} else if c.Scale < 1 {
-		c.Gap += max(0, p.loss.slack(p.r, p.value, c.Scale))
+		c.Gap += p.slack(c.Scale)
 	}
 	return c
 }
+
+// slack returns the loss's part of the gap, for the residual times scale.
+func (p *Problem) slack(scale float64) float64 {
+	if p.loss.Quadratic {
+		return p.loss.Slack(p.data(), p.r, p.value, scale)
+	}
+	sum := p.sumOverRows(func(d loss.Data) [3]float64 { return [3]float64{p.loss.Slack(d, p.r, p.value, scale)} })[0]
+	return max(0, min(sum, (1-scale)*p.value)) // the second cannot overflow
+}
+
+// typicalCurvature is the loss's smoothness, or 1 if it has none.
+func (p *Problem) typicalCurvature() float64 { return min(p.loss.Smoothness, 1) }
 
 // epsilon is the largest relative error of one operation in float64.
 const epsilon = 0x1p-53
@@ -111,20 +95,11 @@ const epsilon = 0x1p-53
 // by about ε‖r‖·‖b‖·‖w‖. That counts when large features nearly cancel.
 func (p *Problem) rounding(penalty float64) float64 {
 	var terms float64
-	add := func(features []Feature) {
-		for j := range features {
-			f := &features[j]
-			if f.Active() {
-				terms += (f.Norm + math.Abs(f.Mean)*p.rootWeight) * kernel.Norm(f.Coef)
-			}
-		}
-	}
-	add(p.Free)
-	for _, b := range p.Blocks {
-		add(b.Features)
+	for f := range p.allFeatures {
+		terms += (f.Norm + math.Abs(f.Mean)*p.rootWeight) * norm(f.Coef)
 	}
 	// ‖r‖² ≤ 2·smoothness·loss holds for every smooth loss that is never negative.
-	residual := math.Sqrt(2 * p.Loss.smoothness() * p.value)
+	residual := math.Sqrt(2 * p.typicalCurvature() * p.value)
 	return epsilon * (8*p.Level()*penalty + 2*residual*terms)
 }
 
@@ -133,20 +108,23 @@ func (p *Problem) rounding(penalty float64) float64 {
 func (p *Problem) LossAtOffset(offset []float64) float64 {
 	// The intercept is optimal, so the rise is of second order.
 	size := kernel.Norm(offset) * p.rootWeight
-	if p.Loss == Squared || size*size <= epsilon*p.null {
-		return p.Loss.smoothness() * size * size / 2
+	if p.loss.Quadratic || size*size <= epsilon*p.null {
+		return p.typicalCurvature() * size * size / 2
 	}
 	e := slices.Clone(p.e)
 	for at := range e {
 		e[at] -= offset[at/p.Rows]
 	}
-	return max(0, p.loss.residual(e, make([]float64, len(e)))-p.value)
+	return max(0, p.loss.Residual(p.data(), e, make([]float64, len(e)))-p.value)
 }
+
+// radiusNoise keeps a radius above the rounding error of a gap that seems to be 0.
+const radiusNoise = 32 * epsilon
 
 // Radius returns how far the optimal dual point can be from c's, with each row
 // divided by √ω: √(2·smoothness·gap) (Ndiaye et al., Gap Safe screening rules).
 func (p *Problem) Radius(c Certificate) float64 {
-	return math.Sqrt(2 * p.Loss.smoothness() * (c.Gap + 0x1p-48*c.Objective))
+	return math.Sqrt(2 * p.loss.Smoothness * (c.Gap + radiusNoise*c.Objective))
 }
 
 // GapSafe is the Problem.Screen that applies the Gap Safe sphere to the block. A

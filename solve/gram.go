@@ -2,133 +2,240 @@ package solve
 
 import (
 	"context"
+	"math"
 
 	"github.com/dass-lasso/dass/internal/kernel"
 )
 
-// A gram is the Hessian over some features as a matrix, BᵀHB. It is kept from
-// step to step, and only new features' entries are computed.
+// A gram is the loss's Hessian over some centred features, BᵀHB, at some earlier
+// point. It is kept from step to step, and only new features' entries are computed.
 //
-// Outputs share one matrix, unless the loss couples them. Then feature j and
-// output k are at j·outputs + k, as in a vector of coefficients.
+// Outputs share one such matrix, unless the loss couples them. Then there is a layer
+// for each pair of outputs.
 type gram struct {
-	place   map[*Feature]int
-	width   int // rows for each feature
-	order   int
-	entries []float64
-	spare   []float64 // the previous entries; free for other use
+	s *subproblem
+	// features gives each slot's feature, or nil once that has left the subproblem.
+	// rows[a] holds the layers for each slot up to a, one slot after another.
+	features []*Feature
+	rows     [][]float64
+	// slots gives the slot of each of the subproblem's features, or −1.
+	slots []int32
+	// sums holds Σh·b for each slot's centred feature b, in each layer.
+	sums [][]float64
+	// residual is that at which the curvature is taken, unless that is constant.
+	residual []float64
+	// byRowsRate is the share of pairs of values that lie in one row, or 0 if that is
+	// not known yet.
+	byRowsRate float64
 }
 
-func (g *gram) holds(f *Feature) bool {
-	_, ok := g.place[f]
-	return ok
-}
-
-// isFor reports whether the matrix is that of these features, in this order.
-func (g *gram) isFor(features []*Feature) bool {
-	for j, f := range features {
-		if at, ok := g.place[f]; !ok || at != j {
-			return false
-		}
-	}
-	return len(features) == len(g.place)
-}
-
-func (g *gram) row(a int) []float64 { return g.entries[a*g.order : (a+1)*g.order] }
-
-func gramWidth(m *Model) int {
-	if m.Loss == Multinomial {
-		return m.Outputs
+func (p *Problem) layers() int {
+	if p.loss.OutputPerClass {
+		return p.Outputs * (p.Outputs + 1) / 2
 	}
 	return 1
 }
 
-// work returns about how many multiplications a product with the feature takes,
-// with those of dense ones, which are vectorised, counted as cheaper.
-func work(f *Feature) float64 {
-	if f.Dense() {
-		return 8 + float64(f.Len())/6
+// bytes returns the memory of a matrix with so many slots.
+func (g *gram) bytes(slots int) int64 {
+	if slots == 0 {
+		return 0
 	}
-	return 8 + float64(f.Len())
+	return int64(g.s.layers()) * (triangleBytes(slots) + 8*int64(slots))
 }
 
-// cost returns the work of adding the features that the matrix lacks.
-func (g *gram) cost(features []*Feature, width int) float64 {
-	var all, fresh float64
-	for _, f := range features {
-		if all += work(f); !g.holds(f) {
-			fresh++
+// follow finds the slots of a new subproblem's features. It returns the new place of
+// each feature of the previous one that has a slot, or −1.
+func (g *gram) follow(s *subproblem) (moved []int32) {
+	slotOf := make(map[*Feature]int32, len(g.features))
+	for slot, f := range g.features {
+		slotOf[f] = int32(slot)
+	}
+	placeOf := make([]int32, len(g.features))
+	for slot := range placeOf {
+		placeOf[slot], g.features[slot] = -1, nil
+	}
+	moved, g.slots, g.s, g.byRowsRate = g.slots, make([]int32, len(s.features)), s, 0
+	for j, f := range s.features {
+		slot, held := slotOf[f]
+		g.slots[j] = -1
+		if held {
+			g.slots[j], placeOf[slot], g.features[slot] = slot, int32(j), f
 		}
 	}
-	return all * fresh * (1 - fresh/float64(2*len(features))) * float64(width*(width+1)) / 2
+	for j, slot := range moved {
+		if slot >= 0 {
+			moved[j] = placeOf[slot]
+		}
+	}
+	return moved
 }
 
-// update makes the matrix that of these features: anew by rows, or by adding
-// what it lacks.
-func (g *gram) update(ctx context.Context, q *hessian, features []*Feature, byRows bool) {
-	if g.isFor(features) {
+// wanted reports whether a step may move the subproblem's j-th feature.
+func (g *gram) wanted(j int) bool {
+	for k := range g.s.Outputs {
+		if g.s.movable(j*g.s.Outputs + k) {
+			return true
+		}
+	}
+	return false
+}
+
+// entry returns the Hessian for two slots and two outputs.
+func (g *gram) entry(a, b, k, l int) float64 {
+	if a < b {
+		a, b = b, a
+	}
+	switch {
+	case g.s.loss.OutputPerClass:
+		return g.rows[a][b*g.s.layers()+max(k, l)*(max(k, l)+1)/2+min(k, l)]
+	case k == l:
+		return g.rows[a][b]
+	}
+	return 0
+}
+
+func (g *gram) diagonal(at int) float64 {
+	slot, k := int(g.slots[at/g.s.Outputs]), at%g.s.Outputs
+	return g.entry(slot, slot, k, k)
+}
+
+// fill sets row to the Hessian between one variable and each of the others.
+func (g *gram) fill(row []float64, at int, others []int32) {
+	outputs := int32(g.s.Outputs)
+	slot, k := int(g.slots[int32(at)/outputs]), at%int(outputs)
+	for i, other := range others {
+		row[i] = g.entry(slot, int(g.slots[other/outputs]), k, int(other%outputs))
+	}
+}
+
+// A gramQuote is the work to add the movable features that the matrix lacks, and to
+// compute it anew, with its size.
+type gramQuote struct {
+	extend, anew float64
+	byRows       bool // whether anew is by rows
+	bytes        int64
+}
+
+// spareSlots is the share of slots that may belong to features which are not wanted.
+const spareSlots = 0.25
+
+func (g *gram) quote() gramQuote {
+	s := g.s
+	var old, fresh, wanted, lacking, values float64
+	for j, c := range s.columns {
+		if !g.wanted(j) {
+			continue
+		}
+		own := c.Cost()
+		if c.Dense() && c.Coding == nil {
+			own = kernel.PerTiledValue * float64(s.Rows)
+		}
+		wanted, values = wanted+1, values+float64(c.Len())
+		if g.slots[j] < 0 {
+			fresh, lacking = fresh+own, lacking+1
+		} else {
+			old += own
+		}
+	}
+	layers, slots := float64(s.layers()), min(float64(len(g.rows))+lacking, (1+spareSlots)*wanted+1)
+	q := gramQuote{anew: layers*wanted*(old+fresh)/2 + layers*s.lossCost()/float64(s.Outputs), bytes: g.bytes(int(slots))}
+	if lacking > 0 {
+		q.extend = layers*lacking*(old+fresh/2) + layers*s.lossCost()/float64(s.Outputs)
+	}
+	if len(g.rows) == 0 {
+		q.extend = math.Inf(1)
+	}
+	if worthSampling := factorSteps * s.cost; q.anew > worthSampling && (!s.loss.Quadratic || q.extend > worthSampling) {
+		byRows := g.byRowsCost(values)
+		q.anew, q.byRows = min(q.anew, byRows), byRows < q.anew
+	}
+	return q
+}
+
+// rebuild computes the matrix of the movable features, at the present residual.
+func (g *gram) rebuild(ctx context.Context, byRows bool) {
+	s := g.s
+	if !s.loss.Quadratic {
+		g.keepResidual()
+	}
+	clear(g.features)
+	g.features, g.rows, g.sums = g.features[:0], g.rows[:0], g.sums[:0]
+	for j := range g.slots {
+		g.slots[j] = -1
+	}
+	if !byRows {
+		g.extend(ctx)
 		return
 	}
-	width := gramWidth(q.p.Model)
-	old, before := *g, make([]int, len(features))
-	g.width, g.order, g.place = width, width*len(features), make(map[*Feature]int, len(features))
-	if size := g.order * g.order; cap(old.spare) < size {
-		old.spare, g.spare = nil, nil // so that it can be collected first
-		// Room to grow into, as far as the budget allows.
-		old.spare = make([]float64, max(size, min(size+size/2, int(q.p.Memory/matrixCopies/8))))
+	g.addSlots()
+	g.fillByRows(ctx)
+}
+
+// addSlots gives a slot, with zeros, to each movable feature that lacks one.
+func (g *gram) addSlots() (first int) {
+	g.compact()
+	first = len(g.features)
+	layers := g.s.layers()
+	for j, f := range g.s.features {
+		if g.slots[j] >= 0 || !g.wanted(j) {
+			continue
+		}
+		slot := len(g.features)
+		var row []float64
+		if slot < cap(g.rows) {
+			row = g.rows[:slot+1][slot]
+		}
+		g.slots[j], g.features = int32(slot), append(g.features, f)
+		g.rows, g.sums = append(g.rows, kernel.Zeroed(row, (slot+1)*layers)), append(g.sums, make([]float64, layers))
 	}
-	g.entries, g.spare = old.spare[:g.order*g.order], old.entries
-	for j, f := range features {
-		if g.place[f], before[j] = j, -1; old.holds(f) {
-			before[j] = old.place[f]
+	return first
+}
+
+// compact drops the slots that are not wanted, once they are too many.
+func (g *gram) compact() {
+	keep, kept := make([]bool, len(g.features)), 0
+	for j, slot := range g.slots {
+		if slot >= 0 && g.wanted(j) {
+			keep[slot] = true
+			kept++
 		}
 	}
-	if byRows {
-		g.fillByRows(ctx, q, features)
+	if float64(len(keep)) <= (1+spareSlots)*float64(kept) {
+		return
+	}
+	renumbered, layers, next := make([]int32, len(keep)), g.s.layers(), 0
+	for a, row := range g.rows {
+		renumbered[a] = -1
+		if !keep[a] {
+			continue
+		}
+		packed := kernel.Resize(g.rows[next], (next+1)*layers)[:0]
+		for b, keeps := range keep[:a+1] {
+			if keeps {
+				packed = append(packed, row[b*layers:(b+1)*layers]...)
+			}
+		}
+		g.rows[next], g.features[next], g.sums[next], renumbered[a] = packed, g.features[a], g.sums[a], int32(next)
+		next++
+	}
+	clear(g.features[next:])
+	clear(g.rows[next:cap(g.rows)])
+	g.rows, g.features, g.sums = g.rows[:next], g.features[:next], g.sums[:next]
+	for j, slot := range g.slots {
+		if slot >= 0 {
+			g.slots[j] = renumbered[slot]
+		}
+	}
+}
+
+// keepResidual fixes the point at which the curvature is taken. A matrix over the
+// free features alone is never extended, and needs no copy.
+func (g *gram) keepResidual() {
+	s := g.s
+	if s == &s.free.subproblem {
+		g.residual = s.r
 	} else {
-		g.extend(ctx, q, features, &old, before)
-	}
-	if ctx.Err() != nil {
-		g.place = nil
+		g.residual = append(g.residual[:0], s.r...)
 	}
 }
-
-// extend copies the entries of features that were in the old matrix, at the
-// places before, and computes the others.
-func (g *gram) extend(ctx context.Context, q *hessian, features []*Feature, old *gram, before []int) {
-	width := g.width
-	sources := make([]int32, g.order) // a new feature's entries take any value for now
-	for a := range sources {
-		sources[a] = int32(max(before[a/width], 0)*width + a%width)
-	}
-	for a, from := range sources {
-		if before[a/width] >= 0 {
-			source, row := old.row(int(from)), g.row(a)[:len(sources)]
-			for b, at := range sources {
-				row[b] = source[at]
-			}
-		}
-	}
-	unit := kernel.Zeroed[float64](nil, width)
-	for j, f := range features {
-		for k := 0; before[j] < 0 && k < width && ctx.Err() == nil; k++ {
-			unit[k] = 1
-			q.add(f, unit)
-			unit[k] = 0
-			for i, other := range features {
-				for l := 0; l <= k && (i <= j || before[i] >= 0); l++ {
-					// Each row's curvature is symmetric, so this fills four places.
-					v := q.dot(other, l)
-					g.set(j*width+k, i*width+l, v)
-					g.set(j*width+l, i*width+k, v)
-				}
-			}
-			q.forget(f)
-		}
-	}
-}
-
-func (g *gram) set(a, b int, v float64) { g.entries[a*g.order+b], g.entries[b*g.order+a] = v, v }
-
-// matrixCopies counts the matrices alive at once: entries and spare.
-const matrixCopies = 2

@@ -11,10 +11,9 @@ package solve
 
 import (
 	"fmt"
-	"math"
-	"slices"
 
 	"github.com/dass-lasso/dass/internal/kernel"
+	"github.com/dass-lasso/dass/internal/loss"
 )
 
 // A Loss measures the misfit of one row.
@@ -26,17 +25,6 @@ const (
 	Logistic    Loss = "logistic"    // ln(1 + eᶻ) − yz, for y in {0, 1}
 	Multinomial Loss = "multinomial" // ln Σ exp(z_k) − yᵀz, for one-hot y
 )
-
-// smoothness returns the Lipschitz constant of the loss's gradient.
-func (l Loss) smoothness() float64 {
-	switch l {
-	case Logistic:
-		return 0.25
-	case Multinomial:
-		return 0.5
-	}
-	return 1
-}
 
 // A Column is a feature's values. Dot and AddTo are its two products; Values
 // and Row list what it holds.
@@ -59,13 +47,13 @@ type Model struct {
 
 // check returns an error unless the model's vectors have its shape.
 func (m *Model) check() error {
-	switch {
+	switch l := loss.OrDefault(m.Loss); {
 	case m.Rows < 1 || m.Outputs < 1 || len(m.Y) != m.Rows*m.Outputs:
 		return fmt.Errorf("a model of %d rows and %d outputs cannot have %d values in Y", m.Rows, m.Outputs, len(m.Y))
 	case m.Weights != nil && len(m.Weights) != m.Rows:
 		return fmt.Errorf("a model of %d rows cannot have %d Weights", m.Rows, len(m.Weights))
-	case m.Loss == Logistic && m.Outputs != 1:
-		return fmt.Errorf("the logistic loss has one output, and not %d", m.Outputs)
+	case !l.Quadratic && l.Outputs(m.Outputs) != m.Outputs:
+		return fmt.Errorf("the %s loss has one output, and not %d", l.Name, m.Outputs)
 	}
 	return nil
 }
@@ -126,85 +114,6 @@ func allZero(x []float64) bool {
 		}
 	}
 	return true
-}
-
-// A Preparer turns columns into a model's features. It serves one goroutine.
-type Preparer struct {
-	model   *Model
-	total   float64 // of the weights
-	values  []float64
-	scratch []float64
-}
-
-// NewPreparer returns a Preparer.
-func (m *Model) NewPreparer() *Preparer {
-	p := &Preparer{model: m, total: float64(m.Rows)}
-	if m.Weights != nil {
-		p.total = kernel.Sum(m.Weights)
-	}
-	return p
-}
-
-// Feature prepares a column whose penalty is multiplied by factor; one with a
-// factor of 0 belongs in Problem.Free. A feature that can change nothing, such
-// as a constant beside an intercept, gets a Unit and a Norm of 0.
-func (p *Preparer) Feature(number int, c Column, factor float64) Feature {
-	m, k := p.model, p.model.Outputs
-	both := make([]float64, 2*k)
-	f := Feature{Column: c, Number: number, Unit: 1, StoredScale: c.Scale, Coef: both[:k:k], Corr: both[k:]}
-	mean, norm := p.moments(&f.Column, m.Intercept)
-	if m.Intercept && norm > 0 && math.Abs(mean)*math.Sqrt(p.total) > farFromZero*norm {
-		f.shift(mean/c.Scale, m.Rows)
-		mean, norm = p.moments(&f.Column, true)
-	}
-	if m.Standardize {
-		spread := norm
-		if !m.Intercept { // glmnet centres the variance even so
-			_, spread = p.moments(&f.Column, true)
-		}
-		f.Unit = math.Sqrt(p.total) / spread
-	}
-	if factor > 0 {
-		f.Unit, f.Ridge = f.Unit/factor, 1/factor
-	}
-	if norm == 0 || math.IsInf(f.Unit, 0) {
-		f.Unit, f.Column = 0, Column{}
-	}
-	if f.Scale, f.Norm = f.Scale*f.Unit, norm*f.Unit; m.Intercept {
-		f.Mean = mean * f.Unit
-	}
-	return f
-}
-
-// farFromZero is the ratio of mean to standard deviation from which a feature is
-// shifted. Below it, centring within the products costs at most 8 of their 53 bits.
-const farFromZero = 256
-
-// shift replaces the column by a dense one, less the given unscaled value. The
-// differences are exact for values within a factor of 2 of it.
-func (f *Feature) shift(by float64, rows int) {
-	values := slices.Repeat([]float64{-by}, rows)
-	unscaled := f.Column
-	unscaled.Scale = 1
-	unscaled.AddTo(values, 1)
-	f.Shift, f.Column = by, Column{Scale: f.Scale, F64: values}
-}
-
-// Values that lie between these can be squared and summed without their Scale.
-const leastScale, largestScale = 1e-20, 1e20
-
-// moments returns a column's weighted mean and norm. It scales the results and not
-// the values, whose rounding would swamp a small spread about a large mean.
-func (p *Preparer) moments(c *Column, centred bool) (mean, norm float64) {
-	unscaled, scale := *c, c.Scale
-	unscaled.Scale = 1
-	if size := math.Abs(scale); size < leastScale || size > largestScale {
-		fraction, exponent := math.Frexp(scale) // a power of 2 rounds nothing
-		unscaled.Scale, scale = math.Ldexp(1, exponent), fraction
-	}
-	p.values = unscaled.Values(p.values)
-	mean, norm = kernel.Moments(c.Index, p.values, p.model.Weights, p.total, centred)
-	return mean * scale, norm * math.Abs(scale)
 }
 
 // Score returns the dual norm of the block's products with the residual, as of

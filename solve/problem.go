@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/dass-lasso/dass/internal/kernel"
+	"github.com/dass-lasso/dass/internal/loss"
 )
 
 // A Solver minimises a Problem over the features in memory.
@@ -41,19 +42,39 @@ type Problem struct {
 	// Progress, if not nil, is told of each certificate that a solver computes.
 	Progress func(Certificate)
 
-	loss       loss
-	e, r       []float64 // see loss
-	sums       []float64 // of each output's r, with an intercept
-	value      float64   // of the loss
-	null       float64
-	scale      float64 // of a residual
-	rootWeight float64 // √Σω, the norm of a feature of ones
+	loss *loss.Loss
+	// e is the predictions and r the residual, as loss.Calculus has them.
+	e, r  []float64
+	sums  []float64 // of each output's r, with an intercept
+	value float64   // of the loss
+	null  float64
+	// scale is that of a residual, and rootWeight √Σω, the norm of a feature of ones.
+	scale, rootWeight float64
 	// unfitted bounds the squared norm of the residual's part in the span of Free,
 	// whose features are this independent.
 	unfitted, independent float64
-	main, free            newton
-	sizes, row            []float64
+
+	// What solvers keep from one solve for the next.
+	main, free   conjugate
+	path         predictor
+	hadHeavyRows bool
+	work         float64
+	scratch
 }
+
+// scratch is the storage that a Problem's solvers share.
+type scratch struct {
+	// The images are over rows and outputs, and h over rows.
+	image, previousImage, h []float64
+	// These count against Problem.Memory. The probes are zero between uses.
+	partials, probes [][]float64
+
+	selected   selection
+	sizes, row []float64
+}
+
+// defaultMemory lets a Problem that is used on its own factorise a few thousand features.
+const defaultMemory = 64 << 20
 
 // NewProblem returns a Problem with no Blocks, and with the intercept and the
 // unpenalised features fitted. It fails if those are nearly, but not exactly,
@@ -67,11 +88,13 @@ func NewProblemContext(ctx context.Context, m *Model, unpenalised []Feature) (_ 
 	if err := m.check(); err != nil {
 		return nil, err
 	}
-	p := &Problem{Model: m, Memory: 64 << 20, independent: 1, loss: newLoss(m), e: make([]float64, len(m.Y)), sums: make([]float64, m.Outputs)}
-	if p.r = p.e; m.Loss != Squared || m.Weights != nil {
+	p := &Problem{Model: m, Memory: defaultMemory, independent: 1, loss: loss.OrDefault(m.Loss)}
+	p.e, p.sums = make([]float64, len(m.Y)), make([]float64, m.Outputs)
+	p.r = p.e
+	if !p.loss.Quadratic || m.Weights != nil {
 		p.r = make([]float64, len(m.Y))
 	}
-	p.main.p, p.free.p = p, p
+	p.free.preconditioner.exact = true
 	p.rootWeight = math.Sqrt(m.NewPreparer().total)
 	if m.Intercept {
 		ones := Column{Scale: 1, U8: slices.Repeat([]uint8{1}, m.Rows)}
@@ -94,33 +117,50 @@ func NewProblemContext(ctx context.Context, m *Model, unpenalised []Feature) (_ 
 // Memory returns what a Problem holds for a model of this shape, apart from
 // its features, its Y and Problem.Memory.
 func (m *Model) Memory(unpenalised int) int64 {
-	n, vectors := int64(m.Rows), int64(2)
-	if m.Weights != nil {
-		vectors++
+	l, rows, outputs := loss.OrDefault(m.Loss), int64(m.Rows), int64(m.Outputs)
+	vectors, perRow := int64(3), int64(0) // e and the images
+	if m.Weights != nil || !l.Quadratic {
+		vectors++ // r
 	}
-	if m.Loss != Squared {
-		vectors = 5
+	if !l.Quadratic {
+		vectors++   // the residual of the Gram matrix
+		perRow += 8 // h
 	}
 	if m.Intercept {
 		unpenalised++
+		perRow++
 	}
-	if unpenalised > 0 {
-		vectors++
-	}
-	bytes, order := 8*n*vectors*int64(m.Outputs), int64(unpenalised*m.Outputs)
-	if unpenalised > 0 || m.Loss != Squared {
-		bytes += 33*n + 32*order*order
-	}
-	return bytes
+	order := unpenalised * m.Outputs
+	return rows*(8*vectors*outputs+perRow) + 4*triangleBytes(order) + int64(order)*perVariableBytes
 }
+
+// perVariableBytes is what a solver holds for each coefficient that it may move: a
+// dozen numbers, a term, and the growth of their slices.
+const perVariableBytes = 160
 
 // Matrices returns the memory that solvers have kept from one solve for the next.
 func (p *Problem) Matrices() int64 {
-	return 8 * int64(cap(p.main.gram.entries)+cap(p.main.gram.spare)+cap(p.main.cg.u))
+	return p.main.preconditioner.bytes() + p.vectorBytes()
+}
+
+func (p *Problem) vectorBytes() int64 {
+	return 8 * int64(len(p.partials)*len(p.Y)+len(p.probes)*p.Rows)
+}
+
+// matrixMemory returns what is left of Memory for a preconditioner.
+func (p *Problem) matrixMemory() int64 {
+	wanted := int64(8 * (len(p.Y)*(max(p.Workers, 1)-1) + mostProbes*p.Rows))
+	return p.Memory - max(p.vectorBytes(), min(wanted, p.Memory/partialShare+p.Memory/probeShare))
 }
 
 // Release frees the Matrices.
-func (p *Problem) Release() { p.main.gram, p.main.cg, p.main.useGram = gram{}, conjugate{}, false }
+func (p *Problem) Release() {
+	p.main.preconditioner.release()
+	p.partials, p.probes = nil, nil
+}
+
+// Work returns about how many nanoseconds of one core the solver CD has spent so far.
+func (p *Problem) Work() float64 { return p.work }
 
 // Null returns the objective with every coefficient but the intercept at zero.
 func (p *Problem) Null() float64 { return p.null }
@@ -132,7 +172,7 @@ func (p *Problem) Residual() []float64 { return p.r }
 // Prediction returns (BW + c) for one row and output, as of the last evaluation.
 func (p *Problem) Prediction(row, output int) float64 {
 	at := output*p.Rows + row
-	if p.Loss == Squared {
+	if p.loss.Quadratic {
 		return p.Y[at] - p.e[at]
 	}
 	return -p.e[at]
@@ -145,36 +185,40 @@ func (p *Problem) ridge(f *Feature) float64 { return p.Lambda * (1 - p.L1Ratio) 
 
 // predict recomputes the residual from the coefficients.
 func (p *Problem) predict() {
-	if p.Loss == Squared {
+	if p.loss.Quadratic {
 		copy(p.e, p.Y)
 	} else {
 		clear(p.e)
 	}
-	for j := range p.Free {
-		p.move(&p.Free[j], p.Free[j].Coef)
+	for f := range p.allFeatures {
+		p.selected.add(f, f.Coef)
 	}
-	for _, b := range p.Blocks {
-		for j := range b.Features {
-			p.move(&b.Features[j], b.Features[j].Coef)
-		}
-	}
+	kernel.Scale(-1, p.selected.numbers)
+	p.addSelected(p.e)
 	p.settle()
 }
 
-// move accounts in e for a change of coefficients, and settle in all that follows.
-func (p *Problem) move(f *Feature, change []float64) {
-	for k, d := range change {
-		if d != 0 {
-			f.AddTo(p.output(p.e, k), -d)
+// allFeatures yields the free features, and those of the blocks.
+func (p *Problem) allFeatures(yield func(*Feature) bool) {
+	for j := range p.Free {
+		if !yield(&p.Free[j]) {
+			return
+		}
+	}
+	for _, b := range p.Blocks {
+		for j := range b.Features {
+			if !yield(&b.Features[j]) {
+				return
+			}
 		}
 	}
 }
 
+// settle computes all that follows from the predictions.
 func (p *Problem) settle() {
-	if p.value = p.loss.residual(p.e, p.r); p.Intercept {
-		for k := range p.sums {
-			p.sums[k] = kernel.Sum(p.output(p.r, k))
-		}
+	p.value = p.sumOverRows(func(d loss.Data) [3]float64 { return [3]float64{p.loss.Residual(d, p.e, p.r)} })[0]
+	for k := 0; p.Intercept && k < p.Outputs; k++ {
+		p.sums[k] = kernel.Sum(p.output(p.r, k))
 	}
 }
 
@@ -188,19 +232,48 @@ func (p *Problem) correlate(f *Feature) {
 // residual of the last evaluation. It returns their dual norm; a zero block
 // belongs in the solution if that is above Level.
 func (p *Problem) Correlate(b *Block) float64 {
-	p.correlateBlock(b)
-	return p.rescore(b)
-}
-
-func (p *Problem) correlateBlock(b *Block) {
 	for j := range b.Features {
 		if f := &b.Features[j]; !f.screened {
 			p.correlate(f)
 		}
 	}
+	return p.rescore(b)
+}
+
+// CorrelateAll is Correlate for several blocks at once, on all Workers. It returns
+// the largest of their dual norms.
+func (p *Problem) CorrelateAll(blocks []*Block) (largest float64) {
+	s := &p.selected
+	for _, b := range blocks {
+		for j := range b.Features {
+			if f := &b.Features[j]; !f.screened {
+				s.columns = append(s.columns, &f.Column)
+			}
+		}
+	}
+	s.numbers = kernel.Resize(s.numbers, len(s.columns)*p.Outputs)
+	p.products(s.columns, p.outputs(p.r), s.numbers)
+	products := s.numbers
+	for _, b := range blocks {
+		for j := range b.Features {
+			if f := &b.Features[j]; !f.screened {
+				for k := range f.Corr {
+					f.Corr[k] = products[k] - f.Mean*p.sums[k]
+				}
+				products = products[p.Outputs:]
+			}
+		}
+		largest = max(largest, p.rescore(b))
+	}
+	s.reset()
+	return largest
 }
 
 func (p *Problem) rescore(b *Block) float64 {
+	if len(b.Features) == 1 && p.L1Ratio == 1 { // the commonest case, by a shorter way
+		b.score = p.Size(b.Features[0].Corr) / (p.Tau + (1-p.Tau)*b.Weight)
+		return b.score
+	}
 	b.score = p.DualNorm(p.gradientSizes(b), b.Weight)
 	return b.score
 }
@@ -244,9 +317,4 @@ func (p *Problem) penalty(blocks []*Block) (norm, ridge float64) {
 		norm += p.norm(p.sizes, b.Weight)
 	}
 	return norm, ridge
-}
-
-func (p *Problem) objective(blocks []*Block) float64 {
-	norm, ridge := p.penalty(blocks)
-	return p.value + p.Level()*norm + ridge/2
 }

@@ -75,22 +75,23 @@ func TestSpectralNormIsAnUpperBound(t *testing.T) {
 
 func TestCholeskyAfterRemovals(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 3))
-	const n = 37
+	const n = 237
 	var a mat.SymDense
-	a.SymOuterK(1, mat.NewDense(n, 50, normals(rng, n*50)))
+	a.SymOuterK(1, mat.NewDense(n, 300, normals(rng, n*300)))
 	var c cholesky
-	c.reset(n, nil)
 	kept := make([]int, n)
 	for i := range n {
 		kept[i] = i
-		for j := range i + 1 {
-			c.row(i)[j] = a.At(i, j)
+		row := c.grow()
+		for j := range row {
+			row[j] = a.At(i, j)
 		}
 	}
-	for ok := c.factorise(t.Context(), 0); len(kept) > 0; {
+	for ok := c.factorise(t.Context(), 0, 0, 2); len(kept) > 0; {
 		b := normals(rng, len(kept))
 		x := slices.Clone(b)
-		c.solve(x)
+		c.forward(x)
+		c.backward(x)
 		for i := range b {
 			for j := range x {
 				b[i] -= a.At(kept[i], kept[j]) * x[j]
@@ -100,7 +101,7 @@ func TestCholeskyAfterRemovals(t *testing.T) {
 			}
 		}
 		k := rng.IntN(len(kept))
-		c.remove(k)
+		c.remove(k, nil)
 		kept = slices.Delete(kept, k, k+1)
 	}
 }
@@ -137,16 +138,25 @@ func sparseProblem(loss Loss) *Problem {
 
 func TestGramByRowsEqualsGramByColumns(t *testing.T) {
 	p := sparseProblem(Logistic)
+	p.Lambda = 0 // so that every feature may move
 	s := &p.main
-	s.gather(p.Blocks)
-	s.h = p.loss.curvature(p.r, nil)
 	var byRows, byColumns gram
-	byRows.update(t.Context(), &s.hessian, s.features, true)
-	byColumns.update(t.Context(), &s.hessian, s.features[:100], false)
-	byColumns.update(t.Context(), &s.hessian, s.features, false)
-	for i, v := range byRows.entries {
-		if !(math.Abs(v-byColumns.entries[i]) < 1e-8) {
-			t.Fatalf("entry %d: %v by rows, %v by columns", i, v, byColumns.entries[i])
+	s.start(p, p.Blocks[:100])
+	byColumns.follow(&s.subproblem)
+	byColumns.rebuild(t.Context(), false)
+	s.start(p, p.Blocks)
+	byColumns.follow(&s.subproblem)
+	byColumns.extend(t.Context())
+	byRows.follow(&s.subproblem)
+	byRows.rebuild(t.Context(), true)
+	if len(byRows.rows) != 1+len(p.Blocks) {
+		t.Fatalf("%d rows", len(byRows.rows))
+	}
+	for i, row := range byRows.rows {
+		for j, v := range row {
+			if !(math.Abs(v-byColumns.rows[i][j]) < 1e-8) {
+				t.Fatalf("entry %d, %d: %v by rows, %v by columns", i, j, v, byColumns.rows[i][j])
+			}
 		}
 	}
 }

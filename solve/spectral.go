@@ -35,11 +35,11 @@ func (p *Preparer) SpectralNorm(features []Feature) float64 {
 	for j := range features {
 		a := &features[j]
 		uncentred += p.total * a.Mean * a.Mean
-		a.AddTo(p.scratch, 1)
-		if w := p.model.Weights; w != nil {
-			for k := range a.Len() {
-				p.scratch[a.Row(k)] *= w[a.Row(k)]
-			}
+		if weights := p.model.Weights; weights != nil && !a.Dense() {
+			a.AddWeighted(p.scratch, 1, weights)
+		} else {
+			a.AddTo(p.scratch, 1)
+			kernel.Mul(p.scratch, weights)
 		}
 		for i := range j + 1 {
 			entry := features[i].Dot(p.scratch) - p.total*a.Mean*features[i].Mean
@@ -60,6 +60,6 @@ func (p *Preparer) SpectralNorm(features []Feature) float64 {
 	if gram != nil && !math.IsNaN(largest) && eigen.Factorize(gram, false) {
 		largest = eigen.RawValues()[n-1]
 	}
-	roundoff := uncentred * float64(p.model.Rows+n) * 0x1p-50
+	roundoff := uncentred * float64(p.model.Rows+n) * 8 * epsilon
 	return math.Sqrt(min(frobenius, largest+roundoff))
 }

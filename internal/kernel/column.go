@@ -262,7 +262,13 @@ func (c *Column) Clear(x []float64) {
 	}
 }
 
-func sparseDot[T Number](index []uint32, value []T, x []float64) float64 {
+// DotAt returns Σ values[k]·x[index[k]].
+func DotAt(x []float64, index []uint16, values []float32) float64 { return sparseDot(index, values, x) }
+
+// AddAt adds a·values[k] to x[index[k]].
+func AddAt(x []float64, a float64, index []uint16, values []float32) { sparseAxpy(a, index, values, x) }
+
+func sparseDot[I uint16 | uint32, T Number](index []I, value []T, x []float64) float64 {
 	value = value[:len(index)]
 	var even, odd float64
 	k := 1
@@ -287,7 +293,7 @@ func sumAt(index []uint32, x []float64) float64 {
 	return (a + b) + (c + d)
 }
 
-func sparseAxpy[T Number](a float64, index []uint32, value []T, x []float64) {
+func sparseAxpy[I uint16 | uint32, T Number](a float64, index []I, value []T, x []float64) {
 	value = value[:len(index)]
 	for k, i := range index {
 		x[i] += a * float64(value[k])

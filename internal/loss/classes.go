@@ -17,6 +17,9 @@ const (
 	// leastProbability is glmnet's floor, which keeps one confident mistake from
 	// making a held-out deviance infinite.
 	leastProbability = 1e-5
+	// nearOne is how near 1 a scale must be for a slack to need no logarithm. That
+	// overstates it by about this share.
+	nearOne = 1e-3
 	// tiny stands in for 0 under a logarithm or as a divisor.
 	tiny = 1e-300
 	// batch is how many rows go through the vector kernels at a time, on the stack.
@@ -27,6 +30,9 @@ const (
 // probability that p gives to the classes other than y.
 func relativeEntropy(wrong, t, logT float64) float64 {
 	right := max(1-wrong, tiny)
+	if short := 1 - t; short < nearOne*right { // its bound by the second derivative is tight
+		return short * short * wrong / (2 * t * right)
+	}
 	return t*wrong*logT + (1-t*wrong)*math.Log1p((1-t)*wrong/right)
 }
 

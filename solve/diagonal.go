@@ -1,0 +1,135 @@
+package solve
+
+import "github.com/dass-lasso/dass/internal/kernel"
+
+// A diagonal is the preconditioner that knows each feature's own curvature and that
+// of the penalty, but nothing of how features overlap.
+type diagonal struct {
+	s *subproblem
+	// curvature is that of the loss and the ridge, for each feature.
+	curvature []float64
+	age       int // in steps; the curvature is due when this is 0
+	// For each term: its bend, and that of the group around it.
+	bends, outerBends []float64
+}
+
+const (
+	// renewAfter is how many steps share a curvature that costs half of one.
+	renewAfter = 12
+	// centredShare keeps a curvature positive when centring cancels its digits.
+	centredShare = 1e-12
+)
+
+func (m *diagonal) follow(s *subproblem) { m.s, m.age = s, 0 }
+
+// refresh computes the curvature, if that is due.
+func (m *diagonal) refresh() {
+	s := m.s
+	due := m.age == 0 || !s.loss.Quadratic && m.age%renewAfter == 0
+	m.age++
+	if !due {
+		return
+	}
+	m.curvature = kernel.Resize(m.curvature, len(s.features))
+	if s.loss.Quadratic {
+		for j, f := range s.features {
+			m.curvature[j] = f.Norm*f.Norm + s.ridge(f)
+		}
+		return
+	}
+	h := s.meanCurvature()
+	total := kernel.Sum(h)
+	s.eachRun(s.columns, 1, func(from, to int) {
+		for j := from; j < to; j++ {
+			f := s.features[j]
+			sum, squares := f.Sums(h)
+			m.curvature[j] = max(squares-2*f.Mean*sum+f.Mean*f.Mean*total, centredShare*squares) + s.ridge(f)
+		}
+	})
+}
+
+// meanCurvature returns each row's curvature, averaged over the outputs. It may
+// overwrite the image.
+func (p *Problem) meanCurvature() []float64 {
+	if p.Outputs == 1 {
+		return p.curvature(p.r, 0, 0)
+	}
+	mean := p.output(p.image, 0)
+	clear(mean)
+	for k := range p.Outputs {
+		kernel.Axpy(1/float64(p.Outputs), p.curvature(p.r, k, k), mean)
+	}
+	return mean
+}
+
+// enteringShare is how large the slope of the held variables must be, in squares
+// and against that of the others, for them to be let go.
+const enteringShare = 0.1
+
+// holdBack keeps variables at zero while there is much more to gain on the support.
+// Most that seem due then are not, and each change of the support sets conjugate
+// gradients back (Dostál, Box constrained quadratic programming with proportioning
+// and projections, 1997).
+func (m *diagonal) holdBack() {
+	s := m.s
+	var entering, others float64
+	for at, slope := range s.slope {
+		gain := slope * slope / m.curvature[at/s.Outputs]
+		if s.held[at] {
+			entering += gain
+		} else {
+			others += gain
+		}
+	}
+	if entering == 0 || entering >= enteringShare*others {
+		return
+	}
+	for at, held := range s.held {
+		if held {
+			s.slope[at] = 0
+		}
+	}
+	s.setAxes()
+}
+
+// direct sets d to the slope divided by the curvature. Each term adds bend·I to that
+// and takes away bend·axis·axisᵀ, which is the Sherman–Morrison formula's to undo.
+func (m *diagonal) direct(d []float64) {
+	s := m.s
+	clear(d)
+	if s.curved {
+		m.addBends(d)
+	}
+	for at, slope := range s.slope {
+		d[at] = slope / (m.curvature[at/s.Outputs] + d[at])
+	}
+	for i := 0; s.curved && i < len(s.terms); i++ {
+		t, bend := &s.terms[i], m.bends[i]
+		if bend == 0 {
+			continue
+		}
+		own := func(at int) float64 { return m.curvature[(int(t.from)+at)/s.Outputs] + m.outerBends[i] }
+		var softness float64
+		for at, v := range s.axis(t) {
+			softness += v / t.reach * v / t.reach * own(at) / (own(at) + bend)
+		}
+		length := bend * s.radial(t, d) / softness
+		for at, v := range s.axis(t) {
+			d[int(t.from)+at] += length * v / t.reach / (own(at) + bend)
+		}
+	}
+}
+
+// addBends sets the terms' bends, and adds each to the sums of its variables.
+func (m *diagonal) addBends(sums []float64) {
+	s := m.s
+	m.bends, m.outerBends = kernel.Resize(m.bends, len(s.terms)), kernel.Resize(m.outerBends, len(s.terms))
+	for i := len(s.terms) - 1; i >= 0; i-- {
+		t := &s.terms[i]
+		curvature := kernel.Largest(m.curvature[int(t.from)/s.Outputs : int(t.to-1)/s.Outputs+1])
+		m.bends[i], m.outerBends[i] = s.bend(t, curvature), sums[t.from]
+		for at := t.from; at < t.to; at++ {
+			sums[at] += m.bends[i]
+		}
+	}
+}

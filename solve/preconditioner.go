@@ -1,0 +1,150 @@
+package solve
+
+import (
+	"context"
+
+	"github.com/dass-lasso/dass/internal/kernel"
+)
+
+// A preconditioner turns the slope into a direction, by one of three stand-ins for
+// the Hessian: its diagonal, that with the heaviest rows, or a Cholesky factor of
+// the whole. The dearer ones are bought, and renewed, once the steps taken without
+// have cost as much. So a wrong choice costs time, within a small factor, and
+// nothing else.
+type preconditioner struct {
+	s        *subproblem
+	diagonal diagonal
+	heavy    heavyRows
+	factor   factor
+
+	// exact asks for a current factor at every step, whatever its price.
+	exact    bool
+	factored bool // whether the last direction came from it
+	// credit is what may yet be spent on the factor, and without what has been spent on
+	// steps without it, since it last served.
+	credit, without float64
+	// plainSteps counts those steps within the present subproblem, and worth is how
+	// many of them a factor is thought to save in each.
+	plainSteps, worth int
+	lambda            float64 // of the last subproblem
+}
+
+// leastWorth is how many steps a factor is worth unseen: about what a well
+// conditioned problem takes.
+const leastWorth = 16
+
+// follow begins a new subproblem.
+func (m *preconditioner) follow(s *subproblem) {
+	if m.plainSteps > 0 {
+		m.worth = m.plainSteps
+	}
+	if s.Lambda == m.lambda { // only along a path does a factor go on serving
+		m.without = 0
+	}
+	m.s, m.lambda, m.plainSteps = s, s.Lambda, 0
+	m.credit = float64(max(m.worth, leastWorth)) * s.cost
+	m.diagonal.follow(s)
+	m.heavy.release()
+	m.factor.follow(s)
+	if m.bytes() > s.matrixMemory() && !m.exact {
+		m.release()
+	}
+}
+
+func (m *preconditioner) bytes() int64 { return m.heavy.bytes() + m.factor.bytes() }
+
+func (m *preconditioner) release() {
+	m.heavy.release()
+	m.factor.release()
+}
+
+// direct sets the direction d, and reports whether a step of length 1 along it
+// sets some coefficient to zero.
+func (m *preconditioner) direct(ctx context.Context, d []float64) (lands bool) {
+	s := m.s
+	s.setAxes()
+	m.factored = m.buyFactor(ctx)
+	if m.factored {
+		lands = m.factor.direct(ctx, d)
+		s.confine(d)
+		if kernel.Dot(s.slope, d) > 0 {
+			return lands
+		}
+	}
+	m.diagonal.refresh()
+	m.diagonal.holdBack()
+	m.diagonal.direct(d)
+	if !m.factored && m.heavy.buy(ctx, &m.diagonal, &m.factor) {
+		m.heavy.direct(d)
+	}
+	s.confine(d)
+	return false
+}
+
+// factorSteps is about how many steps a subproblem takes with a factor.
+const factorSteps = 4
+
+// buyFactor brings the factor up to date and reports true, if that is worth its price.
+func (m *preconditioner) buyFactor(ctx context.Context) bool {
+	f := &m.factor
+	if m.exact {
+		return f.update(ctx, f.quote(), true)
+	}
+	saving := float64(max(m.worth, leastWorth, m.plainSteps)) * m.s.cost
+	if factorSteps*solveCost(m.s.movableCount()) > saving {
+		return false
+	}
+	q := f.quote()
+	if q.bytes > m.s.matrixMemory() || q.price() > m.credit+m.without {
+		return false
+	}
+	m.heavy.release()
+	m.credit, m.without = max(0, m.credit-q.price()), 0
+	return f.update(ctx, q, false)
+}
+
+// briskShare is how much of a brisk step's cost counts towards renewing the factor.
+const briskShare = 0.25
+
+// review accounts for a step.
+func (m *preconditioner) review(brisk bool) {
+	cost := m.s.cost
+	switch {
+	case !m.factored:
+		m.without += cost
+		m.plainSteps++
+		m.heavy.age += cost
+	case brisk:
+		m.credit += cost
+		m.factor.age(briskShare * cost)
+	default:
+		m.credit += cost
+		m.factor.age(cost)
+	}
+}
+
+func (s *subproblem) movableCount() (count int) {
+	for at := range s.w {
+		if s.movable(at) {
+			count++
+		}
+	}
+	return count
+}
+
+// confine lets each term that is zero move only outwards along its axis.
+func (s *subproblem) confine(d []float64) {
+	for i := range s.terms {
+		t := &s.terms[i]
+		if t.size > 0 {
+			continue
+		}
+		length := 0.0
+		if t.reach > 0 {
+			length = max(0, s.radial(t, d)) / t.reach
+		}
+		for at := t.from; at < t.to; at++ {
+			d[at] = length * s.slope[at]
+		}
+	}
+}
