@@ -4,7 +4,7 @@ package main
 import (
 	"os"
 
-	"github.com/dass-lasso/dass/internal/cli"
+	"github.com/dass-lasso/dass/cmd/internal/cli"
 )
 
 func main() { os.Exit(cli.Dass()) }

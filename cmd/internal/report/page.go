@@ -7,9 +7,9 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/dass-lasso/dass/cmd/internal/render"
 	"github.com/dass-lasso/dass/dass"
 	"github.com/dass-lasso/dass/internal/budget"
-	"github.com/dass-lasso/dass/internal/render"
 )
 
 // A page is what page.html shows. Its texts are clean, and not yet escaped.

@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/dass-lasso/dass/cmd/internal/render"
 	"github.com/dass-lasso/dass/dass"
-	"github.com/dass-lasso/dass/internal/render"
 )
 
 const targetsHelp = `

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/dass-lasso/dass/internal/render"
+	"github.com/dass-lasso/dass/cmd/internal/render"
 )
 
 // namedPaths is the number of colours in page.css.

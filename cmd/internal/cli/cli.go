@@ -18,12 +18,12 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/dass-lasso/dass/cmd/internal/render"
 	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/dass"
 	"github.com/dass-lasso/dass/internal/budget"
 	"github.com/dass-lasso/dass/internal/fsys"
 	"github.com/dass-lasso/dass/internal/kernel"
-	"github.com/dass-lasso/dass/internal/render"
 )
 
 // The exit statuses.

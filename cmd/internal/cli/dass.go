@@ -7,9 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/dass-lasso/dass/cmd/internal/render"
 	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/internal/budget"
-	"github.com/dass-lasso/dass/internal/render"
 )
 
 // Dass runs the dass command, and returns its exit status.

@@ -7,8 +7,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/dass-lasso/dass/cmd/internal/render"
 	"github.com/dass-lasso/dass/dass"
-	"github.com/dass-lasso/dass/internal/render"
 )
 
 // longestText is in bytes, before and after escaping.

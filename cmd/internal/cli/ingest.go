@@ -9,11 +9,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/dass-lasso/dass/cmd/internal/render"
 	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/dass"
 	"github.com/dass-lasso/dass/internal/budget"
 	"github.com/dass-lasso/dass/internal/fsys"
-	"github.com/dass-lasso/dass/internal/render"
 )
 
 // Ingest runs the ingest command, and returns its exit status.

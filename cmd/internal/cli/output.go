@@ -16,10 +16,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/dass-lasso/dass/cmd/internal/render"
 	"github.com/dass-lasso/dass/dass"
 	"github.com/dass-lasso/dass/internal/fsys"
 	"github.com/dass-lasso/dass/internal/journal"
-	"github.com/dass-lasso/dass/internal/render"
 )
 
 // output is the flags that say where results go.

@@ -9,8 +9,8 @@ import (
 
 	"golang.org/x/term"
 
+	"github.com/dass-lasso/dass/cmd/internal/render"
 	"github.com/dass-lasso/dass/dass"
-	"github.com/dass-lasso/dass/internal/render"
 )
 
 // A progress shows long work on standard error: as a bar on a terminal, and as an

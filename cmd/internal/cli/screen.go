@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/dass-lasso/dass/cmd/internal/render"
 	"github.com/dass-lasso/dass/dass"
-	"github.com/dass-lasso/dass/internal/render"
 )
 
 func (a *app) screenCommand() *cobra.Command {
