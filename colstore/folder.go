@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/dass-lasso/dass/internal/fsys"
+	"github.com/dass-lasso/dass/internal/option"
 )
 
 // A new store is built in a hidden folder beside its place, and renamed. An
@@ -65,7 +66,7 @@ func claim(fs fsys.FS, path string, mode Mode) (*folder, error) {
 			return nil, err
 		}
 	case errors.Is(err, os.ErrNotExist), err == nil && !isStore && mode == Append:
-		return nil, fmt.Errorf("there is no store at %s to append to; leave out --append to make one", path)
+		return nil, option.Errorf("there is no store at %s to append to; leave out WriterOptions.Mode=Append to make one", path)
 	case err != nil:
 		return nil, err
 	default:
@@ -155,7 +156,7 @@ func (f *folder) survey(path string, mode Mode, present []os.DirEntry) error {
 		f.generation = max(f.generation, generation(name)+1)
 	}
 	if exists && (mode == New || !inPlace) {
-		return fmt.Errorf("the store %s exists; replace it with --force, or add to it with --append", path)
+		return option.Errorf("the store %s exists; replace it with WriterOptions.Mode=Replace, or add to it with WriterOptions.Mode=Append", path)
 	}
 	if err := f.clean(f.before); err != nil {
 		return err

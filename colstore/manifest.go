@@ -10,6 +10,8 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+
+	"github.com/dass-lasso/dass/internal/option"
 )
 
 // Version is the format version that this package writes, and the newest that
@@ -238,6 +240,6 @@ func (m *manifest) consistent() bool {
 var ErrDamaged = errors.New("damaged")
 
 func damaged(path, format string, args ...any) error {
-	return fmt.Errorf("%s is %w: %s; restore the store from a copy, or ingest it again with --force",
+	return option.Errorf("%s is %w: %s; restore the store from a copy, or ingest it again with WriterOptions.Mode=Replace",
 		path, ErrDamaged, fmt.Sprintf(format, args...))
 }
