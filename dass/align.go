@@ -8,6 +8,7 @@ import (
 
 	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/internal/matrix"
+	"github.com/dass-lasso/dass/internal/option"
 )
 
 // An Axis is what a file has an item for each of, such as a store's rows.
@@ -95,7 +96,7 @@ func (s *sheaf) align(store *colstore.Store, names *nameList) (unknown int, note
 	rows := RowsOf(store)
 	if s.info.Format == matrix.Text && s.byRows {
 		if rows.Names == nil {
-			return 0, nil, fmt.Errorf("%s was read as text, but the store has no vocabulary to look its words up in; if it is not text, give --format", s.path)
+			return 0, nil, option.Errorf("%s was read as text, but the store has no vocabulary to look its words up in; if it is not text, give Input.Format", s.path)
 		}
 		s.remap, unknown, err = names.placesOn(rows)
 		return unknown, nil, err
@@ -138,7 +139,7 @@ func (s *sheaf) oneVector() ([]float64, error) {
 func (s *sheaf) wrongLength(expected string) error {
 	message := fmt.Sprintf("%s is %d × %d (rows × columns), and %s", s.path, s.info.Rows, s.info.Cols, expected)
 	if len(s.info.Notes) == 0 && s.info.Format == matrix.CSV {
-		message += "; --header and --row-labels say whether it starts with names"
+		message += option.Text("; Input.Header and Input.RowLabels say whether it starts with names")
 	} else if len(s.info.Notes) > 0 {
 		message += "; in reading it, dass " + strings.Join(s.info.Notes, "; and ")
 	}

@@ -45,14 +45,14 @@ func (t *Targets) check() error {
 func (t *Target) check(features int) error {
 	for _, j := range t.Exclude {
 		if j < 0 || j >= features {
-			return badTarget(fmt.Sprintf("its Exclude has %d, and the features are numbered from 0 to %d", j, features-1))
+			return badTargetf("its Exclude has %d, and the features are numbered from 0 to %d", j, features-1)
 		}
 	}
 	if t.Solved < 0 {
-		return badTarget(fmt.Sprintf("its Solved is %d, and must not be negative", t.Solved))
+		return badTargetf("its Solved is %d, and must not be negative", t.Solved)
 	}
 	if t.Resume != nil && !t.Resume.finite() {
-		return badTarget("the result to resume from has a λ or a coefficient that is not a finite number")
+		return badTargetf("the result to resume from has a λ or a coefficient that is not a finite number")
 	}
 	return nil
 }

@@ -46,6 +46,10 @@ type position struct {
 
 // batch runs a pipeline over the targets.
 func batch[T any](ctx context.Context, store *colstore.Store, targets *Targets, opt Options, p pipeline[T]) error {
+	return publicError(p.runAll(ctx, store, targets, opt))
+}
+
+func (p *pipeline[T]) runAll(ctx context.Context, store *colstore.Store, targets *Targets, opt Options) error {
 	if p.emit == nil {
 		return errNoEmit
 	}
@@ -118,7 +122,7 @@ func (p *pipeline[T]) run(ctx context.Context, r *run, t *Target, outputs int, a
 	t.err = cmp.Or(t.err, t.check(r.info.Features))
 	target, err := newResponse(t, &r.opt.Model, r.info.Rows, r.opt.Weights)
 	if err == nil && target.model.Outputs > outputs {
-		err = badTarget(fmt.Sprintf("it has %d classes, more than the %d of the first target, for which memory was planned; solve it alone", target.model.Outputs, outputs))
+		err = badTargetf("it has %d classes, more than the %d of the first target, for which memory was planned; solve it alone", target.model.Outputs, outputs)
 	}
 	if err == nil {
 		err = r.start(ctx, target, r.shared)

@@ -1,6 +1,7 @@
 package dass
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -9,6 +10,7 @@ import (
 
 	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/internal/kernel"
+	"github.com/dass-lasso/dass/internal/loss"
 	"github.com/dass-lasso/dass/solve"
 )
 
@@ -44,8 +46,12 @@ func Classify(ctx context.Context, store *colstore.Store, targets *Targets, labe
 	if err := checkStore(store); err != nil {
 		return err
 	}
-	if opt.MultiTask || opt.Loss != "" && opt.Loss != solve.Squared {
-		return refuse("classify compares the residuals of single targets, and takes neither --multitask nor another --loss")
+	check := func(field string, ok bool) error {
+		return require(ok, field, "classify compares the residuals of single targets, and takes neither Options.MultiTask nor another Options.Loss")
+	}
+	l := loss.Named(opt.Loss)
+	if err := cmp.Or(check("Options.MultiTask", !opt.MultiTask), check("Options.Loss", l != nil && l.Quadratic)); err != nil {
+		return err
 	}
 	if features := store.Info().Features; len(labels) != features || slices.Min(labels) < 0 || slices.Max(labels) >= len(classes) {
 		return fmt.Errorf("each of the %d features needs one of the %d classes, and there are %d labels", features, len(classes), len(labels))

@@ -12,7 +12,8 @@ import (
 
 	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/internal/kernel"
-	"github.com/dass-lasso/dass/solve"
+	"github.com/dass-lasso/dass/internal/loss"
+	"github.com/dass-lasso/dass/internal/option"
 )
 
 // A Curve is the outcome of cross-validation, computed as cv.glmnet does.
@@ -56,6 +57,11 @@ type validation struct {
 // A fold is a set of row weights on the one store. It keeps λ per unit of weight
 // constant, and is centred and standardised on its own training rows.
 func CrossValidate(ctx context.Context, store *colstore.Store, targets *Targets, folds Folds, oneSE bool, opt Options) (Result, error) {
+	result, err := crossValidate(ctx, store, targets, folds, oneSE, opt)
+	return result, publicError(err)
+}
+
+func crossValidate(ctx context.Context, store *colstore.Store, targets *Targets, folds Folds, oneSE bool, opt Options) (Result, error) {
 	if err := cmp.Or(checkJob(store, targets), opt.resolve()); err != nil {
 		return Result{}, err
 	}
@@ -65,7 +71,7 @@ func CrossValidate(ctx context.Context, store *colstore.Store, targets *Targets,
 		return Result{}, err
 	}
 	if targets.Len() != 1 {
-		return Result{}, refuse("cv takes one target, and there are %d; pick one with --select, or give --multitask", targets.Len())
+		return Result{}, refuse("targets", "cv takes one target, and there are %d; pick one with Targets.Pick, or give Options.MultiTask", targets.Len())
 	}
 	t, err := targets.At(0)
 	if err != nil {
@@ -80,7 +86,7 @@ func CrossValidate(ctx context.Context, store *colstore.Store, targets *Targets,
 	d.hold(targets.footprint)
 	// The response takes memory for each class, so it waits for the plan, unless it
 	// is likely to be refused for having too many.
-	if d.outputs < maxClasses {
+	if d.outputs < loss.MaxClasses {
 		if err := d.fits(&opt, store.Info()); err != nil {
 			return Result{}, err
 		}
@@ -172,7 +178,7 @@ func (v *validation) validate(ctx context.Context, whole *response, count int, o
 			return err
 		}
 		if curve.LambdaMin == v.grid.last && curve.LambdaMin < r.lambdaMax {
-			r.note("the loss is least at the smallest λ of the grid; a smaller --ratio may do better")
+			r.note(option.Text("the loss is least at the smallest λ of the grid; a smaller Options.Ratio may do better"))
 		}
 		if curve.Uncertified > 0 {
 			r.note(fmt.Sprintf("%d of the folds' solves did not reach the tolerance", curve.Uncertified))
@@ -227,33 +233,23 @@ func (v *validation) follow(ctx context.Context, r *run, k int, yield func(fold)
 	return yield(f)
 }
 
-// leastProbability is glmnet's floor, which keeps one confident mistake from
-// making the deviance infinite.
-const leastProbability = 1e-5
-
+// heldOutLoss sums the loss's held-out measure over the rows of fold k.
 func (v *validation) heldOutLoss(r *run, k int) (sum float64) {
-	p := r.problem
-	z := make([]float64, p.Outputs)
+	p, measure := r.problem, v.opt.loss().HeldOut
+	y, z := make([]float64, p.Outputs), make([]float64, p.Outputs)
 	for i, id := range v.ids {
 		if id != k {
 			continue
 		}
-		loss, class := 0.0, int(p.Y[i])
 		for c := range z {
-			if z[c] = p.Prediction(i, c); p.Loss == solve.Squared {
-				miss := p.Y[c*p.Rows+i] - z[c]
-				loss += miss * miss
-			} else if p.Loss == solve.Multinomial && p.Y[c*p.Rows+i] == 1 {
-				class = c
-			}
+			y[c] = p.Y[c*p.Rows+i]
+			z[c] = p.Prediction(i, c)
 		}
-		if p.Loss != solve.Squared {
-			loss = -2 * math.Log(min(max(probabilities(z)[class], leastProbability), 1-leastProbability))
-		}
+		score := measure(y, z)
 		if v.opt.Weights != nil {
-			loss *= v.opt.Weights[i]
+			score *= v.opt.Weights[i]
 		}
-		sum += loss
+		sum += score
 	}
 	return sum
 }

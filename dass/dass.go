@@ -33,7 +33,7 @@ func SolveAll(ctx context.Context, store *colstore.Store, targets *Targets, opt 
 // Path is SolveAll for a grid of λ from λmax down to the one in the options.
 func Path(ctx context.Context, store *colstore.Store, targets *Targets, opt Options, emit func(Result) error) error {
 	if opt.Schedule != "" && opt.Schedule != Auto {
-		return refuse("a path follows its grid, and takes no --schedule")
+		return refuse("Options.Schedule", "a path follows its grid, and takes no Options.Schedule")
 	}
 	p := resultStream(emit, func(ctx context.Context, r *run, t *Target, yield func(Result) error) error {
 		grid := r.grid()

@@ -19,7 +19,7 @@ import (
 // an error if it cannot write a file named as path is.
 func ExportNumbers(path string) (string, error) {
 	if ext := strings.ToLower(filepath.Ext(path)); ext != ".mtx" && ext != ".npy" {
-		return "", refuse("--export writes a .mtx or a .npy file, and not %s", path)
+		return "", refuse("path", "dass.Export writes a .mtx or a .npy file, and not %s", path)
 	}
 	return strings.TrimSuffix(path, filepath.Ext(path)) + ".features.txt", nil
 }

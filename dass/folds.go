@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"slices"
+
+	"github.com/dass-lasso/dass/internal/loss"
 )
 
 // Folds say how rows are split for cross-validation.
@@ -22,7 +24,7 @@ func (f Folds) count(rows int) (int, error) {
 	if f.IDs == nil {
 		count := cmp.Or(f.Count, min(10, rows))
 		if count < 2 || count > rows {
-			return 0, refuse("--folds must be between 2 and the number of rows, %d", rows)
+			return 0, refuse("Folds.Count", "Folds.Count must be between 2 and the number of rows, %d", rows)
 		}
 		return count, nil
 	}
@@ -31,7 +33,7 @@ func (f Folds) count(rows int) (int, error) {
 	}
 	count := slices.Max(f.IDs) + 1
 	if f.Count != 0 && f.Count != count {
-		return 0, refuse("--folds is %d, and --fold-ids names %d folds; give only one of the two", f.Count, count)
+		return 0, refuse("Folds.Count", "Folds.Count is %d, and Folds.IDs names %d folds; give only one of the two", f.Count, count)
 	}
 	return count, nil
 }
@@ -53,7 +55,7 @@ func (f Folds) assign(target *response, count int) []int {
 			stratum[i] += (k + 1) * int(model.Y[k*model.Rows+i])
 		}
 		if model.Weights != nil && model.Weights[i] == 0 {
-			stratum[i] = maxClasses + 1
+			stratum[i] = loss.MaxClasses + 1
 		}
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return stratum[a] - stratum[b] })

@@ -7,8 +7,8 @@ import (
 
 	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/internal/budget"
+	"github.com/dass-lasso/dass/internal/loss"
 	"github.com/dass-lasso/dass/internal/matrix"
-	"github.com/dass-lasso/dass/solve"
 )
 
 // A Forecast describes a job by its files, so that a budget for all of its stages
@@ -175,14 +175,14 @@ func (c *forecaster) targets() (targetSize, error) {
 	switch {
 	case c.Targets != "":
 		size, err := c.targetMatrix()
-		if err == nil || !c.Options.classifies() {
+		if err == nil || !c.Options.loss().Classifies() {
 			return size, err
 		}
 		labels, err := c.categories(c.Targets, RowsOf(c.store), perLabel)
 		return c.labelSize(labels), err
 	case c.Explain:
 		return c.explained()
-	case !c.Options.classifies():
+	case !c.Options.loss().Classifies():
 		return targetSize{count: 1, memory: 8 * int64(c.info.Rows)}, nil
 	}
 	labels := newListCensus()
@@ -201,7 +201,7 @@ func (c *forecaster) wanted(target int) bool { return c.Input.Wanted == nil || c
 func (c *forecaster) explained() (targetSize, error) {
 	size := targetSize{count: c.info.Features, memory: explainingBytes(c.info)}
 	features := Explain(c.store)
-	for j := 0; c.Options.Loss == solve.Multinomial && j < size.count && size.classes < maxClasses; j++ {
+	for j := 0; c.Options.loss().OutputPerClass && j < size.count && size.classes < loss.MaxClasses; j++ {
 		if !c.wanted(j) {
 			continue
 		}
@@ -220,11 +220,11 @@ func (c *forecaster) explained() (targetSize, error) {
 
 // targetMatrix measures what targetFile.load would read.
 func (c *forecaster) targetMatrix() (targetSize, error) {
-	file := targetFile{sheaf: sheaf{path: c.Targets, byRows: c.info.Source.FeaturesAreRows}, labels: c.Options.classifies()}
+	file := targetFile{sheaf: sheaf{path: c.Targets, byRows: c.info.Source.FeaturesAreRows}, labels: c.Options.loss().Classifies()}
 	census := matrixCensus{sheaf: file.sheaf}
 	var values variety
 	sink := matrix.Sink{Start: file.checkFormat}
-	if c.Options.Loss == solve.Multinomial {
+	if c.Options.loss().OutputPerClass {
 		sink.Entries = func(entries []matrix.Entry) error {
 			for _, e := range entries {
 				values.add(math.Float64bits(e.Value))
@@ -272,8 +272,8 @@ func (c *forecaster) demand(targets targetSize) (d demand, err error) {
 	case opt.MultiTask:
 		d.outputs = max(1, cmp.Or(c.Selected, targets.count))
 		targets.memory += 8 * int64(rows) * int64(d.outputs)
-	case opt.Loss == solve.Multinomial:
-		d.outputs = max(1, min(targets.classes, maxClasses))
+	case opt.loss().OutputPerClass:
+		d.outputs = max(1, min(targets.classes, loss.MaxClasses))
 	}
 	switch {
 	case c.Screen:

@@ -11,6 +11,7 @@ import (
 	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/internal/budget"
 	"github.com/dass-lasso/dass/internal/matrix"
+	"github.com/dass-lasso/dass/internal/option"
 )
 
 // IngestOptions say how a file becomes a store. When appending, whatever is left
@@ -103,13 +104,13 @@ const writerBytes = 3 << 20
 func (g *ingestion) check() (err error) {
 	o := &g.opt
 	if !slices.Contains([]string{"", "rows", "columns"}, o.Features) {
-		return refuse("--features must be rows or columns")
+		return refuse("IngestOptions.Features", "IngestOptions.Features must be rows or columns")
 	}
 	if !slices.Contains([]colstore.Weighting{"", colstore.Unweighted, colstore.Binary, colstore.Log, colstore.TFIDF}, o.Weighting) {
-		return refuse("--weighting must be none, binary, log or tfidf")
+		return refuse("IngestOptions.Weighting", "IngestOptions.Weighting must be none, binary, log or tfidf")
 	}
 	if o.Response != "" && o.Features == "rows" {
-		return refuse("--response needs --features columns: a response has a value for each row of a feature")
+		return refuse("IngestOptions.Response", "IngestOptions.Response needs IngestOptions.Features=columns: a response has a value for each row of a feature")
 	}
 	if err := o.resolve(); err != nil {
 		return err
@@ -136,7 +137,7 @@ func (g *ingestion) followBase(context.Context) error {
 	info := g.base.Info()
 	features := map[bool]string{true: "rows", false: "columns"}[info.Source.FeaturesAreRows]
 	if o.Normalize && !info.Normalized || cmp.Or(o.Weighting, info.Weighting) != info.Weighting {
-		return fmt.Errorf("%s was made with other --normalize or --weighting settings; leave them out, and --append follows the store", g.base.Path())
+		return option.Errorf("%s was made with other IngestOptions.Normalize or IngestOptions.Weighting settings; leave them out, and WriterOptions.Mode=Append follows the store", g.base.Path())
 	}
 	o.Features, o.Normalize, o.Weighting = cmp.Or(o.Features, features), info.Normalized, info.Weighting
 	if follow(&g.reading, info.Source, o.Features == "rows"); o.Response != "" && info.HasResponse {
@@ -159,10 +160,10 @@ func (g *ingestion) sort(ctx context.Context) error {
 	sink.Start = func(info matrix.Info) error {
 		g.info, g.byRows = info, featuresAreRows(g.opt.Features, info.Format)
 		if info.Format != matrix.CSV && (g.opt.Response != "" || g.opt.Ignore != nil) {
-			return refuse("--response and --ignore pick a table's columns, and %s is in the %s format", g.path, info.Format)
+			return refuse("IngestOptions.Response", "IngestOptions.Response and Input.Ignore pick a table's columns, and %s is in the %s format", g.path, info.Format)
 		}
 		if info.Format == matrix.Text && g.opt.Vocab != "" {
-			return refuse("%s was read as text, which names its own words; leave out --vocab", g.path)
+			return refuse("IngestOptions.Vocab", "%s was read as text, which names its own words; leave out IngestOptions.Vocab", g.path)
 		}
 		if _, length := g.shape(); info.Format == matrix.NPY {
 			return g.fits(perValue, length)
@@ -182,7 +183,7 @@ func (g *ingestion) sort(ctx context.Context) error {
 		return err
 	}
 	if g.byRows && g.info.Format == matrix.LIBSVM {
-		g.notes = append(g.notes, "the labels were not kept: with --features rows they belong to features, not to rows")
+		g.notes = append(g.notes, option.Text("the labels were not kept: with IngestOptions.Features=rows they belong to features, not to rows"))
 	}
 	return g.checkCounts(g.opt.Weighting)
 }

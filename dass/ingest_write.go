@@ -11,6 +11,7 @@ import (
 	"github.com/dass-lasso/dass/internal/budget"
 	"github.com/dass-lasso/dass/internal/extsort"
 	"github.com/dass-lasso/dass/internal/matrix"
+	"github.com/dass-lasso/dass/internal/option"
 )
 
 // The memory for each value of the feature that is being written, and for each
@@ -90,7 +91,7 @@ func (g *ingestion) extendRows() (int, error) {
 	g.notes = append(g.notes, notes...)
 	rows := g.base.Info().Rows
 	if g.responded && g.remap != nil && err == nil {
-		err = fmt.Errorf("the rows of %s are in another order than the store's, so its response cannot be kept; leave out --response, and give it as TARGETS", g.path)
+		err = option.Errorf("the rows of %s are in another order than the store's, so its response cannot be kept; leave out IngestOptions.Response, and give it to dass.ReadTargets", g.path)
 	}
 	if unknown > 0 && err == nil {
 		err = g.base.RowNames(g.writer.AddRowName)

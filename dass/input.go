@@ -3,7 +3,6 @@ package dass
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"io"
 	"math"
 	"math/bits"
@@ -15,10 +14,11 @@ import (
 	"github.com/dass-lasso/dass/internal/budget"
 	"github.com/dass-lasso/dass/internal/extsort"
 	"github.com/dass-lasso/dass/internal/matrix"
+	"github.com/dass-lasso/dass/internal/option"
 )
 
-// Input says how to read a file. Whatever is empty is detected, and each field
-// is named after the flag that docs/inputs.md describes.
+// Input says how to read a file. Whatever is empty is detected, as
+// docs/inputs.md describes.
 type Input struct {
 	Format    string // uci, ldac, text, libsvm, mtx, csv, npy or npz
 	IndexBase string // "0" or "1"
@@ -53,7 +53,7 @@ func (in *Input) options(res *Resources, memory int64) (matrix.Options, error) {
 func (in *Input) translate(res *Resources, memory int64) (matrix.Options, error) {
 	format, err := matrix.ParseFormat(in.Format)
 	opt := matrix.Options{
-		Format: format, Ignore: in.Ignore, IndexBase: in.IndexBase, Memory: memory, Workers: res.Workers, TempDir: res.TempDir, Stdin: in.Stdin,
+		Format: format, Ignore: in.Ignore, IndexBase: in.IndexBase, Memory: memory, Budget: res.Memory, Workers: res.Workers, TempDir: res.TempDir, Stdin: in.Stdin,
 		Dialect:  matrix.Dialect{Encoding: in.Encoding, Delimiter: in.Delimiter, Decimal: in.Decimal, Header: in.Header, RowLabels: in.RowLabels},
 		Progress: func(done, total int64) { res.Progress("reading", done, total) },
 	}
@@ -61,10 +61,10 @@ func (in *Input) translate(res *Resources, memory int64) (matrix.Options, error)
 		opt.Stdin = os.Stdin
 	}
 	if err = cmp.Or(err, opt.Check()); err != nil {
-		return opt, refuse("%v", err)
+		return opt, err
 	}
 	if in.IndexBase != "" && in.IndexBase != "0" && in.IndexBase != "1" {
-		return opt, refuse("--index-base must be 0 or 1")
+		return opt, refuse("Input.IndexBase", "Input.IndexBase must be 0 or 1")
 	}
 	return opt, nil
 }
@@ -199,7 +199,7 @@ func (s *sheaf) vector(i int) (index []uint32, values []float64, err error) {
 // checkCounts refuses values that a weighting is not defined for.
 func (s *sheaf) checkCounts(w colstore.Weighting) error {
 	if s.least < 0 && w != colstore.Unweighted {
-		return fmt.Errorf("%s holds the value %v, and --weighting %s needs counts, which are never negative", s.path, s.least, w)
+		return option.Errorf("%s holds the value %v, and IngestOptions.Weighting=%s needs counts, which are never negative", s.path, s.least, w)
 	}
 	return nil
 }

@@ -9,7 +9,6 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/dass-lasso/dass/colstore"
-	"github.com/dass-lasso/dass/solve"
 	"github.com/dass-lasso/dass/stream"
 )
 
@@ -80,7 +79,7 @@ func (d *demand) size(opt *Options, info colstore.Info, first *Target, count int
 		}
 	}
 	d.runs = min(count, max(mostRuns, opt.Workers))
-	if info.IndexBytes > 0 && opt.Loss == solve.Squared && !opt.Intercept && first.Labels == nil && 20*nonzeros < info.Rows {
+	if info.IndexBytes > 0 && opt.loss().Quadratic && !opt.Intercept && first.Labels == nil && 20*nonzeros < info.Rows {
 		d.runs, d.byRows = min(count, opt.Workers), count > 1
 	}
 }

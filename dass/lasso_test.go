@@ -80,7 +80,7 @@ func leastBudget(t *testing.T, store *colstore.Store, target dass.Target, opt da
 	opt.Memory = 1 << 20
 	_, err := dass.Solve(t.Context(), store, target, opt)
 	var small *budget.TooSmall
-	if !errors.As(err, &small) || !strings.Contains(err.Error(), fmt.Sprintf("--memory %dMiB", small.Need>>20)) {
+	if !errors.As(err, &small) || !strings.Contains(err.Error(), fmt.Sprintf("Resources.Memory=%dMiB", small.Need>>20)) {
 		t.Fatalf("a budget of 1 MiB gave %v", err)
 	}
 	return small.Need
@@ -122,7 +122,7 @@ func TestASolutionThatOutgrowsTheBudgetHasItsTrueGap(t *testing.T) {
 	opt.Memory = leastBudget(t, store, in.target, opt)
 	r, err := dass.Solve(t.Context(), store, in.target, opt)
 	must(t, err)
-	if checkLasso(t, in, r); r.Status != dass.OutOfMemory || !strings.Contains(fmt.Sprint(r.Notes), "try --memory") {
+	if checkLasso(t, in, r); r.Status != dass.OutOfMemory || !strings.Contains(fmt.Sprint(r.Notes), "try Resources.Memory") {
 		t.Errorf("%s, notes %q", r.Status, r.Notes)
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/dass-lasso/dass/internal/kernel"
+	"github.com/dass-lasso/dass/internal/option"
 	"github.com/dass-lasso/dass/rules"
 	"github.com/dass-lasso/dass/solve"
 )
@@ -45,7 +46,7 @@ func (r *run) advance(ctx context.Context, lambda float64, rounds int, checkpoin
 		step.Survivors = max(step.Survivors, countFeatures(p.Blocks))
 		// Far from the optimum the working set is sure to change, so a rough solve will
 		// do. For the squared loss an exact one costs less than the sweep that it saves.
-		rough := p.Loss != solve.Squared && !r.screened && distance > farAway*p.Null() && roughGap*distance > p.Tolerance && round < rounds
+		rough := !r.opt.loss().Quadratic && !r.screened && distance > farAway*p.Null() && roughGap*distance > p.Tolerance && round < rounds
 		tolerance := p.Tolerance
 		if rough {
 			tolerance = roughGap * distance
@@ -122,7 +123,7 @@ func (r *run) callSolver(ctx context.Context) error {
 			f := &features[j]
 			for _, w := range f.Coef {
 				if err == nil && (math.IsNaN(w*0) || p.NonNeg && w < 0 && f.Number >= 0) {
-					err = badTarget(fmt.Sprintf("the solver gave feature %d the coefficient %v", f.Number+1, w))
+					err = badTargetf("the solver gave feature %d the coefficient %v", f.Number+1, w)
 				}
 			}
 		}
@@ -196,7 +197,7 @@ func (r *run) adopt(ctx context.Context, rule rules.Rule, step *rules.Step) (rul
 			e.pinned = false
 		}
 		next.best = nil
-		r.note(fmt.Sprintf("--rule %s left more survivors than the memory budget holds, so working sets took over; the answer is still certified over every feature", rule))
+		r.note(option.Sprintf("Options.Rule=%s left more survivors than the memory budget holds, so working sets took over; the answer is still certified over every feature", rule))
 	}
 	p.Blocks = next.blocks()
 	return region, err

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/dass-lasso/dass/internal/loss"
 	"github.com/dass-lasso/dass/rules"
 	"github.com/dass-lasso/dass/solve"
 )
@@ -33,14 +34,14 @@ type Model struct {
 	MultiTask bool
 }
 
-// classifies reports whether targets are class labels.
-func (m *Model) classifies() bool { return m.Loss == solve.Logistic || m.Loss == solve.Multinomial }
+// loss returns the description of the model's loss.
+func (m *Model) loss() *loss.Loss { return loss.OrDefault(m.Loss) }
 
 func (m *Model) traits() rules.Traits {
 	return rules.Traits{
-		Projection: m.Loss == solve.Squared,
-		Scalar:     m.Groups == nil && !m.MultiTask && m.Loss != solve.Multinomial,
-		Logistic:   m.Loss == solve.Logistic && m.L1Ratio == 1,
+		Projection: m.loss().Quadratic,
+		Scalar:     m.Groups == nil && !m.MultiTask && !m.loss().OutputPerClass,
+		Logistic:   m.loss().Binomial && m.L1Ratio == 1,
 	}
 }
 
@@ -70,7 +71,7 @@ func (m *Model) describe() string {
 	}
 	if m.MultiTask {
 		name = "multi-task " + name
-	} else if m.Loss != solve.Squared {
+	} else if !m.loss().Quadratic {
 		name = string(m.Loss) + " " + name
 	}
 	if m.NonNeg {
@@ -78,6 +79,10 @@ func (m *Model) describe() string {
 	}
 	return "the " + name
 }
+
+// Weights and factors within this range, times the square of a value, neither
+// overflow nor vanish.
+const leastWeight, mostWeight = 1e-50, 1e50
 
 // check compares the model's vectors with a store's shape.
 func (m *Model) check(rows, features int) error {
@@ -92,7 +97,7 @@ func (m *Model) check(rows, features int) error {
 		if v.values != nil && len(v.values) != v.want {
 			return fmt.Errorf("there are %d %ss for %d %s", len(v.values), v.what, v.want, v.unit)
 		}
-		if i := slices.IndexFunc(v.values, func(x float64) bool { return x != 0 && !(x >= 1e-50 && x <= 1e50) }); i >= 0 {
+		if i := slices.IndexFunc(v.values, func(x float64) bool { return x != 0 && !(x >= leastWeight && x <= mostWeight) }); i >= 0 {
 			return fmt.Errorf("%s %d is %v, and must be 0 or between 1e-50 and 1e50", v.what, i+1, v.values[i])
 		}
 	}

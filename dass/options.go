@@ -2,13 +2,14 @@ package dass
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
 	"strings"
 	"time"
 
+	"github.com/dass-lasso/dass/internal/loss"
+	"github.com/dass-lasso/dass/internal/option"
 	"github.com/dass-lasso/dass/rules"
 	"github.com/dass-lasso/dass/solve"
 )
@@ -69,17 +70,21 @@ type Options struct {
 	Resources
 }
 
-// ErrOptions is wrapped by errors about options that make no sense together.
-var ErrOptions = errors.New("invalid options")
+// The defaults, which the fields of Options describe.
+const (
+	defaultTolerance  = 1e-6
+	defaultRadius     = 0.3
+	defaultSteps      = 30
+	defaultGrid       = 100
+	defaultIterations = 5
+)
 
-type optionError string
-
-func (e optionError) Error() string { return string(e) }
-func (optionError) Unwrap() error   { return ErrOptions }
-
-func refuse(format string, args ...any) error { return optionError(fmt.Sprintf(format, args...)) }
-
-const maxSteps = 1_000_000
+const (
+	// maxSteps bounds the lists that have an item for each λ.
+	maxSteps = 1_000_000
+	// maxIterations bounds IRDT's planes, each of which holds a vector.
+	maxIterations = 100
+)
 
 func positive(v float64) bool { return v > 0 && !math.IsInf(v, 0) }
 
@@ -91,36 +96,11 @@ func (o Options) Check() error { return o.resolve() }
 func (o *Options) resolve() error {
 	given := slices.DeleteFunc([]float64{o.Ratio, o.Lambda, o.LambdaPerSample}, func(v float64) bool { return v == 0 })
 	if len(given) != 1 {
-		return refuse("give λ by exactly one of --ratio, --lambda and --lambda-per-sample; --ratio 0.1 is a common start")
+		return refuse("Options.Ratio", "give λ by exactly one of Options.Ratio, Options.Lambda and Options.LambdaPerSample; Options.Ratio=0.1 is a common start")
 	}
-	o.Tolerance, o.L1Ratio, o.Radius = cmp.Or(o.Tolerance, 1e-6), cmp.Or(o.L1Ratio, 1), cmp.Or(o.Radius, 0.3)
-	o.Steps, o.Grid, o.Iterations = cmp.Or(o.Steps, 30), cmp.Or(o.Grid, 100), cmp.Or(o.Iterations, 5)
-	o.Loss, o.Schedule, o.WarmStart = cmp.Or(o.Loss, solve.Squared), cmp.Or(o.Schedule, Auto), cmp.Or(o.WarmStart, PlainStart)
-	if o.Solver == nil {
-		o.Solver = solve.CD{}
-	}
-	for _, check := range []struct {
-		ok      bool
-		message string
-	}{
-		{positive(given[0]), "--ratio, --lambda and --lambda-per-sample must be above 0"},
-		{positive(o.Tolerance), "--tol must be above 0"},
-		{positive(o.Radius), "--radius must be above 0"},
-		{o.L1Ratio > 0 && o.L1Ratio <= 1, "--l1-ratio must be above 0 and at most 1"},
-		{o.Tau >= 0 && o.Tau <= 1, "--tau must be between 0 and 1"},
-		{o.Steps > 0 && o.Grid > 0 && max(o.Steps, o.Grid) <= maxSteps, "--steps and --grid must be between 1 and 1,000,000"},
-		{o.Iterations > 0 && o.Iterations <= 100 && o.Keep >= 0, "--iterations must be between 1 and 100, and --keep at least 1"},
-		{slices.Contains([]solve.Loss{solve.Squared, solve.Logistic, solve.Multinomial}, o.Loss), "--loss must be squared, logistic or multinomial"},
-		{slices.Contains([]Schedule{Auto, DASS, Geometric}, o.Schedule), "--schedule must be auto, dass or geometric"},
-		{slices.Contains([]WarmStart{PlainStart, ActiveStart, StrongStart}, o.WarmStart), "--warm-start must be plain, active or strong"},
-		{o.Groups != nil || o.Tau == 0 && o.GroupWeights == nil, "--tau and --group-weights need --groups"},
-		{o.Positive == "" || o.Loss == solve.Logistic, "--positive needs --loss logistic"},
-		{!o.MultiTask || o.Loss == solve.Squared, "--multitask needs --loss squared, and not --loss " + string(o.Loss)},
-		{o.Schedule != DASS || o.Loss == solve.Squared, "--schedule dass needs --loss squared; with --loss " + string(o.Loss) + " use auto or geometric"},
-	} {
-		if !check.ok {
-			return optionError(check.message)
-		}
+	o.setDefaults()
+	if err := cmp.Or(o.checkRanges(), o.checkChoices()); err != nil {
+		return err
 	}
 	if o.Rule == "" && o.Schedule != Auto {
 		o.Rule = o.defaultRule()
@@ -130,6 +110,73 @@ func (o *Options) resolve() error {
 	return cmp.Or(o.checkMethods(), o.Resources.resolve())
 }
 
+func (o *Options) setDefaults() {
+	o.Tolerance = cmp.Or(o.Tolerance, defaultTolerance)
+	o.L1Ratio = cmp.Or(o.L1Ratio, 1)
+	o.Radius = cmp.Or(o.Radius, defaultRadius)
+	o.Steps = cmp.Or(o.Steps, defaultSteps)
+	o.Grid = cmp.Or(o.Grid, defaultGrid)
+	o.Iterations = cmp.Or(o.Iterations, defaultIterations)
+	o.Loss = cmp.Or(o.Loss, solve.Squared)
+	o.Schedule = cmp.Or(o.Schedule, Auto)
+	o.WarmStart = cmp.Or(o.WarmStart, PlainStart)
+	if o.Solver == nil {
+		o.Solver = solve.CD{}
+	}
+}
+
+// checkRanges refuses the first number that is out of range.
+func (o *Options) checkRanges() error {
+	checkLambda := func(field string, v float64) error {
+		return require(v == 0 || positive(v), field, "Options.Ratio, Options.Lambda and Options.LambdaPerSample must be above 0")
+	}
+	checkCount := func(field string, n int) error {
+		return require(n > 0 && n <= maxSteps, field, "Options.Steps and Options.Grid must be between 1 and 1,000,000")
+	}
+	checkRule := func(field string, ok bool) error {
+		return require(ok, field, "Options.Iterations must be between 1 and %d, and Options.Keep at least 1", maxIterations)
+	}
+	return cmp.Or(
+		checkLambda("Options.Ratio", o.Ratio),
+		checkLambda("Options.Lambda", o.Lambda),
+		checkLambda("Options.LambdaPerSample", o.LambdaPerSample),
+		require(positive(o.Tolerance), "Options.Tolerance", "Options.Tolerance must be above 0"),
+		require(positive(o.Radius), "Options.Radius", "Options.Radius must be above 0"),
+		require(o.L1Ratio > 0 && o.L1Ratio <= 1, "Options.L1Ratio", "Options.L1Ratio must be above 0 and at most 1"),
+		require(o.Tau >= 0 && o.Tau <= 1, "Options.Tau", "Options.Tau must be between 0 and 1"),
+		checkCount("Options.Steps", o.Steps),
+		checkCount("Options.Grid", o.Grid),
+		checkRule("Options.Iterations", o.Iterations > 0 && o.Iterations <= maxIterations),
+		checkRule("Options.Keep", o.Keep >= 0),
+	)
+}
+
+// checkChoices refuses the first unknown name, or option that needs another.
+func (o *Options) checkChoices() error {
+	l := loss.Named(o.Loss)
+	if l == nil {
+		return refuse("Options.Loss", "Options.Loss must be %s", option.List(loss.Names[string](nil)))
+	}
+	needsGroups := func(field string, set bool) error {
+		return require(!set || o.Groups != nil, field, "Options.Tau and Options.GroupWeights need Options.Groups")
+	}
+	quadratic := loss.Options(loss.IsQuadratic)
+	return cmp.Or(
+		require(slices.Contains([]Schedule{Auto, DASS, Geometric}, o.Schedule),
+			"Options.Schedule", "Options.Schedule must be auto, dass or geometric"),
+		require(slices.Contains([]WarmStart{PlainStart, ActiveStart, StrongStart}, o.WarmStart),
+			"Options.WarmStart", "Options.WarmStart must be plain, active or strong"),
+		needsGroups("Options.Tau", o.Tau != 0),
+		needsGroups("Options.GroupWeights", o.GroupWeights != nil),
+		require(o.Positive == "" || l.TwoClasses(),
+			"Options.Positive", "Options.Positive needs %s", loss.Options((*loss.Loss).TwoClasses)),
+		require(!o.MultiTask || l.Quadratic,
+			"Options.MultiTask", "Options.MultiTask needs %s, and not Options.Loss=%s", quadratic, o.Loss),
+		require(o.Schedule != DASS || l.Quadratic,
+			"Options.Schedule", "Options.Schedule=dass needs %s; with Options.Loss=%s use auto or geometric", quadratic, o.Loss),
+	)
+}
+
 func (o *Options) defaultRule() rules.Rule {
 	if rules.THT.Applies(o.traits()) {
 		return rules.THT
@@ -137,7 +184,7 @@ func (o *Options) defaultRule() rules.Rule {
 	return rules.GapSafe
 }
 
-// Solvers returns the built-in solvers by the names that --solver takes.
+// Solvers returns the built-in solvers by name.
 func Solvers() map[string]solve.Solver {
 	return map[string]solve.Solver{"cd": solve.CD{}, "fista": solve.FISTA{}, "feature-sign": solve.FeatureSign{}}
 }
@@ -151,12 +198,12 @@ func (o *Options) checkMethods() error {
 			}
 		}
 		if !slices.Contains(rules.All(), o.Rule) {
-			return refuse("there is no rule %q; for %s choose from: %s", o.Rule, o.describe(), strings.Join(fit, ", "))
+			return refuse("Options.Rule", "there is no rule %q; for %s choose from: %s", o.Rule, o.describe(), strings.Join(fit, ", "))
 		}
-		return refuse("--rule %s does not apply to %s; these do: %s", o.Rule, o.describe(), strings.Join(fit, ", "))
+		return refuse("Options.Rule", "Options.Rule=%s does not apply to %s; these do: %s", o.Rule, o.describe(), strings.Join(fit, ", "))
 	}
 	shape := o.core(0, 1)
-	if o.MultiTask || o.Loss == solve.Multinomial {
+	if o.MultiTask || o.loss().OutputPerClass {
 		shape.Outputs = 2
 	}
 	if o.Groups != nil {
@@ -174,7 +221,7 @@ func (o *Options) checkMethods() error {
 		}
 	}
 	slices.Sort(fit)
-	return refuse("--solver %s does not apply to %s; these do: %s", name, o.describe(), strings.Join(fit, ", "))
+	return refuse("Options.Solver", "Options.Solver=%s does not apply to %s; these do: %s", name, o.describe(), strings.Join(fit, ", "))
 }
 
 // lambda returns the λ that the options ask for.

@@ -14,8 +14,9 @@ import (
 	"github.com/dass-lasso/dass/internal/budget"
 	"github.com/dass-lasso/dass/internal/extsort"
 	"github.com/dass-lasso/dass/internal/kernel"
+	"github.com/dass-lasso/dass/internal/loss"
 	"github.com/dass-lasso/dass/internal/matrix"
-	"github.com/dass-lasso/dass/solve"
+	"github.com/dass-lasso/dass/internal/option"
 )
 
 // A Prediction is a model's output for one new row.
@@ -48,20 +49,6 @@ func (p Prediction) MarshalJSON() ([]byte, error) {
 		Class         string             `json:"class,omitempty"`
 		Probabilities map[string]float64 `json:"probabilities,omitempty"`
 	}{p.Row + 1, p.Name, numbers{p.Values, len(p.Values) > 1}, p.Class, byClass})
-}
-
-// probabilities returns those of the classes, given one logit or a score for each.
-func probabilities(z []float64) []float64 {
-	p := slices.Clone(z)
-	if len(z) == 1 {
-		p = []float64{0, z[0]}
-	}
-	top := slices.Max(p)
-	for k := range p {
-		p[k] = math.Exp(p[k] - top)
-	}
-	kernel.Scale(1/kernel.Sum(p), p)
-	return p
 }
 
 // Predict applies a result to the rows of a file that is laid out like the
@@ -120,7 +107,7 @@ func predictFile(ctx context.Context, result Result, path string, in Input, res 
 		return nil, err
 	}
 	if result.TargetNorm != 0 {
-		p.info.Notes = append(p.info.Notes, fmt.Sprintf("the store's --normalize divided the target by %.9g; multiply by that for its original scale", result.TargetNorm))
+		p.info.Notes = append(p.info.Notes, option.Sprintf("the store's IngestOptions.Normalize divided the target by %.9g; multiply by that for its original scale", result.TargetNorm))
 	}
 	if p.isOneVector(model.Features) {
 		if err := p.turn(&rows); err != nil {
@@ -165,18 +152,6 @@ func (r *Result) uses() func(name string) bool {
 		names[c.Name] = true
 	}
 	return func(name string) bool { return names[name] }
-}
-
-func (r *Result) canPredict() error {
-	m := &r.Model
-	switch outputs := len(r.Intercept); {
-	case r.Status == Failed || outputs == 0 || m.Loss == solve.Logistic && (outputs != 1 || len(m.Classes) != 2) ||
-		m.Loss == solve.Multinomial && (outputs < 2 || outputs != len(m.Classes)):
-		return fmt.Errorf("the result for target %d holds no model to predict with", r.Target+1)
-	case m.Weighting == colstore.TFIDF && m.Source.FeaturesAreRows:
-		return refuse("this model's rows are words weighted by TF-IDF, and a new word has no idf; to predict for documents, ingest with --features columns")
-	}
-	return r.checkCoefficients()
 }
 
 type predictor struct {
@@ -250,7 +225,7 @@ func (p *predictor) match() error {
 	case p.info.Open && p.byRows && p.info.Cols > features:
 		p.info.Notes = append(p.info.Notes, fmt.Sprintf("%s has columns beyond the model's %d features, which have no weight", p.path, features))
 	case !p.fitsLength(features):
-		return p.wrongLength(fmt.Sprintf("without names should have %d %s, one for each of the model's features; --ignore skips others", features, elements))
+		return p.wrongLength(option.Sprintf("without names should have %d %s, one for each of the model's features; Input.Ignore skips others", features, elements))
 	case p.repeat != "":
 		p.info.Notes = append(p.info.Notes, fmt.Sprintf("the name %.60q is not unique, so features were matched by position", p.repeat))
 	}
@@ -276,9 +251,30 @@ func (p *predictor) predict(row int) (Prediction, error) {
 	if err == nil && math.IsNaN(kernel.Sum(out.Values)*0) {
 		err = fmt.Errorf("%s: the prediction for row %d overflows", p.path, row+1)
 	}
-	if err == nil && (model.Loss == solve.Logistic || model.Loss == solve.Multinomial) {
-		out.Probabilities = probabilities(out.Values)
+	if l := loss.OrDefault(model.Loss); err == nil && l.Classifies() {
+		out.Probabilities = l.Probabilities(out.Values)
 		out.Class = model.Classes[slices.Index(out.Probabilities, slices.Max(out.Probabilities))]
 	}
 	return out, err
+}
+
+func (r *Result) canPredict() error {
+	m := &r.Model
+	switch {
+	case r.Status == Failed || !m.hasOutputs(len(r.Intercept)):
+		return fmt.Errorf("the result for target %d holds no model to predict with", r.Target+1)
+	case m.Weighting == colstore.TFIDF && m.Source.FeaturesAreRows:
+		return refuse("result", "this model's rows are words weighted by TF-IDF, and a new word has no idf; to predict for documents, ingest with IngestOptions.Features=columns")
+	}
+	return r.checkCoefficients()
+}
+
+// hasOutputs reports whether a model with this loss and these classes may have so
+// many outputs.
+func (d *Description) hasOutputs(outputs int) bool {
+	l, classes := loss.OrDefault(d.Loss), len(d.Classes)
+	if !l.Classifies() {
+		return outputs > 0
+	}
+	return classes >= 2 && classes <= l.MostClasses && outputs == l.Outputs(classes)
 }

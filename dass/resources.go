@@ -35,8 +35,11 @@ type SolveState struct {
 }
 
 func (r *Resources) resolve() error {
-	if r.Memory < 0 || r.Workers < 0 {
-		return refuse("--memory and --workers must be positive")
+	checkSign := func(field string, v int64) error {
+		return require(v >= 0, field, "Resources.Memory and Resources.Workers must be positive")
+	}
+	if err := cmp.Or(checkSign("Resources.Memory", r.Memory), checkSign("Resources.Workers", int64(r.Workers))); err != nil {
+		return err
 	}
 	if r.Memory == 0 || r.Workers == 0 {
 		grant := budget.Default()

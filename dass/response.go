@@ -2,20 +2,15 @@ package dass
 
 import (
 	"cmp"
-	"fmt"
 	"maps"
 	"math"
 	"slices"
 	"strconv"
 
 	"github.com/dass-lasso/dass/internal/kernel"
+	"github.com/dass-lasso/dass/internal/loss"
 	"github.com/dass-lasso/dass/solve"
 )
-
-// A badTarget is a fault of one target, which leaves the others alone.
-type badTarget string
-
-func (e badTarget) Error() string { return string(e) }
 
 // A response is a Target made ready for the solver.
 type response struct {
@@ -25,12 +20,9 @@ type response struct {
 	exclude []int
 	model   *solve.Model
 	classes []string
-	// offsets were taken out of a squared loss's targets, and belong to the intercept.
+	// offsets were taken out of a quadratic loss's targets, and belong to the intercept.
 	offsets []float64
 }
-
-// maxClasses is well above real use, and catches numbers mistaken for labels.
-const maxClasses = 1000
 
 // sortedClasses returns the distinct labels in order: by value if all are
 // numbers, and otherwise as text. It maps each label to its place there.
@@ -77,9 +69,9 @@ func (t *Target) labels() []string {
 // outputs returns how many outputs the model has for this target, at most.
 func (t *Target) outputs(m *Model, rows int) int {
 	switch {
-	case m.Loss == solve.Multinomial:
+	case m.loss().OutputPerClass:
 		classes, _ := sortedClasses(t.labels())
-		return max(1, min(len(classes), maxClasses))
+		return max(1, min(len(classes), loss.MaxClasses))
 	case m.MultiTask:
 		return max(1, len(t.Values)/rows)
 	}
@@ -91,21 +83,21 @@ func newResponse(t *Target, m *Model, rows int, weights []float64) (*response, e
 	r := &response{number: t.number, name: t.Name, norm: t.norm, exclude: t.Exclude, model: m.core(rows, 1)}
 	r.model.Weights = weights
 	if t.err != nil {
-		return r, badTarget(t.err.Error())
+		return r, badTarget{t.err}
 	}
-	if i := slices.IndexFunc(t.Values, func(v float64) bool { return !(math.Abs(v) <= 1e100) }); i >= 0 {
-		return r, badTarget(fmt.Sprintf("value %d is %v, and must be a number between -1e100 and 1e100", i+1, t.Values[i]))
+	if i := slices.IndexFunc(t.Values, func(v float64) bool { return !(math.Abs(v) <= loss.MostValue) }); i >= 0 {
+		return r, badTargetf("value %d is %v, and must be a number between -1e100 and 1e100", i+1, t.Values[i])
 	}
-	if m.Loss == solve.Squared {
-		return r, r.setValues(t, m)
+	if m.loss().Classifies() {
+		return r, r.setLabels(t.labels(), m)
 	}
-	return r, r.setLabels(t.labels(), m)
+	return r, r.setValues(t, m)
 }
 
 func responseValue(row int, text string) (float64, error) {
 	v, err := strconv.ParseFloat(text, 64)
-	if err != nil || !(math.Abs(v) <= 1e100) {
-		return 0, badTarget(fmt.Sprintf("the response in row %d is %.40q, which is not a number; for classes use --loss logistic or --loss multinomial", row+1, text))
+	if err != nil || !(math.Abs(v) <= loss.MostValue) {
+		return 0, badTargetf("the response in row %d is %.40q, which is not a number; for classes use %s", row+1, text, loss.Options((*loss.Loss).Classifies))
 	}
 	return v, nil
 }
@@ -121,15 +113,36 @@ func (r *response) setValues(t *Target, m *Model) error {
 	}
 	model.Outputs = len(values) / model.Rows
 	if len(values) != model.Rows && (!m.MultiTask || len(values) == 0 || len(values)%model.Rows != 0) {
-		return badTarget(fmt.Sprintf("it has %d values, and the features have %d", len(values), model.Rows))
+		return badTargetf("it has %d values, and the features have %d", len(values), model.Rows)
 	}
-	if top := max(slices.Max(values), -slices.Min(values)); top > 0 && top < 1e-100 {
-		return badTarget(fmt.Sprintf("its largest value is %v, whose square cannot be computed; rescale it to above 1e-100", top))
+	if err := checkValues(values, m.loss()); err != nil {
+		return err
 	}
-	if model.Y = values; !m.Intercept {
-		return nil
+	model.Y = values
+	if m.Intercept && m.loss().Quadratic {
+		r.centre()
 	}
-	// Centring first keeps a large mean from costing digits.
+	return nil
+}
+
+// checkValues refuses numbers that the loss cannot take as a response.
+func checkValues(values []float64, l *loss.Loss) error {
+	for i := 0; l.CheckValue != nil && i < len(values); i++ {
+		if err := l.CheckValue(values[i]); err != nil {
+			return badTargetf("value %d is %v: %w", i+1, values[i], err)
+		}
+	}
+	top := max(slices.Max(values), -slices.Min(values))
+	if l.Quadratic && top > 0 && top < loss.LeastValue {
+		return badTargetf("its largest value is %v, whose square cannot be computed; rescale it to above 1e-100", top)
+	}
+	return nil
+}
+
+// centre moves each output's mean to the offsets, which keeps a large mean from
+// costing digits.
+func (r *response) centre() {
+	model, values := r.model, r.model.Y
 	model.Y = make([]float64, len(values))
 	total := float64(model.Rows)
 	if model.Weights != nil {
@@ -145,21 +158,21 @@ func (r *response) setValues(t *Target, m *Model) error {
 			}
 		}
 	}
-	return nil
 }
 
 func (r *response) setLabels(labels []string, m *Model) error {
-	model := r.model
+	model, l := r.model, m.loss()
 	if len(labels) != model.Rows {
-		return badTarget(fmt.Sprintf("it has %d labels, and the features have %d rows", len(labels), model.Rows))
+		return badTargetf("it has %d labels, and the features have %d rows", len(labels), model.Rows)
 	}
 	classes, place := sortedClasses(labels)
 	if positive, present := place[m.Positive]; m.Positive != "" {
 		if !present {
-			return badTarget(fmt.Sprintf("no row has the class %.40q that --positive names", m.Positive))
+			return badTargetf("no row has the class %.40q that Options.Positive names", m.Positive)
 		}
 		for label, class := range place {
-			if place[label] = 0; class == positive {
+			place[label] = 0
+			if class == positive {
 				place[label] = 1
 			}
 		}
@@ -177,22 +190,22 @@ func (r *response) setLabels(labels []string, m *Model) error {
 	}
 	switch {
 	case len(classes) < 2:
-		return badTarget(fmt.Sprintf("the response has only one class, %.40q, and --loss %s needs at least two", classes[0], m.Loss))
+		return badTargetf("the response has only one class, %.40q, and Options.Loss=%s needs at least two", classes[0], m.Loss)
 	case len(weighted) < 2:
-		return badTarget("the rows whose weight is not 0 have only one class, and there must be at least two")
-	case len(classes) > maxClasses:
-		return badTarget(fmt.Sprintf("the response has %d classes, and the limit is %d; for numbers use --loss squared", len(classes), maxClasses))
-	case len(classes) > 2 && m.Loss == solve.Logistic:
-		return badTarget(fmt.Sprintf("the response has %d classes, and --loss logistic takes two; use --loss multinomial, or --positive CLASS for one against the rest", len(classes)))
-	case m.Loss == solve.Multinomial:
-		model.Outputs = len(classes)
+		return badTargetf("the rows whose weight is not 0 have only one class, and there must be at least two")
+	case len(classes) > loss.MaxClasses:
+		return badTargetf("the response has %d classes, and the limit is %d; for numbers use %s", len(classes), loss.MaxClasses, loss.Options(loss.IsQuadratic))
+	case len(classes) > 2 && l.TwoClasses():
+		return badTargetf("the response has %d classes, and Options.Loss=%s takes two; use %s, or Options.Positive=CLASS for one against the rest",
+			len(classes), l.Name, loss.Options(func(other *loss.Loss) bool { return other.MostClasses > 2 }))
 	}
+	model.Outputs = l.Outputs(len(classes))
 	r.classes, model.Y = classes, make([]float64, model.Rows*model.Outputs)
 	for i, label := range labels {
-		if m.Loss == solve.Logistic {
-			model.Y[i] = float64(place[label])
-		} else {
+		if l.OutputPerClass {
 			model.Y[place[label]*model.Rows+i] = 1
+		} else {
+			model.Y[i] = float64(place[label])
 		}
 	}
 	return nil

@@ -10,6 +10,7 @@ import (
 	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/internal/budget"
 	"github.com/dass-lasso/dass/internal/kernel"
+	"github.com/dass-lasso/dass/internal/option"
 	"github.com/dass-lasso/dass/solve"
 )
 
@@ -115,7 +116,7 @@ func (j *job) blank(t *response) Result {
 		Target: t.number, TargetName: t.name, TargetNorm: t.norm, MemoryBudget: j.opt.Memory,
 		Model: Description{
 			Name: j.opt.describe()[len("the "):], Loss: j.opt.Loss, Classes: t.classes, Tolerance: j.opt.Tolerance,
-			MultiOutput: j.opt.MultiTask || j.opt.Loss == solve.Multinomial, Features: j.info.Features, Layout: j.info.Layout,
+			MultiOutput: j.opt.MultiTask || j.opt.loss().OutputPerClass, Features: j.info.Features, Layout: j.info.Layout,
 		},
 	}
 }
@@ -173,7 +174,7 @@ func (r *run) intercepts() []kernel.ExactSum {
 			sums[k].AddProduct(f.Coef[k]*f.Unit, f.StoredScale, -f.Shift)
 		}
 	})
-	if p.Loss == solve.Multinomial { // only their differences matter; glmnet centres them too
+	if r.opt.loss().OutputPerClass { // only their differences matter; glmnet centres them too
 		var mean float64
 		for _, sum := range sums {
 			mean += sum.Value() / float64(p.Outputs)
@@ -221,7 +222,7 @@ func (r *run) result(c solve.Certificate) (Result, error) {
 		result.RelativeGap = c.Gap / null
 	}
 	if result.Status == OutOfMemory {
-		r.note(fmt.Sprintf("the solution has more features than the memory budget holds; raise λ, or try --memory %dMiB",
+		r.note(option.Sprintf("the solution has more features than the memory budget holds; raise λ, or try Resources.Memory=%dMiB",
 			r.largerBudget(3*r.plan.pool)/budget.MiB))
 	}
 	result.Sweeps, result.BytesRead, result.Notes = r.rider.Sweeps, r.rider.BytesRead, r.notes

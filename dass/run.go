@@ -143,7 +143,7 @@ func (r *run) loadFree(ctx context.Context) ([]solve.Feature, error) {
 // unprojected reports that y keeps its part along the unpenalised features: with
 // a sign constraint, theirs are inequalities in the dual and not equations.
 func (r *run) unprojected() bool {
-	return r.opt.Loss == solve.Squared && r.opt.NonNeg && len(r.layout.free) > 0
+	return r.opt.loss().Quadratic && r.opt.NonNeg && len(r.layout.free) > 0
 }
 
 func (r *run) prepareRules() {

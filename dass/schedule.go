@@ -117,7 +117,7 @@ func (r *run) restore(ctx context.Context, from *Result) error {
 	clear(r.open)
 	for _, c := range from.Coefficients {
 		if c.Feature < 0 || c.Feature >= r.layout.features || len(c.Values) != p.Outputs {
-			return badTarget("the result to resume from belongs to another problem")
+			return badTargetf("the result to resume from belongs to another problem")
 		}
 		values[c.Feature] = c.Values
 		r.open.add(r.layout.blockOf(c.Feature))

@@ -49,7 +49,7 @@ func (r *run) known(lambda float64) *rules.Step {
 	}
 	c := p.Certify(largest)
 	r.extra = extraRows{length: len(p.Y), next: len(p.Y)}
-	if ridge > 0 && p.Loss == solve.Squared {
+	if ridge > 0 && r.opt.loss().Quadratic {
 		features := countFeatures(p.Blocks) + len(r.first.Features) + r.opt.Iterations + 2
 		r.extra.ridge, r.extra.length, r.extra.place = ridge, len(p.Y)+features*p.Outputs, map[int]int{}
 	}

@@ -14,7 +14,9 @@ import (
 	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/internal/budget"
 	"github.com/dass-lasso/dass/internal/kernel"
+	"github.com/dass-lasso/dass/internal/loss"
 	"github.com/dass-lasso/dass/internal/matrix"
+	"github.com/dass-lasso/dass/internal/option"
 )
 
 // ReadTargets reads a file of targets, laid out like the store's input, for a
@@ -34,7 +36,7 @@ func ReadTargets(ctx context.Context, store *colstore.Store, path string, in Inp
 	if f.byRows { // a column's number may shift once the file has been read
 		f.wanted = in.Wanted
 	}
-	f.labels = opt.classifies()
+	f.labels = opt.loss().Classifies()
 	var t *Targets
 	if !f.labels || path != "-" {
 		if t, err = f.load(ctx, reading, opt.Memory); err == nil {
@@ -148,7 +150,7 @@ func (f *targetFile) load(ctx context.Context, opt matrix.Options, memory int64)
 func (f *targetFile) checkFormat(file matrix.Info) error {
 	// Every word would be a target. Far more likely this is a list of classes.
 	if file.Format == matrix.Text && (f.labels || !f.byRows) {
-		return fmt.Errorf("%s is text, and a target has a number for each row; for classes use --loss logistic or --loss multinomial", f.path)
+		return option.Errorf("%s is text, and a target has a number for each row; for classes use %s", f.path, loss.Options((*loss.Loss).Classifies))
 	}
 	return nil
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/internal/budget"
+	"github.com/dass-lasso/dass/internal/loss"
 	"github.com/dass-lasso/dass/solve"
 )
 
@@ -234,11 +235,11 @@ func Response(store *colstore.Store, opt Options) (*Targets, error) {
 	}
 	info := store.Info()
 	if !info.HasResponse {
-		return nil, refuse("%s has no response; give a TARGETS file, or --explain FEATURES, or ingest a table with --response", store.Path())
+		return nil, refuse("store", "%s has no response; give a file for dass.ReadTargets, or dass.Explain, or ingest a table with IngestOptions.Response", store.Path())
 	}
 	opt.Loss, opt.L1Ratio = cmp.Or(opt.Loss, solve.Squared), cmp.Or(opt.L1Ratio, 1)
 	perRow := int64(perLabel)
-	if opt.Loss == solve.Squared {
+	if !opt.loss().Classifies() {
 		perRow = 8
 	}
 	if err := cmp.Or(opt.Resources.resolve(), opt.check(info.Rows, info.Features)); err != nil {
@@ -247,7 +248,7 @@ func Response(store *colstore.Store, opt Options) (*Targets, error) {
 	if err := fitsAtAll(&opt, info, 1, perRow*int64(info.Rows)); err != nil {
 		return nil, err
 	}
-	if opt.Loss != solve.Squared {
+	if opt.loss().Classifies() {
 		labels := labelList{labels: make([]string, 0, info.Rows)}
 		err := store.Response(labels.add)
 		return labels.targets(info.Source.Response), err
@@ -286,7 +287,7 @@ type labelList struct {
 func (l *labelList) add(label string) error {
 	if shared, ok := l.known[label]; ok {
 		label = shared
-	} else if l.bytes += int64(len(label) + 8); len(l.known) <= maxClasses {
+	} else if l.bytes += int64(len(label) + 8); len(l.known) <= loss.MaxClasses {
 		if l.known == nil {
 			l.known = map[string]string{}
 		}

@@ -11,7 +11,7 @@ import (
 	"strings"
 )
 
-// A Grant is what a job may use when its flags do not say.
+// A Grant is what a job may use when its options do not say.
 type Grant struct {
 	Memory  int64
 	Workers int

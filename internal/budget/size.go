@@ -7,6 +7,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"github.com/dass-lasso/dass/internal/option"
 )
 
 // MiB is the unit in which budgets are suggested.
@@ -30,7 +32,8 @@ func Parse(text string) (int64, error) {
 		}
 	}
 	v, err := strconv.ParseFloat(digits, 64)
-	if v *= factor; err != nil || !(v >= 1 && v < 1<<62) {
+	v *= factor
+	if err != nil || !(v >= 1 && v < 1<<62) {
 		return 0, fmt.Errorf("%q is not a size; write it like 64MiB or 2G", text)
 	}
 	return int64(v), nil
@@ -66,15 +69,18 @@ type TooSmall struct {
 	// Enough reports that Need covers all of the work. Otherwise it covers only the
 	// stage that was refused.
 	Enough bool
+	// Worded reports that the error which wraps this one has advice of its own,
+	// which Complete must keep.
+	Worded bool
 }
 
 // Error names a budget, and says whether it is sure to do.
 func (e *TooSmall) Error() string {
-	advice := "it needs --memory %dMiB, and the rest of the work may need more"
+	advice := option.Sprintf("it needs Resources.Memory=%dMiB, and the rest of the work may need more", e.Need/MiB)
 	if e.Enough {
-		advice = "--memory %dMiB would do"
+		advice = option.Sprintf("Resources.Memory=%dMiB would do", e.Need/MiB)
 	}
-	return fmt.Sprintf("a memory budget of %s is too small for %s; "+advice, Format(e.Have), e.What, e.Need/MiB)
+	return fmt.Sprintf("a memory budget of %s is too small for %s; %s", Format(e.Have), e.What, advice)
 }
 
 // For returns the least budget, in whole MiB, that holds live bytes.
@@ -105,7 +111,7 @@ func RequireAll(total, live int64, what string) error {
 // refusal too if the forecast fails or does not explain it.
 func Complete(err error, forecast func() (int64, error)) error {
 	var stage *TooSmall
-	if !errors.As(err, &stage) || stage.Enough {
+	if !errors.As(err, &stage) || stage.Enough || stage.Worded {
 		return err
 	}
 	need, failure := forecast()

@@ -2,12 +2,18 @@
 // never tests a name: a new loss is one file here, and one line in the table.
 package loss
 
+import "github.com/dass-lasso/dass/internal/option"
+
 // table lists the losses, the default first.
 var table = []*Loss{
 	&squared,
 	&logistic,
 	&multinomial,
 }
+
+// Numbers within this range can be squared and summed, and neither overflow nor
+// vanish. It bounds the size of a response.
+const LeastValue, MostValue = 1e-100, 1e100
 
 // A Loss is all that dass knows about one way to measure misfit.
 type Loss struct {
@@ -98,6 +104,15 @@ func Names[S ~string](keep func(*Loss) bool) (names []S) {
 
 // Classifies reports whether the response is labels.
 func (l *Loss) Classifies() bool { return l.MostClasses > 0 }
+
+// TwoClasses reports whether the response is one class against another.
+func (l *Loss) TwoClasses() bool { return l.MostClasses == 2 }
+
+// IsQuadratic picks the Quadratic losses, for Names and Options.
+func IsQuadratic(l *Loss) bool { return l.Quadratic }
+
+// Options words, for a message, the choice of a loss for which keep is true.
+func Options(keep func(*Loss) bool) string { return option.Either("Options.Loss", Names[string](keep)) }
 
 // Outputs returns the number of outputs for a response with this many classes.
 func (l *Loss) Outputs(classes int) int {

@@ -3,11 +3,12 @@ package matrix
 import (
 	"bytes"
 	"errors"
-	"fmt"
 	"io"
 	"sync"
 
 	"golang.org/x/sync/errgroup"
+
+	"github.com/dass-lasso/dass/internal/option"
 )
 
 // A block is a run of whole lines, and what a worker made of them.
@@ -81,7 +82,7 @@ func (q *blockQueue) take(buf []byte, b *block) (turn, done chan struct{}) {
 	whole := bytes.LastIndexByte(text, '\n') + 1
 	q.partial = append(q.partial[:0], text[whole:]...)
 	if err == nil && whole == 0 {
-		err = fmt.Errorf("the line that starts with %s is longer than %d bytes, expected one entry; check --format", quote(text), len(buf))
+		err = option.Errorf("the line that starts with %s is longer than %d bytes, expected one entry; check Input.Format", quote(text), len(buf))
 	}
 	if q.ended = err != nil; errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
 		err = nil

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/dass-lasso/dass/internal/option"
 )
 
 // A role is what a table's column is for.
@@ -54,7 +56,7 @@ func (t *table) eachName(visit func(index int, name []byte) error) error {
 func (t *table) assignRoles() error {
 	roles := map[int]role{}
 	for _, name := range t.opt.Ignore {
-		found, err := t.findColumns("--ignore", name)
+		found, err := t.findColumns(option.Text("Input.Ignore"), name)
 		if err != nil {
 			return err
 		}
@@ -63,12 +65,12 @@ func (t *table) assignRoles() error {
 		}
 	}
 	if t.opt.Response != "" {
-		found, err := t.findColumns("--response", t.opt.Response)
+		found, err := t.findColumns(option.Text("IngestOptions.Response"), t.opt.Response)
 		if err != nil {
 			return err
 		}
 		if len(found) > 1 {
-			return t.errorf(t.header.line, "columns %d and %d are both named %s, expected one response; give --response a number", found[0]+1, found[1]+1, quote(t.opt.Response))
+			return t.errorf(t.header.line, "columns %d and %d are both named %s, expected one response; give IngestOptions.Response a number", found[0]+1, found[1]+1, quote(t.opt.Response))
 		}
 		for _, index := range found {
 			roles[index] = responseColumn
@@ -78,7 +80,7 @@ func (t *table) assignRoles() error {
 		roles[0] = nameColumn
 	} else if !taken && t.opt.RowLabels == "" && t.hasRowNames() {
 		roles[0] = nameColumn
-		t.notef("took the first column for row names; pass --row-labels no if it holds data")
+		t.notef("took the first column for row names; pass Input.RowLabels=no if it holds data")
 	}
 	err := t.eachName(func(index int, name []byte) error {
 		if _, taken := roles[index]; !taken && t.opt.Only != nil && !t.opt.Only(string(name)) {
@@ -94,14 +96,14 @@ func (t *table) assignRoles() error {
 	}
 	slices.SortFunc(t.specials, func(a, b special) int { return a.index - b.index })
 	if t.info.Cols = t.width - len(t.specials); t.info.Cols == 0 {
-		return t.errorf(t.rows[0].line, "no column of the %d is left for numbers, expected at least one; check --delimiter, --response and --ignore", t.width)
+		return t.errorf(t.rows[0].line, "no column of the %d is left for numbers, expected at least one; check Input.Delimiter, IngestOptions.Response and Input.Ignore", t.width)
 	}
 	return nil
 }
 
 // findColumns looks for the exact name, then a number, then the name in another
 // letter case.
-func (t *table) findColumns(flag, name string) ([]int, error) {
+func (t *table) findColumns(field, name string) ([]int, error) {
 	var exact, folded []int
 	var some []string
 	want := []byte(strings.TrimSpace(name))
@@ -125,9 +127,9 @@ func (t *table) findColumns(flag, name string) ([]int, error) {
 	case len(folded) > 0 || t.opt.ResponseOptional:
 		return folded, nil
 	case t.header == nil:
-		return nil, t.errorf(t.rows[0].line, "%s is %s, expected a number from 1 to %d, since the table has no header; pass --header yes if this line is one", flag, quote(name), t.width)
+		return nil, t.errorf(t.rows[0].line, "%s is %s, expected a number from 1 to %d, since the table has no header; pass Input.Header=yes if this line is one", field, quote(name), t.width)
 	}
-	return nil, t.errorf(t.header.line, "%s is %s, expected a column's name, such as %s, or a number from 1 to %d; check the spelling", flag, quote(name), strings.Join(some, ", "), t.width)
+	return nil, t.errorf(t.header.line, "%s is %s, expected a column's name, such as %s, or a number from 1 to %d; check the spelling", field, quote(name), strings.Join(some, ", "), t.width)
 }
 
 func (t *table) roleOf(index int) role {

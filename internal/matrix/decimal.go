@@ -2,8 +2,9 @@ package matrix
 
 import (
 	"bytes"
-	"fmt"
 	"strconv"
+
+	"github.com/dass-lasso/dass/internal/option"
 )
 
 var (
@@ -90,9 +91,9 @@ func (n *numberReader) read(cell []byte) (float64, error) {
 		n.settle(mark)
 		return value, nil
 	case isGrouped(cell):
-		return 0, fmt.Errorf("found %s, whose marks may stand for thousands or for decimals; name the decimal mark with --decimal . or --decimal ,", quote(cell))
+		return 0, option.Errorf("found %s, whose marks may stand for thousands or for decimals; name the decimal mark with Input.Decimal=. or Input.Decimal=,", quote(cell))
 	case ok:
-		return 0, fmt.Errorf("found %s, expected the decimal mark %q; correct it, or pass --decimal %c", quote(cell), string(n.mark), mark)
+		return 0, option.Errorf("found %s, expected the decimal mark %q; correct it, or pass Input.Decimal=%c", quote(cell), string(n.mark), mark)
 	}
 	return 0, textError(notNumber(cell))
 }

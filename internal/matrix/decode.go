@@ -2,7 +2,6 @@ package matrix
 
 import (
 	"bytes"
-	"fmt"
 	"io"
 	"strings"
 	"unicode/utf8"
@@ -13,6 +12,8 @@ import (
 	"golang.org/x/text/encoding/ianaindex"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/dass-lasso/dass/internal/option"
 )
 
 const utf8Mark = "\xef\xbb\xbf"
@@ -45,7 +46,7 @@ func encodingNamed(name string) (encoding.Encoding, error) {
 	if enc, err := htmlindex.Get(name); err == nil && enc != encoding.Replacement {
 		return enc, nil
 	}
-	return nil, fmt.Errorf("--encoding is %s, expected a name such as utf-8, utf-16le, windows-1252 or shift_jis", quote(name))
+	return nil, option.Refuse("Input.Encoding", "Input.Encoding is %s, expected a name such as utf-8, utf-16le, windows-1252 or shift_jis", quote(name))
 }
 
 // newDecoder decodes src, which starts with head. A byte-order mark wins over
@@ -185,6 +186,6 @@ func (r *reader) noteEncoding(d *decoder) {
 		r.notef("read text without a byte-order mark as UTF-16")
 	}
 	if d.legacy {
-		r.notef("read bytes that are not UTF-8 as windows-1252; pass --encoding if they are in another code page")
+		r.notef("read bytes that are not UTF-8 as windows-1252; pass Input.Encoding if they are in another code page")
 	}
 }

@@ -65,12 +65,12 @@ func (r *reader) checkCommas(m *sample) error {
 		return nil
 	}
 	if count(m.records, func(rec *record) bool { return rec.cells != 2 }) == 0 {
-		r.notef("read two columns; pass --decimal , if they are one column with decimal commas")
+		r.notef("read two columns; pass Input.Decimal=, if they are one column with decimal commas")
 		return nil
 	}
 	for _, line := range lines {
 		if line.commas+line.grouped > 0 {
-			return r.errorf(line.line, "found %s, which may be one number or two, and other rows have one cell; pass --decimal , for one number, or --delimiter , for two", quote(line.start[0]))
+			return r.errorf(line.line, "found %s, which may be one number or two, and other rows have one cell; pass Input.Decimal=, for one number, or Input.Delimiter=, for two", quote(line.start[0]))
 		}
 	}
 	return nil

@@ -107,7 +107,7 @@ func (r *reader) pairFormat(lines []record, hint Format) Format {
 	case agree == rows && varied, !uncounted && varied && 2*agree > rows:
 		return LDAC
 	case agree == rows && !uncounted:
-		r.notef("took the number that starts each line for LDA-C's count of pairs; pass --format libsvm if it is a label")
+		r.notef("took the number that starts each line for LDA-C's count of pairs; pass Input.Format=libsvm if it is a label")
 		return LDAC
 	}
 	return LIBSVM

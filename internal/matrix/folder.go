@@ -32,7 +32,7 @@ func (r *reader) readFolder(words *tokenizer) error {
 	w := &walker{reader: r, words: words}
 	for _, name := range []string{"matrix.mtx", "matrix.mtx.gz"} { // as 10x Genomics' tools write
 		if _, err := os.Stat(w.at(name).path); err == nil && r.opt.Format != Text {
-			return r.errorf(0, "found a folder with %s, expected one of documents; name that file itself, with --row-names and --vocab for the files beside it, or pass --format text", name)
+			return r.errorf(0, "found a folder with %s, expected one of documents; name that file itself, with IngestOptions.RowNames and IngestOptions.Vocab for the files beside it, or pass Input.Format=text", name)
 		}
 	}
 	if err := w.walk("", r.opt.share(lookaheadShare)/2); err != nil {

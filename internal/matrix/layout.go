@@ -91,7 +91,7 @@ func (r *reader) noNumbers(m *sample) error {
 	case len(m.records) == 1:
 		return r.errorf(m.records[0].line, "found only a line that starts with %s, expected rows of numbers; check the step that wrote the file", quote(m.records[0].start[0]))
 	}
-	return r.errorf(m.records[1].line, "found %s, expected a row of plain numbers; check --delimiter and --decimal, or pass --format text for documents", quote(m.records[1].start[0]))
+	return r.errorf(m.records[1].line, "found %s, expected a row of plain numbers; check Input.Delimiter and Input.Decimal, or pass Input.Format=text for documents", quote(m.records[1].start[0]))
 }
 
 // pickHeader returns which of the lines above the rows names the columns, or -1.
@@ -164,7 +164,7 @@ func (r *reader) numbersAreNames(rows []record, typical *record) (bool, error) {
 	case counting && top.from == 0 && (top.numbers >= 8 || len(rows) > 5 && (top.numbers >= 5 || rest.points+rest.commas+rest.grouped == rest.numbers)):
 		return true, nil
 	case top.words > typical.words && top.filled > 1:
-		return false, r.errorf(top.line, "found both text and numbers, expected either column names or a row like the others; correct the line, or pass --header yes if it holds names")
+		return false, r.errorf(top.line, "found both text and numbers, expected either column names or a row like the others; correct the line, or pass Input.Header=yes if it holds names")
 	}
 	return false, nil
 }

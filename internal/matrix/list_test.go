@@ -38,7 +38,7 @@ var listExamples = []listExample{
 	{name: "vector", data: npy("<i8", "2,", []int64{3, 10000000}), count: 2, want: "3|10000000"},
 	{name: "vector of strings", data: npy("<U2", "2,", []rune("é\x00ab")), want: "é|ab"},
 	{name: "too few", data: "a\nb\n", count: 3, want: "!found 2 items, expected 3"},
-	{name: "one too many", data: "a\nb\nc\n", count: 2, want: "!found 3 items, expected 2…--header yes"},
+	{name: "one too many", data: "a\nb\nc\n", count: 2, want: "!found 3 items, expected 2…Input.Header=yes"},
 	{name: "header hides a shortfall", data: "label\n1\n0\n", count: 3, want: "!found 2 items, expected 3"},
 	{name: "vector too long", data: npy("|u1", "2,", []uint8{1, 2}), count: 1, want: "!found 2 items, expected 1"},
 	{name: "matrix", data: npy("|u1", "2, 2", []uint8{1, 2, 3, 4}), want: "!expected a vector"},

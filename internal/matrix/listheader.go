@@ -2,6 +2,8 @@ package matrix
 
 import (
 	"bytes"
+
+	"github.com/dass-lasso/dass/internal/option"
 )
 
 // headerName matches what people and their tools call a column of a side file.
@@ -64,7 +66,7 @@ func (l *list) settleHeader(c *census) error {
 	}
 	switch {
 	case want > 0 && found == want+1 && !l.header:
-		return l.wrongCount(found, "if the first, "+quote(first)+", is a header, remove it or pass --header yes; if not, "+checkFile)
+		return l.wrongCount(found, "if the first, "+quote(first)+option.Text(", is a header, remove it or pass Input.Header=yes; if not, ")+checkFile)
 	case want > 0 && found != want && l.header:
 		return l.wrongCount(found, "the header "+quote(first)+" is not counted; "+checkFile)
 	case want > 0 && found != want:

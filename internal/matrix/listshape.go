@@ -109,7 +109,7 @@ func (l *list) isTable(rows []record, delim byte) bool {
 	case top.words == width && !top.spaced && slices.ContainsFunc(top.start[:2], headerName().MatchString):
 	default:
 		if width == 2 && !top.spaced {
-			l.notef("took each whole line for an item; pass --delimiter %q if the lines are a row name and an item", string(delim))
+			l.notef("took each whole line for an item; pass Input.Delimiter=%q if the lines are a row name and an item", string(delim))
 		}
 		return false
 	}

@@ -2,12 +2,9 @@
 // entries, in memory that does not grow with the file.
 package matrix
 
-import (
-	"errors"
-	"io"
-)
+import "io"
 
-// Format names an input format, as --format spells it.
+// Format names an input format, as Input.Format spells it.
 type Format string
 
 // The input formats.
@@ -21,9 +18,6 @@ const (
 	NPY    Format = "npy"
 	NPZ    Format = "npz"
 )
-
-// ErrMemory is wrapped by errors that a larger Options.Memory may cure.
-var ErrMemory = errors.New("raise --memory")
 
 // MaxDimension is the most rows, and the most columns, that a file may have.
 const MaxDimension = 1<<31 - 1
@@ -73,7 +67,9 @@ type Options struct {
 	NonFinite func(row, col int, err error) error
 	Dialect
 	// Memory bounds the reader's live heap, in bytes; 0 means 64 MiB.
-	Memory  int64
+	Memory int64
+	// Budget is the whole budget, of which Memory is a share. Only errors use it.
+	Budget  int64
 	Workers int
 	// TempDir holds scratch files, which are gone when Read returns.
 	TempDir string
@@ -85,8 +81,8 @@ type Options struct {
 	Progress func(done, total int64)
 }
 
-// A Dialect settles what a text file leaves ambiguous. Each field is named
-// after its flag, and is detected when empty.
+// A Dialect settles what a text file leaves ambiguous. Each field is detected
+// when empty.
 type Dialect struct {
 	Encoding  string // an IANA name, such as windows-1252
 	Delimiter string // one character, "tab" or "space"

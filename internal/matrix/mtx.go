@@ -70,7 +70,7 @@ func (s *scanner) readBanner() (b banner, err error) {
 	}
 	for i, allowed := range bannerWords {
 		if !slices.Contains(allowed, words[i]) {
-			return b, s.errorf("word %d of the line is %s, expected a line such as %q; correct it, or check --format",
+			return b, s.errorf("word %d of the line is %s, expected a line such as %q; correct it, or check Input.Format",
 				i+1, quote(words[i]), "%%MatrixMarket matrix coordinate real general")
 		}
 	}

@@ -2,12 +2,13 @@ package matrix
 
 import (
 	"errors"
-	"fmt"
 	"io"
 	"math"
 	"strings"
 
 	"github.com/klauspost/compress/zip"
+
+	"github.com/dass-lasso/dass/internal/option"
 )
 
 // An archive is an open .npz file: a zip of .npy files.
@@ -116,7 +117,7 @@ func (a archive) members(names ...string) ([]*member, error) {
 }
 
 func (m *member) errorf(format string, args ...any) error {
-	return m.r.errorf(0, "array %q: %w", m.name, fmt.Errorf(format, args...))
+	return m.r.errorf(0, "array %q: %w", m.name, option.Errorf(format, args...))
 }
 
 // whole returns the next element, which must be an integer in [low, high].

@@ -112,7 +112,7 @@ func (s *scanner) count(what string, limit int64) (int64, error) {
 	}
 	n, ok := parseWhole(cell)
 	if !ok {
-		return 0, s.errorf("found %s, expected the number of %s; correct the header, or check --format", quote(cell), what)
+		return 0, s.errorf("found %s, expected the number of %s; correct the header, or check Input.Format", quote(cell), what)
 	}
 	if n > limit {
 		return 0, s.errorf("the header declares %s %s, expected at most %d; correct the header, or split the file", quote(cell), what, limit)

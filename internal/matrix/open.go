@@ -27,7 +27,7 @@ func (r *reader) open() (err error) {
 		r.info.Format = NPZ
 		return nil
 	case r.opt.Format == NPY, r.opt.Format == NPZ:
-		return r.errorf(0, "the file starts with %s, expected the signature of an .%s file; check --format", quote(head), r.opt.Format)
+		return r.errorf(0, "the file starts with %s, expected the signature of an .%s file; check Input.Format", quote(head), r.opt.Format)
 	}
 	dec := newDecoder(r.src, head, r.opt.Encoding)
 	if kind := binaryKind(head, dec); kind != "" {

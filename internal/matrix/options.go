@@ -1,11 +1,13 @@
 package matrix
 
 import (
-	"fmt"
+	"cmp"
 	"runtime"
 	"slices"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/dass-lasso/dass/internal/option"
 )
 
 // ParseFormat returns the format that name spells, in any letter case. The
@@ -13,7 +15,7 @@ import (
 func ParseFormat(name string) (Format, error) {
 	format := Format(strings.ToLower(name))
 	if !slices.Contains([]Format{"", UCI, LDAC, Text, LIBSVM, MTX, CSV, NPY, NPZ}, format) {
-		return "", fmt.Errorf("--format is %s, expected uci, ldac, text, libsvm, mtx, csv, npy or npz", quote(name))
+		return "", option.Refuse("Input.Format", "Input.Format is %s, expected uci, ldac, text, libsvm, mtx, csv, npy or npz", quote(name))
 	}
 	return format, nil
 }
@@ -24,18 +26,21 @@ func (d Dialect) Check() error {
 		return err
 	}
 	if d.Delimiter != "" && d.delimiter() == 0 {
-		return fmt.Errorf("--delimiter is %s, expected tab, space or one ASCII character that is no quote and no part of a number", quote(d.Delimiter))
+		return option.Refuse("Input.Delimiter", "Input.Delimiter is %s, expected tab, space or one ASCII character that is no quote and no part of a number", quote(d.Delimiter))
 	}
-	for _, f := range []struct{ flag, value, a, b string }{
-		{"--decimal", d.Decimal, ".", ","},
-		{"--header", d.Header, "yes", "no"},
-		{"--row-labels", d.RowLabels, "yes", "no"},
-	} {
-		if f.value != "" && f.value != f.a && f.value != f.b {
-			return fmt.Errorf("%s is %s, expected %q or %q", f.flag, quote(f.value), f.a, f.b)
-		}
+	return cmp.Or(
+		checkChoice("Input.Decimal", d.Decimal, ".", ","),
+		checkChoice("Input.Header", d.Header, "yes", "no"),
+		checkChoice("Input.RowLabels", d.RowLabels, "yes", "no"),
+	)
+}
+
+// checkChoice refuses a field that is set, but to neither a nor b.
+func checkChoice(field, value, a, b string) error {
+	if value == "" || value == a || value == b {
+		return nil
 	}
-	return nil
+	return option.Refuse(field, "%s is %s, expected %q or %q", option.Text(field), quote(value), a, b)
 }
 
 // delimiter returns the byte that d.Delimiter names, or 0 for none.
@@ -57,7 +62,7 @@ func (o Options) withDefaults() (Options, error) {
 		return o, err
 	}
 	if o.IndexBase != "" && o.IndexBase != "0" && o.IndexBase != "1" {
-		return o, fmt.Errorf("--index-base is %s, expected 0 or 1", quote(o.IndexBase))
+		return o, option.Refuse("Input.IndexBase", "Input.IndexBase is %s, expected 0 or 1", quote(o.IndexBase))
 	}
 	if o.Memory <= 0 {
 		o.Memory = 64 << 20

@@ -53,7 +53,7 @@ func (p *pairReader) readRow() error {
 		case bytes.HasPrefix(cell, []byte{'#'}):
 			err = s.skipComment()
 		case !isPair:
-			err = s.errorf("found %s, expected index:value; correct it, or check --format", quote(cell))
+			err = s.errorf("found %s, expected index:value; correct it, or check Input.Format", quote(cell))
 		default:
 			found++
 			value, _, commented := bytes.Cut(value, []byte{'#'})
@@ -66,7 +66,7 @@ func (p *pairReader) readRow() error {
 		}
 	}
 	if p.info.Format == LDAC && found != declared {
-		return s.errorf("the line holds %s, but starts with the count %d; correct it, or pass --format libsvm if that is a label", plural(found, "pair", "pairs"), declared)
+		return s.errorf("the line holds %s, but starts with the count %d; correct it, or pass Input.Format=libsvm if that is a label", plural(found, "pair", "pairs"), declared)
 	}
 	return nil
 }
@@ -85,7 +85,7 @@ func (p *pairReader) lead(cell []byte, isPair bool) (int64, error) {
 	if p.info.Format == LDAC {
 		count, ok := parseWhole(cell)
 		if !ok {
-			return 0, s.errorf("found %s, expected the count of the line's pairs; correct it, or pass --format libsvm if it is a label", quote(cell))
+			return 0, s.errorf("found %s, expected the count of the line's pairs; correct it, or pass Input.Format=libsvm if it is a label", quote(cell))
 		}
 		return count, nil
 	}
@@ -118,7 +118,7 @@ func (p *pairReader) pair(indexText, valueText []byte) error {
 	col := index - p.base
 	switch {
 	case ok && col < 0:
-		return s.errorf("found index 0, expected indices from 1; pass --index-base 0 if the file counts from 0")
+		return s.errorf("found index 0, expected indices from 1; pass Input.IndexBase=0 if the file counts from 0")
 	case !ok || col >= MaxDimension:
 		return s.errorf("found the index %s, expected a whole number from %d to %d; correct it", quote(indexText), p.base, p.base+MaxDimension-1)
 	}
@@ -142,7 +142,7 @@ func (p *pairReader) settleWidth() error {
 		p.notef("took the indices to count from 0, since one of them is 0")
 	default:
 		p.info.IndexBase, p.info.Shift, p.info.Cols = 1, 1, max(p.info.Cols-1, 0)
-		p.notef("took the indices to count from 1, since none of them is 0; pass --index-base 0 if they count from 0")
+		p.notef("took the indices to count from 1, since none of them is 0; pass Input.IndexBase=0 if they count from 0")
 	}
 	return nil
 }

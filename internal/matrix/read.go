@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strconv"
 	"unicode/utf8"
+
+	"github.com/dass-lasso/dass/internal/option"
 )
 
 // Read sends the content of the file at path to sink, and describes the file.
@@ -74,7 +76,7 @@ func (r *reader) identify() error {
 		r.info.Format = r.detect()
 	}
 	if r.opt.Format != "" && r.opt.Format != r.info.Format {
-		return r.errorf(0, "found the %s format, expected %s; leave out --format", r.info.Format, r.opt.Format)
+		return r.errorf(0, "found the %s format, expected %s; leave out Input.Format", r.info.Format, r.opt.Format)
 	}
 	return nil
 }
@@ -160,21 +162,9 @@ func tell(to func(string) error, text []byte) error {
 
 // notef records a guess, once however often it is made.
 func (r *reader) notef(format string, args ...any) {
-	if note := fmt.Sprintf(format, args...); !slices.Contains(r.info.Notes, note) {
+	if note := option.Sprintf(format, args...); !slices.Contains(r.info.Notes, note) {
 		r.info.Notes = append(r.info.Notes, note)
 	}
-}
-
-// errorf makes an error that names the file, and the line unless that is 0.
-func (r *reader) errorf(line int, format string, args ...any) error {
-	where := r.path
-	if where == "-" {
-		where = "standard input"
-	}
-	if line > 0 {
-		where += ":" + strconv.Itoa(line)
-	}
-	return fmt.Errorf("%s: %w", where, fmt.Errorf(format, args...))
 }
 
 // quote makes the user's text safe and short enough for a message.

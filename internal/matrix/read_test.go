@@ -88,11 +88,11 @@ func TestEncodingsAndContainers(t *testing.T) {
 		{name: "xz", data: "\xfd7zXZ\x00", want: "!an xz file"},
 		{name: "binary", data: "\x01\x00\x02\x00\x00", want: "!binary data"},
 		{name: "empty", data: " \n\n", want: "!empty"},
-		{name: "wrong format", data: "1,2\n", opt: Options{Format: NPY}, want: "!check --format"},
-		{name: "unknown format", opt: Options{Format: "xls"}, want: `!--format is "xls"`},
-		{name: "unknown encoding", opt: dialect(Dialect{Encoding: "klingon"}), want: "!--encoding"},
-		{name: "long delimiter", opt: dialect(Dialect{Delimiter: "::"}), want: "!--delimiter"},
-		{name: "unknown answer", opt: dialect(Dialect{Header: "maybe"}), want: "!--header"},
+		{name: "wrong format", data: "1,2\n", opt: Options{Format: NPY}, want: "!check Input.Format"},
+		{name: "unknown format", opt: Options{Format: "xls"}, want: `!Input.Format is "xls"`},
+		{name: "unknown encoding", opt: dialect(Dialect{Encoding: "klingon"}), want: "!Input.Encoding"},
+		{name: "long delimiter", opt: dialect(Dialect{Delimiter: "::"}), want: "!Input.Delimiter"},
+		{name: "unknown answer", opt: dialect(Dialect{Header: "maybe"}), want: "!Input.Header"},
 	})
 	checkOutcome(t, mustRead(t, "testdata/small.uci.bz2", Options{}).String(), nil, "uci [0 5]")
 }
@@ -180,5 +180,5 @@ func TestLinesLongerThanMemory(t *testing.T) {
 		}
 	}
 	_, err := parse(t, "a,b\n1,2\n3,"+strings.Repeat("4", memory), Options{Memory: memory})
-	checkOutcome(t, "", err, "!:3:…raise --memory")
+	checkOutcome(t, "", err, "!:3:…raise Resources.Memory")
 }

@@ -60,7 +60,7 @@ func (s *scanner) more() error {
 	if len(s.rest) == len(s.buf) {
 		limit := s.r.opt.share(cellShare)
 		if len(s.buf) >= limit {
-			return s.r.errorf(s.line, "the cell that starts with %s is longer than %d bytes; look for an unclosed quote, check --delimiter, or %w", quote(s.rest), limit, ErrMemory)
+			return s.r.errorf(s.line, "the cell that starts with %s is longer than %d bytes; look for an unclosed quote, check Input.Delimiter, or %w", quote(s.rest), limit, ErrMemory)
 		}
 		s.buf = make([]byte, min(2*len(s.buf), limit))
 	}

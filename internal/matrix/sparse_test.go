@@ -60,7 +60,7 @@ var pairExamples = []example{
 	{name: "LDA-C", data: "2 2:1 0:3\n0\n1 1:2.0\n", want: "ldac [3 0 1] [0 0 0] [0 2 0]"},
 	{name: "LDA-C without word 0", data: "1 2:1\n", want: "ldac [0 0 1]"},
 	{name: "wrong count", data: "2 0:1 1:1\n1 1:1\n3 0:1 2:1\n", want: "!:3:…2 pairs…count 3"},
-	{name: "index 0 in base 1", data: "5 0:2\n", opt: Options{IndexBase: "1"}, want: "!:1:…--index-base 0"},
+	{name: "index 0 in base 1", data: "5 0:2\n", opt: Options{IndexBase: "1"}, want: "!:1:…Input.IndexBase=0"},
 	{name: "broken pair", data: "5 1:2 2:1\n5 1:2 7\n", want: `!:2:…"7"…index:value`},
 	{name: "bad value", data: "5 1:2\n5 1:inf\n", want: `!:2:…"inf"`},
 	{name: "huge index", data: "5 99999999999:2\n", want: "!:1:…99999999999"},

@@ -1,9 +1,10 @@
 package matrix
 
 import (
-	"fmt"
 	"io"
 	"os"
+
+	"github.com/dass-lasso/dass/internal/option"
 )
 
 // A scratch is a temporary file.
@@ -27,7 +28,7 @@ func (s *scratch) remove() {
 }
 
 func scratchError(err error) error {
-	return fmt.Errorf("cannot use a scratch file (%w); free some disk space, or raise --memory", err)
+	return option.Errorf("cannot use a scratch file (%w); free some disk space, or raise Resources.Memory", err)
 }
 
 // A spool lets a stream be read from its start many times. It keeps the first

@@ -6,6 +6,8 @@ import (
 	"io"
 	"slices"
 	"strconv"
+
+	"github.com/dass-lasso/dass/internal/option"
 )
 
 // A table reads delimited text, a cell at a time.
@@ -48,9 +50,9 @@ func (t *table) noteLayout() {
 		t.notef("split the columns at %s", delimiterName(t.delim))
 	}
 	if t.opt.Header == "" && t.header != nil {
-		t.notef("took line %d for the column names; pass --header no if it holds data", t.header.line)
+		t.notef("took line %d for the column names; pass Input.Header=no if it holds data", t.header.line)
 	} else if t.opt.Header == "" {
-		t.notef("found no column names; pass --header yes if line %d holds them", t.rows[0].line)
+		t.notef("found no column names; pass Input.Header=yes if line %d holds them", t.rows[0].line)
 	}
 }
 
@@ -151,7 +153,7 @@ func (t *table) ragged(line, cells int) error {
 	if t.header != nil {
 		like = "the header on line " + strconv.Itoa(t.header.line) + " implies"
 	}
-	return t.errorf(line, "found %s, expected %d as %s; correct or remove the row, or check --delimiter", plural(cells, "cell", "cells"), t.width, like)
+	return t.errorf(line, "found %s, expected %d as %s; correct or remove the row, or check Input.Delimiter", plural(cells, "cell", "cells"), t.width, like)
 }
 
 // take handles the cell of the file's column index, which is column col of the
@@ -172,12 +174,12 @@ func (t *table) take(s *scanner, cell []byte, role role, index, col int) error {
 	}
 	advice := ""
 	if errors.As(err, new(textError)) {
-		advice = ", remove the row, or leave the column out with --ignore"
+		advice = option.Text(", remove the row, or leave the column out with Input.Ignore")
 		if !isMissing(cell) {
-			advice += " or --response"
+			advice += option.Text(" or IngestOptions.Response")
 		}
 		if t.opt.Format == "" && bytes.ContainsRune(cell, ' ') {
-			advice += "; for a file of documents, pass --format text"
+			advice += option.Text("; for a file of documents, pass Input.Format=text")
 		}
 	}
 	return s.errorf("%s: %w%s", t.columnLabel(index), err, advice)

@@ -61,7 +61,7 @@ func (r *reader) readText() error {
 		return err
 	}
 	if r.info.Cols == 0 {
-		return r.errorf(0, "found no words, expected text with runs of two or more letters or digits; check the path and --format")
+		return r.errorf(0, "found no words, expected text with runs of two or more letters or digits; check the path and Input.Format")
 	}
 	if t.tooLong > 0 {
 		r.notef("skipped %s of more than %d bytes", plural(t.tooLong, "word", "words"), maxWordBytes)

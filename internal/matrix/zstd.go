@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"bytes"
 	"errors"
-	"fmt"
 	"io"
 	"math"
 	"slices"
@@ -12,6 +11,7 @@ import (
 	"github.com/klauspost/compress/zstd"
 
 	"github.com/dass-lasso/dass/internal/budget"
+	"github.com/dass-lasso/dass/internal/option"
 )
 
 // A zstd decoder allocates the window that a frame declares, and zstd --long
@@ -56,23 +56,35 @@ func windowFor(size uint64) (c windowCode) {
 }
 
 // A windowError reports data that reaches further back than the budget allows.
-type windowError struct{ window uint64 }
+type windowError struct {
+	window uint64
+	have   int64 // the budget
+}
+
+// need returns the budget whose reader has room for the window.
+func (e windowError) need() int64 {
+	return budget.For(int64(e.window) * (shares / windowShare) * leastReaderShare)
+}
 
 func (e windowError) Error() string {
-	live := int64(e.window) * (shares / windowShare) * leastReaderShare
-	return fmt.Sprintf("the zstd data needs a window of up to %s; --memory %dMiB would do, or decompress the file first",
-		budget.Format(int64(e.window)), budget.For(live)/budget.MiB)
+	return option.Sprintf("the zstd data needs a window of up to %s; Resources.Memory=%dMiB would do, or decompress the file first",
+		budget.Format(int64(e.window)), e.need()/budget.MiB)
+}
+
+func (e windowError) Unwrap() []error {
+	return []error{ErrMemory, &budget.TooSmall{Have: e.have, Need: e.need(), What: "a zstd window", Worded: true}}
 }
 
 // A zstdReader unpacks zstd frames within a bounded window.
 type zstdReader struct {
 	frames  frameFilter
 	decoder *zstd.Decoder
+	budget  int64 // for errors
 }
 
 func newZstdReader(from *bufio.Reader, opt Options) (*zstdReader, error) {
 	room := max(opt.Memory/shares*windowShare, int64(opt.share(windowShare))) // share stops short of 2 GiB
-	z := &zstdReader{frames: frameFilter{from: from, limit: windowFor(uint64(room)+1) - 1}}
+	z := &zstdReader{frames: frameFilter{from: from, limit: windowFor(uint64(room)+1) - 1}, budget: opt.Budget}
 	var err error
 	z.decoder, err = zstd.NewReader(&z.frames, zstd.WithDecoderConcurrency(1), zstd.WithDecoderLowmem(true),
 		zstd.WithDecoderMaxWindow(z.frames.limit.size()))
@@ -94,7 +106,7 @@ func (z *zstdReader) Read(p []byte) (int, error) {
 	if _, err := io.Copy(io.Discard, f); err != nil {
 		return n, err
 	}
-	return n, windowError{windowFor(f.farthest).size()}
+	return n, windowError{window: windowFor(f.farthest).size(), have: z.budget}
 }
 
 // A frameFilter passes on zstd frames with their windows narrowed to a limit,

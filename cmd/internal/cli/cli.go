@@ -24,6 +24,7 @@ import (
 	"github.com/dass-lasso/dass/internal/budget"
 	"github.com/dass-lasso/dass/internal/fsys"
 	"github.com/dass-lasso/dass/internal/kernel"
+	"github.com/dass-lasso/dass/internal/option"
 )
 
 // The exit statuses.
@@ -66,6 +67,7 @@ var interruptGrace = 5 * time.Second
 
 // execute runs a root command and returns the exit status.
 func (a *app) execute(root *cobra.Command) int {
+	option.Rename(flagNames())
 	a.name, a.noted = root.Name(), map[string]bool{}
 	root.Version, root.SilenceErrors, root.SilenceUsage = version(), true, true
 	root.SetVersionTemplate(a.name + " {{.Version}}\n")

@@ -16,6 +16,7 @@ import (
 	"github.com/dass-lasso/dass/internal/budget"
 	"github.com/dass-lasso/dass/internal/journal"
 	"github.com/dass-lasso/dass/internal/kernel"
+	"github.com/dass-lasso/dass/internal/loss"
 	"github.com/dass-lasso/dass/rules"
 	"github.com/dass-lasso/dass/solve"
 )
@@ -107,7 +108,7 @@ func (p *problem) forecast(ctx context.Context, file []string) (int64, error) {
 // commonFlags defines the rest of the shared flags, after the command's own.
 func (p *problem) commonFlags() {
 	cmd, flags, o := p.cmd, p.cmd.Flags(), &p.opt
-	choice(cmd, &o.Loss, "loss", "the loss (default squared)", solve.Squared, solve.Logistic, solve.Multinomial)
+	choice(cmd, &o.Loss, "loss", "the loss (default "+loss.Named("").Name+")", loss.Names[solve.Loss](nil)...)
 	flags.StringVar(&o.Positive, "positive", "", "the `CLASS` that the logistic loss sets against the rest (default: the later of two)")
 	flags.BoolVar(&o.Intercept, "intercept", false, "fit an unpenalised intercept")
 	flags.BoolVar(&o.Standardize, "standardize", false, "scale features to unit variance, and report weights on the original scale")

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/dass-lasso/dass/dass"
+	"github.com/dass-lasso/dass/internal/loss"
 )
 
 // mostPoints is the longest series drawn. A longer one is thinned.
@@ -113,10 +114,7 @@ func (d *detail) follow(r *dass.Result) {
 		d.classes[k] = clean(class)
 	}
 	if r.Curve != nil {
-		d.curve, d.lossName = newCurve(r.Curve), "mean squared error"
-		if len(d.classes) > 0 {
-			d.lossName = "deviance"
-		}
+		d.curve, d.lossName = newCurve(r.Curve), loss.OrDefault(r.Model.Loss).Measure
 	}
 }
 

@@ -1,0 +1,75 @@
+package cli
+
+import (
+	"maps"
+	"slices"
+	"strings"
+)
+
+// flagOf gives the flag for each field that a message of the library may name.
+var flagOf = map[string]string{
+	"Options.Ratio":           "--ratio",
+	"Options.Lambda":          "--lambda",
+	"Options.LambdaPerSample": "--lambda-per-sample",
+	"Options.Tolerance":       "--tol",
+	"Options.Loss":            "--loss",
+	"Options.Positive":        "--positive",
+	"Options.L1Ratio":         "--l1-ratio",
+	"Options.Groups":          "--groups",
+	"Options.GroupWeights":    "--group-weights",
+	"Options.Tau":             "--tau",
+	"Options.MultiTask":       "--multitask",
+	"Options.Schedule":        "--schedule",
+	"Options.Radius":          "--radius",
+	"Options.Steps":           "--steps",
+	"Options.Grid":            "--grid",
+	"Options.Rule":            "--rule",
+	"Options.Iterations":      "--iterations",
+	"Options.Keep":            "--keep",
+	"Options.WarmStart":       "--warm-start",
+	"Options.Solver":          "--solver",
+	"Folds.Count":             "--folds",
+	"Folds.IDs":               "--fold-ids",
+	"Resources.Memory":        "--memory",
+	"Resources.Workers":       "--workers",
+	"Input.Format":            "--format",
+	"Input.IndexBase":         "--index-base",
+	"Input.Encoding":          "--encoding",
+	"Input.Delimiter":         "--delimiter",
+	"Input.Decimal":           "--decimal",
+	"Input.Header":            "--header",
+	"Input.RowLabels":         "--row-labels",
+	"Input.Ignore":            "--ignore",
+	"IngestOptions.Features":  "--features",
+	"IngestOptions.Normalize": "--normalize",
+	"IngestOptions.Weighting": "--weighting",
+	"IngestOptions.Vocab":     "--vocab",
+	"IngestOptions.RowNames":  "--row-names",
+	"IngestOptions.Response":  "--response",
+}
+
+// phraseOf gives the commands' words for what is not simply a field.
+var phraseOf = map[string]string{
+	"WriterOptions.Mode=Append":   "--append",
+	"WriterOptions.Mode=Replace":  "--force",
+	"Targets.Pick":                "--select",
+	"dass.Export":                 "--export",
+	"dass.Explain":                "--explain FEATURES",
+	"a file for dass.ReadTargets": "a TARGETS file",
+	"to dass.ReadTargets":         "as TARGETS",
+}
+
+// flagNames rewrites "Input.Header=yes" as "--header yes".
+func flagNames() *strings.Replacer {
+	words := maps.Clone(phraseOf)
+	for field, flag := range flagOf {
+		words[field] = flag
+		words[field+"="] = flag + " "
+	}
+	// The first match wins, so a name must come before any that it starts with.
+	var pairs []string
+	for _, name := range slices.Backward(slices.Sorted(maps.Keys(words))) {
+		pairs = append(pairs, name, words[name])
+	}
+	return strings.NewReplacer(pairs...)
+}

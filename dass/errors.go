@@ -1,0 +1,97 @@
+package dass
+
+import (
+	"errors"
+
+	"github.com/dass-lasso/dass/colstore"
+	"github.com/dass-lasso/dass/internal/budget"
+	"github.com/dass-lasso/dass/internal/matrix"
+	"github.com/dass-lasso/dass/internal/option"
+)
+
+// ErrOptions is wrapped by errors about options that make no sense together.
+// Each of them is an *OptionError.
+var ErrOptions = errors.New("invalid options")
+
+// ErrDamaged is wrapped by every error that reports a store's file as corrupt.
+// It is colstore.ErrDamaged.
+var ErrDamaged = colstore.ErrDamaged
+
+// An OptionError refuses an option, alone or beside another.
+type OptionError struct {
+	// Field names the option, such as "Options.Ratio" or "Input.Header". For a
+	// function's argument it is the argument's name, such as "targets".
+	Field string
+	Err   error // the whole message
+}
+
+func (e *OptionError) Error() string { return e.Err.Error() }
+
+// Unwrap returns ErrOptions and Err.
+func (e *OptionError) Unwrap() []error { return []error{ErrOptions, e.Err} }
+
+// An InputError is a fault of a file: the input of Ingest or Predict, a file of
+// targets or a side file.
+type InputError struct {
+	Path string // as it was given; "-" is Input.Stdin
+	Line int    // from 1, or 0 if no one line is at fault
+	Err  error  // the whole message, which names the file
+}
+
+func (e *InputError) Error() string { return e.Err.Error() }
+
+// Unwrap returns Err.
+func (e *InputError) Unwrap() error { return e.Err }
+
+// A BudgetError refuses work that does not fit in Resources.Memory.
+type BudgetError struct {
+	// Have is the budget, and Need a larger one to try, in bytes.
+	Have, Need int64
+	// Enough reports that Need is known to cover all of the call's work. Otherwise
+	// it covers the stage that was refused, and a later one may need more.
+	Enough bool
+	Err    error // the whole message
+}
+
+func (e *BudgetError) Error() string { return e.Err.Error() }
+
+// Unwrap returns Err.
+func (e *BudgetError) Unwrap() error { return e.Err }
+
+// publicError gives an error of the packages below the type that callers can name.
+// Every exported function that may meet one returns its error through here.
+func publicError(err error) error {
+	if errors.As(err, new(*OptionError)) || errors.As(err, new(*BudgetError)) || errors.As(err, new(*InputError)) {
+		return err
+	}
+	if refusal, ok := errors.AsType[*option.Error](err); ok {
+		return &OptionError{Field: refusal.Field, Err: err}
+	}
+	if small, ok := errors.AsType[*budget.TooSmall](err); ok {
+		return &BudgetError{Have: small.Have, Need: small.Need, Enough: small.Enough, Err: err}
+	}
+	if fault, ok := errors.AsType[*matrix.FileError](err); ok {
+		return &InputError{Path: fault.Path, Line: fault.Line, Err: err}
+	}
+	return err
+}
+
+// refuse returns an OptionError.
+func refuse(field, format string, args ...any) error {
+	return publicError(option.Refuse(field, format, args...))
+}
+
+// require is refuse, unless ok.
+func require(ok bool, field, format string, args ...any) error {
+	if ok {
+		return nil
+	}
+	return refuse(field, format, args...)
+}
+
+// A badTarget is a fault of one target, which leaves the others alone.
+type badTarget struct{ error }
+
+func (e badTarget) Unwrap() error { return e.error }
+
+func badTargetf(format string, args ...any) error { return badTarget{option.Errorf(format, args...)} }
