@@ -4,19 +4,13 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
-	"math"
-	"os"
 	"slices"
 
 	"github.com/dass-lasso/dass/colstore"
+	"github.com/dass-lasso/dass/dass/internal/dataset"
 	"github.com/dass-lasso/dass/internal/budget"
-	"github.com/dass-lasso/dass/internal/extsort"
-	"github.com/dass-lasso/dass/internal/kernel"
 	"github.com/dass-lasso/dass/internal/loss"
-	"github.com/dass-lasso/dass/internal/matrix"
-	"github.com/dass-lasso/dass/internal/option"
 )
 
 // A Prediction is a model's output for one new row.
@@ -62,200 +56,50 @@ func Predict(ctx context.Context, result Result, path string, in Input, res Reso
 	if err := cmp.Or(res.resolve(), result.canPredict()); err != nil {
 		return nil, err
 	}
-	notes, err = predictFile(ctx, result, path, in, res, emit)
-	return notes, budget.Complete(err, func() (int64, error) { return PredictBudget(ctx, &result, path, in, res) })
+	notes, err = dataset.Predict(ctx, result.linearModel(), path, dataset.Input(in), res.forFiles(), func(row int, name string, values []float64) error {
+		return emit(result.Model.prediction(row, name, values))
+	})
+	err = budget.Complete(err, func() (int64, error) { return PredictBudget(ctx, &result, path, in, res) })
+	return notes, publicError(err)
 }
 
-// predictingBytes returns the memory for a result, and for finding its coefficients
-// by name and by place.
-func (r *Result) predictingBytes() int64 { return 3 * r.bytes() }
-
-// perNewValue is the live memory for each value of a new row: 27 bytes while its
-// slices grow, in the 70% that the sorter and the names leave.
-const perNewValue = 40
-
-func predictFile(ctx context.Context, result Result, path string, in Input, res Resources, emit func(Prediction) error) ([]string, error) {
-	model := &result.Model
-	live := budget.Live(res.Memory) - result.predictingBytes()
-	opt, err := in.options(&res, max(live/readerShare, leastReader))
-	if err != nil {
-		return nil, err
+// PredictBudget returns a value of Resources.Memory in which Predict is not refused.
+// For a nil result, it allows for either layout of the file, and leaves out the
+// result's own memory. It reads the file through in a few MiB, and fails on a pipe.
+func PredictBudget(ctx context.Context, result *Result, path string, in Input, res Resources) (int64, error) {
+	if err := res.resolve(); err != nil {
+		return 0, err
 	}
-	// The least for reading has room for a small model.
-	if err := budget.Require(res.Memory, leastReader+result.predictingBytes(), "this model"); err != nil {
-		return nil, err
-	}
-	follow(&opt, model.Source, !result.named())
-	var p predictor
-	defer func() { _ = p.close() }() // a scratch file
-	var rows nameList
-	load := func() error {
-		p, rows = predictor{sheaf: sheaf{path: path, byRows: !model.Source.FeaturesAreRows}, result: &result}, nameList{limit: live / 8}
-		sink := matrix.Sink{RowName: rows.add, ColName: p.matchName()}
-		if !p.byRows {
-			sink.RowName, sink.ColName = sink.ColName, sink.RowName
-		}
-		return p.read(ctx, opt, live/3, sink)
-	}
-	err = load()
-	if info, _ := os.Stat(path); err != nil && info != nil && info.Mode().IsRegular() && p.byRows && result.named() && p.close() == nil {
-		// The fault may be in a column that the model does not use.
-		opt.Only = result.uses()
-		err = load()
-	}
-	if err != nil {
-		return nil, err
-	}
-	if result.TargetNorm != 0 {
-		p.info.Notes = append(p.info.Notes, option.Sprintf("the store's IngestOptions.Normalize divided the target by %.9g; multiply by that for its original scale", result.TargetNorm))
-	}
-	if p.isOneVector(model.Features) {
-		if err := p.turn(&rows); err != nil {
-			return nil, err
-		}
-	}
-	if err := cmp.Or(p.checkCounts(model.Weighting), p.match()); err != nil {
-		return nil, err
-	}
-	if rows.dropped() {
-		p.info.Notes = append(p.info.Notes, "the rows' names do not fit in the memory budget, and were left out")
-	}
-	count, _ := p.shape()
-	p.maxLen = int(live / perNewValue)
-	for i := range count {
-		prediction, err := p.predict(i)
-		if errors.Is(err, extsort.ErrTooLong) {
-			err = budget.Require(res.Memory, budget.Live(res.Memory)+1, fmt.Sprintf("row %d of %s", i+1, path))
-		}
-		if i < rows.len() {
-			prediction.Name = string(rows.at(i))
-		}
-		if err == nil {
-			err = emit(prediction)
-		}
-		if err != nil {
-			return nil, err
-		}
-	}
-	return p.info.Notes, nil
+	need, err := dataset.PredictBudget(ctx, result.linearModel(), path, dataset.Input(in), res.forFiles())
+	return need, publicError(err)
 }
 
-// named reports whether every coefficient has a name.
-func (r *Result) named() bool {
-	return !slices.ContainsFunc(r.Coefficients, func(c Coefficient) bool { return c.Name == "" })
-}
-
-// uses returns a function that reports whether a coefficient has this name.
-func (r *Result) uses() func(name string) bool {
-	names := map[string]bool{}
-	for _, c := range r.Coefficients {
-		names[c.Name] = true
-	}
-	return func(name string) bool { return names[name] }
-}
-
-type predictor struct {
-	sheaf
-	result *Result
-	// at gives the coefficient for a place in a vector of the file.
-	at     map[uint32]*Coefficient
-	named  int // how many names the file has
-	repeat string
-	single []float64 // the only row, once turned
-}
-
-// matchName returns the function that takes the file's feature names.
-func (p *predictor) matchName() func(string) error {
-	wanted := map[string][]*Coefficient{}
-	for i := range p.result.Coefficients {
-		c := &p.result.Coefficients[i]
-		wanted[c.Name] = append(wanted[c.Name], c)
-	}
-	p.at = map[uint32]*Coefficient{}
-	seen := map[string]bool{}
-	return func(name string) error {
-		if matches := wanted[name]; name != "" && matches != nil {
-			if p.at[uint32(p.named)] = matches[0]; seen[name] || len(matches) > 1 {
-				p.repeat = name
-			}
-			seen[name] = true
-		}
-		p.named++
+// linearModel returns the result as a predictor that shares its storage, or nil for nil.
+func (r *Result) linearModel() *dataset.Model {
+	if r == nil {
 		return nil
 	}
-}
-
-// turn takes the file for one new row that was saved along the other axis, where
-// the names are then the features'.
-func (p *predictor) turn(names *nameList) (err error) {
-	if p.single, err = p.oneVector(); err != nil {
-		return err
-	}
-	p.named, p.repeat, p.byRows = 0, "", !p.byRows
-	match := p.matchName()
-	for i := 0; i < names.len() && err == nil; i++ {
-		err = match(string(names.at(i)))
-	}
-	*names = nameList{}
-	return err
-}
-
-// match settles which of the file's places each coefficient belongs to.
-func (p *predictor) match() error {
-	coefficients, features := p.result.Coefficients, p.result.Model.Features
-	elements := p.elements()
-	unnamed := !p.result.named()
-	text := p.info.Format == matrix.Text && p.byRows
-	switch {
-	case text && unnamed:
-		return fmt.Errorf("%s was read as text, but the model's features have no names to match its words with", p.path)
-	case text: // a word that is absent has a count of 0
-		return nil
-	case p.named > 0 && !unnamed && p.repeat == "":
-		found := map[*Coefficient]bool{}
-		for _, c := range p.at {
-			found[c] = true
-		}
-		for i := range coefficients {
-			if !found[&coefficients[i]] {
-				return fmt.Errorf("%s has no %s named %.60q, which the model needs; add it, or remove the names to match by position", p.path, elements[:len(elements)-1], coefficients[i].Name)
+	coefficients := func(yield func(*dataset.Coefficient) bool) {
+		for i := range r.Coefficients {
+			if !yield((*dataset.Coefficient)(&r.Coefficients[i])) {
+				return
 			}
 		}
-		return nil
-	case p.info.Open && p.byRows && p.info.Cols > features:
-		p.info.Notes = append(p.info.Notes, fmt.Sprintf("%s has columns beyond the model's %d features, which have no weight", p.path, features))
-	case !p.fitsLength(features):
-		return p.wrongLength(option.Sprintf("without names should have %d %s, one for each of the model's features; Input.Ignore skips others", features, elements))
-	case p.repeat != "":
-		p.info.Notes = append(p.info.Notes, fmt.Sprintf("the name %.60q is not unique, so features were matched by position", p.repeat))
 	}
-	clear(p.at)
-	for i := range coefficients {
-		p.at[uint32(coefficients[i].Feature)] = &coefficients[i]
+	return &dataset.Model{
+		Layout: r.Model.Layout, Features: r.Model.Features, Intercept: r.Intercept, Coefficients: coefficients,
+		TargetNorm: r.TargetNorm, Bytes: r.bytes(),
 	}
-	return nil
 }
 
-func (p *predictor) predict(row int) (Prediction, error) {
-	model := &p.result.Model
-	out := Prediction{Row: row, Values: slices.Clone(p.result.Intercept), model: model}
-	x, err := colstore.Column{F64: p.single}, error(nil)
-	if p.single == nil {
-		x.Index, x.F64, err = p.vector(row)
+// prediction applies the loss's link to a row's linear predictors.
+func (d *Description) prediction(row int, name string, values []float64) Prediction {
+	p := Prediction{Row: row, Name: name, Values: values, model: d}
+	if l := loss.OrDefault(d.Loss); l.Classifies() {
+		p.Probabilities = l.Probabilities(values)
+		p.Class = d.Classes[slices.Index(p.Probabilities, slices.Max(p.Probabilities))]
 	}
-	for k, v := range x.F64 {
-		if c := p.at[uint32(x.Row(k))]; c != nil {
-			kernel.Axpy(c.Scale*model.Weighting.Apply(v), c.Values, out.Values)
-		}
-	}
-	if err == nil && math.IsNaN(kernel.Sum(out.Values)*0) {
-		err = fmt.Errorf("%s: the prediction for row %d overflows", p.path, row+1)
-	}
-	if l := loss.OrDefault(model.Loss); err == nil && l.Classifies() {
-		out.Probabilities = l.Probabilities(out.Values)
-		out.Class = model.Classes[slices.Index(out.Probabilities, slices.Max(out.Probabilities))]
-	}
-	return out, err
+	return p
 }
 
 func (r *Result) canPredict() error {
@@ -277,4 +121,15 @@ func (d *Description) hasOutputs(outputs int) bool {
 		return outputs > 0
 	}
 	return classes >= 2 && classes <= l.MostClasses && outputs == l.Outputs(classes)
+}
+
+// checkCoefficients returns an error unless each is of one of the model's features,
+// and has a value for each output.
+func (r *Result) checkCoefficients() error {
+	for _, c := range r.Coefficients {
+		if c.Feature < 0 || c.Feature >= r.Model.Features || len(c.Values) != len(r.Intercept) {
+			return fmt.Errorf("the coefficient of feature %d does not fit the result's model", c.Feature+1)
+		}
+	}
+	return nil
 }

@@ -5,6 +5,7 @@ import (
 	"runtime"
 	"runtime/debug"
 
+	"github.com/dass-lasso/dass/dass/internal/dataset"
 	"github.com/dass-lasso/dass/internal/budget"
 )
 
@@ -51,6 +52,11 @@ func (r *Resources) resolve() error {
 	return nil
 }
 
+// forFiles returns what reading a file may use, once r is resolved.
+func (r *Resources) forFiles() dataset.Resources {
+	return dataset.Resources{Memory: r.Memory, Workers: r.Workers, TempDir: r.TempDir, Progress: r.Progress}
+}
+
 // LimitProcess fills in the defaults of r, and holds the whole process to them:
 // it sets the runtime's memory limit and the number of threads that run Go code.
 // A program that does nothing else should call it first.
@@ -61,7 +67,7 @@ func (r *Resources) LimitProcess() error {
 	memory := r.Memory
 	if budget.Live(memory) == 0 {
 		// No job will start, and finding a budget that would do must not crawl.
-		memory = budget.For(leastReading)
+		memory = budget.For(dataset.LeastReading)
 	}
 	debug.SetMemoryLimit(budget.RuntimeLimit(memory))
 	if r.Workers < runtime.GOMAXPROCS(0) {

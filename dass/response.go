@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/dass-lasso/dass/dass/internal/dataset"
 	"github.com/dass-lasso/dass/internal/kernel"
 	"github.com/dass-lasso/dass/internal/loss"
 	"github.com/dass-lasso/dass/solve"
@@ -94,20 +95,12 @@ func newResponse(t *Target, m *Model, rows int, weights []float64) (*response, e
 	return r, r.setValues(t, m)
 }
 
-func responseValue(row int, text string) (float64, error) {
-	v, err := strconv.ParseFloat(text, 64)
-	if err != nil || !(math.Abs(v) <= loss.MostValue) {
-		return 0, badTargetf("the response in row %d is %.40q, which is not a number; for classes use %s", row+1, text, loss.Options((*loss.Loss).Classifies))
-	}
-	return v, nil
-}
-
 func (r *response) setValues(t *Target, m *Model) error {
 	model, values := r.model, t.Values
 	for i := 0; t.Values == nil && i < len(t.Labels); i++ {
-		v, err := responseValue(i, t.Labels[i])
+		v, err := dataset.ParseResponse(i, t.Labels[i])
 		if err != nil {
-			return err
+			return badTarget{err}
 		}
 		values = append(values, v)
 	}

@@ -251,3 +251,33 @@ func (r *run) status(c solve.Certificate) Status {
 	}
 	return Stalled
 }
+
+// startingPoint returns a copy of all that restore reads, or nil for nil.
+func (r *Result) startingPoint() *Result {
+	if r == nil {
+		return nil
+	}
+	point := &Result{Lambda: r.Lambda, Status: r.Status, Steps: slices.Clone(r.Steps), Coefficients: make([]Coefficient, len(r.Coefficients))}
+	for i, c := range r.Coefficients {
+		point.Coefficients[i] = Coefficient{Feature: c.Feature, Values: slices.Clone(c.Values)}
+	}
+	return point
+}
+
+// detached returns a copy of the description that shares no storage with the
+// store, or with other results.
+func (d Description) detached() Description {
+	d.Classes, d.Source.Ignore = slices.Clone(d.Classes), slices.Clone(d.Source.Ignore)
+	return d
+}
+func (r *Result) finite() bool {
+	bad := func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }
+	for _, c := range r.Coefficients {
+		for _, v := range c.Values {
+			if bad(v) {
+				return false
+			}
+		}
+	}
+	return !bad(r.Lambda)
+}

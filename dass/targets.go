@@ -2,14 +2,14 @@ package dass
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
-	"hash/crc32"
 	"slices"
 
 	"github.com/dass-lasso/dass/colstore"
+	"github.com/dass-lasso/dass/dass/internal/dataset"
 	"github.com/dass-lasso/dass/internal/budget"
-	"github.com/dass-lasso/dass/internal/loss"
 	"github.com/dass-lasso/dass/solve"
 )
 
@@ -195,36 +195,32 @@ func (t *Targets) forModel(opt *Options, info colstore.Info) (*Targets, error) {
 	return one, nil
 }
 
+// ReadTargets reads a file of targets, laid out like the store's input, for a
+// job with these options. They get the store's weighting and normalisation,
+// if the loss is the squared one. They wait in a scratch file until closed.
+func ReadTargets(ctx context.Context, store *colstore.Store, path string, in Input, opt Options) (*Targets, error) {
+	if err := cmp.Or(checkStore(store), opt.Resources.resolve()); err != nil {
+		return nil, err
+	}
+	read, err := dataset.ReadTargets(ctx, store, path, opt.loss(), dataset.Input(in), opt.forFiles())
+	if err != nil {
+		return nil, publicError(err)
+	}
+	return fromDataset(read), nil
+}
+
 // Explain returns every feature of the store as a target, left out of the
 // dictionary. Pick chooses among them.
 func Explain(store *colstore.Store) *Targets {
 	if err := checkStore(store); err != nil {
 		return &Targets{err: err}
 	}
-	info, reader := store.Info(), store.NewReader()
-	t := numbered(info.Features, func(j int) (Target, error) {
-		chunk, err := reader.Chunk(store.ChunkOf(j))
-		if err != nil {
-			return Target{}, err
-		}
-		column, err := chunk.Column(j - chunk.First)
-		if err != nil {
-			return Target{}, err
-		}
-		target := Target{Values: make([]float64, info.Rows), Exclude: []int{j}}
-		column.AddTo(target.Values, 1)
-		names, err := store.Names([]int{j})
-		if err == nil {
-			target.Name = names[0]
-		}
+	features := fromDataset(dataset.Features(store))
+	return features.ownView(features.count, func(j int) (Target, error) {
+		target, err := features.at(j)
+		target.Exclude = []int{j}
 		return target, err
 	})
-	t.memory = explainingBytes(info)
-	return t
-}
-
-func explainingBytes(info colstore.Info) int64 {
-	return 4*int64(info.LargestChunk) + 12*int64(info.Longest)
 }
 
 // Response returns the response that was stored with the features, for a job
@@ -238,30 +234,25 @@ func Response(store *colstore.Store, opt Options) (*Targets, error) {
 		return nil, refuse("store", "%s has no response; give a file for dass.ReadTargets, or dass.Explain, or ingest a table with IngestOptions.Response", store.Path())
 	}
 	opt.Loss, opt.L1Ratio = cmp.Or(opt.Loss, solve.Squared), cmp.Or(opt.L1Ratio, 1)
-	perRow := int64(perLabel)
-	if !opt.loss().Classifies() {
-		perRow = 8
-	}
 	if err := cmp.Or(opt.Resources.resolve(), opt.check(info.Rows, info.Features)); err != nil {
 		return nil, err
 	}
-	if err := fitsAtAll(&opt, info, 1, perRow*int64(info.Rows)); err != nil {
-		return nil, err
+	if err := fitsAtAll(&opt, info, 1, dataset.ResponseBytes(info.Rows, opt.loss())); err != nil {
+		return nil, publicError(err)
 	}
-	if opt.loss().Classifies() {
-		labels := labelList{labels: make([]string, 0, info.Rows)}
-		err := store.Response(labels.add)
-		return labels.targets(info.Source.Response), err
-	}
-	values := make([]float64, 0, info.Rows)
-	err := store.Response(func(text string) error {
-		v, err := responseValue(len(values), text)
-		values = append(values, v)
-		return err
+	read, err := dataset.Response(store, opt.loss())
+	return fromDataset(read), publicError(err)
+}
+
+// fromDataset numbers targets that come from a file or a store.
+func fromDataset(read *dataset.Targets) *Targets {
+	t := numbered(read.Count, func(i int) (Target, error) {
+		target, err := read.At(i)
+		return Target{Name: target.Name, Values: target.Values, Labels: target.Labels, norm: target.Norm, err: target.Err}, publicError(err)
 	})
-	t := NewTargets(Target{Name: info.Source.Response, Values: values})
-	t.memory = perRow * int64(info.Rows)
-	return t, err
+	t.Notes, t.Digest, t.close = read.Notes, read.Digest, read.Close
+	t.footprint = footprint{memory: read.Memory, growth: read.Growth}
+	return t
 }
 
 // fitsAtAll plans a job before its targets are read, which takes held bytes too.
@@ -274,34 +265,35 @@ func fitsAtAll(opt *Options, info colstore.Info, outputs int, held int64) error 
 	return err
 }
 
-// perLabel is a label's place in a list that grows.
-const perLabel = stringHeader * 5 / 4
-
-// A labelList collects labels, sharing the storage of those that repeat.
-type labelList struct {
-	labels []string
-	known  map[string]string
-	bytes  int64
-}
-
-func (l *labelList) add(label string) error {
-	if shared, ok := l.known[label]; ok {
-		label = shared
-	} else if l.bytes += int64(len(label) + 8); len(l.known) <= loss.MaxClasses {
-		if l.known == nil {
-			l.known = map[string]string{}
-		}
-		l.known[label] = label
-	}
-	l.labels, l.bytes = append(l.labels, label), l.bytes+16
-	return nil
-}
-
-func (l *labelList) targets(name string) *Targets {
-	t := NewTargets(Target{Name: name, Labels: slices.Clip(l.labels)})
-	t.memory = l.bytes * 5 / 4
-	for _, label := range l.labels {
-		t.Digest = mix(t.Digest ^ uint64(crc32.ChecksumIEEE([]byte(label))))
-	}
+// detached returns a copy of the target that shares no storage with it.
+func (t Target) detached() Target {
+	t.Values, t.Labels, t.Exclude = slices.Clone(t.Values), slices.Clone(t.Labels), slices.Clone(t.Exclude)
+	t.Resume = t.Resume.startingPoint()
 	return t
+}
+
+func (t *Targets) check() error {
+	switch {
+	case t == nil:
+		return errNoTargets
+	case t.count < 0:
+		return fmt.Errorf("the number of targets is %d, and must not be negative", t.count)
+	}
+	return t.err
+}
+
+// check returns what is wrong with the target apart from its values, as a badTarget.
+func (t *Target) check(features int) error {
+	for _, j := range t.Exclude {
+		if j < 0 || j >= features {
+			return badTargetf("its Exclude has %d, and the features are numbered from 0 to %d", j, features-1)
+		}
+	}
+	if t.Solved < 0 {
+		return badTargetf("its Solved is %d, and must not be negative", t.Solved)
+	}
+	if t.Resume != nil && !t.Resume.finite() {
+		return badTargetf("the result to resume from has a λ or a coefficient that is not a finite number")
+	}
+	return nil
 }

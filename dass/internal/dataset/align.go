@@ -1,7 +1,6 @@
-package dass
+package dataset
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -11,56 +10,33 @@ import (
 	"github.com/dass-lasso/dass/internal/option"
 )
 
-// An Axis is what a file has an item for each of, such as a store's rows.
+// An Axis is what a file has an item for each of. It converts from dass.Axis.
 type Axis struct {
-	Len int
-	// Names, if not nil, visits the names in order. A file that has the same
-	// names beside its items may have them in any order.
+	Len   int
 	Names func(visit func(name string) error) error
 }
 
 // RowsOf returns the axis of a store's rows.
 func RowsOf(store *colstore.Store) Axis {
-	if err := checkStore(store); err != nil {
-		return failingAxis(err)
+	axis := Axis{Len: store.Info().Rows}
+	if store.Info().HasRowNames {
+		axis.Names = store.RowNames
 	}
-	if info := store.Info(); !info.HasRowNames {
-		return Axis{Len: info.Rows}
-	}
-	return Axis{store.Info().Rows, store.RowNames}
+	return axis
 }
 
 // FeaturesOf returns the axis of a store's features.
 func FeaturesOf(store *colstore.Store) Axis {
-	if err := checkStore(store); err != nil {
-		return failingAxis(err)
+	axis := Axis{Len: store.Info().Features}
+	if store.Info().HasNames {
+		axis.Names = store.FeatureNames
 	}
-	if info := store.Info(); !info.HasNames {
-		return Axis{Len: info.Features}
-	}
-	return Axis{store.Info().Features, store.FeatureNames}
+	return axis
 }
 
-// failingAxis returns an axis that check refuses with err.
-func failingAxis(err error) Axis {
-	return Axis{Len: -1, Names: func(func(string) error) error { return err }}
-}
-
-func (a Axis) check() error {
-	if a.Len >= 0 {
-		return nil
-	}
-	if a.Names != nil {
-		if err := a.Names(func(string) error { return nil }); err != nil {
-			return err
-		}
-	}
-	return fmt.Errorf("the axis has the length %d, which must not be negative", a.Len)
-}
-
-// lineUp returns the place on the axis of each of a file's named items, or nil if
+// matchNames returns the place on the axis of each of a file's named items, or nil if
 // they go by position. Names that agree only in part settle nothing, and are an error.
-func (a Axis) lineUp(path string, names *nameList) (places []uint32, notes []string, err error) {
+func (a Axis) matchNames(path string, names *nameList) (places []uint32, notes []string, err error) {
 	if a.Names == nil || names.len() == 0 {
 		return nil, nil, nil
 	}
@@ -75,7 +51,7 @@ func (a Axis) lineUp(path string, names *nameList) (places []uint32, notes []str
 	case unknown == 0:
 		return places, []string{fmt.Sprintf("%s has the store's names in another order, and was matched by name", path)}, nil
 	case unknown < names.len():
-		return nil, nil, fmt.Errorf("%s has the name %.60q, which the store lacks, among others that it has; correct it, or remove all names to go by position",
+		return nil, nil, fileErrorf(path, "%s has the name %.60q, which the store lacks, among others that it has; correct it, or remove all names to go by position",
 			path, names.at(slices.Index(places, nowhere)))
 	}
 	return nil, []string{fmt.Sprintf("the names in %s are not the store's, so it was matched by position", path)}, nil
@@ -92,36 +68,37 @@ func arrange[T any](items []T, places []uint32) {
 
 // align lines the elements of a file's vectors up with a store's rows. It returns
 // how many of a text's words the store lacks, and what it guessed.
-func (s *sheaf) align(store *colstore.Store, names *nameList) (unknown int, notes []string, err error) {
+func (s *vectorFile) align(store *colstore.Store, names *nameList) (unknown int, notes []string, err error) {
 	rows := RowsOf(store)
 	if s.info.Format == matrix.Text && s.byRows {
 		if rows.Names == nil {
-			return 0, nil, option.Errorf("%s was read as text, but the store has no vocabulary to look its words up in; if it is not text, give Input.Format", s.path)
+			return 0, nil, fileErrorf(s.path, "%s was read as text, but the store has no vocabulary to look its words up in; if it is not text, give Input.Format", s.path)
 		}
 		s.remap, unknown, err = names.placesOn(rows)
 		return unknown, nil, err
 	}
-	if s.remap, notes, err = rows.lineUp(s.path, names); err == nil && !s.fitsLength(rows.Len) {
+	s.remap, notes, err = rows.matchNames(s.path, names)
+	if err == nil && !s.fitsLength(rows.Len) {
 		err = s.wrongLength(fmt.Sprintf("should have %d %s, as the store's input had", rows.Len, s.elements()))
 	}
 	return 0, notes, err
 }
 
 // fitsLength reports whether the vectors have this length, or may have.
-func (s *sheaf) fitsLength(want int) bool {
+func (s *vectorFile) fitsLength(want int) bool {
 	_, length := s.shape()
 	return length == want || length < want && s.byRows && s.info.Open
 }
 
 // isOneVector reports whether the file is a single vector of this length, saved
 // along the other axis.
-func (s *sheaf) isOneVector(want int) bool {
+func (s *vectorFile) isOneVector(want int) bool {
 	count, length := s.shape()
 	return length == 1 && count == want && want > 1 && !s.info.Open && s.info.Format != matrix.Text
 }
 
 // oneVector returns that vector's values.
-func (s *sheaf) oneVector() ([]float64, error) {
+func (s *vectorFile) oneVector() ([]float64, error) {
 	count, _ := s.shape()
 	values := make([]float64, count)
 	for i := range values {
@@ -136,12 +113,12 @@ func (s *sheaf) oneVector() ([]float64, error) {
 
 // wrongLength returns the error for a file of the wrong shape, with the guesses
 // that may have caused it.
-func (s *sheaf) wrongLength(expected string) error {
+func (s *vectorFile) wrongLength(expected string) error {
 	message := fmt.Sprintf("%s is %d × %d (rows × columns), and %s", s.path, s.info.Rows, s.info.Cols, expected)
 	if len(s.info.Notes) == 0 && s.info.Format == matrix.CSV {
 		message += option.Text("; Input.Header and Input.RowLabels say whether it starts with names")
 	} else if len(s.info.Notes) > 0 {
 		message += "; in reading it, dass " + strings.Join(s.info.Notes, "; and ")
 	}
-	return errors.New(message)
+	return fileErrorf(s.path, "%s", message)
 }

@@ -1,4 +1,4 @@
-package dass
+package dataset
 
 import (
 	"bytes"
@@ -49,7 +49,7 @@ func (l *nameList) fits(memory int64, path string) error {
 	case !l.dropped():
 		return nil
 	case l.size > mostNameBytes:
-		return fmt.Errorf("the names in %s take more than %s; remove them to go by position", path, budget.Format(mostNameBytes))
+		return fileErrorf(path, "the names in %s take more than %s; remove them to go by position", path, budget.Format(mostNameBytes))
 	}
 	need := float64(budget.Live(memory)) * float64(l.size) / float64(max(l.limit, 1))
 	return &budget.TooSmall{Have: memory, Need: budget.For(int64(need) + 1), What: "the names in " + path}

@@ -1,4 +1,4 @@
-package dass
+package dataset
 
 import (
 	"context"
@@ -14,26 +14,27 @@ import (
 // This file measures files in a few MiB, whatever their size. Where an exact count
 // would take more, it gives an upper bound.
 
-// A crowding bounds how often the commonest of many keys occurs. Keys share
+// A repeatCounter bounds how often the commonest of many keys occurs. Keys share
 // counters, which can only raise the bound.
-type crowding []uint32
+type repeatCounter []uint32
 
-// crowdingCounters take 512 KiB, and add a thousand to the bound for 130 M keys.
-const crowdingCounters = 1 << 17
+// repeatCounters take 512 KiB, and add a thousand to the bound for 130 M keys.
+const repeatCounters = 1 << 17
 
-func newCrowding() crowding { return make(crowding, crowdingCounters) }
+func newRepeatCounter() repeatCounter { return make(repeatCounter, repeatCounters) }
 
-func (c crowding) add(key uint64) {
-	if counter := &c[key%crowdingCounters]; *counter < matrix.MaxDimension {
+func (c repeatCounter) add(key uint64) {
+	counter := &c[key%repeatCounters]
+	if *counter < matrix.MaxDimension {
 		*counter++
 	}
 }
 
-func (c crowding) most() int { return int(slices.Max(c)) }
+func (c repeatCounter) most() int { return int(slices.Max(c)) }
 
-// A variety bounds how many distinct keys there are. Once its set is full, it takes
+// A distinctCounter bounds how many distinct keys there are. Once its set is full, it takes
 // any other key for a new one, unless it repeats the last.
-type variety struct {
+type distinctCounter struct {
 	seen  map[uint64]struct{}
 	last  uint64
 	count int
@@ -43,7 +44,7 @@ type variety struct {
 const mostSeen = 1 << 15
 
 // add reports whether the key counts as new.
-func (v *variety) add(key uint64) bool {
+func (v *distinctCounter) add(key uint64) bool {
 	if _, known := v.seen[key]; known || v.count > 0 && key == v.last {
 		return false
 	}
@@ -58,20 +59,20 @@ func (v *variety) add(key uint64) bool {
 	return true
 }
 
-// A listCensus measures a list of names, such as labels or groups.
-type listCensus struct {
+// A listStats measures a list of names, such as labels or groups.
+type listStats struct {
 	seed     maphash.Seed
-	distinct variety
-	repeats  crowding
+	distinct distinctCounter
+	repeats  repeatCounter
 	text     int64    // the bytes of the distinct names
 	keys     nameList // beside the items
 }
 
-func newListCensus() *listCensus {
-	return &listCensus{seed: maphash.MakeSeed(), repeats: newCrowding()}
+func newListStats() *listStats {
+	return &listStats{seed: maphash.MakeSeed(), repeats: newRepeatCounter()}
 }
 
-func (c *listCensus) add(name string) error {
+func (c *listStats) add(name string) error {
 	key := maphash.String(c.seed, name)
 	if c.distinct.add(key) {
 		c.text += int64(len(name))
@@ -80,16 +81,16 @@ func (c *listCensus) add(name string) error {
 	return nil
 }
 
-// A matrixCensus measures a matrix file. Its name lists only count.
-type matrixCensus struct {
-	sheaf
+// A matrixStats measures a matrix file. Its name lists only count.
+type matrixStats struct {
+	vectorFile
 	rowNames, colNames nameList
-	inRow, inCol       crowding
+	inRow, inCol       repeatCounter
 }
 
 // read hands sink's Start and Entries what they would get from the file.
-func (c *matrixCensus) read(ctx context.Context, opt matrix.Options, sink matrix.Sink) (err error) {
-	c.entries, c.rowNames, c.colNames, c.inRow, c.inCol = 0, nameList{}, nameList{}, newCrowding(), newCrowding()
+func (c *matrixStats) read(ctx context.Context, opt matrix.Options, sink matrix.Sink) (err error) {
+	c.entries, c.rowNames, c.colNames, c.inRow, c.inCol = 0, nameList{}, nameList{}, newRepeatCounter(), newRepeatCounter()
 	opt.NonFinite = func(int, int, error) error { return nil }
 	counting := matrix.Sink{Start: sink.Start, RowName: c.rowNames.add, ColName: c.colNames.add}
 	counting.Entries = func(entries []matrix.Entry) error {
@@ -108,7 +109,7 @@ func (c *matrixCensus) read(ctx context.Context, opt matrix.Options, sink matrix
 }
 
 // longest bounds the entries of one vector.
-func (c *matrixCensus) longest() int64 {
+func (c *matrixStats) longest() int64 {
 	if c.byRows {
 		return int64(min(c.inRow.most(), c.info.Cols))
 	}
@@ -116,7 +117,7 @@ func (c *matrixCensus) longest() int64 {
 }
 
 // names returns the memory for the names of the vectors, and of their elements.
-func (c *matrixCensus) names() (vectors, elements int64) {
+func (c *matrixStats) names() (vectors, elements int64) {
 	if c.byRows {
 		return c.rowNames.size, c.colNames.size
 	}

@@ -1,4 +1,4 @@
-package dass
+package dataset
 
 import (
 	"cmp"
@@ -8,10 +8,8 @@ import (
 	"github.com/dass-lasso/dass/internal/matrix"
 )
 
-// A ListReader reads side files: labels, groups, folds, weights and the like,
-// with an item for each row or feature.
+// A ListReader reads side files, which have an item for each place on an axis.
 type ListReader struct {
-	// Input's Encoding, Decimal, Delimiter, Header and Stdin apply.
 	Input
 	Resources
 	// Notes gathers what was guessed.
@@ -22,6 +20,8 @@ const (
 	// The reader, and the names beside the items, each get one part in listShare of
 	// the live memory.
 	listShare = 4
+	// perItem is the number of an item's category.
+	perItem = 8
 	// perNumber is a number in a list that grows.
 	perNumber = 16
 	// perCategory is a distinct name in a map and in a list, apart from its text.
@@ -31,12 +31,9 @@ const (
 // read has the items of a file read, and returns their places on the axis, or nil
 // if they are in order. Each item will take itemBytes.
 func (l *ListReader) read(path string, axis Axis, itemBytes int64, items func(matrix.Options) ([]string, error)) ([]uint32, error) {
-	if err := cmp.Or(axis.check(), l.resolve()); err != nil {
-		return nil, err
-	}
 	live := budget.Live(l.Memory)
 	opt, err := l.options(&l.Resources, max(live/listShare, leastReader))
-	if err = cmp.Or(err, budget.Require(l.Memory, leastReading+itemBytes*int64(axis.Len), path)); err != nil {
+	if err = cmp.Or(err, budget.Require(l.Memory, LeastReading+itemBytes*int64(axis.Len), path)); err != nil {
 		return nil, err
 	}
 	keys := nameList{limit: live / listShare}
@@ -47,7 +44,7 @@ func (l *ListReader) read(path string, axis Axis, itemBytes int64, items func(ma
 	if err = cmp.Or(err, keys.fits(l.Memory, path)); err != nil {
 		return nil, err
 	}
-	places, more, err := axis.lineUp(path, &keys)
+	places, more, err := axis.matchNames(path, &keys)
 	for _, note := range notes {
 		l.Notes = append(l.Notes, path+": "+note)
 	}
@@ -69,14 +66,17 @@ func (l *ListReader) Numbers(ctx context.Context, path string, axis Axis) (value
 // distinct ones from 0 in order of first appearance, and returns each place's
 // number, and the names.
 func (l *ListReader) Categories(ctx context.Context, path string, axis Axis) (items []int, names []string, err error) {
-	numbers, held := map[string]int{}, leastReading+8*int64(axis.Len)
-	places, err := l.read(path, axis, 8, func(opt matrix.Options) ([]string, error) {
+	numbers, held := map[string]int{}, LeastReading+perItem*int64(axis.Len)
+	places, err := l.read(path, axis, perItem, func(opt matrix.Options) ([]string, error) {
 		items = make([]int, 0, axis.Len)
 		return matrix.ReadList(ctx, path, opt, axis.Len, func(name string) error {
 			number, known := numbers[name]
 			if !known {
-				number, numbers[name], names = len(names), len(names), append(names, name)
-				if held += int64(len(name) + perCategory); held > budget.Live(l.Memory) {
+				number = len(names)
+				numbers[name] = number
+				names = append(names, name)
+				held += int64(len(name) + perCategory)
+				if held > budget.Live(l.Memory) {
 					return budget.Require(l.Memory, held, "the names in "+path)
 				}
 			}

@@ -1,4 +1,4 @@
-package dass
+package dataset
 
 import (
 	"cmp"
@@ -16,39 +16,32 @@ import (
 	"github.com/dass-lasso/dass/internal/kernel"
 	"github.com/dass-lasso/dass/internal/loss"
 	"github.com/dass-lasso/dass/internal/matrix"
-	"github.com/dass-lasso/dass/internal/option"
 )
 
-// ReadTargets reads a file of targets, laid out like the store's input, for a
-// job with these options. They get the store's weighting and normalisation,
-// unless they are class labels. They wait in a scratch file until closed.
-func ReadTargets(ctx context.Context, store *colstore.Store, path string, in Input, opt Options) (*Targets, error) {
-	if err := cmp.Or(checkStore(store), opt.Resources.resolve()); err != nil {
-		return nil, err
-	}
-	reading, err := in.options(&opt.Resources, max(budget.Live(opt.Memory)/readerShare, leastReader))
+// ReadTargets reads a file of responses for a loss, laid out like the store's input.
+func ReadTargets(ctx context.Context, store *colstore.Store, path string, l *loss.Loss, in Input, res Resources) (*Targets, error) {
+	reading, err := in.options(&res, max(budget.Live(res.Memory)/readerShare, leastReader))
 	if err != nil {
 		return nil, err
 	}
 	source := store.Info().Source
 	followAsTargets(&reading, source)
-	f := &targetFile{sheaf: sheaf{path: path, byRows: source.FeaturesAreRows}, store: store}
+	f := &targetFile{vectorFile: vectorFile{path: path, byRows: source.FeaturesAreRows}, store: store, loss: l}
 	if f.byRows { // a column's number may shift once the file has been read
 		f.wanted = in.Wanted
 	}
-	f.labels = opt.loss().Classifies()
-	var t *Targets
-	if !f.labels || path != "-" {
-		if t, err = f.load(ctx, reading, opt.Memory); err == nil {
+	if !l.Classifies() || path != "-" {
+		t, err := f.load(ctx, reading, res.Memory)
+		if err == nil {
 			return t, nil
 		}
 		_ = f.close() // a scratch file that is no longer wanted
-	}
-	if !f.labels || ctx.Err() != nil {
-		return nil, err
+		if !l.Classifies() || ctx.Err() != nil {
+			return nil, err
+		}
 	}
 	// Labels that are not numbers are a list and not a matrix.
-	return (&ListReader{Input: in, Resources: opt.Resources}).labels(ctx, path, RowsOf(store))
+	return (&ListReader{Input: in, Resources: res}).labels(ctx, path, RowsOf(store))
 }
 
 func followAsTargets(opt *matrix.Options, source colstore.Source) {
@@ -66,18 +59,23 @@ const (
 	mostTargetNames = 16 << 20
 	// More than mostTargetSorting does not sort targets noticeably faster.
 	mostTargetSorting = 8 << 20
+	// Below that, the sorter gets one part in targetSortShare.
+	targetSortShare = 4
+	// Reading back takes mergeBuffers, and perElement for each entry of a vector.
+	mergeBuffers, perElement = 256 << 10, 16
 )
 
 // sortedTargetBytes returns the memory for reading back sorted vectors of a length,
 // apart from names.
 func sortedTargetBytes(sortMemory, entries int64, length int) int64 {
-	return min(sortMemory/2, 12*entries) + 256<<10 + 16*min(entries, int64(length))
+	return min(sortMemory/2, perSorted*entries) + mergeBuffers + perElement*min(entries, int64(length))
 }
 
+// A targetFile is a matrix whose vectors are targets.
 type targetFile struct {
-	sheaf
+	vectorFile
 	store  *colstore.Store
-	labels bool
+	loss   *loss.Loss
 	names  nameList
 	faults map[int]error
 }
@@ -109,7 +107,7 @@ func (f *targetFile) load(ctx context.Context, opt matrix.Options, memory int64)
 		}
 		return nil
 	}
-	sortMemory := min(live/4, mostTargetSorting)
+	sortMemory := min(live/targetSortShare, mostTargetSorting)
 	if err := f.read(ctx, opt, sortMemory, sink); err != nil {
 		return nil, err
 	}
@@ -117,8 +115,10 @@ func (f *targetFile) load(ctx context.Context, opt matrix.Options, memory int64)
 	if f.isOneVector(info.Rows) {
 		return f.transposed(memory)
 	}
-	if err := elements.fits(memory, f.path); err != nil && info.HasRowNames {
-		return nil, err
+	if info.HasRowNames {
+		if err := elements.fits(memory, f.path); err != nil {
+			return nil, err
+		}
 	}
 	unknown, notes, err := f.align(f.store, &elements)
 	if err == nil && f.weighted() {
@@ -130,16 +130,16 @@ func (f *targetFile) load(ctx context.Context, opt matrix.Options, memory int64)
 	if f.names.size > mostTargetNames {
 		f.names = nameList{}
 	}
-	t := numbered(count, f.at)
+	t := &Targets{Count: count, At: f.at}
 	t.Digest = f.digest ^ hashOf(f.remap) ^ uint64(count)
-	t.Notes, t.close = append(f.info.Notes, notes...), f.close
+	t.Notes, t.Close = append(f.info.Notes, notes...), f.close
 	remap := 4 * int64(len(f.remap))
-	t.memory = sortedTargetBytes(sortMemory, f.entries, length) + remap
-	t.growth = sortedTargetBytes(mostTargetSorting, f.entries, length) + remap - t.memory
+	t.Memory = sortedTargetBytes(sortMemory, f.entries, length) + remap
+	t.Growth = sortedTargetBytes(mostTargetSorting, f.entries, length) + remap - t.Memory
 	if f.names.dropped() {
-		t.growth += f.names.size
+		t.Growth += f.names.size
 	} else {
-		t.memory += f.names.size
+		t.Memory += f.names.size
 	}
 	if unknown > 0 {
 		t.Notes = append(t.Notes, fmt.Sprintf("%d of the %d words in %s are not in the store's vocabulary, and were left out", unknown, length, f.path))
@@ -149,14 +149,15 @@ func (f *targetFile) load(ctx context.Context, opt matrix.Options, memory int64)
 
 func (f *targetFile) checkFormat(file matrix.Info) error {
 	// Every word would be a target. Far more likely this is a list of classes.
-	if file.Format == matrix.Text && (f.labels || !f.byRows) {
-		return option.Errorf("%s is text, and a target has a number for each row; for classes use %s", f.path, loss.Options((*loss.Loss).Classifies))
+	if file.Format == matrix.Text && (f.loss.Classifies() || !f.byRows) {
+		return fileErrorf(f.path, "%s is text, and a target has a number for each row; for classes use %s", f.path, loss.Options((*loss.Loss).Classifies))
 	}
 	return nil
 }
 
-// weighted reports whether the targets are documents.
-func (f *targetFile) weighted() bool { return f.byRows && !f.labels }
+// weighted reports whether the targets are documents, and the loss lets them be
+// weighted as the store's were.
+func (f *targetFile) weighted() bool { return f.byRows && f.loss.Quadratic }
 
 // transposed reads the one target that was saved along the other axis.
 func (f *targetFile) transposed(memory int64) (*Targets, error) {
@@ -167,7 +168,7 @@ func (f *targetFile) transposed(memory int64) (*Targets, error) {
 	if err == nil && f.weighted() {
 		err = f.checkCounts(f.store.Info().Weighting)
 	}
-	places, notes, nameErr := RowsOf(f.store).lineUp(f.path, &f.names)
+	places, notes, nameErr := RowsOf(f.store).matchNames(f.path, &f.names)
 	if f.store.Info().HasRowNames {
 		nameErr = cmp.Or(nameErr, f.names.fits(memory, f.path))
 	}
@@ -176,8 +177,8 @@ func (f *targetFile) transposed(memory int64) (*Targets, error) {
 	}
 	digest := f.digest ^ hashOf(places)
 	arrange(values, places)
-	t := NewTargets(Target{Values: values, norm: f.prepare(values)})
-	t.Digest, t.Notes, t.memory = digest, append(f.info.Notes, notes...), 8*int64(len(values))
+	t := single(Target{Values: values, Norm: f.prepare(values)})
+	t.Digest, t.Notes, t.Memory = digest, append(f.info.Notes, notes...), 8*int64(len(values))
 	return t, f.close()
 }
 
@@ -188,11 +189,12 @@ func (f *targetFile) at(i int) (Target, error) {
 	if err != nil {
 		return Target{}, err
 	}
-	t := Target{Values: make([]float64, f.store.Info().Rows), err: f.faults[i]}
+	t := Target{Values: make([]float64, f.store.Info().Rows), Err: f.faults[i]}
 	for k, row := range index {
 		t.Values[row] = values[k]
 	}
-	if t.norm = f.prepare(t.Values); i < f.names.len() {
+	t.Norm = f.prepare(t.Values)
+	if i < f.names.len() {
 		t.Name = string(f.names.at(i))
 	}
 	return t, nil
@@ -210,11 +212,11 @@ func (f *targetFile) prepare(values []float64) float64 {
 		}
 		kernel.Mul(values, f.store.RowScale())
 	}
-	if !info.Normalized || f.labels {
+	if !info.Normalized || !f.loss.Quadratic {
 		return 0
 	}
 	norm := kernel.Norm(values)
-	if !(norm > 1e-100 && norm < 1e100) {
+	if !(norm > loss.LeastValue && norm < loss.MostValue) {
 		norm = floats.Norm(values, 2) // slower, but the squares cannot overflow
 	}
 	if !(norm > 0) || math.IsInf(norm, 0) {

@@ -1,4 +1,4 @@
-package dass
+package dataset
 
 import (
 	"bufio"
@@ -13,25 +13,21 @@ import (
 	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/internal/fsys"
 	"github.com/dass-lasso/dass/internal/kernel"
+	"github.com/dass-lasso/dass/internal/option"
 )
 
 // ExportNumbers returns the name of the file that Export writes beside path, or
 // an error if it cannot write a file named as path is.
 func ExportNumbers(path string) (string, error) {
 	if ext := strings.ToLower(filepath.Ext(path)); ext != ".mtx" && ext != ".npy" {
-		return "", refuse("path", "dass.Export writes a .mtx or a .npy file, and not %s", path)
+		return "", option.Refuse("path", "dass.Export writes a .mtx or a .npy file, and not %s", path)
 	}
 	return strings.TrimSuffix(path, filepath.Ext(path)) + ".features.txt", nil
 }
 
-// Export writes features, which must ascend, as the columns of a MatrixMarket
-// (.mtx) or NumPy (.npy) file, with the values that the store holds after
-// weighting and normalising. Their numbers, from 1, go a line each into a file
-// beside it. Both replace any that exist.
+// Export writes features as the columns of a .mtx or .npy file, and their numbers
+// to a file beside it.
 func Export(ctx context.Context, store *colstore.Store, features []int, path string) error {
-	if err := checkStore(store); err != nil {
-		return err
-	}
 	numbers, err := ExportNumbers(path)
 	if err != nil {
 		return err
@@ -43,7 +39,7 @@ func Export(ctx context.Context, store *colstore.Store, features []int, path str
 	}
 	write := func(path string, body func(io.Writer) error) error {
 		return fsys.From(ctx).Replace(path, func(f *fsys.File) error {
-			w := bufio.NewWriterSize(f, 64<<10) // it keeps the first error for Flush
+			w := bufio.NewWriterSize(f, exportBuffer) // it keeps the first error for Flush
 			return cmp.Or(body(w), w.Flush())
 		})
 	}
@@ -61,6 +57,9 @@ func Export(ctx context.Context, store *colstore.Store, features []int, path str
 		return err
 	})
 }
+
+// exportBuffer makes system calls rare.
+const exportBuffer = 64 << 10
 
 type exporter struct {
 	ctx      context.Context
@@ -118,7 +117,9 @@ func (e exporter) matrixMarket(w io.Writer) error {
 func (e exporter) numpy(w io.Writer) error {
 	values := make([]float64, e.store.Info().Rows)
 	header := fmt.Sprintf("{'descr': '<f8', 'fortran_order': True, 'shape': (%d, %d), }", len(values), len(e.features))
-	header += strings.Repeat(" ", -(len(header)+11)&63) + "\n"
+	// The format pads all that comes before the data to a multiple of 64 bytes.
+	const prefix, alignment = len("\x93NUMPY\x01\x00") + 2, 64
+	header += strings.Repeat(" ", -(prefix+len(header)+1)&(alignment-1)) + "\n"
 	if _, err := w.Write(append(binary.LittleEndian.AppendUint16([]byte("\x93NUMPY\x01\x00"), uint16(len(header))), header...)); err != nil {
 		return err
 	}

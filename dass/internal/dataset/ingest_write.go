@@ -1,4 +1,4 @@
-package dass
+package dataset
 
 import (
 	"cmp"
@@ -11,7 +11,6 @@ import (
 	"github.com/dass-lasso/dass/internal/budget"
 	"github.com/dass-lasso/dass/internal/extsort"
 	"github.com/dass-lasso/dass/internal/matrix"
-	"github.com/dass-lasso/dass/internal/option"
 )
 
 // The memory for each value of the feature that is being written, and for each
@@ -56,7 +55,7 @@ func (g *ingestion) plan() (shape colstore.Shape, err error) {
 		shape.Source, indexed = g.base.Info().Source, g.base.Info().IndexBytes > 0
 	}
 	if count == 0 || shape.Rows == 0 {
-		return shape, fmt.Errorf("%s has %d rows and %d columns, which leaves nothing to store", g.path, g.info.Rows, g.info.Cols)
+		return shape, fileErrorf(g.path, "%s has %d rows and %d columns, which leaves nothing to store", g.path, g.info.Rows, g.info.Cols)
 	}
 	// Only sparse features can gain rows, as a text's do when words are appended.
 	shape.Dense = float64(g.entries) >= denseFrom*float64(count)*float64(shape.Rows) && g.info.Format != matrix.Text && (g.base == nil || !indexed)
@@ -65,7 +64,7 @@ func (g *ingestion) plan() (shape colstore.Shape, err error) {
 		longest = int64(shape.Rows)
 		err = g.fits(perValue, shape.Rows)
 	}
-	spare := g.live - min(g.sortMemory()/2, 12*g.entries) - min(perValue*longest, g.featureMemory()) - g.elements.bytes()
+	spare := g.live - min(g.sortMemory()/2, perSorted*g.entries) - min(perValue*longest, g.featureMemory()) - g.elements.bytes()
 	if g.scalesRows() && err == nil {
 		spare -= 8 * int64(shape.Rows)
 		if err = g.fits(perScale, shape.Rows); err == nil {
@@ -73,7 +72,8 @@ func (g *ingestion) plan() (shape colstore.Shape, err error) {
 		}
 	}
 	if indexed && !g.opt.NoRowIndex && !shape.Dense {
-		if shape.IndexMemory = spare; spare < 4*int64(shape.Rows)+2*extsort.MinMemory {
+		shape.IndexMemory = spare
+		if spare < 4*int64(shape.Rows)+2*extsort.MinMemory {
 			shape.IndexMemory = 0
 			g.notes = append(g.notes, "the memory budget leaves no room to build the row index, so sparse targets will solve more slowly")
 		}
@@ -91,7 +91,7 @@ func (g *ingestion) extendRows() (int, error) {
 	g.notes = append(g.notes, notes...)
 	rows := g.base.Info().Rows
 	if g.responded && g.remap != nil && err == nil {
-		err = option.Errorf("the rows of %s are in another order than the store's, so its response cannot be kept; leave out IngestOptions.Response, and give it to dass.ReadTargets", g.path)
+		err = fileErrorf(g.path, "the rows of %s are in another order than the store's, so its response cannot be kept; leave out IngestOptions.Response, and give it to dass.ReadTargets", g.path)
 	}
 	if unknown > 0 && err == nil {
 		err = g.base.RowNames(g.writer.AddRowName)
@@ -137,12 +137,16 @@ func (g *ingestion) inverseFrequencies(words int) ([]float64, error) {
 
 func (g *ingestion) feature(j int) (index []uint32, values []float64, err error) {
 	g.maxLen = int(g.featureMemory() / perValue)
-	if index, values, err = g.vector(j); errors.Is(err, extsort.ErrTooLong) {
+	index, values, err = g.vector(j)
+	if errors.Is(err, extsort.ErrTooLong) {
 		_, length := g.shape()
 		err = cmp.Or(g.fits(perValue, length), err)
 	}
 	return index, values, err
 }
+
+// progressEvery features, a report costs nothing that shows.
+const progressEvery = 256
 
 func (g *ingestion) write(context.Context) error {
 	shape, err := g.plan()
@@ -165,7 +169,7 @@ func (g *ingestion) write(context.Context) error {
 		if err := g.writer.Add(index, values, factor); err != nil {
 			return fmt.Errorf("storing %s: %w", g.path, err)
 		}
-		if j%256 == 0 {
+		if j%progressEvery == 0 {
 			g.opt.Progress("writing features", int64(j), int64(count))
 		}
 	}

@@ -1,0 +1,154 @@
+package dataset
+
+import (
+	"fmt"
+	"hash/crc32"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/dass-lasso/dass/colstore"
+	"github.com/dass-lasso/dass/internal/loss"
+	"github.com/dass-lasso/dass/internal/matrix"
+)
+
+// A Target is one response: a number or a label for each of a store's rows.
+type Target struct {
+	Name   string
+	Values []float64
+	Labels []string
+	// Norm is what the values were divided by, or 0.
+	Norm float64
+	// Err is a fault of this target alone.
+	Err error
+}
+
+// Targets are a sequence of targets, which need not be in memory.
+type Targets struct {
+	Count int
+	// At returns a target in storage that later calls leave alone.
+	At func(i int) (Target, error)
+	// Notes say what was guessed, and Digest is a hash of the content.
+	Notes  []string
+	Digest uint64
+	// Memory is held while they are read. Growth is what a larger budget would add.
+	Memory, Growth int64
+	// Close, if not nil, releases a scratch file.
+	Close func() error
+}
+
+func single(t Target) *Targets {
+	return &Targets{Count: 1, At: func(int) (Target, error) { return t, nil }}
+}
+
+// Features returns each of a store's features as a target.
+func Features(store *colstore.Store) *Targets {
+	info, reader := store.Info(), store.NewReader()
+	at := func(j int) (Target, error) {
+		chunk, err := reader.Chunk(store.ChunkOf(j))
+		if err != nil {
+			return Target{}, err
+		}
+		column, err := chunk.Column(j - chunk.First)
+		if err != nil {
+			return Target{}, err
+		}
+		names, err := store.Names([]int{j})
+		if err != nil {
+			return Target{}, err
+		}
+		target := Target{Name: names[0], Values: make([]float64, info.Rows)}
+		column.AddTo(target.Values, 1)
+		return target, nil
+	}
+	// The reader holds a chunk, packed and decoded, and one feature's entries.
+	memory := 4*int64(info.LargestChunk) + perSorted*int64(info.Longest)
+	return &Targets{Count: info.Features, At: at, Memory: memory}
+}
+
+// ResponseBytes returns the memory for the rows of a stored response.
+func ResponseBytes(rows int, l *loss.Loss) int64 {
+	if l.Classifies() {
+		return perLabel * int64(rows)
+	}
+	return 8 * int64(rows)
+}
+
+// Response returns the response that was stored with the features, as the loss
+// reads it.
+func Response(store *colstore.Store, l *loss.Loss) (*Targets, error) {
+	info := store.Info()
+	if l.Classifies() {
+		labels := labelList{labels: make([]string, 0, info.Rows)}
+		err := store.Response(labels.add)
+		return labels.targets(info.Source.Response), err
+	}
+	values := make([]float64, 0, info.Rows)
+	err := store.Response(func(text string) error {
+		v, err := ParseResponse(len(values), text)
+		if err != nil {
+			return &matrix.FileError{Path: store.Path(), Err: err}
+		}
+		values = append(values, v)
+		return nil
+	})
+	t := single(Target{Name: info.Source.Response, Values: values})
+	t.Memory = ResponseBytes(info.Rows, l)
+	return t, err
+}
+
+// ParseResponse reads the number that is a row's response.
+func ParseResponse(row int, text string) (float64, error) {
+	v, err := strconv.ParseFloat(text, 64)
+	if err != nil || !(math.Abs(v) <= loss.MostValue) {
+		return 0, fmt.Errorf("the response in row %d is %.40q, which is not a number; for classes use %s",
+			row+1, text, loss.Options((*loss.Loss).Classifies))
+	}
+	return v, nil
+}
+
+const (
+	// stringHeader is the size of a string, apart from its text.
+	stringHeader = 16
+	// perLabel is a label's place in a list that grows by a quarter at a time.
+	perLabel = stringHeader * 5 / 4
+	// textPadding is what the allocator may add to a short text.
+	textPadding = 8
+)
+
+// A labelList collects labels, sharing the storage of those that repeat.
+type labelList struct {
+	labels []string
+	known  map[string]string
+	bytes  int64
+}
+
+func (l *labelList) add(label string) error {
+	l.labels = append(l.labels, l.share(label))
+	l.bytes += stringHeader
+	return nil
+}
+
+// share returns an earlier copy of the label, if there is one.
+func (l *labelList) share(label string) string {
+	if shared, ok := l.known[label]; ok {
+		return shared
+	}
+	l.bytes += int64(len(label) + textPadding)
+	if l.known == nil {
+		l.known = map[string]string{}
+	}
+	if len(l.known) <= loss.MaxClasses {
+		l.known[label] = label
+	}
+	return label
+}
+
+func (l *labelList) targets(name string) *Targets {
+	t := single(Target{Name: name, Labels: slices.Clip(l.labels)})
+	t.Memory = l.bytes * 5 / 4
+	for _, label := range l.labels {
+		t.Digest = mix(t.Digest ^ uint64(crc32.ChecksumIEEE([]byte(label))))
+	}
+	return t
+}

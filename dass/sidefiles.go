@@ -1,0 +1,92 @@
+package dass
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+
+	"github.com/dass-lasso/dass/colstore"
+	"github.com/dass-lasso/dass/dass/internal/dataset"
+)
+
+// An Axis is what a file has an item for each of, such as a store's rows.
+type Axis struct {
+	Len int
+	// Names, if not nil, visits the names in order. A file that has the same
+	// names beside its items may have them in any order.
+	Names func(visit func(name string) error) error
+}
+
+// RowsOf returns the axis of a store's rows.
+func RowsOf(store *colstore.Store) Axis {
+	if err := checkStore(store); err != nil {
+		return failingAxis(err)
+	}
+	return Axis(dataset.RowsOf(store))
+}
+
+// FeaturesOf returns the axis of a store's features.
+func FeaturesOf(store *colstore.Store) Axis {
+	if err := checkStore(store); err != nil {
+		return failingAxis(err)
+	}
+	return Axis(dataset.FeaturesOf(store))
+}
+
+// failingAxis returns an axis that check refuses with err.
+func failingAxis(err error) Axis {
+	return Axis{Len: -1, Names: func(func(string) error) error { return err }}
+}
+
+func (a Axis) check() error {
+	if a.Len >= 0 {
+		return nil
+	}
+	if a.Names != nil {
+		if err := a.Names(func(string) error { return nil }); err != nil {
+			return err
+		}
+	}
+	return fmt.Errorf("the axis has the length %d, which must not be negative", a.Len)
+}
+
+// A ListReader reads side files: labels, groups, folds, weights and the like,
+// with an item for each row or feature.
+type ListReader struct {
+	// Input's Encoding, Decimal, Delimiter, Header and Stdin apply.
+	Input
+	Resources
+	// Notes gathers what was guessed.
+	Notes []string
+}
+
+// Numbers reads a file with a number for each place on the axis.
+func (l *ListReader) Numbers(ctx context.Context, path string, axis Axis) (values []float64, err error) {
+	err = l.read(axis, func(r *dataset.ListReader) (err error) {
+		values, err = r.Numbers(ctx, path, dataset.Axis(axis))
+		return err
+	})
+	return values, err
+}
+
+// Categories reads a file with a name for each place on the axis. It numbers the
+// distinct ones from 0 in order of first appearance, and returns each place's
+// number, and the names.
+func (l *ListReader) Categories(ctx context.Context, path string, axis Axis) (items []int, names []string, err error) {
+	err = l.read(axis, func(r *dataset.ListReader) (err error) {
+		items, names, err = r.Categories(ctx, path, dataset.Axis(axis))
+		return err
+	})
+	return items, names, err
+}
+
+// read checks the arguments, has one file read, and keeps the notes.
+func (l *ListReader) read(axis Axis, file func(*dataset.ListReader) error) error {
+	if err := cmp.Or(axis.check(), l.resolve()); err != nil {
+		return err
+	}
+	r := dataset.ListReader{Input: dataset.Input(l.Input), Resources: l.forFiles()}
+	err := file(&r)
+	l.Notes = append(l.Notes, r.Notes...)
+	return publicError(err)
+}
