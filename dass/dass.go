@@ -4,6 +4,9 @@
 // Ingest turns a file into a store, and colstore.Open opens it. Solve, SolveAll,
 // Path, Screen, CrossValidate and Classify work on an open store, and Predict on
 // a Result. Targets and features are numbered from 0.
+//
+// errors.As tells apart an [OptionError], an [InputError] and a [BudgetError], and
+// errors.Is finds [ErrDamaged]. Errors and notes name an option by its field.
 package dass
 
 import (
