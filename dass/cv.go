@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"sync/atomic"
 	"time"
@@ -15,21 +14,6 @@ import (
 	"github.com/dass-lasso/dass/internal/loss"
 	"github.com/dass-lasso/dass/internal/option"
 )
-
-// A Curve is the outcome of cross-validation, computed as cv.glmnet does.
-type Curve struct {
-	Lambdas []float64 `json:"lambdas"`
-	// MeanLoss is the held-out mean squared error, or deviance, at each λ.
-	MeanLoss []float64 `json:"mean_loss"`
-	StdError []float64 `json:"std_error"`
-	// LambdaMin has the least MeanLoss, and Lambda1SE is the largest λ within one
-	// standard error of that.
-	LambdaMin float64 `json:"lambda_min"`
-	Lambda1SE float64 `json:"lambda_1se"`
-	Folds     int     `json:"folds"`
-	// Uncertified counts the folds' solves that did not reach the tolerance.
-	Uncertified int `json:"uncertified"`
-}
 
 // A fold is one fold's share of the work and of the curve.
 type fold struct {
@@ -252,29 +236,4 @@ func (v *validation) heldOutLoss(r *run, k int) (sum float64) {
 		sum += score
 	}
 	return sum
-}
-
-func newCurve(g grid, folds []fold) *Curve {
-	c := &Curve{Lambdas: make([]float64, g.points), MeanLoss: make([]float64, g.points), StdError: make([]float64, g.points), Folds: len(folds)}
-	for i := range c.Lambdas {
-		c.Lambdas[i] = g.at(i)
-	}
-	var total float64
-	for _, f := range folds {
-		total, c.Uncertified = total+f.weight, c.Uncertified+f.uncertified
-	}
-	for _, f := range folds {
-		kernel.Axpy(f.weight/total, f.loss, c.MeanLoss)
-	}
-	for i, mean := range c.MeanLoss {
-		var spread float64
-		for _, f := range folds {
-			spread = math.Hypot(spread, math.Sqrt(f.weight/total)*(f.loss[i]-mean))
-		}
-		c.StdError[i] = spread / math.Sqrt(float64(len(folds)-1))
-	}
-	best := slices.Index(c.MeanLoss, slices.Min(c.MeanLoss))
-	within := slices.IndexFunc(c.MeanLoss, func(loss float64) bool { return loss <= c.MeanLoss[best]+c.StdError[best] })
-	c.LambdaMin, c.Lambda1SE = c.Lambdas[best], c.Lambdas[within]
-	return c
 }

@@ -19,10 +19,18 @@ type Folds struct {
 	IDs []int
 }
 
+const (
+	// defaultFolds is cv.glmnet's.
+	defaultFolds = 10
+	// foldStream, "dass" in ASCII, is the other half of the generator's seed.
+	// Changing it would change every split.
+	foldStream = 0x64617373
+)
+
 // count returns the number of folds.
 func (f Folds) count(rows int) (int, error) {
 	if f.IDs == nil {
-		count := cmp.Or(f.Count, min(10, rows))
+		count := cmp.Or(f.Count, min(defaultFolds, rows))
 		if count < 2 || count > rows {
 			return 0, refuse("Folds.Count", "Folds.Count must be between 2 and the number of rows, %d", rows)
 		}
@@ -46,7 +54,7 @@ func (f Folds) assign(target *response, count int) []int {
 	model := target.model
 	// Shuffled rows are dealt out in turn, a class at a time, those without
 	// weight last. PCG's stream is fixed, so a seed means the same everywhere.
-	source := rand.NewPCG(f.Seed, 0x64617373)
+	source := rand.NewPCG(f.Seed, foldStream)
 	order, stratum := make([]int, model.Rows), make([]int, model.Rows)
 	for i := range order {
 		j := int(source.Uint64() % uint64(i+1))

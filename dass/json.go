@@ -57,7 +57,7 @@ func (r Result) MarshalJSON() ([]byte, error) {
 	w := wireResult{r.Target + 1, plainResult(r), numbers{r.Intercept, multi}, make([]wireCoefficient, len(r.Coefficients)), ResultVersion}
 	for i, c := range r.Coefficients {
 		w.Coefficients[i] = wireCoefficient{c.Feature + 1, c.Name, numbers{c.Values, multi}, c.Scale}
-		if math.Abs(c.Scale-1) < 1e-15 {
+		if math.Abs(c.Scale-1) < scaleRounding {
 			w.Coefficients[i].Scale = 0
 		}
 	}
@@ -104,3 +104,6 @@ func (f fromOne) MarshalJSON() ([]byte, error) {
 	}
 	return append(text, ']'), nil
 }
+
+// scaleRounding is a few units in the last place: a scale that close to 1 is 1.
+const scaleRounding = 1e-15

@@ -76,6 +76,10 @@ func (a *app) classifyCommand() *cobra.Command {
 	return cmd
 }
 
+// Whole numbers below mostExact keep all their digits in a float64, so no two
+// such classes are merged.
+const mostExact = 1e15
+
 // unifyNumbers gives each class one spelling if all are numbers, so that 7 and
 // 7.000e+00 are the same.
 func unifyNumbers(items []int, names []string) ([]int, []string) {
@@ -83,7 +87,7 @@ func unifyNumbers(items []int, names []string) ([]int, []string) {
 	places, renumber := map[float64]int{}, make([]int, len(names))
 	for i, name := range names {
 		v, err := strconv.ParseFloat(name, 64)
-		if err != nil || !(math.Abs(v) < 1e15) {
+		if err != nil || !(math.Abs(v) < mostExact) {
 			return items, names
 		}
 		if _, known := places[v]; !known {

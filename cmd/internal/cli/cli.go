@@ -164,10 +164,13 @@ func (a *app) say(message string) {
 	})
 }
 
+// mostNotes keeps a job with many targets from flooding the terminal.
+const mostNotes = 100
+
 // note says each of the notes once, unless told to be quiet.
 func (a *app) note(notes ...string) {
 	for _, note := range notes {
-		if !a.quiet && !a.noted[note] && len(a.noted) < 100 {
+		if !a.quiet && !a.noted[note] && len(a.noted) < mostNotes {
 			a.noted[note] = true
 			a.say("note: " + note)
 		}

@@ -256,9 +256,12 @@ func (p *problem) identity(points int) journal.Identity {
 	}
 }
 
+// fnvPrime is the multiplier of the 64-bit FNV hash.
+const fnvPrime = 0x100000001B3
+
 func hashOf(numbers []int) (hash uint64) {
 	for _, n := range numbers {
-		hash = (hash ^ uint64(n+1)) * 0x100000001B3
+		hash = (hash ^ uint64(n+1)) * fnvPrime
 	}
 	return hash
 }

@@ -22,6 +22,9 @@ import (
 
 // The commands in this file work on saved results, and need no store.
 
+// The live memory for drawing a page and for merging, however short the lines.
+const leastReporting, leastMerging = 8 << 20, 4 << 20
+
 func (a *app) predictCommand() *cobra.Command {
 	var o output
 	var in dass.Input
@@ -113,7 +116,7 @@ func (a *app) reportCommand() *cobra.Command {
 			if ext := strings.ToLower(filepath.Ext(o.out)); ext != ".html" && ext != ".htm" {
 				return usagef("report needs --out FILE.html")
 			}
-			if err := budget.RequireAll(a.resources.Memory, max(8<<20, perDecodedByte*longestLine(args[0])), "drawing a report"); err != nil {
+			if err := budget.RequireAll(a.resources.Memory, max(leastReporting, perDecodedByte*longestLine(args[0])), "drawing a report"); err != nil {
 				return err
 			}
 			return o.replace(cmd.Context(), func(_ *fsys.File, w *bufio.Writer) error {
@@ -147,7 +150,7 @@ file counts as a job of one shard, so merge also converts to .csv and .mtx.`,
 			if o.kind == "jsonl" {
 				perByte = perCopiedByte
 			}
-			if err := budget.RequireAll(a.resources.Memory, max(4<<20, perByte*longestLine(args...)), "merging"); err != nil {
+			if err := budget.RequireAll(a.resources.Memory, max(leastMerging, perByte*longestLine(args...)), "merging"); err != nil {
 				return err
 			}
 			parts, err := journal.Collect(ctx, args)

@@ -32,8 +32,8 @@ func (c repeatCounter) add(key uint64) {
 
 func (c repeatCounter) most() int { return int(slices.Max(c)) }
 
-// A distinctCounter bounds how many distinct keys there are. Once its set is full, it takes
-// any other key for a new one, unless it repeats the last.
+// A distinctCounter bounds how many distinct keys there are. Once its set is full,
+// it takes any other key for a new one, unless it repeats the last.
 type distinctCounter struct {
 	seen  map[uint64]struct{}
 	last  uint64
