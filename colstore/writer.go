@@ -62,6 +62,7 @@ type Writer struct {
 	chunks   chunkWriter
 	index    *indexWriter
 	weighted []float64
+	nonzeros nonzeros // of a feature that came with a value for every row
 
 	stage     stage
 	committed Info
@@ -245,9 +246,13 @@ const (
 	maxNorm = 1e100
 )
 
-// Add adds the next feature, given by its nonzero values before weighting and
-// their ascending rows. After weighting they are multiplied by factor, unless
-// the store is normalised. Add may overwrite values.
+// Add adds the next feature, given by its values before weighting. The index
+// lists their ascending rows, and then none of them may be zero. A nil index
+// means a value for every row, zeros included, or with no values a feature of
+// zeros. Either form suits dense and sparse stores alike.
+//
+// After weighting the values are multiplied by factor, unless the store is
+// normalised. Add may overwrite values.
 func (w *Writer) Add(index []uint32, values []float64, factor float64) error {
 	if err := w.expect("Add", started, started); err != nil {
 		return err
@@ -256,13 +261,15 @@ func (w *Writer) Add(index []uint32, values []float64, factor float64) error {
 	if w.base != nil {
 		feature += w.base.info.Features
 	}
-	for k, i := range index {
-		if int(i) >= w.layout.Rows || k > 0 && i <= index[k-1] {
-			return fmt.Errorf("feature %d: rows must ascend and stay below %d", feature+1, w.layout.Rows)
-		}
+	if err := checkRows(index, len(values), w.layout.Rows); err != nil {
+		return fmt.Errorf("feature %d: %w", feature+1, err)
 	}
-	if len(index) != len(values) || len(index) > maxStored || feature >= maxDimension {
-		return fmt.Errorf("feature %d: a store holds at most %d features of %d nonzeros, each with its row", feature+1, maxDimension, maxStored)
+	if index == nil {
+		w.nonzeros.setDense(values)
+		index, values = w.nonzeros.index, w.nonzeros.values
+	}
+	if len(index) > maxStored || feature >= maxDimension {
+		return fmt.Errorf("feature %d: a store holds at most %d features of %d nonzeros", feature+1, maxDimension, maxStored)
 	}
 	norm := w.weigh(index, values)
 	if w.layout.Normalized && norm > 0 {
@@ -278,6 +285,22 @@ func (w *Writer) Add(index []uint32, values []float64, factor float64) error {
 	}
 	w.part.Features, w.part.Nonzeros = w.part.Features+1, w.part.Nonzeros+int64(len(values))
 	return cmp.Or(w.addFloats("norms", norm, factor), w.chunks.add(feature, factor, index, values))
+}
+
+// checkRows checks the index that Add got with count values.
+func checkRows(index []uint32, count, rows int) error {
+	switch {
+	case index == nil && count != 0 && count != rows:
+		return fmt.Errorf("got %d values and no index, expected a value for each of %d rows", count, rows)
+	case index != nil && count != len(index):
+		return fmt.Errorf("got %d values for an index of %d rows", count, len(index))
+	}
+	for k, i := range index {
+		if int(i) >= rows || k > 0 && i <= index[k-1] {
+			return fmt.Errorf("rows must ascend and stay below %d", rows)
+		}
+	}
+	return nil
 }
 
 // weigh makes binary values ones, and returns the norm after all weighting.
