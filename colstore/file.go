@@ -41,6 +41,7 @@ type file struct {
 	info     fileInfo
 	identity os.FileInfo // when the store was opened
 	kept     *os.File    // nil if each read opens the file
+	memory   *memoryFile // in place of a file on disk
 	closed   atomic.Bool
 }
 
@@ -77,9 +78,6 @@ func openFile(dir string, info fileInfo) (*file, error) {
 // reopen opens the file that the store was opened with, and no other of its
 // name. Checksums would not tell: a record of the row index carries its own.
 func (f *file) reopen() (*os.File, error) {
-	if f.closed.Load() {
-		return nil, &fs.PathError{Op: "read", Path: f.path, Err: fs.ErrClosed}
-	}
 	handle, err := os.Open(f.absolute)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, f.changed()
@@ -116,7 +114,12 @@ func (f *file) close() error {
 }
 
 func (f *file) read(p []byte, offset int64) error {
-	if f.kept != nil {
+	switch {
+	case f.closed.Load():
+		return &fs.PathError{Op: "read", Path: f.path, Err: fs.ErrClosed}
+	case f.memory != nil:
+		return f.readFrom(f.memory, p, offset)
+	case f.kept != nil:
 		return f.readFrom(f.kept, p, offset)
 	}
 	reopened <- struct{}{}
@@ -129,7 +132,7 @@ func (f *file) read(p []byte, offset int64) error {
 	return errors.Join(err, handle.Close())
 }
 
-func (f *file) readFrom(handle *os.File, p []byte, offset int64) error {
+func (f *file) readFrom(handle io.ReaderAt, p []byte, offset int64) error {
 	_, err := handle.ReadAt(p, offset)
 	if errors.Is(err, io.EOF) {
 		return damaged(f.path, "it ends before byte %d", offset+int64(len(p)))

@@ -22,6 +22,10 @@ const (
 	scratchName = "writer.scratch"
 )
 
+func partName(generation int, ending string) string {
+	return fmt.Sprintf("part%d-%s", generation, ending)
+}
+
 // generation returns the N of a file that a Writer would name partN-…, and 0 for
 // any other name.
 func generation(name string) int {
@@ -42,7 +46,7 @@ func temporary(name string) bool {
 	return name == lockName || name == scratchName || name == fsys.TempName(manifestName)
 }
 
-// A folder is a store's folder, locked for writing.
+// A folder is the destination on disk: a store's folder, locked for writing.
 type folder struct {
 	fs         fsys.FS
 	path, work string // where the store belongs, and where it is being written
@@ -96,6 +100,17 @@ func clearStaging(fs fsys.FS, path, staging string) {
 		(&folder{fs: fs, path: path, work: staging, lock: lock}).release()
 	}
 }
+
+func (f *folder) create(ending string) (string, sink, error) {
+	if err := f.checkLock(); err != nil {
+		return "", nil, err
+	}
+	name := partName(f.generation, ending)
+	file, err := f.fs.Create(filepath.Join(f.work, name))
+	return name, file, err
+}
+
+func (f *folder) scratchDir() string { return filepath.Join(f.work, scratchName) }
 
 func (f *folder) lockPath() string { return filepath.Join(f.work, lockName) }
 
@@ -161,7 +176,7 @@ func (f *folder) survey(path string, mode Mode, present []os.DirEntry) error {
 	if err := f.clean(f.before); err != nil {
 		return err
 	}
-	return f.fs.Mkdir(filepath.Join(f.work, scratchName))
+	return f.fs.Mkdir(f.scratchDir())
 }
 
 func (m *manifest) names() (names []string) {
@@ -184,8 +199,7 @@ func (f *folder) clean(keep []string) error {
 	return err
 }
 
-// publish makes m, whose encoding is text, the store. It has done so if it
-// returns nil or ErrNotSynced. Whatever happens, f.before then names the files
+// publish implements destination. Whatever happens, f.before then names the files
 // that the store may need.
 func (f *folder) publish(m *manifest, text []byte) error {
 	if err := f.fs.SyncDir(f.work); err != nil {

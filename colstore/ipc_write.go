@@ -31,12 +31,13 @@ type batchFile struct {
 	blocks       [][3]int64 // offset, metadata length, body length
 }
 
-type memoryFile struct{ bytes.Buffer }
+// A seekableBuffer satisfies Arrow's file writer, which seeks only to learn its place.
+type seekableBuffer struct{ bytes.Buffer }
 
-func (m *memoryFile) Seek(int64, int) (int64, error) { return int64(m.Len()), nil }
+func (m *seekableBuffer) Seek(int64, int) (int64, error) { return int64(m.Len()), nil }
 
 func newBatchFile(out *output, schema *arrow.Schema) (*batchFile, error) {
-	var empty memoryFile
+	var empty seekableBuffer
 	w, err := ipc.NewFileWriter(&empty, ipc.WithSchema(schema))
 	if err != nil {
 		return nil, err

@@ -4,17 +4,29 @@ import (
 	"bufio"
 	"errors"
 	"hash/crc32"
-
-	"github.com/dass-lasso/dass/internal/fsys"
+	"io"
 )
+
+// A sink takes the bytes of one file.
+type sink interface {
+	io.WriteCloser
+	Sync() error
+}
+
+// outputBuffer gathers about ten chunks for each system call.
+const outputBuffer = 128 << 10
 
 // An output is a file being written, with its running checksums. A failed
 // write sticks, and close reports it too.
 type output struct {
 	fileInfo
-	file *fsys.File
+	file sink
 	buf  *bufio.Writer
 	last span // what was written since the last cut
+}
+
+func newOutput(name string, file sink) *output {
+	return &output{fileInfo: fileInfo{Name: name}, file: file, buf: bufio.NewWriterSize(file, outputBuffer)}
 }
 
 func (o *output) Write(p []byte) (int, error) {

@@ -1,10 +1,14 @@
-// Package colstore is the on-disk format of a dictionary: a folder with a
-// manifest and Arrow IPC files, in which a row is a feature and a record batch
-// is a chunk. Nothing is parsed before its checksum has matched, and published
-// files never change. docs/format.md describes the format.
+// Package colstore holds dictionaries for package dass. [Open] opens one on disk,
+// which dass.Ingest or a [Writer] has made. [FromMatrix] and [FromCSC] build one
+// in memory. A [Reader] gives the features back.
+//
+// On disk a store is a folder with a manifest and Arrow IPC files, in which a row
+// is a feature and a record batch is a chunk. Nothing is parsed before its checksum
+// has matched, and published files never change. docs/format.md describes the format.
 package colstore
 
 import (
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -39,13 +43,14 @@ type Info struct {
 	// Longest is the most values that one feature is stored with, and
 	// LargestChunk the most bytes that a chunk decodes to.
 	Longest, LargestChunk int
-	// Bytes is the size on disk, of which ChunkBytes are chunks and IndexBytes
-	// a row index. IndexBytes is 0 unless the index covers every feature.
+	// Bytes is the size on disk or in memory, of which ChunkBytes are chunks and
+	// IndexBytes a row index. IndexBytes is 0 unless the index covers every feature.
 	Bytes, ChunkBytes, IndexBytes int64
 	// Decoded is about what all chunks take once decoded.
 	Decoded int64
-	// Resident is the memory that the open store takes, and IndexResident what
-	// its RowIndex would add.
+	// Resident is the memory that the open store takes from a job's budget, and
+	// IndexResident what its RowIndex would add. The Bytes of a store in memory
+	// are the program's own data, and count in neither.
 	Resident, IndexResident int64
 
 	HasNames, HasRowNames, HasResponse bool
@@ -65,8 +70,8 @@ type chunkFormat struct {
 
 // Open opens the store in a folder.
 func Open(path string) (*Store, error) {
-	if binary.NativeEndian.Uint16([]byte{1, 0}) != 1 {
-		return nil, errors.New("stores need a little-endian processor")
+	if err := checkByteOrder(); err != nil {
+		return nil, err
 	}
 	for {
 		m, crc, err := readManifest(path)
@@ -87,6 +92,14 @@ func Open(path string) (*Store, error) {
 			return nil, err
 		}
 	}
+}
+
+// checkByteOrder guards the use of a file's bytes as numbers, without conversion.
+func checkByteOrder() error {
+	if binary.NativeEndian.Uint16([]byte{1, 0}) != 1 {
+		return errors.New("stores need a little-endian processor")
+	}
+	return nil
 }
 
 // openFiles reports every file that is missing or has the wrong size.
@@ -206,7 +219,7 @@ func outOfRange(what string, number, count int) error {
 	return fmt.Errorf("there is no %s %d among %d, which are numbered from 0", what, number, count)
 }
 
-// Close closes the store's files.
+// Close closes the store's files. A store in memory need not be closed.
 func (s *Store) Close() (err error) {
 	for _, f := range s.files {
 		err = errors.Join(err, f.close())
@@ -214,8 +227,11 @@ func (s *Store) Close() (err error) {
 	return err
 }
 
-// Path returns the store's folder.
+// Path returns the store's folder, which is empty for a store in memory.
 func (s *Store) Path() string { return s.path }
+
+// String names the store in a message.
+func (s *Store) String() string { return cmp.Or(s.path, "the store in memory") }
 
 // Info describes the store.
 func (s *Store) Info() Info { return s.info }

@@ -1,13 +1,11 @@
 package colstore
 
 import (
-	"bufio"
 	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
-	"path/filepath"
 	"slices"
 
 	"golang.org/x/sync/errgroup"
@@ -51,7 +49,7 @@ type Shape struct {
 type Writer struct {
 	ctx     context.Context
 	opt     WriterOptions
-	folder  *folder
+	dest    destination
 	base    *Store
 	outputs []*output
 	tables  map[string]*tableWriter
@@ -67,6 +65,18 @@ type Writer struct {
 	stage     stage
 	committed Info
 	warnings  []string
+}
+
+// A destination is where a Writer's files go: a folder, or memory.
+type destination interface {
+	// create starts the new part's file with this ending.
+	create(ending string) (name string, file sink, err error)
+	scratchDir() string
+	// publish makes m, whose encoding is text, the store. It has done so if it
+	// returns nil or ErrNotSynced.
+	publish(m *manifest, text []byte) error
+	// release discards whatever was not published.
+	release()
 }
 
 // A stage is how far a Writer has got.
@@ -105,16 +115,14 @@ func Create(ctx context.Context, path string, opt WriterOptions) (*Writer, error
 	if opt.Mode < New || opt.Mode > Append {
 		return nil, fmt.Errorf("the mode is %d, expected New, Replace or Append", opt.Mode)
 	}
-	w := &Writer{opt: opt, tables: map[string]*tableWriter{}}
-	w.ctx = fsys.WithWarnings(ctx, w.warn)
+	w := newWriter(ctx, opt)
 	var err error
-	w.folder, err = claim(fsys.From(w.ctx), path, opt.Mode)
+	w.dest, err = claim(fsys.From(w.ctx), path, opt.Mode)
 	if err != nil {
 		return nil, err
 	}
-	w.chunks = chunkWriter{w: w, target: cmp.Or(opt.ChunkBytes, defaultChunk)}
 	if opt.Compact {
-		w.chunks.target, err = cmp.Or(opt.ChunkBytes, compactChunk), w.chunks.compressor.useZstd()
+		err = w.chunks.compressor.useZstd()
 	}
 	if err == nil && opt.Mode == Append {
 		w.base, err = Open(path)
@@ -124,6 +132,18 @@ func Create(ctx context.Context, path string, opt WriterOptions) (*Writer, error
 		return nil, err
 	}
 	return w, nil
+}
+
+// newWriter returns a Writer that has yet to be given its destination.
+func newWriter(ctx context.Context, opt WriterOptions) *Writer {
+	w := &Writer{opt: opt, tables: map[string]*tableWriter{}}
+	w.ctx = fsys.WithWarnings(ctx, w.warn)
+	usual := defaultChunk
+	if opt.Compact {
+		usual = compactChunk
+	}
+	w.chunks = chunkWriter{w: w, target: cmp.Or(opt.ChunkBytes, usual)}
+	return w
 }
 
 func (w *Writer) warn(message string) {
@@ -142,18 +162,14 @@ func (w *Writer) Info() Info { return w.committed }
 func (w *Writer) Base() *Store { return w.base }
 
 // ScratchDir returns a folder on the store's disk that Close removes.
-func (w *Writer) ScratchDir() string { return filepath.Join(w.folder.work, scratchName) }
+func (w *Writer) ScratchDir() string { return w.dest.scratchDir() }
 
 func (w *Writer) create(ending string) (*output, error) {
-	if err := w.folder.checkLock(); err != nil {
-		return nil, err
-	}
-	name := fmt.Sprintf("part%d-%s", w.folder.generation, ending)
-	f, err := w.folder.fs.Create(filepath.Join(w.folder.work, name))
+	name, file, err := w.dest.create(ending)
 	if err != nil {
 		return nil, err
 	}
-	out := &output{fileInfo: fileInfo{Name: name}, file: f, buf: bufio.NewWriterSize(f, 128<<10)}
+	out := newOutput(name, file)
 	w.outputs = append(w.outputs, out)
 	return out, nil
 }
@@ -364,11 +380,11 @@ func (w *Writer) publish(m *manifest) error {
 	if err != nil {
 		return err
 	}
-	w.folder.fs.Publishing()
+	fsys.From(w.ctx).Publishing()
 	if err := w.ctx.Err(); err != nil {
 		return err
 	}
-	err = w.folder.publish(m, text)
+	err = w.dest.publish(m, text)
 	if err == nil || errors.Is(err, ErrNotSynced) {
 		w.committed = m.describe(sealedChecksum(text))
 	}
@@ -423,5 +439,5 @@ func (w *Writer) Close() {
 	if w.base != nil {
 		_ = w.base.Close()
 	}
-	w.folder.release()
+	w.dest.release()
 }
