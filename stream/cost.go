@@ -35,13 +35,13 @@ func (s *Streamer) decodeCost() float64 {
 }
 
 // SweepCost returns the cost of a sweep of the columns with this many vectors,
-// to one of as many Riders as shared the last.
+// to one of as many Clients as shared the last.
 func (s *Streamer) SweepCost(vectors int) float64 {
 	each := perGather * float64(s.info.Nonzeros)
 	if s.info.Dense {
 		each = perDense * float64(s.info.Rows) * float64(s.info.Features)
 	}
-	return s.decodeCost()/float64(max(1, s.company.Load())) + each*float64(vectors)
+	return s.decodeCost()/float64(max(1, s.lastBatch.Load())) + each*float64(vectors)
 }
 
 func (s *Streamer) rowsCost(v *colstore.Column) float64 {

@@ -10,8 +10,8 @@ import (
 
 // Gather reads the first of the features, exactly, and goes on until it has
 // them all or has limit bytes. It is fastest when the features ascend.
-func (r *Rider) Gather(ctx context.Context, features []int, limit int64) ([]colstore.Column, error) {
-	s := r.s
+func (cl *Client) Gather(ctx context.Context, features []int, limit int64) ([]colstore.Column, error) {
+	s := cl.s
 	if err := s.checkFeatures(features); err != nil {
 		return nil, err
 	}
@@ -50,22 +50,22 @@ func (r *Rider) Gather(ctx context.Context, features []int, limit int64) ([]cols
 		}
 		return ctx.Err()
 	})
-	r.BytesRead += bytes
+	cl.BytesRead += bytes
 	return columns[:next], err
 }
 
 // Map sweeps once, exactly, and stores the numbers that a function computes
 // from each feature in out. Every worker gets its own function from newFunc.
-func (r *Rider) Map(ctx context.Context, out []*Array, newFunc func() func(feature int, c colstore.Column, results []float32)) error {
+func (cl *Client) Map(ctx context.Context, out []*Array, newFunc func() func(feature int, c colstore.Column, results []float32)) error {
 	if newFunc == nil {
 		return errors.New("got no function to map the features with")
 	}
-	if err := r.s.checkArrays(out); err != nil {
+	if err := cl.s.checkArrays(out); err != nil {
 		return err
 	}
 	var funcs sync.Map
-	r.Sweeps++
-	bytes, err := r.s.eachChunk(ctx, func(w *worker, c *colstore.Chunk) error {
+	cl.Sweeps++
+	bytes, err := cl.s.eachChunk(ctx, func(w *worker, c *colstore.Chunk) error {
 		own, ok := funcs.Load(w)
 		if !ok {
 			own = newFunc()
@@ -85,6 +85,6 @@ func (r *Rider) Map(ctx context.Context, out []*Array, newFunc func() func(featu
 		}
 		return w.commit(c, out)
 	})
-	r.BytesRead += bytes
+	cl.BytesRead += bytes
 	return err
 }

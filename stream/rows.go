@@ -11,26 +11,26 @@ import (
 )
 
 // sweepRows computes products from the rows at which the vector is not zero.
-func (r *Rider) sweepRows(ctx context.Context, vector *colstore.Column, out *Array) (float64, error) {
-	s := r.s
+func (cl *Client) sweepRows(ctx context.Context, vector *colstore.Column, out *Array) (float64, error) {
+	s := cl.s
 	if s.indexErr != nil {
 		return 0, s.indexErr
 	}
-	r.values = vector.Values(r.values)
+	cl.values = vector.Values(cl.values)
 	if rowScale := s.store.RowScale(); rowScale != nil {
-		for k := range r.values {
-			r.values[k] *= rowScale[vector.Row(k)]
+		for k := range cl.values {
+			cl.values[k] *= rowScale[vector.Row(k)]
 		}
 	}
 	// A fixed split by cost, and not a queue, keeps the rounding repeatable.
 	workers := max(1, min(s.share(), int(s.rowsCost(vector)/worthAWorker)))
 	cuts, total, spent := []int{0}, s.rowsCost(vector), 0.0
-	for k := range r.values {
+	for k := range cl.values {
 		if spent += float64(s.rowCost[vector.Row(k)]); spent > total*float64(len(cuts))/float64(workers) && len(cuts) < workers {
 			cuts = append(cuts, k)
 		}
 	}
-	cuts = append(cuts, len(r.values))
+	cuts = append(cuts, len(cl.values))
 	var buf []float32
 	for g := range s.segments {
 		segment := &s.segments[g]
@@ -47,7 +47,7 @@ func (r *Rider) sweepRows(ctx context.Context, vector *colstore.Column, out *Arr
 				if k%256 == 0 && ctx.Err() != nil {
 					return ctx.Err()
 				}
-				if err := w.AddRow(segment, vector.Row(k), float32(r.values[k]), own); err != nil {
+				if err := w.AddRow(segment, vector.Row(k), float32(cl.values[k]), own); err != nil {
 					return err
 				}
 			}
@@ -58,8 +58,8 @@ func (r *Rider) sweepRows(ctx context.Context, vector *colstore.Column, out *Arr
 			}
 			return nil
 		})
-		if r.BytesRead += bytes; err == nil {
-			err = r.holdIndex(ctx, bytes)
+		if cl.BytesRead += bytes; err == nil {
+			err = cl.holdIndex(ctx, bytes)
 		}
 		if err == nil {
 			err = s.applyScales(segment.First, sums)
@@ -71,12 +71,12 @@ func (r *Rider) sweepRows(ctx context.Context, vector *colstore.Column, out *Arr
 			return 0, err
 		}
 	}
-	return roundoff(min(len(r.values), s.info.Longest) + workers), nil
+	return roundoff(min(len(cl.values), s.info.Longest) + workers), nil
 }
 
 // holdIndex moves the index into memory when the bytes just read make twice its size.
-func (r *Rider) holdIndex(ctx context.Context, bytes int64) error {
-	s, due := r.s, 2*r.s.info.IndexBytes
+func (cl *Client) holdIndex(ctx context.Context, bytes int64) error {
+	s, due := cl.s, 2*cl.s.info.IndexBytes
 	if total := s.indexRead.Add(bytes); !s.opt.HoldIndex || total < due || total-bytes >= due {
 		return nil
 	}
@@ -86,7 +86,7 @@ func (r *Rider) holdIndex(ctx context.Context, bytes int64) error {
 		}
 		return err
 	})
-	r.BytesRead += bytes
+	cl.BytesRead += bytes
 	return err
 }
 

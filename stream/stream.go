@@ -2,8 +2,8 @@
 // inner products of every feature with a few vectors, quickly and with a
 // proven error, and it gathers chosen features exactly.
 //
-// Each job joins as a Rider. Sweeps over the columns wait until every Rider
-// wants one, and then serve them all from the same decoded chunks.
+// Each job joins as a Client. Sweeps over the columns wait until every Client
+// wants one, and then serve the whole batch from the same decoded chunks.
 package stream
 
 import (
@@ -92,12 +92,10 @@ type Streamer struct {
 	slab     []byte // the cached chunks' storage
 	makeSlab sync.Once
 	slabUsed atomic.Int64
-	company  atomic.Int64 // Riders in the last sweep of the columns
 
-	mu      sync.Mutex
-	riders  int
-	waiting []*ticket
-	lanes   lanes
+	queue     queue
+	lastBatch atomic.Int64 // the requests in the last sweep of the columns
+	lanes     lanes
 }
 
 // A worker is the buffers that one goroutine sweeps with.

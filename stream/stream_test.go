@@ -72,7 +72,7 @@ func randomVector(rng *rand.Rand, nonzeros int) (c colstore.Column, dense []floa
 }
 
 // checkProducts sweeps count random vectors, and checks the promised error.
-func checkProducts(ctx context.Context, s *Streamer, r *Rider, x [][]float64, seed uint64, count, nonzeros int) error {
+func checkProducts(ctx context.Context, s *Streamer, r *Client, x [][]float64, seed uint64, count, nonzeros int) error {
 	rng := rand.New(rand.NewPCG(seed, 3))
 	vectors, dense, out := make([]colstore.Column, count), make([][]float64, count), make([]*Array, count)
 	for v := range vectors {
@@ -167,14 +167,14 @@ func TestASparseVectorReadsLittleAndThinningKeepsItsPromise(t *testing.T) {
 	}
 }
 
-func TestRidersShareSweeps(t *testing.T) {
+func TestClientsShareSweeps(t *testing.T) {
 	store, x := newStore(t, colstore.Shape{}, 1)
 	before := runtime.NumGoroutine()
 	s, err := New(t.Context(), store, Options{Workers: 2})
 	must(t, err)
-	riders, errs := []*Rider{s.Join(), s.Join(), s.Join(), s.Join()}, make([]error, 4)
+	clients, errs := []*Client{s.Join(), s.Join(), s.Join(), s.Join()}, make([]error, 4)
 	var wg sync.WaitGroup
-	for i, r := range riders {
+	for i, r := range clients {
 		wg.Go(func() {
 			defer r.Leave()
 			for sweep := range i + 1 {
@@ -185,11 +185,11 @@ func TestRidersShareSweeps(t *testing.T) {
 	wg.Wait()
 	must(t, errors.Join(errs...))
 	var total int64
-	for _, r := range riders {
+	for _, r := range clients {
 		total += r.BytesRead
 	}
 	if whole := store.Info().ChunkBytes; total > 4*whole || total < 3*whole {
-		t.Errorf("ten sweeps by four riders read %d bytes of a store of %d", total, whole)
+		t.Errorf("ten sweeps by four clients read %d bytes of a store of %d", total, whole)
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()

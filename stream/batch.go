@@ -1,0 +1,101 @@
+package stream
+
+import (
+	"context"
+	"sync"
+
+	"github.com/dass-lasso/dass/colstore"
+)
+
+// A request asks the next sweep of the columns for one Client's products.
+type request struct {
+	ctx     context.Context
+	vectors []colstore.Column
+	out     []*Array
+
+	done  chan struct{} // closed once the fields below are set
+	bytes int64
+	err   error
+}
+
+// A queue collects requests until every Client has made one. They then form a
+// batch, which one sweep serves. The mutex guards only these fields, and is never
+// held during a sweep.
+type queue struct {
+	mu       sync.Mutex
+	clients  int
+	waiting  []*request
+	sweeping bool // from takeBatch to endBatch, since sweeps share the Streamer's lanes
+}
+
+func (q *queue) addClients(n int) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	q.clients += n
+}
+
+// busyClients counts those that are not waiting for the next batch.
+func (q *queue) busyClients() int {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	return q.clients - len(q.waiting)
+}
+
+func (q *queue) add(r *request) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	q.waiting = append(q.waiting, r)
+}
+
+// takeBatch returns the requests if their sweep can start, and otherwise nil.
+func (q *queue) takeBatch() []*request {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	if q.sweeping || len(q.waiting) == 0 || len(q.waiting) < q.clients {
+		return nil
+	}
+	batch := q.waiting
+	q.waiting = nil
+	q.sweeping = true
+	return batch
+}
+
+func (q *queue) endBatch() {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	q.sweeping = false
+}
+
+// serve sweeps, on the caller's goroutine, for as long as a batch is ready. It
+// must follow each change to the queue that may complete one.
+func (s *Streamer) serve() {
+	for {
+		batch := s.queue.takeBatch()
+		if batch == nil {
+			return
+		}
+		bytes, err := s.sweepBatch(batch)
+		s.queue.endBatch()
+		for _, r := range batch {
+			r.bytes = bytes / int64(len(batch))
+			r.err = err
+			close(r.done)
+		}
+	}
+}
+
+// sweepBatch runs under the first of the requests' contexts that has not ended.
+func (s *Streamer) sweepBatch(batch []*request) (bytes int64, err error) {
+	s.lastBatch.Store(int64(len(batch)))
+	var vectors []colstore.Column
+	var out []*Array
+	ctx := batch[0].ctx
+	for _, r := range batch {
+		vectors = append(vectors, r.vectors...)
+		out = append(out, r.out...)
+		if ctx.Err() != nil {
+			ctx = r.ctx
+		}
+	}
+	return s.sweepColumns(ctx, vectors, out)
+}

@@ -1,0 +1,81 @@
+package stream
+
+import (
+	"context"
+
+	"github.com/dass-lasso/dass/colstore"
+)
+
+// A Client is one job's access to a Streamer. It serves one goroutine. Because
+// sweeps of the columns wait for every Client, one that is going to wait for
+// something else must do so through Idle.
+type Client struct {
+	// Sweeps counts the times that all features were visited. BytesRead counts
+	// what was read from the store, with a shared sweep split evenly.
+	Sweeps    int
+	BytesRead int64
+
+	s      *Streamer
+	values []float64
+}
+
+// Rider is the former name of Client.
+//
+// Deprecated: Use [Client].
+type Rider = Client
+
+// Join returns a new Client.
+func (s *Streamer) Join() *Client {
+	s.queue.addClients(1)
+	return &Client{s: s}
+}
+
+// Leave ends the Client. If the others were waiting only for it, it runs their
+// sweep first.
+func (cl *Client) Leave() {
+	cl.s.queue.addClients(-1)
+	cl.s.serve()
+}
+
+// Idle lets sweeps go ahead without the Client while it runs wait.
+func (cl *Client) Idle(wait func()) {
+	cl.Leave()
+	defer cl.s.Join()
+	wait()
+}
+
+// share returns how many workers are a Client's due.
+func (s *Streamer) share() int {
+	return max(1, s.opt.Workers/max(1, s.queue.busyClients()))
+}
+
+// Products sets out[i] to the inner product of each feature with vectors[i],
+// divided by the Streamer's Unit. The vectors should have norms near 1. The
+// error in a product is at most roundoff × the vector's norm × the feature's
+// entry in Norms.
+func (cl *Client) Products(ctx context.Context, vectors []colstore.Column, out []*Array) (roundoff float64, err error) {
+	if err := cl.s.checkProducts(vectors, out); err != nil {
+		return 0, err
+	}
+	cl.Sweeps++
+	var byRows float64
+	for i := range vectors {
+		byRows += cl.s.rowsCost(&vectors[i])
+	}
+	if byRows < cl.s.SweepCost(len(vectors)) {
+		for i := range vectors {
+			e, err := cl.sweepRows(ctx, &vectors[i], out[i])
+			if err != nil {
+				return 0, err
+			}
+			roundoff = max(roundoff, e)
+		}
+		return roundoff, nil
+	}
+	r := &request{ctx: ctx, vectors: vectors, out: out, done: make(chan struct{})}
+	cl.s.queue.add(r)
+	cl.s.serve()
+	<-r.done
+	cl.BytesRead += r.bytes
+	return columnRoundoff(), r.err
+}
