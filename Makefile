@@ -6,7 +6,7 @@ FILE ?= net/http/server.go
 PYTHON ?= python3
 SEEDS ?= 0 40
 
-.PHONY: build install demo test differential lint bench figures test-slurm clean
+.PHONY: build install demo test differential lint apidiff api-snapshot bench figures test-slurm clean
 
 build:
 	CGO_ENABLED=0 $(GO) build -o bin/ ./cmd/...
@@ -36,6 +36,26 @@ lint:
 	@# A folder at a time, since several have a main.py.
 	git ls-files '*.py' | xargs dirname | sort -u | xargs -n 1 mypy --strict --ignore-missing-imports --cache-dir=/dev/null
 	git grep -lE '^#!.*sh$$' | xargs shellcheck
+
+# Holds the public packages against the last release's API, in testdata/api.
+APIDIFF_VERSION = v0.0.0-20261211212107-2c960c75c82f
+APIDIFF = build/apidiff-$(APIDIFF_VERSION)/apidiff
+API_PACKAGES = dass rules solve stream colstore testdata/api/column
+
+$(APIDIFF):
+	GOBIN="$(CURDIR)/$(@D)" $(GO) install golang.org/x/exp/cmd/apidiff@$(APIDIFF_VERSION)
+
+# apidiff succeeds whatever it finds, so any output is the failure.
+apidiff: $(APIDIFF)
+	@status=0; for package in $(API_PACKAGES); do \
+		broken=$$($(APIDIFF) -incompatible testdata/api/$${package##*/}.export ./$$package) || exit 1; \
+		test -z "$$broken" || { printf '%s breaks the released API:\n%s\n' $$package "$$broken"; status=1; }; \
+	done; exit $$status
+
+api-snapshot: $(APIDIFF)
+	for package in $(API_PACKAGES); do \
+		GOFLAGS=-trimpath $(APIDIFF) -w testdata/api/$${package##*/}.export ./$$package || exit 1; \
+	done
 
 # These two build their data from Debian packages. CASES picks some by name.
 bench:
