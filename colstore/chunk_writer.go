@@ -16,6 +16,23 @@ const (
 	chunksPerDoubling = 1 << 17
 	// chunkFrame bounds what a chunk's message adds to its buffers.
 	chunkFrame = 1024
+	// featureBytes is what a feature adds to a chunk besides its gaps and values:
+	// its number, its scale and two offsets.
+	featureBytes = 4 + 8 + 2*4
+	// A chunk is ended early, for a change of width, only if it holds more than one
+	// part in leastChunkShare of its target.
+	leastChunkShare = 8
+	// maxChunkValues keeps the values that wait as float64 within maxChunk bytes.
+	maxChunkValues = maxChunk / 8
+)
+
+// A buffer is stored compressed if that leaves at most this share of it.
+const (
+	// Decompressing costs more than dense products do, so it has to save a lot.
+	denseWorthwhile  = 0.25
+	sparseWorthwhile = 0.8
+	// A compact store takes any saving that is more than slight.
+	compactWorthwhile = 0.95
 )
 
 // A chunkWriter collects features and writes them out a chunk at a time.
@@ -43,7 +60,7 @@ func (c *chunkWriter) add(feature int, scale float64, index []uint32, values []f
 	// unless that would leave chunks too small to be worth their framing.
 	var own kernel.Range
 	own.Add(values)
-	if width := codecs[valueKind(own)].size; width != codecs[valueKind(c.span)].size && c.bytes() > c.target/8 {
+	if width := codecs[valueKind(own)].size; width != codecs[valueKind(c.span)].size && c.bytes() > c.target/leastChunkShare {
 		if err := c.flush(); err != nil {
 			return err
 		}
@@ -69,14 +86,14 @@ func (c *chunkWriter) add(feature int, scale float64, index []uint32, values []f
 	c.span.Join(own)
 	c.offsets = append(c.offsets, int32(len(c.values)))
 	c.w.part.Longest = max(c.w.part.Longest, len(c.values)-at)
-	if c.bytes() < c.target && len(c.values) < maxChunk/8 {
+	if c.bytes() < c.target && len(c.values) < maxChunkValues {
 		return nil
 	}
 	return c.flush()
 }
 
 func (c *chunkWriter) bytes() int {
-	return 20*len(c.features) + len(c.values)*codecs[valueKind(c.span)].size + len(c.gaps)*codecs[gapKind(c.gapBits)].size
+	return featureBytes*len(c.features) + len(c.values)*codecs[valueKind(c.span)].size + len(c.gaps)*codecs[gapKind(c.gapBits)].size
 }
 
 func (c *chunkWriter) flush() error {
@@ -85,10 +102,9 @@ func (c *chunkWriter) flush() error {
 		return nil
 	}
 	format := chunkFile{Values: valueKind(c.span)}
-	// Decompressing costs more than the products do, so it has to save a lot.
-	worthwhile := 0.25
+	worthwhile := denseWorthwhile
 	if !c.w.part.Dense {
-		format.Gaps, worthwhile = gapKind(c.gapBits), 0.8
+		format.Gaps, worthwhile = gapKind(c.gapBits), sparseWorthwhile
 	}
 	c.batch.array(n)
 	c.buffer(kernel.Bytes(c.features), 0)
@@ -142,7 +158,7 @@ func (c *chunkWriter) list(worthwhile float64) {
 // worthwhile share of it.
 func (c *chunkWriter) buffer(raw []byte, worthwhile float64) {
 	if c.w.opt.Compact {
-		worthwhile = 0.95
+		worthwhile = compactWorthwhile
 	}
 	if worthwhile > 0 && len(raw) > 0 {
 		if packed := c.compressor.compress(raw); float64(len(packed)) <= worthwhile*float64(len(raw)) {

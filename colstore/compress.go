@@ -33,7 +33,7 @@ type compressor struct {
 
 func (c *compressor) useZstd() (err error) {
 	c.zstd, err = zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithEncoderConcurrency(1),
-		zstd.WithEncoderCRC(false), zstd.WithWindowSize(128<<10), zstd.WithLowerEncoderMem(true), zstd.WithAllLitEntropyCompression(true))
+		zstd.WithEncoderCRC(false), zstd.WithWindowSize(compactChunk), zstd.WithLowerEncoderMem(true), zstd.WithAllLitEntropyCompression(true))
 	return err
 }
 

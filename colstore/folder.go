@@ -22,6 +22,9 @@ const (
 	scratchName = "writer.scratch"
 )
 
+// generationBits bounds the number in a file's name, so that the next fits any int.
+const generationBits = 30
+
 func partName(generation int, ending string) string {
 	return fmt.Sprintf("part%d-%s", generation, ending)
 }
@@ -35,7 +38,7 @@ func generation(name string) int {
 	words := strings.Split(stem, "-")
 	chunks := kind(words[len(words)-1]).isValue() &&
 		(len(words) == 2 && words[0] == "dense" || len(words) == 3 && words[0] == "sparse" && kind(words[1]).isGap())
-	n, err := strconv.ParseUint(digits, 10, 30)
+	n, err := strconv.ParseUint(digits, 10, generationBits)
 	if !isPart || err != nil || rest != indexName && (!isArrow || !chunks && tableSchemas[stem] == nil) {
 		return 0
 	}
@@ -52,7 +55,7 @@ type folder struct {
 	path, work string // where the store belongs, and where it is being written
 	lock       *fsys.Lock
 	generation int
-	before     []string // the files to keep if nothing is published
+	needed     []string // the published store's files, which must be kept
 }
 
 func claim(fs fsys.FS, path string, mode Mode) (*folder, error) {
@@ -84,7 +87,7 @@ func claim(fs fsys.FS, path string, mode Mode) (*folder, error) {
 		f.lock.Release()
 		return nil, err
 	}
-	if err := f.survey(path, mode, present); err != nil {
+	if err := f.prepare(path, mode, present); err != nil {
 		f.release()
 		return nil, err
 	}
@@ -153,27 +156,27 @@ func inspect(path string) (isStore bool, err error) {
 	return manifest, err
 }
 
-// survey decides, under the lock, what to keep, and clears away the rest.
-func (f *folder) survey(path string, mode Mode, present []os.DirEntry) error {
+// prepare decides, under the lock, what to keep, and clears away the rest.
+func (f *folder) prepare(path string, mode Mode, present []os.DirEntry) error {
 	_, err := os.Stat(filepath.Join(f.path, manifestName))
 	exists, inPlace := !errors.Is(err, os.ErrNotExist), f.work == f.path
 	if m, _, err := readManifest(f.path); err == nil && inPlace {
-		f.before = m.names()
+		f.needed = m.names()
 	} else if exists && inPlace { // a damaged store may yet be rescued
 		for _, e := range present {
 			if generation(e.Name()) > 0 {
-				f.before = append(f.before, e.Name())
+				f.needed = append(f.needed, e.Name())
 			}
 		}
 	}
 	f.generation = 1
-	for _, name := range f.before {
+	for _, name := range f.needed {
 		f.generation = max(f.generation, generation(name)+1)
 	}
 	if exists && (mode == New || !inPlace) {
 		return option.Errorf("the store %s exists; replace it with WriterOptions.Mode=Replace, or add to it with WriterOptions.Mode=Append", path)
 	}
-	if err := f.clean(f.before); err != nil {
+	if err := f.clean(f.needed); err != nil {
 		return err
 	}
 	return f.fs.Mkdir(f.scratchDir())
@@ -199,7 +202,7 @@ func (f *folder) clean(keep []string) error {
 	return err
 }
 
-// publish implements destination. Whatever happens, f.before then names the files
+// publish implements destination. Whatever happens, f.needed then names the files
 // that the store may need.
 func (f *folder) publish(m *manifest, text []byte) error {
 	if err := f.fs.SyncDir(f.work); err != nil {
@@ -210,7 +213,7 @@ func (f *folder) publish(m *manifest, text []byte) error {
 	}
 	err := f.rename(text)
 	if err == nil {
-		f.before = m.names()
+		f.needed = m.names()
 		return nil
 	}
 	if !errors.Is(err, ErrNotSynced) {
@@ -225,7 +228,7 @@ func (f *folder) publish(m *manifest, text []byte) error {
 		}
 	}
 	// Either manifest may be the one that lasts.
-	f.before = append(f.before, m.names()...)
+	f.needed = append(f.needed, m.names()...)
 	return err
 }
 
@@ -258,7 +261,7 @@ func (f *folder) release() {
 	if f.checkLock() != nil {
 		return
 	}
-	_ = f.clean(f.before)
+	_ = f.clean(f.needed)
 	_ = os.Remove(f.lockPath())
 	if f.work != f.path {
 		_ = os.Remove(f.work)

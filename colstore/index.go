@@ -12,6 +12,8 @@ import (
 )
 
 // A Segment is the row index of Count consecutive features.
+//
+// It serves the sweeps behind package dass, and is not meant for other programs.
 type Segment struct {
 	First, Count int
 
@@ -23,6 +25,8 @@ type Segment struct {
 
 // RowIndex loads the directories of the row index, which take
 // Info.IndexResident bytes. It returns nil if the store has no index.
+//
+// It serves the sweeps behind package dass, and is not meant for other programs.
 func (s *Store) RowIndex() ([]Segment, error) {
 	if !s.m.indexed() {
 		return nil, nil
@@ -57,6 +61,8 @@ func (g *Segment) RowBytes(row int) int {
 var errNoSegment = errors.New("the segment is not one that RowIndex returned")
 
 // Hold reads the segment into memory, where calls of AddRow find it until Release.
+//
+// It serves the sweeps behind package dass, and is not meant for other programs.
 func (r *Reader) Hold(g *Segment) error {
 	if g == nil || g.file == nil {
 		return errNoSegment
@@ -86,6 +92,8 @@ func (g *Segment) Release() {
 
 // AddRow adds a times a row's weighted values to sums, which has an element for
 // each of the segment's features. Their scales and the RowScale are left out.
+//
+// It serves the sweeps behind package dass, and is not meant for other programs.
 func (r *Reader) AddRow(g *Segment, row int, a float32, sums []float32) error {
 	switch {
 	case g == nil || g.file == nil:
@@ -100,7 +108,7 @@ func (r *Reader) AddRow(g *Segment, row int, a float32, sums []float32) error {
 		return nil
 	}
 	offset := g.start + int64(g.directory[row])
-	if size < 4 || size > 8*g.Count+64 {
+	if size < checksumBytes || size > maxEntryBytes*g.Count+maxRecordFrame {
 		return g.file.malformed(offset)
 	}
 	var record []byte
@@ -113,10 +121,10 @@ func (r *Reader) AddRow(g *Segment, row int, a float32, sums []float32) error {
 			return err
 		}
 	}
-	if crc32.Update(uint32(row), castagnoli, record[4:]) != le.Uint32(record) {
+	if crc32.Update(uint32(row), castagnoli, record[checksumBytes:]) != le.Uint32(record) {
 		return damaged(g.file.path, "the checksum of row %d, at byte %d, does not match", row+1, offset)
 	}
-	for record = record[4:]; len(record) > 0; {
+	for record = record[checksumBytes:]; len(record) > 0; {
 		var ok bool
 		if record, ok = addList(record, r.store.info.Weighting, a, sums[:g.Count]); !ok {
 			return g.file.malformed(offset)
@@ -145,7 +153,7 @@ func addList(b []byte, weighting Weighting, a float32, sums []float32) (rest []b
 			block.ValueBits = uint(b[1])
 		}
 		size := head + (block.Count*int(block.GapBits+block.ValueBits)+7)/8
-		if block.GapBits > 24 || block.ValueBits > 32 || size > len(b) {
+		if block.GapBits > maxGapBits || block.ValueBits > maxValueBits || size > len(b) {
 			return nil, false
 		}
 		block.Data, b = b[head:size], b[size:]

@@ -15,16 +15,33 @@ import (
 // A row's record is a checksum and up to four lists, which sort its entries by
 // value so that the commonest counts take no bits. A list is bit-packed in blocks.
 const (
-	segmentFeatures = 1 << 19
+	segmentFeatures = 1 << 19 // keeps a segment's float32 sums within 2 MiB
 	segmentNonzeros = 1 << 28 // keeps a segment's offsets within 32 bits
 	blockEntries    = 32
+	// leastSegment stops a small budget from making many segments, each of which
+	// has a directory of all rows.
+	leastSegment = 1 << 12
+	// maxCount is the last of the whole numbers that float32 holds without a gap.
+	maxCount = 1 << 24
+	// Values between these sizes have products and sums well within float32's range.
+	leastIndexed, mostIndexed = 1e-15, 1e15
+)
+
+// A reader refuses a record beyond these limits.
+const (
+	checksumBytes = 4
+	// A gap and a value of these widths fit one 64-bit load from any bit of a byte.
+	maxGapBits, maxValueBits = 24, 32
+	// maxEntryBytes covers an entry and its share of a block's header, and
+	// maxRecordFrame the checksum and the headers of the lists.
+	maxEntryBytes, maxRecordFrame = 8, 64
 )
 
 // The kinds of list.
 const (
 	ones = iota
 	twos
-	counts // other whole numbers, up to 2²⁴
+	counts // other whole numbers, up to maxCount
 	reals  // rounded to float32
 	listKinds
 )
@@ -32,9 +49,9 @@ const (
 // newIndexWriter splits memory between the directory, the longest possible row
 // of a segment, and the sorter.
 func newIndexWriter(w *Writer, memory int64) *indexWriter {
-	const perEntry = 32
+	const perEntry = 32 // bytes for an entry of a row: as sorted, in a list, and packed
 	memory -= 4 * int64(w.layout.Rows)
-	segment := min(max(memory/2/perEntry, 1<<12), segmentFeatures)
+	segment := min(max(memory/2/perEntry, leastSegment), segmentFeatures)
 	return &indexWriter{w: w, segment: int(segment), memory: memory - perEntry*segment}
 }
 
@@ -44,8 +61,8 @@ type indexWriter struct {
 	memory  int64
 	info    indexInfo
 	out     *output
-	// unfit is set by a value whose products might leave float32's range.
-	unfit bool
+	// outOfRange is set by a value whose products might leave float32's range.
+	outOfRange bool
 
 	sorter   *extsort.Sorter // the segment so far
 	features int
@@ -54,15 +71,15 @@ type indexWriter struct {
 }
 
 func (x *indexWriter) add(index []uint32, values []float64) error {
-	if x.unfit {
+	if x.outOfRange {
 		return nil
 	}
 	if x.sorter == nil {
 		x.sorter = extsort.New(x.w.ctx, x.w.ScratchDir(), x.memory)
 	}
 	for k, v := range values {
-		if size := math.Abs(v); size < 1e-15 || size > 1e15 {
-			x.unfit = true
+		if size := math.Abs(v); size < leastIndexed || size > mostIndexed {
+			x.outOfRange = true
 		}
 		x.sorter.Add(index[k], uint32(x.features), v)
 	}
@@ -75,7 +92,7 @@ func (x *indexWriter) add(index []uint32, values []float64) error {
 
 // flush writes the segment's records, and then their directory.
 func (x *indexWriter) flush() (err error) {
-	if x.sorter == nil || x.unfit {
+	if x.sorter == nil || x.outOfRange {
 		return nil
 	}
 	if x.out == nil {
@@ -97,7 +114,7 @@ func (x *indexWriter) flush() (err error) {
 		}
 		if len(features) > 0 {
 			record = x.appendLists(append(record[:0], 0, 0, 0, 0), features, values)
-			le.PutUint32(record, crc32.Update(uint32(row), castagnoli, record[4:]))
+			le.PutUint32(record, crc32.Update(uint32(row), castagnoli, record[checksumBytes:]))
 			if _, err := x.out.Write(record); err != nil {
 				return err
 			}
@@ -127,7 +144,7 @@ func (x *indexWriter) appendLists(record []byte, features []uint32, values []flo
 					taken = 1
 				}
 			case counts:
-				if bits = uint32(v); v > 0 && v <= 1<<24 && float64(bits) == v {
+				if bits = uint32(v); v > 0 && v <= maxCount && float64(bits) == v {
 					taken = 1
 				}
 			default:

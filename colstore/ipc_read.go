@@ -7,12 +7,24 @@ import "errors"
 
 var errMalformed = errors.New("not a well-formed record batch")
 
+// bufferEntry is the size of a buffer's offset and length in a batch's metadata.
+const bufferEntry = 16
+
+// The slots of the fields that are read, in Arrow's Message.fbs.
+const (
+	headerSlot      = 2 // of a Message
+	lengthSlot      = 0 // of a RecordBatch, as are the next two
+	buffersSlot     = 2
+	compressionSlot = 3
+	codecSlot       = 0 // of a BodyCompression
+)
+
 // A batch is a parsed record batch, whose buffers are still encoded.
 type batch struct {
 	rows       int
 	compressed bool
 	codec      int
-	buffers    []byte // offset and length of each, 16 bytes
+	buffers    []byte // offset and length of each
 	body       []byte
 }
 
@@ -53,15 +65,15 @@ func parseBatch(message []byte) (batch, error) {
 		return batch{}, errMalformed
 	}
 	t := flatTable{b: message[8 : 8+size]}
-	header := t.follow(t.field(t.follow(0), 2))
-	vector := t.follow(t.field(header, 2))
-	b := batch{rows: t.uint(t.field(header, 0), 4), compressed: t.field(header, 3) >= 0, body: message[8+size:]}
+	header := t.follow(t.field(t.follow(0), headerSlot))
+	vector := t.follow(t.field(header, buffersSlot))
+	b := batch{rows: t.uint(t.field(header, lengthSlot), 4), compressed: t.field(header, compressionSlot) >= 0, body: message[8+size:]}
 	if b.compressed {
-		if at := t.field(t.follow(t.field(header, 3)), 0); at >= 0 {
+		if at := t.field(t.follow(t.field(header, compressionSlot)), codecSlot); at >= 0 {
 			b.codec = t.uint(at, 1)
 		}
 	}
-	end := vector + 4 + 16*t.uint(vector, 4)
+	end := vector + 4 + bufferEntry*t.uint(vector, 4)
 	if t.bad || end > size {
 		return batch{}, errMalformed
 	}
@@ -75,10 +87,10 @@ func (b *batch) buffer(i, size int, z *inflater) ([]byte, error) {
 	if size == 0 {
 		return nil, nil
 	}
-	if 16*(i+1) > len(b.buffers) {
+	if bufferEntry*(i+1) > len(b.buffers) {
 		return nil, errMalformed
 	}
-	offset, length := le.Uint64(b.buffers[16*i:]), le.Uint64(b.buffers[16*i+8:])
+	offset, length := le.Uint64(b.buffers[bufferEntry*i:]), le.Uint64(b.buffers[bufferEntry*i+8:])
 	if offset%8 != 0 || offset > uint64(len(b.body)) || length > uint64(len(b.body))-offset {
 		return nil, errMalformed
 	}

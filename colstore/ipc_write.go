@@ -22,6 +22,8 @@ const (
 	continuation      = 0xFFFFFFFF
 	uncompressed      = ^uint64(0) // in place of a buffer's decoded length
 	arrowMagic        = "ARROW1"
+	nodeEntry         = 16 // an array's length and count of nulls
+	blockEntry        = 24 // a batch's offset and two lengths, in the footer
 )
 
 // A batchFile is an Arrow IPC file being written.
@@ -109,13 +111,13 @@ func (e *batchEncoder) writeTo(f *batchFile, codec int8) (span, error) {
 	e.layOut()
 	b := &e.builder
 	b.Reset()
-	b.StartVector(16, len(e.nodes), 8)
+	b.StartVector(nodeEntry, len(e.nodes), 8)
 	for i := len(e.nodes) - 1; i >= 0; i-- {
 		b.PrependInt64(0)
 		b.PrependInt64(int64(e.nodes[i]))
 	}
 	nodes := b.EndVector(len(e.nodes))
-	b.StartVector(16, len(e.buffers), 8)
+	b.StartVector(bufferEntry, len(e.buffers), 8)
 	for i := len(e.buffers) - 1; i >= 0; i-- {
 		b.PrependInt64(int64(e.buffers[i][1]))
 		b.PrependInt64(int64(e.buffers[i][0]))
@@ -124,18 +126,18 @@ func (e *batchEncoder) writeTo(f *batchFile, codec int8) (span, error) {
 	var compression flatbuffers.UOffsetT // 0 leaves the field out
 	if e.compressed {
 		b.StartObject(1)
-		b.PrependInt8Slot(0, codec, 0)
+		b.PrependInt8Slot(codecSlot, codec, 0)
 		compression = b.EndObject()
 	}
 	b.StartObject(4)
-	b.PrependInt64Slot(0, int64(e.nodes[0]), 0)
+	b.PrependInt64Slot(lengthSlot, int64(e.nodes[0]), 0)
 	b.PrependUOffsetTSlot(1, nodes, 0)
-	b.PrependUOffsetTSlot(2, buffers, 0)
-	b.PrependUOffsetTSlot(3, compression, 0)
+	b.PrependUOffsetTSlot(buffersSlot, buffers, 0)
+	b.PrependUOffsetTSlot(compressionSlot, compression, 0)
 	batch := b.EndObject()
 	b.StartObject(4)
 	b.PrependInt64Slot(3, int64(len(e.body)), 0)
-	b.PrependUOffsetTSlot(2, batch, 0)
+	b.PrependUOffsetTSlot(headerSlot, batch, 0)
 	b.PrependInt16Slot(0, metadataV5, 0)
 	b.PrependUint8Slot(1, recordBatchHeader, 0)
 	b.Finish(b.EndObject()) // pads to the largest alignment, 8
@@ -161,12 +163,12 @@ func (f *batchFile) writeAll(parts ...[]byte) error {
 // file's footer, and points to the schema in there: a
 // flatbuffer's offsets are relative.
 func (f *batchFile) close() error {
-	b := flatbuffers.NewBuilder(len(f.schemaFooter) + 24*len(f.blocks) + 128)
+	b := flatbuffers.NewBuilder(len(f.schemaFooter) + blockEntry*len(f.blocks) + 128)
 	b.Prep(8, len(f.schemaFooter))
 	embedded := b.CreateByteVector(f.schemaFooter) - 4
 	root := flatbuffers.Table{Bytes: f.schemaFooter, Pos: flatbuffers.GetUOffsetT(f.schemaFooter)}
 	schema := root.Indirect(root.Pos + flatbuffers.UOffsetT(root.Offset(6)))
-	b.StartVector(24, len(f.blocks), 8)
+	b.StartVector(blockEntry, len(f.blocks), 8)
 	for i := len(f.blocks) - 1; i >= 0; i-- {
 		b.PrependInt64(f.blocks[i][2])
 		b.PrependInt64(f.blocks[i][1])

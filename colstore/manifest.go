@@ -21,8 +21,8 @@ const Version = 1
 const (
 	manifestName = "manifest.json"
 	formatName   = "dass-store"
-	maxManifest  = 64 << 20
-	maxDimension = math.MaxInt32
+	maxManifest  = 64 << 20      // bounds what is read of a file that is no manifest
+	maxDimension = math.MaxInt32 // rows and features are numbered in 32 bits
 	trailer      = ",\n \"crc32c\": \"%08x\"\n}\n"
 )
 
@@ -52,6 +52,8 @@ func (w Weighting) Apply(count float64) float64 {
 
 // A Source records how the store's input was laid out, so that later files can
 // be lined up with it.
+//
+// It serves package dass, and is not meant for other programs.
 type Source struct {
 	Format string `json:"format"`
 	// FeaturesAreRows reports that the file's rows became the features.
@@ -192,6 +194,16 @@ func readManifest(dir string) (*manifest, uint32, error) {
 	return &m, crc, nil
 }
 
+// maxChunkFiles is well above the pairs of kinds, each of which has one file.
+const maxChunkFiles = 255
+
+// maxChunkBytes bounds a chunk: its last feature, of the widest gaps and values,
+// and those before it, which that feature may have widened too.
+func maxChunkBytes(longest int) int {
+	const widestEntry = 4 + 8
+	return widestEntry*longest + 4*maxChunk
+}
+
 // consistent checks every figure that later sizes an allocation or indexes a slice.
 func (m *manifest) consistent() bool {
 	ok, sizes := m.Version >= 1 && m.Rows > 0 && m.Rows <= maxDimension && len(m.Parts) > 0, map[string]int64{}
@@ -219,7 +231,7 @@ func (m *manifest) consistent() bool {
 		features += p.Features
 		fine = fine && holds(&p.Norms, p.Features) && holds(p.Names, p.Features) && holds(&p.Chunks, p.Chunks.rows()) &&
 			features <= maxDimension && p.Longest >= 0 && p.Longest <= m.Rows && (!p.Dense || p.Longest == m.Rows) &&
-			p.LargestChunk > 0 && p.LargestChunk <= 12*p.Longest+4*maxChunk && len(p.ChunkFiles) < 256
+			p.LargestChunk > 0 && p.LargestChunk <= maxChunkBytes(p.Longest) && len(p.ChunkFiles) <= maxChunkFiles
 		for _, f := range p.ChunkFiles {
 			fine = fine && sizes[f.File] > 0 && f.Values.isValue() && (p.Dense && f.Gaps == "" || !p.Dense && f.Gaps.isGap())
 		}

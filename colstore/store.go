@@ -145,7 +145,7 @@ func (s *Store) load() error {
 		}
 		end, bad := features+int64(p.Features), s.files[p.Chunks.File].malformed
 		s.chunks = slices.Grow(s.chunks, p.Chunks.rows()+1)
-		err := eachPage(s, &p.Chunks, 5, func(c [][]int64) error {
+		err := eachPage(s, &p.Chunks, tableSchemas["chunks"].NumFields(), func(c [][]int64) error {
 			for k, count := range c[0] {
 				format, offset, size := c[1][k], c[2][k], c[3][k]
 				if count < 1 || count > end-features || format < 0 || format >= int64(len(p.ChunkFiles)) ||

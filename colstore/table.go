@@ -12,9 +12,9 @@ import (
 // Beside its chunks a store has tables: plain Arrow files of 8-byte numbers or
 // of strings, whose record batches are listed in the manifest as pages.
 const (
-	pageBytes = 128 << 10
-	maxName   = 64 << 10 // bytes; longer names are cut
-	maxPage   = 1 << 20
+	pageBytes = 128 << 10 // a page is read whole, even for one name
+	maxName   = 64 << 10  // bytes; longer names are cut
+	maxPage   = 1 << 20   // well above a page that ends in the longest name
 )
 
 func tableSchema(t arrow.DataType, names ...string) *arrow.Schema {

@@ -9,6 +9,16 @@ import (
 	"github.com/dass-lasso/dass/internal/kernel"
 )
 
+const (
+	// verifyBuffer makes system calls rare, and stays within the L2 cache.
+	verifyBuffer = 256 << 10
+	// normTolerance is the relative difference allowed between a recorded norm and
+	// a recomputed one, which sums in another order and scales before it squares.
+	normTolerance = 1e-9
+	// normUnderflow covers values whose squares are too small for a float64.
+	normUnderflow = 1e-150
+)
+
 // Verify checks every byte of the store against its checksums, and reports each
 // file that fails. It then decodes every feature, name and row of the index.
 // If progress is not nil, it is told how much has been done.
@@ -21,7 +31,7 @@ func (s *Store) Verify(ctx context.Context, progress func(done, total int64)) (p
 		}
 		return ctx.Err()
 	}
-	buf := make([]byte, 256<<10)
+	buf := make([]byte, verifyBuffer)
 	for _, info := range s.m.Files {
 		f, crc := s.files[info.Name], uint32(0)
 		var err error
@@ -69,7 +79,7 @@ func (s *Store) verifyFeatures(r *Reader, step func(int64) error) error {
 				return err
 			}
 			values = col.Values(values)
-			if col.Scale != scales[k] || !(math.Abs(kernel.Norm(values)-norm) <= 1e-9*norm+1e-150) {
+			if col.Scale != scales[k] || !(math.Abs(kernel.Norm(values)-norm) <= normTolerance*norm+normUnderflow) {
 				return damaged(c.format.file.path, "feature %d does not have its recorded norm", first+k+1)
 			}
 		}

@@ -162,6 +162,8 @@ func (w *Writer) Info() Info { return w.committed }
 func (w *Writer) Base() *Store { return w.base }
 
 // ScratchDir returns a folder on the store's disk that Close removes.
+//
+// It serves package dass, and is not meant for other programs.
 func (w *Writer) ScratchDir() string { return w.dest.scratchDir() }
 
 func (w *Writer) create(ending string) (*output, error) {
@@ -335,7 +337,7 @@ func (w *Writer) weigh(index []uint32, values []float64) float64 {
 		}
 		values = w.weighted
 	}
-	if norm := kernel.Norm(values); norm > 1e-100 && norm < 1e100 {
+	if norm := kernel.Norm(values); norm > 1/maxNorm && norm < maxNorm {
 		return norm
 	}
 	return floats.Norm(values, 2) // slower, but the squares cannot overflow
@@ -403,7 +405,7 @@ func (w *Writer) manifest() *manifest {
 	for _, out := range w.outputs {
 		m.Files = append(m.Files, out.fileInfo)
 	}
-	if w.index != nil && w.index.unfit {
+	if w.index != nil && w.index.outOfRange {
 		drop(w.index.info.File)
 	} else if w.index != nil {
 		w.part.Index = &w.index.info

@@ -33,7 +33,7 @@ func (h HalfSpace) depth(b Ball) float64 {
 }
 
 func depth(height, offset, radius, size float64) float64 {
-	return max(-1, min(1, (height-offset-fuzz*size)/radius))
+	return max(-1, min(1, (height-offset-roundoff*size)/radius))
 }
 
 // A dome is a ball cut by a half-space.
@@ -54,16 +54,16 @@ func (b Ball) Cut(h HalfSpace) Region {
 func (d dome) Vectors() [][]float64 { return [][]float64{d.ball.Centre, d.normal} }
 
 func (d dome) Bound(products []float64, norm float64) float64 {
-	return products[0] + d.ball.Radius*capReach(d.psi, products[1], norm)
+	return products[0] + d.ball.Radius*domeMaximum(d.psi, products[1], norm)
 }
 
-// capReach returns M₁/r, (27): the maximum of bᵀz for ‖z‖ ≤ 1 and nᵀz ≤ −ψ,
+// domeMaximum returns M₁/r, (27): the maximum of bᵀz for ‖z‖ ≤ 1 and nᵀz ≤ −ψ,
 // where t = nᵀb.
-func capReach(psi, t, norm float64) float64 {
+func domeMaximum(psi, t, norm float64) float64 {
 	if t < -psi*norm {
 		return norm
 	}
-	return min(norm, -psi*t+leg(norm, t)*leg(1, psi))
+	return min(norm, -psi*t+otherSide(norm, t)*otherSide(1, psi))
 }
 
 // Enclosure returns the circumsphere, (25) and (26).
@@ -71,5 +71,5 @@ func (d dome) Enclosure() Ball {
 	if d.psi <= 0 {
 		return d.ball
 	}
-	return Ball{combine(1, d.ball.Centre, -d.psi*d.ball.Radius, d.normal), d.ball.Radius * leg(1, d.psi)}
+	return Ball{combine(1, d.ball.Centre, -d.psi*d.ball.Radius, d.normal), d.ball.Radius * otherSide(1, d.psi)}
 }

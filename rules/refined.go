@@ -49,7 +49,7 @@ func (r *refined) Bound(products []float64, norm float64) float64 {
 	centre, bound := products[0], math.Inf(1)
 	for j, radius := range r.radii {
 		for k := j; k < len(r.psi); k++ {
-			bound = min(bound, centre+radius*capReach(r.psi[k][j], products[k+1], norm))
+			bound = min(bound, centre+radius*domeMaximum(r.psi[k][j], products[k+1], norm))
 		}
 		centre -= r.psi[j][j] * radius * products[j+1]
 	}

@@ -2,6 +2,8 @@
 // optimum θ̂, and the rules that choose them. A feature b is zero in the solution
 // if bᵀθ < 1 and −bᵀθ < 1 throughout such a region. It does no I/O.
 //
+// Most programs need only a [Rule], to put in the options of package dass.
+//
 // Equation numbers are those of Xiang, Wang and Ramadge, "Screening tests for
 // lasso problems". Features may have any norm.
 package rules
@@ -24,26 +26,27 @@ type Region interface {
 }
 
 const (
-	// margin keeps an active feature, which sits exactly on the threshold, from
+	// rejectionMargin keeps an active feature, which sits exactly on the threshold, from
 	// being rejected by rounding.
-	margin = 1e-9
-	// fuzz is the relative error allowed for in a difference of squares.
-	fuzz = 1e-13
+	rejectionMargin = 1e-9
+	// roundoff is the relative error allowed for in a product of two vectors or a
+	// difference of squares: about a thousand roundings of a float64.
+	roundoff = 1e-13
 )
 
 // Rejects reports whether the region proves a feature's weight to be zero. It
 // may change the signs of the products.
 func Rejects(r Region, products []float64, norm float64, nonNegative bool) bool {
-	if !(r.Bound(products, norm) < 1-margin) {
+	if !(r.Bound(products, norm) < 1-rejectionMargin) {
 		return false
 	}
 	kernel.Scale(-1, products)
-	return nonNegative || r.Bound(products, norm) < 1-margin
+	return nonNegative || r.Bound(products, norm) < 1-rejectionMargin
 }
 
-// leg returns an upper bound on √(hypotenuse² − other²).
-func leg(hypotenuse, other float64) float64 {
-	return math.Sqrt(max(0, (hypotenuse-other)*(hypotenuse+other)) + fuzz*hypotenuse*hypotenuse)
+// otherSide returns an upper bound on √(hypotenuse² − side²).
+func otherSide(hypotenuse, side float64) float64 {
+	return math.Sqrt(max(0, (hypotenuse-side)*(hypotenuse+side)) + roundoff*hypotenuse*hypotenuse)
 }
 
 // combine returns a·x + b·y.

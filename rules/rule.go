@@ -38,6 +38,8 @@ func All() []Rule {
 func (r Rule) Safe() bool { return r != Strong && r != SIS }
 
 // Traits are what decides which rules a model admits.
+//
+// It serves package dass, and is not meant for other programs.
 type Traits struct {
 	// Projection: θ̂ is the projection of y/λ onto a convex set, as for the
 	// squared loss. A ridge is then stated as extra rows.
@@ -64,6 +66,8 @@ func (r Rule) Applies(t Traits) bool {
 }
 
 // A Dictionary answers what some rules ask about the features.
+//
+// It serves package dass, and is not meant for other programs.
 type Dictionary interface {
 	// Deepest returns the constraint ±bᵀθ ≤ 1 that cuts furthest into the ball,
 	// (29), among the features that it has not yet returned in this step. If none
@@ -76,6 +80,8 @@ type Dictionary interface {
 // A Step is what is known on the way to Lambda. It rests on some coefficients w,
 // found at PreviousLambda. They need not be accurate: the papers' rules assume
 // that they are, and the forms here equal the papers' then, and are safe always.
+//
+// It serves package dass, and is not meant for other programs.
 type Step struct {
 	Y                      []float64
 	Lambda, PreviousLambda float64
@@ -205,7 +211,7 @@ func (s *Step) slores() (region Region, err error) {
 func (s *Step) NextLambda(diameter float64) float64 {
 	across := kernel.Norm(s.Y)
 	if s.Fitted.Normal != nil {
-		across = leg(across, kernel.Dot(s.Y, s.Fitted.Normal))
+		across = otherSide(across, kernel.Dot(s.Y, s.Fitted.Normal))
 	}
 	return 1 / (1/s.PreviousLambda + diameter/2/across)
 }

@@ -42,7 +42,7 @@ func (w wedge) Enclosure() Ball {
 // without. So a μ spoilt by nearly parallel planes is weaker, and still safe.
 func (w wedge) Bound(products []float64, norm float64) float64 {
 	t1, t2, psi1, psi2, tau := products[1], products[2], w.first.psi, w.second.psi, w.tau
-	reach := min(capReach(psi1, t1, norm), capReach(psi2, t2, norm))
+	reach := min(domeMaximum(psi1, t1, norm), domeMaximum(psi2, t2, norm))
 	det := 1 - tau*tau
 	a1, a2 := (psi1-tau*psi2)/det, (psi2-tau*psi1)/det
 	c1, c2 := (t1-tau*t2)/det, (t2-tau*t1)/det
@@ -51,7 +51,7 @@ func (w wedge) Bound(products []float64, norm float64) float64 {
 		mu1, mu2 := max(0, c1+nu*a1), max(0, c2+nu*a2)
 		squares := norm*norm + mu1*(mu1-2*t1) + mu2*(mu2-2*t2) + 2*mu1*mu2*tau
 		size := norm + mu1 + mu2
-		if both := math.Sqrt(max(0, squares)+fuzz*size*size) - mu1*psi1 - mu2*psi2; both < reach {
+		if both := math.Sqrt(max(0, squares)+roundoff*size*size) - mu1*psi1 - mu2*psi2; both < reach {
 			reach = both
 		}
 	}

@@ -19,7 +19,11 @@ const (
 	perDense      = 0.05 // the product of a dense value with one vector
 	perFeature    = 1.0  // clearing and scaling a sum
 	perColumn     = 1200 // making a Column, and a feature of it
-	worthAWorker  = 100e3
+	perProduct    = 50   // starting an exact product
+	// An exact product, in float64, costs this many of a sweep's.
+	exactDense, exactSparse = 3, 2
+	// worthAWorker is the work that repays starting a goroutine and waiting for it.
+	worthAWorker = 100e3
 )
 
 // decodeCost returns the cost of bringing every chunk into memory.
@@ -36,6 +40,8 @@ func (s *Streamer) decodeCost() float64 {
 
 // SweepCost returns the cost of a sweep of the columns with this many vectors,
 // to one of as many Clients as shared the last.
+//
+// It serves package dass, and is not meant for other programs.
 func (s *Streamer) SweepCost(vectors int) float64 {
 	each := perGather * float64(s.info.Nonzeros)
 	if s.info.Dense {
@@ -57,6 +63,8 @@ func (s *Streamer) rowsCost(v *colstore.Column) float64 {
 
 // GatherCost returns the cost of gathering n scattered features, in the units
 // of Thin: about nanoseconds.
+//
+// It serves package dass, and is not meant for other programs.
 func (s *Streamer) GatherCost(n int) float64 {
 	chunks := float64(s.info.Chunks)
 	touched := 1 - math.Exp(-float64(n)/chunks)
@@ -64,9 +72,11 @@ func (s *Streamer) GatherCost(n int) float64 {
 }
 
 // ProductCost returns the cost of one exact product with an average feature.
+//
+// It serves package dass, and is not meant for other programs.
 func (s *Streamer) ProductCost() float64 {
 	if s.info.Dense {
-		return 50 + 3*perDense*float64(s.info.Rows)
+		return perProduct + exactDense*perDense*float64(s.info.Rows)
 	}
-	return 50 + 2*perGather*float64(s.info.Nonzeros)/float64(s.info.Features)
+	return perProduct + exactSparse*perGather*float64(s.info.Nonzeros)/float64(s.info.Features)
 }

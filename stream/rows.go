@@ -10,6 +10,14 @@ import (
 	"github.com/dass-lasso/dass/internal/kernel"
 )
 
+const (
+	// rowsPerCheck is how many rows are added between looks at the context.
+	rowsPerCheck = 256
+	// holdAfter is how many times its size is read from the index before it moves
+	// into memory. A job that has read so much will probably go on.
+	holdAfter = 2
+)
+
 // sweepRows computes products from the rows at which the vector is not zero.
 func (cl *Client) sweepRows(ctx context.Context, vector *colstore.Column, out *Array) (float64, error) {
 	s := cl.s
@@ -44,7 +52,7 @@ func (cl *Client) sweepRows(ctx context.Context, vector *colstore.Column, out *A
 				own = w.sums
 			}
 			for k := cuts[i]; k < cuts[i+1]; k++ {
-				if k%256 == 0 && ctx.Err() != nil {
+				if k%rowsPerCheck == 0 && ctx.Err() != nil {
 					return ctx.Err()
 				}
 				if err := w.AddRow(segment, vector.Row(k), float32(cl.values[k]), own); err != nil {
@@ -74,9 +82,9 @@ func (cl *Client) sweepRows(ctx context.Context, vector *colstore.Column, out *A
 	return roundoff(min(len(cl.values), s.info.Longest) + workers), nil
 }
 
-// holdIndex moves the index into memory when the bytes just read make twice its size.
+// holdIndex moves the index into memory when the bytes just read make that due.
 func (cl *Client) holdIndex(ctx context.Context, bytes int64) error {
-	s, due := cl.s, 2*cl.s.info.IndexBytes
+	s, due := cl.s, holdAfter*cl.s.info.IndexBytes
 	if total := s.indexRead.Add(bytes); !s.opt.HoldIndex || total < due || total-bytes >= due {
 		return nil
 	}
@@ -91,7 +99,7 @@ func (cl *Client) holdIndex(ctx context.Context, bytes int64) error {
 }
 
 func (s *Streamer) applyScales(first int, sums []float32) error {
-	const step = 16 << 10
+	const step = 16 << 10 // scales; bounds the buffer when they are in a scratch file
 	var buf []float32
 	for at := 0; at < len(sums); at += step {
 		part := sums[at:min(at+step, len(sums))]
@@ -129,12 +137,15 @@ func (s *Streamer) index() bool {
 // for what they add to the norm of the part left out, which stays within slack.
 // It leaves v alone if the columns would still be the cheaper way to sweep it.
 // It returns the cost of the sweep.
+//
+// It serves package dass, and is not meant for other programs.
 func (s *Streamer) Thin(v []float64, slack float64) (cost float64) {
 	byColumns := s.SweepCost(1)
 	if len(v) > s.info.Rows || !s.index() {
 		return byColumns
 	}
-	// Entries are ranked by v²/cost, to within a quarter of an octave.
+	// Entries are ranked by v²/cost, to within a quarter of an octave: by the
+	// eight bits of a float32's exponent, and the first two of its fraction.
 	const shift, ranks = 21, 1 << 10
 	rank := func(i int) uint32 { return math.Float32bits(float32(v[i]*v[i])/s.rowCost[i]) >> shift % ranks }
 	var squares, costs [ranks]float64

@@ -39,17 +39,27 @@ type Options struct {
 // segmentFeatures bounds the features of a segment of the row index.
 const segmentFeatures = 1 << 19
 
+// These are for Memory.
+const (
+	// workerBytes is a worker's buffers of fixed size, such as its read-ahead.
+	workerBytes = 384 << 10
+	// perCachedChunk is a Chunk apart from its buffers.
+	perCachedChunk = 192
+	// leastFeatureBytes is what a feature of zeros takes in a chunk.
+	leastFeatureBytes = 20
+)
+
 // Memory returns what a Streamer with these options holds, apart from the
 // Arrays of its callers, when at most this many vectors are swept at once.
 func (o Options) Memory(info colstore.Info, vectors int) int64 {
 	n, chunk := int64(info.Rows), int64(info.LargestChunk)
-	worker := 384<<10 + 4*chunk + 16*int64(info.Longest)
+	worker := workerBytes + 4*chunk + 16*int64(info.Longest)
 	shared := 8*int64(info.Chunks) + 4*n*int64(vectors)
 	if o.Cache > 0 {
-		shared += o.Cache + 192*int64(info.Chunks)
+		shared += o.Cache + perCachedChunk*int64(info.Chunks)
 	}
 	if !info.Dense && vectors >= interleaveFrom {
-		shared += 4 * n * int64(vectors+7)
+		shared += 4 * n * int64(vectors+kernel.Lanes-1)
 	}
 	arrays := int64(1)
 	if o.RowIndex && info.IndexBytes > 0 {
@@ -63,7 +73,7 @@ func (o Options) Memory(info colstore.Info, vectors int) int64 {
 		}
 	}
 	if o.Spill {
-		worker += chunk / 5 * int64(vectors)
+		worker += chunk / (leastFeatureBytes / 4) * int64(vectors) // a float32 for each feature
 		arrays = 0
 	}
 	return int64(max(o.Workers, 1))*worker + shared + arrays*4*int64(info.Features)
@@ -127,6 +137,10 @@ func New(ctx context.Context, store *colstore.Store, opt Options) (*Streamer, er
 	return s, nil
 }
 
+// While the largest norm is within a factor of maxPlainNorm of 1, products are far
+// from the limits of float32, and Unit stays 1.
+const maxPlainNorm = 1e8
+
 func (s *Streamer) loadNorms(ctx context.Context) (err error) {
 	if s.Norms, err = s.NewArray(ctx); err != nil {
 		return err
@@ -154,20 +168,30 @@ func (s *Streamer) loadNorms(ctx context.Context) (err error) {
 		}
 		return cmp.Or(s.scales.write(first, span), ctx.Err())
 	}
-	if err := s.store.Norms(load); err != nil || largest == 0 || largest > 1e-8 && largest < 1e8 {
+	if err := s.store.Norms(load); err != nil || largest == 0 || largest > 1/maxPlainNorm && largest < maxPlainNorm {
 		return err
 	}
 	s.Unit = largest
 	return s.store.Norms(load)
 }
 
+const (
+	// unitRoundoff is the largest relative error in rounding to float32.
+	unitRoundoff = 0x1p-24
+	// leastBound is so far above float32's least normal number, about 1e-38, that
+	// the rounding error allowed for it covers whatever underflows in a product.
+	leastBound = 1e-25
+)
+
 // Above returns a float32 that is at least v ≥ 0. It is 0 only if v is, and is
 // otherwise far enough from 0 to cover any underflow in a product.
+//
+// It serves package dass, and is not meant for other programs.
 func Above(v float64) float32 {
-	if v > 0 && v < 1e-25 {
-		return 1e-25
+	if v > 0 && v < leastBound {
+		return leastBound
 	}
-	return float32(v * (1 + 0x1p-23))
+	return float32(v * (1 + 2*unitRoundoff))
 }
 
 // Close releases the Streamer's scratch files, and the index if it is in memory.
@@ -221,10 +245,14 @@ func (s *Streamer) chunk(w *worker, i, end int) (*colstore.Chunk, error) {
 	return c, err
 }
 
+// A worker takes neighbouring chunks in one turn, so that it can read ahead. Turns
+// are short enough that workers finish together, and see a cancellation soon.
+const turnsPerWorker, turnBytes = 8, 1 << 20
+
 // eachChunk has all workers visit the chunks, a few neighbours at a time.
 func (s *Streamer) eachChunk(ctx context.Context, visit func(*worker, *colstore.Chunk) error) (int64, error) {
 	var next atomic.Int64
-	step := min(max(s.info.Chunks/(8*s.opt.Workers), 1), max((1<<20)/s.info.LargestChunk, 1))
+	step := min(max(s.info.Chunks/(turnsPerWorker*s.opt.Workers), 1), max(turnBytes/s.info.LargestChunk, 1))
 	return s.parallel(ctx, min(s.opt.Workers, s.info.Chunks), func(ctx context.Context, w *worker, _ int) error {
 		for ctx.Err() == nil {
 			from := int(next.Add(int64(step))) - step
@@ -270,10 +298,11 @@ func (w *worker) commit(c *colstore.Chunk, out []*Array) error {
 
 // roundoff bounds the error of a float32 inner product whose sums have at most
 // this many terms, relative to the norms of both sides (Higham, Accuracy and
-// Stability of Numerical Algorithms, §3.1). The 16 covers the conversions.
+// Stability of Numerical Algorithms, §3.1).
 func roundoff(terms int) float64 {
-	u := float64(terms+16) * 0x1p-24
-	if u >= 0.5 {
+	const conversions = 16 // covers the roundings of values and scales to float32
+	u := float64(terms+conversions) * unitRoundoff
+	if u >= 0.5 { // the bound would be 1 or more, which says nothing
 		return math.Inf(1)
 	}
 	return u / (1 - u)

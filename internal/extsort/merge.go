@@ -11,6 +11,14 @@ import (
 // ErrTooLong reports a vector with more than Vectors.MaxLen entries.
 var ErrTooLong = errors.New("vector too long")
 
+const (
+	// vectorsPerCheck is how many vectors are returned between looks at the context.
+	vectorsPerCheck = 256
+	// A vector is tidied whenever it has doubled, but not before it has twice
+	// leastTidied entries, so that most are tidied only once.
+	leastTidied = 1 << 15
+)
+
 // Vectors are the sorted output.
 type Vectors struct {
 	// MaxLen, if positive, caps the entries of one vector.
@@ -41,12 +49,12 @@ func (s *Sorter) merge(runs []run) (*Vectors, error) {
 // entries is empty. Its indices ascend, repeats have been added up, and zeros
 // dropped. The slices are the caller's until the next call.
 func (v *Vectors) Next() (index []uint32, values []float64, err error) {
-	if v.next%256 == 0 && v.ctx.Err() != nil {
+	if v.next%vectorsPerCheck == 0 && v.ctx.Err() != nil {
 		return nil, nil, v.ctx.Err()
 	}
 	v.next++
 	v.vector.index, v.vector.values = v.vector.index[:0], v.vector.values[:0]
-	tidied := 1 << 15
+	tidied := leastTidied
 	if int64(v.least) >= int64(v.next) {
 		return nil, nil, nil
 	}

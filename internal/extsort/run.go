@@ -13,10 +13,19 @@ import (
 // A run is a stretch of pieces with ascending keys. A piece is up to
 // pieceEntries entries of one key: a header, their indices, their values.
 const (
-	pieceEntries = 4096
-	pieceHeader  = 12 // key, first index, count, index width, value width
-	maxPiece     = pieceHeader + 12*pieceEntries
-	runBuffer    = 64 << 10
+	pieceEntries = 4096 // so that the largest piece fits a runBuffer
+	widestEntry  = 4 + 8
+	maxPiece     = pieceHeader + widestEntry*pieceEntries
+	runBuffer    = 64 << 10 // read from each run at a time, in a merge
+)
+
+// The offsets in a piece's header, which starts with the key. Widths are in bytes.
+const (
+	firstIndexAt = 4
+	countAt      = 8
+	indexWidthAt = 10 // 0 for consecutive indices, 2 for steps, 4 for the indices themselves
+	valueWidthAt = 11 // 1 for uint8, 4 for float32, 8 for float64
+	pieceHeader  = 12
 )
 
 var le = binary.LittleEndian
@@ -83,7 +92,7 @@ func appendPiece(b []byte, key uint32, index []uint32, values []float64) []byte 
 	at := len(b)
 	b = append(b, 0, 8)
 	switch {
-	case steps >= 1<<16:
+	case steps > math.MaxUint16:
 		b[at] = 4
 		b = append(b, kernel.Bytes(index[1:])...)
 	case steps > 0:
@@ -169,19 +178,19 @@ func (r *runReader) advance() (uint32, error) {
 }
 
 func pieceSize(b []byte) int {
-	n := int(le.Uint16(b[8:]))
-	return pieceHeader + (n-1)*int(b[10]) + n*int(b[11])
+	n := int(le.Uint16(b[countAt:]))
+	return pieceHeader + (n-1)*int(b[indexWidthAt]) + n*int(b[valueWidthAt])
 }
 
 // take appends the next piece to index and values.
 func (r *runReader) take(index []uint32, values []float64) ([]uint32, []float64) {
 	b := r.rest
 	r.rest = b[pieceSize(b):]
-	at, n, old := le.Uint32(b[4:]), int(le.Uint16(b[8:])), len(index)
+	at, n, old := le.Uint32(b[firstIndexAt:]), int(le.Uint16(b[countAt:])), len(index)
 	index, values = slices.Grow(index, n)[:old+n], slices.Grow(values, n)[:old+n]
 	index[old] = at
 	later, steps := index[old+1:], b[pieceHeader:]
-	switch b[10] {
+	switch b[indexWidthAt] {
 	case 0:
 		for k := range later {
 			later[k] = at + uint32(k) + 1
@@ -194,7 +203,7 @@ func (r *runReader) take(index []uint32, values []float64) ([]uint32, []float64)
 	default:
 		copy(kernel.Bytes(later), steps)
 	}
-	switch raw := steps[len(later)*int(b[10]):]; b[11] {
+	switch raw := steps[len(later)*int(b[indexWidthAt]):]; b[valueWidthAt] {
 	case 1:
 		kernel.Cast(values[old:], raw[:n])
 	case 4:

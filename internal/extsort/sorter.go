@@ -22,6 +22,17 @@ const maxBuffer = 1 << 21
 // maxFanIn caps the runs merged at once, since each key looks at every run.
 const maxFanIn = 256
 
+// bytesPerEntry is what each place in a buffer costs: an entry in the buffer, the
+// spare and the scratch, and a share of the radix sort's counts.
+const bytesPerEntry = 3*16 + 1
+
+// A buffer starts small, for small inputs, and grows in few steps, since each copies it.
+const firstBuffer, bufferGrowth = 1024, 16
+
+// A digit of the radix sort has at least a byte, and few enough bits that its
+// counts stay in cache and small beside the entries.
+const leastDigitBits, mostDigitBits, entriesPerCount = 8, 17, 8
+
 type entry struct {
 	key, index uint32
 	value      float64
@@ -45,7 +56,7 @@ type Sorter struct {
 // that it is returning, and keeps its scratch file in dir.
 func New(ctx context.Context, dir string, memory int64) *Sorter {
 	memory = max(memory, MinMemory)
-	limit := min(int((memory-2*runBuffer)/(3*16+1)), maxBuffer)
+	limit := min(int((memory-2*runBuffer)/bytesPerEntry), maxBuffer)
 	return &Sorter{ctx: ctx, memory: memory, limit: limit, runs: runWriter{fs: fsys.From(ctx), dir: dir}}
 }
 
@@ -62,7 +73,7 @@ func (s *Sorter) Err() error { return s.err }
 
 func (s *Sorter) makeRoom() {
 	if n := cap(s.buffer); n < s.limit {
-		if n = max(16*n, 1024); n > s.limit/4 || s.done != nil {
+		if n = max(bufferGrowth*n, firstBuffer); n > s.limit/4 || s.done != nil {
 			n = s.limit
 		}
 		s.buffer = append(s.newBuffer(n), s.buffer...)
@@ -122,7 +133,7 @@ func (s *Sorter) sortSpare() {
 	if cap(s.scratch) < len(s.spare) {
 		s.scratch = s.newBuffer(cap(s.spare))
 	}
-	maxDigit := max(8, min(17, bits.Len(uint(len(s.spare)/8)))) // so that the counts stay small beside the entries
+	maxDigit := max(leastDigitBits, min(mostDigitBits, bits.Len(uint(len(s.spare)/entriesPerCount))))
 	width := bits.Len32(hi - lo)
 	passes := (width + maxDigit - 1) / maxDigit
 	digit := (width + passes - 1) / passes

@@ -11,6 +11,9 @@ import (
 	"syscall"
 )
 
+// New files and folders get every permission that the user's umask allows.
+const fileMode, folderMode = 0o666, 0o777
+
 func (fs FS) do(op, path string, act func() error) error {
 	var err error
 	if fs.fault != nil {
@@ -46,7 +49,7 @@ type File struct {
 func (fs FS) OpenFile(path string, flag int) (*File, error) {
 	f := &File{fs: fs}
 	return f, fs.do("open", path, func() (err error) {
-		f.file, err = os.OpenFile(path, flag, 0o666)
+		f.file, err = os.OpenFile(path, flag, fileMode)
 		return err
 	})
 }
@@ -70,7 +73,7 @@ func (fs FS) Scratch(dir string) (*File, error) {
 
 // Mkdir creates a folder and its parents, if they are missing.
 func (fs FS) Mkdir(path string) error {
-	return fs.do("mkdir", path, func() error { return os.MkdirAll(path, 0o777) })
+	return fs.do("mkdir", path, func() error { return os.MkdirAll(path, folderMode) })
 }
 
 // RemoveAll removes a file, or a folder with its content.

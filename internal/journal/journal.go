@@ -218,6 +218,10 @@ func (j *Journal) Position() (targets, points int, from *dass.Result) {
 	return j.next.Position - 1, j.next.Point - 1, from
 }
 
+// syncInterval bounds the results that a power cut can lose. Syncing each line
+// would take longer than a quick solve.
+const syncInterval = 5 * time.Second
+
 // Append writes the next line. The object's storage may be reused.
 func (j *Journal) Append(object []byte, failed bool) error {
 	line, err := stamped(object, j.next)
@@ -231,7 +235,7 @@ func (j *Journal) Append(object []byte, failed bool) error {
 		_ = j.file.Truncate(j.size) // failing that, resuming cuts the torn line off
 		return err
 	}
-	if j.advance(line, failed); time.Since(j.synced) < 5*time.Second {
+	if j.advance(line, failed); time.Since(j.synced) < syncInterval {
 		return nil
 	}
 	j.synced = time.Now()

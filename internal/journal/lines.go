@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"iter"
+	"math"
 	"os"
 
 	"github.com/dass-lasso/dass/dass"
@@ -31,7 +32,12 @@ func (l Line) Certified() bool { return !l.Failed() && (l.Status == "" || l.Stat
 
 const (
 	lineStart = `{"target":`
-	maxLine   = 1 << 30
+	// maxLine stops a file without newlines from filling memory.
+	maxLine = 1 << 30
+	// readBuffer holds most lines whole; longer ones are read in pieces.
+	readBuffer = 64 << 10
+	// padding is what an editor may leave around a line: a byte order mark and space.
+	padding = "\xef\xbb\xbf \t\r\n"
 )
 
 var errTorn = errors.New("the line is cut short, as a killed job leaves it; finish the job with --resume")
@@ -45,11 +51,11 @@ func rawLines(path string) iter.Seq2[Line, error] {
 			return
 		}
 		defer func() { _ = f.Close() }() // read-only
-		r := bufio.NewReaderSize(f, 64<<10)
+		r := bufio.NewReaderSize(f, readBuffer)
 		for line := (Line{Number: 1}); ; {
 			piece, err := r.ReadSlice('\n')
 			line.Text = append(line.Text, piece...)
-			start := bytes.TrimLeft(line.Text, "\xef\xbb\xbf \t\r\n\x00")
+			start := bytes.TrimLeft(line.Text, padding+"\x00")
 			switch {
 			case len(line.Text) > maxLine || len(start) > 0 && start[0] != '{':
 				yield(line, line.errorf(path, "it is not a result in JSON Lines; save results with --out FILE.jsonl"))
@@ -105,7 +111,7 @@ func (l Line) endsInStamp() bool {
 }
 
 func (s *Stamp) valid() bool {
-	return s.Count >= 1 && s.Count < 1<<31 && s.Points >= 1 && s.Index >= 1 && s.Index <= s.Of && s.Of <= maxShards
+	return s.Count >= 1 && s.Count <= math.MaxInt32 && s.Points >= 1 && s.Index >= 1 && s.Index <= s.Of && s.Of <= maxShards
 }
 
 // follows returns an error unless the line has the stamp that is due.
@@ -128,7 +134,7 @@ func Results(path string) iter.Seq2[dass.Result, error] {
 		found := false
 		for line, err := range rawLines(path) {
 			var result dass.Result
-			if text := bytes.Trim(line.Text, "\xef\xbb\xbf \t\r\n"); err == nil && len(text) == 0 {
+			if text := bytes.Trim(line.Text, padding); err == nil && len(text) == 0 {
 				continue
 			} else if err == nil {
 				if err = json.Unmarshal(text, &result); err != nil && line.torn() && !json.Valid(text) {

@@ -21,6 +21,9 @@ type part struct {
 	shard Shard
 }
 
+// maxListed keeps the message that names missing shards to a few lines.
+const maxListed = 50
+
 // Collect checks that the files are the finished shards of one job, and names
 // every one that is not, or is missing. A shard given twice counts once.
 func Collect(ctx context.Context, paths []string) (*Parts, error) {
@@ -74,7 +77,7 @@ func Collect(ctx context.Context, paths []string) (*Parts, error) {
 		}
 	}
 	if len(missing) > 0 {
-		list := strings.Join(missing[:min(len(missing), 50)], ", ")
+		list := strings.Join(missing[:min(len(missing), maxListed)], ", ")
 		problems = append(problems, fmt.Errorf("missing %d of %d shards: %s%s", len(missing), job.Of, list, emptyAmong(paths)))
 	}
 	return parts, errors.Join(problems...)

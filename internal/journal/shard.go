@@ -15,6 +15,7 @@ type Shard struct {
 // Whole is the only shard of a job that is not split.
 var Whole = Shard{1, 1}
 
+// maxShards is beyond any array job, and bounds a merge's search for missing ones.
 const maxShards = 1_000_000
 
 func (s Shard) String() string { return fmt.Sprintf("%d/%d", s.Index, s.Of) }
