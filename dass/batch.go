@@ -7,11 +7,13 @@ import (
 	"fmt"
 
 	"github.com/dass-lasso/dass/colstore"
+	"github.com/dass-lasso/dass/dass/internal/batch"
+	"github.com/dass-lasso/dass/dass/internal/plan"
 )
 
-// A pipeline is what a batch does with each target, once its run has started.
+// A pipeline is what a batch does with each target, once its fit has started.
 type pipeline[T any] struct {
-	work func(ctx context.Context, r *run, t *Target, yield func(T) error) error
+	work func(ctx context.Context, f *fit, t *Target, yield func(T) error) error
 	// failed makes the item that stands for a bad target.
 	failed func(Result) T
 	size   func(T) int64
@@ -22,7 +24,7 @@ type pipeline[T any] struct {
 	ownProgress bool
 }
 
-func resultStream(emit func(Result) error, work func(context.Context, *run, *Target, func(Result) error) error) pipeline[Result] {
+func resultStream(emit func(Result) error, work func(context.Context, *fit, *Target, func(Result) error) error) pipeline[Result] {
 	p := pipeline[Result]{work: work, failed: func(r Result) Result { return r }, size: Result.bytes}
 	if emit != nil {
 		p.emit = func(r Result) error {
@@ -44,8 +46,8 @@ type position struct {
 	last   *Result
 }
 
-// batch runs a pipeline over the targets.
-func batch[T any](ctx context.Context, store *colstore.Store, targets *Targets, opt Options, p pipeline[T]) error {
+// solveEach runs a pipeline over the targets.
+func solveEach[T any](ctx context.Context, store *colstore.Store, targets *Targets, opt Options, p pipeline[T]) error {
 	return publicError(p.runAll(ctx, store, targets, opt))
 }
 
@@ -65,73 +67,88 @@ func (p *pipeline[T]) runAll(ctx context.Context, store *colstore.Store, targets
 	if err != nil {
 		return err
 	}
-	d := demand{
-		outputs: first.outputs(&opt.Model, info.Rows), held: p.held, perRun: p.perRun,
-		showSweeps: !p.ownProgress && targets.Len() == 1,
-	}
-	d.hold(targets.footprint)
+	work := plan.Work{Outputs: first.outputs(&opt.Model, info.Rows), Held: p.held + targets.memory, Growth: targets.growth, PerRun: p.perRun}
 	if targets.borrowed {
-		d.perRun += stringHeader * int64(len(first.Labels))
+		work.PerRun += stringHeader * int64(len(first.Labels))
 	}
-	d.size(&opt, info, &first, targets.Len())
+	work.Runs, work.ByRows = usefulRuns(&opt, info, &first, targets.Len())
 	var at position
-	return withJob(ctx, store, opt, d, func(j *job) error { return p.runFrom(ctx, j, targets, d.outputs, &at) })
+	return withJob(ctx, store, opt, work, !p.ownProgress && targets.Len() == 1, func(j *job) error { return p.runFrom(ctx, j, targets, &at) })
+}
+
+// sparseTarget is the share of nonzeros below which a target is likely to be swept
+// through the row index.
+const sparseTarget = 0.05
+
+// usefulRuns returns how many targets like the first to have in flight. Those that sweep
+// the columns gain from sharing. Those that go through the row index read their own
+// rows, and only need the cores.
+func usefulRuns(opt *Options, info colstore.Info, first *Target, count int) (runs int, byRows bool) {
+	nonzeros := 0
+	for _, v := range first.Values {
+		if v != 0 {
+			nonzeros++
+		}
+	}
+	sparseResidual := opt.loss().Quadratic && !opt.Intercept && first.Labels == nil && float64(nonzeros) < sparseTarget*float64(info.Rows)
+	if info.IndexBytes > 0 && sparseResidual {
+		return min(count, opt.Workers), count > 1
+	}
+	return min(count, max(plan.MostRuns, opt.Workers)), false
 }
 
 // runFrom goes on from a position, and keeps it up to date.
-func (p *pipeline[T]) runFrom(ctx context.Context, j *job, targets *Targets, outputs int, at *position) (err error) {
-	rider := j.streamer.Join()
-	j.shared, err = j.newMetric(ctx, rider, j.opt.Weights)
-	if rider.Leave(); err != nil {
+func (p *pipeline[T]) runFrom(ctx context.Context, j *job, targets *Targets, at *position) (err error) {
+	measurer := j.newRunner()
+	j.metric, err = measurer.measure(ctx, j.opt.Weights)
+	measurer.Close()
+	if err != nil {
 		return err
 	}
 	start := *at
-	finished, err := each(ctx, j, targets.Len()-start.target, func(i int) (task[T], error) {
+	next := func(i int) (batch.Task[*runner, T], error) {
 		t, err := targets.keep(start.target + i)
 		if i == 0 && start.last != nil {
 			t.Solved, t.Resume = t.Solved+start.points, start.last
 		}
 		if targets.Len() > 1 {
-			j.opt.Progress("solving targets", int64(start.target+max(0, i-j.plan.runs)), int64(targets.Len()))
+			j.opt.Progress("solving targets", int64(start.target+max(0, i-j.plan.Runs)), int64(targets.Len()))
 		}
-		return func(ctx context.Context, r *run, yield func(T) error) error {
-			if i == 0 { // the shared metric's sweep is counted once
-				r.rider.Sweeps, r.rider.BytesRead = rider.Sweeps, rider.BytesRead
+		return func(ctx context.Context, r *runner, yield func(T) error) error {
+			r.client.Sweeps, r.client.BytesRead = 0, 0
+			if i == 0 { // the metric's sweep is counted once
+				r.client.Sweeps, r.client.BytesRead = measurer.client.Sweeps, measurer.client.BytesRead
 			}
-			return p.run(ctx, r, &t, outputs, targets.alone, yield)
+			return p.run(ctx, r, &t, targets.alone, yield)
 		}, err
-	}, p.size, func(i int, item T) error {
-		if at.target != start.target+i {
-			*at = position{target: start.target + i}
-		}
-		if result, ok := any(item).(Result); ok {
+	}
+	emit := func(i int, item T) error {
+		at.moveTo(start.target + i)
+		if result, ok := any(item).(Result); ok && !j.plan.Lean() { // no job follows a lean one
 			at.last = result.startingPoint()
 			if result.Status != Unfinished {
 				at.points++
 			}
 		}
 		return p.emit(item)
-	})
-	if at.target != start.target+finished {
-		*at = position{target: start.target + finished}
 	}
+	finished, err := runBatch(ctx, j, batch.Batch[*runner, T]{Count: targets.Len() - start.target, Next: next, Emit: emit, Size: p.size})
+	at.moveTo(start.target + finished)
 	return err
 }
 
-func (p *pipeline[T]) run(ctx context.Context, r *run, t *Target, outputs int, alone bool, yield func(T) error) error {
+func (at *position) moveTo(target int) {
+	if at.target != target {
+		*at = position{target: target}
+	}
+}
+
+// run does one target. A bad one gets an item that says so, unless it is alone.
+func (p *pipeline[T]) run(ctx context.Context, r *runner, t *Target, alone bool, yield func(T) error) error {
 	t.err = cmp.Or(t.err, t.check(r.info.Features))
 	target, err := newResponse(t, &r.opt.Model, r.info.Rows, r.opt.Weights)
-	if err == nil && target.model.Outputs > outputs {
-		err = badTargetf("it has %d classes, more than the %d of the first target, for which memory was planned; solve it alone", target.model.Outputs, outputs)
-	}
 	if err == nil {
-		err = r.start(ctx, target, r.shared)
-	}
-	if err == nil && t.Resume != nil {
-		err = r.restore(ctx, t.Resume)
-	}
-	if err == nil {
-		err = p.work(ctx, r, t, yield)
+		err = p.fit(ctx, r, t, target, yield)
 	}
 	if !errors.As(err, new(badTarget)) {
 		return err
@@ -142,4 +159,18 @@ func (p *pipeline[T]) run(ctx context.Context, r *run, t *Target, outputs int, a
 	failure := r.blank(target)
 	failure.Status, failure.Error = Failed, err.Error()
 	return yield(p.failed(failure))
+}
+
+func (p *pipeline[T]) fit(ctx context.Context, r *runner, t *Target, target *response, yield func(T) error) error {
+	if planned := r.demand.Outputs; target.model.Outputs > planned {
+		return badTargetf("it has %d classes, more than the %d of the first target, for which memory was planned; solve it alone", target.model.Outputs, planned)
+	}
+	f, err := r.start(ctx, target, r.metric)
+	if err == nil && t.Resume != nil {
+		err = f.restore(ctx, t.Resume)
+	}
+	if err != nil {
+		return err
+	}
+	return p.work(ctx, f, t, yield)
 }

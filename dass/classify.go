@@ -56,16 +56,19 @@ func Classify(ctx context.Context, store *colstore.Store, targets *Targets, labe
 	if features := store.Info().Features; len(labels) != features || slices.Min(labels) < 0 || slices.Max(labels) >= len(classes) {
 		return fmt.Errorf("each of the %d features needs one of the %d classes, and there are %d labels", features, len(classes), len(labels))
 	}
-	return batch(ctx, store, targets, opt, pipeline[Classification]{
-		work: func(ctx context.Context, r *run, _ *Target, yield func(Classification) error) error {
-			c, err := r.reach(ctx, r.opt.lambda(r.lambdaMax, r.info.Rows), nil)
+	return solveEach(ctx, store, targets, opt, pipeline[Classification]{
+		work: func(ctx context.Context, f *fit, _ *Target, yield func(Classification) error) error {
+			c, err := f.reach(ctx, f.lambda(), nil)
 			if err != nil {
 				return err
 			}
-			result := Classification{Target: r.target.number, TargetName: r.target.name, Lambda: r.problem.Lambda, Gap: c.Gap, Status: r.status(c)}
-			class, residual := r.nearestClass(labels)
+			result := Classification{Target: f.target.number, TargetName: f.target.name, Lambda: f.problem.Lambda, Gap: c.Gap, Status: f.status(c)}
+			class, residual := f.nearestClass(labels)
 			if result.Residual = residual; class >= 0 {
 				result.Class = classes[class]
+			}
+			if err := f.set.Err(); err != nil {
+				return err
 			}
 			return yield(result)
 		},
@@ -73,7 +76,7 @@ func Classify(ctx context.Context, store *colstore.Store, targets *Targets, labe
 			return Classification{Target: r.Target, TargetName: r.TargetName, Status: r.Status, Error: r.Error}
 		},
 		size: func(Classification) int64 { return 256 },
-		emit: emit, held: classifyingBytes(len(labels), len(classes)),
+		emit: emit, perRun: 8 * int64(store.Info().Rows), held: classifyingBytes(len(labels), len(classes)),
 	})
 }
 
@@ -82,19 +85,23 @@ func classifyingBytes(features, classes int) int64 { return 8*int64(features) + 
 
 // nearestClass returns the class with the least residual, among those that have
 // any weight, or −1.
-func (r *run) nearestClass(labels []int) (best int, least float64) {
+func (f *fit) nearestClass(labels []int) (best int, least float64) {
 	members := map[int][]*solve.Feature{}
-	r.eachActive(func(f *solve.Feature) { members[labels[f.Number]] = append(members[labels[f.Number]], f) })
+	p := f.problem
+	for feature := range p.Nonzeros {
+		members[labels[feature.Number]] = append(members[labels[feature.Number]], feature)
+	}
+	total := float64(p.Rows)
+	if p.Weights != nil {
+		total = kernel.Sum(p.Weights)
+	}
+	var rest []float64
 	residual := func(features []*solve.Feature) float64 {
-		r.dual = append(r.dual[:0], r.problem.Y...)
-		for _, f := range features {
-			f.AddTo(r.dual, -f.Coef[0])
+		rest = append(rest[:0], p.Y...)
+		for _, feature := range features {
+			feature.AddTo(rest, -feature.Coef[0])
 		}
-		total := float64(len(r.dual))
-		if r.metric.weights != nil {
-			total = kernel.Sum(r.metric.weights)
-		}
-		_, norm := kernel.Moments(nil, r.dual, r.metric.weights, total, r.problem.Intercept)
+		_, norm := kernel.Moments(nil, rest, p.Weights, total, p.Intercept)
 		return norm
 	}
 	if len(members) == 0 {

@@ -10,9 +10,12 @@ import (
 	"time"
 
 	"github.com/dass-lasso/dass/colstore"
+	"github.com/dass-lasso/dass/dass/internal/batch"
+	"github.com/dass-lasso/dass/dass/internal/plan"
 	"github.com/dass-lasso/dass/internal/kernel"
 	"github.com/dass-lasso/dass/internal/loss"
 	"github.com/dass-lasso/dass/internal/option"
+	"github.com/dass-lasso/dass/solve"
 )
 
 // A fold is one fold's share of the work and of the curve.
@@ -32,6 +35,8 @@ type validation struct {
 	grid   grid
 	solved atomic.Int64
 	total  int64
+	// done holds the folds that are finished, which a leaner job need not repeat.
+	done []fold
 }
 
 // CrossValidate follows a path on each fold's training rows, and refits on all
@@ -66,12 +71,12 @@ func crossValidate(ctx context.Context, store *colstore.Store, targets *Targets,
 	if err != nil {
 		return Result{}, err
 	}
-	d := cvDemand(&opt, rows, t.outputs(&opt.Model, rows), count)
-	d.hold(targets.footprint)
+	work := cvWork(&opt, rows, t.outputs(&opt.Model, rows), count)
+	work.Held, work.Growth = work.Held+targets.memory, targets.growth
 	// The response takes memory for each class, so it waits for the plan, unless it
 	// is likely to be refused for having too many.
-	if d.outputs < loss.MaxClasses {
-		if err := d.fits(&opt, store.Info()); err != nil {
+	if work.Outputs < loss.MaxClasses {
+		if err := opt.checkBudget(store.Info(), work); err != nil {
 			return Result{}, err
 		}
 	}
@@ -81,9 +86,9 @@ func crossValidate(ctx context.Context, store *colstore.Store, targets *Targets,
 	}
 	v := &validation{target: &t, ids: folds.assign(whole, count)}
 	var result Result
-	err = withJob(ctx, store, opt, d, func(j *job) (err error) {
+	err = withJob(ctx, store, opt, work, false, func(j *job) (err error) {
 		v.job = j
-		v.solved.Store(0)
+		v.solved.Store(int64(len(v.done)) * int64(opt.Grid))
 		result, err = v.validate(ctx, whole, count, oneSE)
 		v.job = nil
 		return err
@@ -101,125 +106,153 @@ const (
 	perFold = 128
 )
 
-// cvDemand returns what cross-validation needs, apart from its targets.
-func cvDemand(opt *Options, rows, outputs, folds int) demand {
+// cvWork returns what cross-validation needs, apart from its targets.
+func cvWork(opt *Options, rows, outputs, folds int) plan.Work {
 	points := int64(opt.Grid)
 	assignment, responses := 16*int64(rows), 16*int64(rows)*int64(outputs)
 	losses := int64(folds) * (perFold + 9*points) // the allocator rounds up by an eighth
-	return demand{
-		outputs: outputs, runs: min(folds, max(mostRuns, opt.Workers)), ownMetric: true,
-		held: assignment + responses + losses + perCurvePoint*points,
+	return plan.Work{
+		Outputs: outputs, Runs: min(folds, max(plan.MostRuns, opt.Workers)), OwnWeights: true,
+		Held: assignment + responses + losses + perCurvePoint*points,
 	}
 }
 
-// onAllRows starts a run on the whole data, and hands it to work.
-func (v *validation) onAllRows(ctx context.Context, whole *response, work func(*run) error) (err error) {
-	r := v.newRun(v.streamer.Join())
-	defer r.rider.Leave()
-	defer r.basis.close()
-	if v.shared == nil {
-		if v.shared, err = v.newMetric(ctx, r.rider, v.opt.Weights); err != nil {
+// onAllRows starts a fit on the whole data, and hands it to work.
+func (v *validation) onAllRows(ctx context.Context, whole *response, work func(*fit) error) (err error) {
+	r := v.newRunner()
+	defer r.Close()
+	if v.metric == nil {
+		if v.metric, err = r.measure(ctx, v.opt.Weights); err != nil {
 			return err
 		}
 	}
-	if err := r.start(ctx, whole, v.shared); err != nil {
+	f, err := r.start(ctx, whole, v.metric)
+	if err != nil {
 		return err
 	}
-	return work(r)
+	f.problem.Workers = v.opt.Workers // it runs alone
+	return work(f)
 }
 
 func (v *validation) validate(ctx context.Context, whole *response, count int, oneSE bool) (result Result, err error) {
-	var done []fold
-	var sweeps int
-	var bytes int64
-	err = v.onAllRows(ctx, whole, func(r *run) error {
-		v.grid = r.grid()
-		sweeps, bytes, v.total = r.rider.Sweeps, r.rider.BytesRead, int64(count)*int64(v.grid.points)
+	var spent fold
+	err = v.onAllRows(ctx, whole, func(f *fit) error {
+		v.grid = f.grid()
+		spent.sweeps, spent.bytes, v.total = f.client.Sweeps, f.client.BytesRead, int64(count)*int64(v.grid.points)
 		return nil
 	})
 	if err == nil {
-		_, err = each(ctx, v.job, count, func(k int) (task[fold], error) {
-			return func(ctx context.Context, r *run, yield func(fold) error) error { return v.follow(ctx, r, k, yield) }, nil
-		}, func(fold) int64 { return 0 }, func(_ int, f fold) error {
-			done, sweeps, bytes = append(done, f), sweeps+f.sweeps, bytes+f.bytes
-			return nil
-		})
-	}
-	if err == nil && len(done) < 2 {
-		err = errors.New("fewer than two folds have rows with weight, which leaves nothing to compare")
+		err = v.followFolds(ctx, count)
 	}
 	if err != nil {
 		return result, err
 	}
-	curve := newCurve(v.grid, done)
+	scored := slices.DeleteFunc(slices.Clone(v.done), func(f fold) bool { return f.loss == nil })
+	if len(scored) < 2 {
+		return result, errors.New("fewer than two folds have rows with weight, which leaves nothing to compare")
+	}
+	curve := newCurve(v.grid, scored)
+	err = v.onAllRows(ctx, whole, func(f *fit) (err error) {
+		result, err = v.refit(ctx, f, curve, oneSE)
+		return err
+	})
+	for _, f := range append(scored, spent) {
+		result.Sweeps, result.BytesRead = result.Sweeps+f.sweeps, result.BytesRead+f.bytes
+	}
+	return result, err
+}
+
+// followFolds does the folds that are not done yet.
+func (v *validation) followFolds(ctx context.Context, count int) error {
+	first := len(v.done)
+	_, err := runBatch(ctx, v.job, batch.Batch[*runner, fold]{
+		Count: count - first,
+		Next: func(i int) (batch.Task[*runner, fold], error) {
+			return func(ctx context.Context, r *runner, yield func(fold) error) error {
+				f, err := v.follow(ctx, r, first+i)
+				if err != nil {
+					return err
+				}
+				return yield(f)
+			}, nil
+		},
+		Emit: func(_ int, f fold) error {
+			v.done = append(v.done, f)
+			return nil
+		},
+		Size: func(fold) int64 { return 0 }, // the plan holds them all
+	})
+	return err
+}
+
+func (v *validation) refit(ctx context.Context, f *fit, curve *Curve, oneSE bool) (Result, error) {
 	lambda := curve.LambdaMin
 	if oneSE {
 		lambda = curve.Lambda1SE
 	}
-	err = v.onAllRows(ctx, whole, func(r *run) error {
-		c, err := r.reach(ctx, lambda, nil)
-		if err != nil {
-			return err
-		}
-		if curve.LambdaMin == v.grid.last && curve.LambdaMin < r.lambdaMax {
-			r.note(option.Text("the loss is least at the smallest λ of the grid; a smaller Options.Ratio may do better"))
-		}
-		if curve.Uncertified > 0 {
-			r.note(fmt.Sprintf("%d of the folds' solves did not reach the tolerance", curve.Uncertified))
-		}
-		result, err = r.result(c)
-		result.setCurve(curve)
-		result.Sweeps, result.BytesRead = result.Sweeps+sweeps, result.BytesRead+bytes
-		return err
-	})
+	c, err := f.reach(ctx, lambda, nil)
+	if err != nil {
+		return Result{}, err
+	}
+	if curve.LambdaMin == v.grid.last && curve.LambdaMin < f.lambdaMax {
+		f.log.note(option.Text("the loss is least at the smallest λ of the grid; a smaller Options.Ratio may do better"))
+	}
+	if curve.Uncertified > 0 {
+		f.log.note(fmt.Sprintf("%d of the folds' solves did not reach the tolerance", curve.Uncertified))
+	}
+	result, err := f.result(c)
+	result.setCurve(curve)
 	return result, err
 }
 
-// follow solves the path without fold k, and scores it on that fold.
-func (v *validation) follow(ctx context.Context, r *run, k int, yield func(fold) error) error {
-	f, weights := fold{}, slices.Repeat([]float64{1}, v.info.Rows)
+// follow solves the path without fold k, and scores it on that fold. A fold without
+// weight, or with all of it, gets no losses.
+func (v *validation) follow(ctx context.Context, r *runner, k int) (out fold, err error) {
+	weights := slices.Repeat([]float64{1}, v.info.Rows)
 	copy(weights, v.opt.Weights)
 	for i, id := range v.ids {
 		if id == k {
-			f.weight, weights[i] = f.weight+weights[i], 0
+			out.weight, weights[i] = out.weight+weights[i], 0
 		}
 	}
 	training := kernel.Sum(weights)
-	if f.weight == 0 || training == 0 {
-		return nil
+	if out.weight == 0 || training == 0 {
+		return out, nil
 	}
 	target, err := newResponse(v.target, &v.opt.Model, v.info.Rows, weights)
 	if err != nil {
-		return err
+		return out, err
 	}
-	m, err := v.newMetric(ctx, r.rider, weights)
+	r.client.Sweeps, r.client.BytesRead = 0, 0
+	metric, err := r.measure(ctx, weights)
 	if err != nil {
-		return err
+		return out, err
 	}
-	defer m.close()
-	if err := r.start(ctx, target, m); err != nil {
-		return err
+	defer metric.Close()
+	f, err := r.start(ctx, target, metric)
+	if err != nil {
+		return out, err
 	}
-	f.loss = make([]float64, v.grid.points)
-	for i := range f.loss {
-		c, err := r.reach(ctx, v.grid.at(i)*training/(training+f.weight), nil)
+	out.loss = make([]float64, v.grid.points)
+	for i := range out.loss {
+		c, err := f.reach(ctx, v.grid.at(i)*training/(training+out.weight), nil)
 		if err != nil {
-			return err
+			return out, err
 		}
-		r.steps = nil
-		if r.status(c) != Converged {
-			f.uncertified++
+		f.log.steps = nil
+		if f.status(c) != Converged {
+			out.uncertified++
 		}
-		f.loss[i] = v.heldOutLoss(r, k) / f.weight
+		out.loss[i] = v.heldOutLoss(f.problem, k) / out.weight
 		v.opt.Progress("cross-validating", v.solved.Add(1), v.total)
 	}
-	f.sweeps, f.bytes = r.rider.Sweeps, r.rider.BytesRead
-	return yield(f)
+	out.sweeps, out.bytes = r.client.Sweeps, r.client.BytesRead
+	return out, nil
 }
 
 // heldOutLoss sums the loss's held-out measure over the rows of fold k.
-func (v *validation) heldOutLoss(r *run, k int) (sum float64) {
-	p, measure := r.problem, v.opt.loss().HeldOut
+func (v *validation) heldOutLoss(p *solve.Problem, k int) (sum float64) {
+	measure := v.opt.loss().HeldOut
 	y, z := make([]float64, p.Outputs), make([]float64, p.Outputs)
 	for i, id := range v.ids {
 		if id != k {

@@ -28,8 +28,8 @@ func Solve(ctx context.Context, store *colstore.Store, target Target, opt Option
 // order. A bad target among several gets a Result whose Status is Failed. Each
 // Result is emit's own, to keep or to change.
 func SolveAll(ctx context.Context, store *colstore.Store, targets *Targets, opt Options, emit func(Result) error) error {
-	return batch(ctx, store, targets, opt, resultStream(emit, func(ctx context.Context, r *run, _ *Target, yield func(Result) error) error {
-		return r.report(ctx, r.opt.lambda(r.lambdaMax, r.info.Rows), yield)
+	return solveEach(ctx, store, targets, opt, resultStream(emit, func(ctx context.Context, f *fit, _ *Target, yield func(Result) error) error {
+		return f.report(ctx, f.lambda(), yield)
 	}))
 }
 
@@ -38,31 +38,18 @@ func Path(ctx context.Context, store *colstore.Store, targets *Targets, opt Opti
 	if opt.Schedule != "" && opt.Schedule != Auto {
 		return refuse("Options.Schedule", "a path follows its grid, and takes no Options.Schedule")
 	}
-	p := resultStream(emit, func(ctx context.Context, r *run, t *Target, yield func(Result) error) error {
-		grid := r.grid()
+	p := resultStream(emit, func(ctx context.Context, f *fit, t *Target, yield func(Result) error) error {
+		grid := f.grid()
 		for i := t.Solved; i < grid.points; i++ {
-			if err := r.report(ctx, grid.at(i), yield); err != nil {
+			if err := f.report(ctx, grid.at(i), yield); err != nil {
 				return err
 			}
-			if targets.alone || r.opt.MultiTask {
-				r.opt.Progress("following the path", int64(i+1), int64(grid.points))
+			if targets.alone || f.opt.MultiTask {
+				f.opt.Progress("following the path", int64(i+1), int64(grid.points))
 			}
 		}
 		return nil
 	})
 	p.ownProgress = true
-	return batch(ctx, store, targets, opt, p)
-}
-
-// report reaches lambda and yields the result.
-func (r *run) report(ctx context.Context, lambda float64, yield func(Result) error) error {
-	c, err := r.reach(ctx, lambda, yield)
-	if err != nil {
-		return err
-	}
-	result, err := r.result(c)
-	if err != nil {
-		return err
-	}
-	return yield(result)
+	return solveEach(ctx, store, targets, opt, p)
 }

@@ -99,7 +99,7 @@ func badTargetf(format string, args ...any) error { return badTarget{option.Erro
 
 // These are about what a program hands to the package, where a command cannot go wrong.
 var (
-	errNoStore    = errors.New("the store is nil or not open; get one from colstore.Open")
+	errNoStore    = errors.New("the store is nil or not open; get one from colstore.Open or colstore.FromMatrix")
 	errNoTargets  = errors.New("the targets are nil; get them from NewTargets, TargetsFunc, ReadTargets, Response or Explain")
 	errNoFunction = errors.New("the function that gives the targets is nil")
 	errNoEmit     = errors.New("emit is nil; give a function that takes the results")

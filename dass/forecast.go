@@ -6,6 +6,8 @@ import (
 
 	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/dass/internal/dataset"
+	"github.com/dass-lasso/dass/dass/internal/plan"
+	"github.com/dass-lasso/dass/dass/internal/workset"
 	"github.com/dass-lasso/dass/internal/budget"
 	"github.com/dass-lasso/dass/internal/loss"
 )
@@ -64,12 +66,12 @@ func (f Forecast) budget(ctx context.Context, store *colstore.Store) (int64, err
 	if err != nil {
 		return 0, err
 	}
-	d, err := c.demand(targets)
+	work, err := c.work(targets)
 	if err != nil {
 		return 0, err
 	}
-	d.opt, d.info, d.layout = &c.Options, c.info, layout
-	return budget.For(max(c.meter.Peak(), d.enough())), nil
+	d := c.Options.demand(c.info, layout, work)
+	return budget.For(max(c.meter.Peak(), d.Enough())), nil
 }
 
 // A forecaster is one call of Budget.
@@ -81,32 +83,27 @@ type forecaster struct {
 }
 
 // layout measures the model's side files.
-func (c *forecaster) layout() (layoutSize, error) {
+func (c *forecaster) layout() (workset.Shape, error) {
 	features := dataset.FeaturesOf(c.store)
-	size := layoutSize{grouped: c.Groups != "", blocks: features.Len, largest: 1}
+	size := workset.Shape{Features: features.Len, Blocks: features.Len, Largest: 1, Grouped: c.Groups != "", Factors: c.PenaltyFactors != ""}
 	groups, largest, err := c.meter.Categories(c.Groups, features)
 	if err != nil {
 		return size, err
 	}
-	if size.grouped {
-		size.blocks, size.largest = groups, largest
-		size.bytes = 12*int64(features.Len+size.blocks) + 8
+	if size.Grouped {
+		size.Blocks, size.Largest = groups, largest
 	}
 	if _, err := c.meter.Zeros(c.Weights, dataset.RowsOf(c.store)); err != nil {
 		return size, err
 	}
-	if size.free, err = c.meter.Zeros(c.PenaltyFactors, features); err != nil {
+	if size.Free, err = c.meter.Zeros(c.PenaltyFactors, features); err != nil {
 		return size, err
 	}
-	if c.PenaltyFactors != "" {
-		size.bytes += 8 * int64(features.Len)
-	}
 	// The number of groups is only a bound, so the file may have any length.
-	freeGroups, err := c.meter.ZerosUpTo(c.GroupWeights, size.blocks)
+	freeGroups, err := c.meter.ZerosUpTo(c.GroupWeights, size.Blocks)
 	if c.Options.Tau == 0 {
-		size.free = min(size.free+freeGroups*size.largest, features.Len)
+		size.Free = min(size.Free+freeGroups*size.Largest, features.Len)
 	}
-	size.bytes += 8 * int64(size.free)
 	return size, err
 }
 
@@ -120,21 +117,21 @@ func (c *forecaster) targets() (dataset.TargetSize, error) {
 	return c.meter.Response()
 }
 
-// demand measures the files of the job's own kind, and returns what it will ask for.
-func (c *forecaster) demand(targets dataset.TargetSize) (d demand, err error) {
+// work measures the files of the job's own kind, and returns what it will ask for.
+func (c *forecaster) work(targets dataset.TargetSize) (d plan.Work, err error) {
 	opt, rows := &c.Options, c.info.Rows
-	d.outputs = 1
+	d.Outputs = 1
 	switch {
 	case opt.MultiTask:
-		d.outputs = max(1, cmp.Or(c.Selected, targets.Count))
-		targets.Memory += 8 * int64(rows) * int64(d.outputs)
+		d.Outputs = max(1, cmp.Or(c.Selected, targets.Count))
+		targets.Memory += 8 * int64(rows) * int64(d.Outputs)
 	case opt.loss().OutputPerClass:
-		d.outputs = max(1, min(targets.Classes, loss.MaxClasses))
+		d.Outputs = max(1, min(targets.Classes, loss.MaxClasses))
 	}
 	switch {
 	case c.Screen:
 		opt.Rule = cmp.Or(opt.Rule, opt.defaultRule())
-		d.held, d.perRun = screeningBytes(c.info.Features)
+		d.Held, d.PerRun = screeningBytes(c.info.Features)
 	case c.Folds != nil:
 		folds, _, err := c.meter.Categories(c.FoldIDs, dataset.RowsOf(c.store))
 		if err != nil {
@@ -145,7 +142,7 @@ func (c *forecaster) demand(targets dataset.TargetSize) (d demand, err error) {
 				return d, err
 			}
 		}
-		d = cvDemand(opt, rows, d.outputs, folds)
+		d = cvWork(opt, rows, d.Outputs, folds)
 	case c.Labels != "":
 		classes, _, err := c.meter.Categories(c.Labels, dataset.FeaturesOf(c.store))
 		if err != nil {
@@ -154,8 +151,8 @@ func (c *forecaster) demand(targets dataset.TargetSize) (d demand, err error) {
 		if _, _, err := c.meter.Categories(c.Truth, dataset.Axis{Len: targets.Count}); err != nil {
 			return d, err
 		}
-		d.held = classifyingBytes(c.info.Features, classes)
+		d.Held = classifyingBytes(c.info.Features, classes)
 	}
-	d.held += targets.Memory
+	d.Held += targets.Memory
 	return d, nil
 }

@@ -4,11 +4,15 @@ import (
 	"context"
 	"errors"
 	"runtime"
-	"sync"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/dass-lasso/dass/colstore"
+	"github.com/dass-lasso/dass/dass/internal/batch"
+	"github.com/dass-lasso/dass/dass/internal/certify"
+	"github.com/dass-lasso/dass/dass/internal/plan"
+	"github.com/dass-lasso/dass/dass/internal/screening"
+	"github.com/dass-lasso/dass/dass/internal/workset"
+	"github.com/dass-lasso/dass/internal/budget"
+	"github.com/dass-lasso/dass/solve"
 	"github.com/dass-lasso/dass/stream"
 )
 
@@ -17,120 +21,140 @@ type job struct {
 	opt      Options
 	store    *colstore.Store
 	info     colstore.Info
-	layout   *layout
-	plan     plan
+	layout   *workset.Layout
+	demand   plan.Demand
+	plan     plan.Plan
 	streamer *stream.Streamer
-	// shared is the metric of the options' own weights.
-	shared *metric
+	// metric is that of the options' own weights.
+	metric *certify.Metric
 }
 
-// errCrowded ends a job one of whose solutions needs memory that the plan has
+// errCramped ends a job one of whose solutions needs memory that the plan has
 // spent on speed.
-var errCrowded = errors.New("a solution needs a leaner plan")
+var errCramped = errors.New("a solution needs a leaner plan")
 
-// withJob runs work on a job, and again on a leaner one for as long as that is
-// what it asks for.
-func withJob(ctx context.Context, store *colstore.Store, opt Options, d demand, work func(*job) error) error {
+// withJob runs do on a job, and again on a leaner one for as long as that is what it
+// asks for. With showSweeps, there is no better measure of progress than theirs.
+func withJob(ctx context.Context, store *colstore.Store, opt Options, work plan.Work, showSweeps bool, do func(*job) error) error {
 	for {
-		j, err := newJob(ctx, store, opt, d)
-		if err != nil {
+		j := &job{opt: opt, store: store, info: store.Info(), layout: opt.layout(store.Info().Features)}
+		j.demand = opt.demand(j.info, j.layout.Shape(), work)
+		var err error
+		if j.plan, err = j.demand.Plan(); err != nil {
 			return err
 		}
-		err = work(j)
-		if j.close(); !errors.Is(err, errCrowded) {
+		if showSweeps {
+			j.plan.Stream.Progress = func(done, total int) { opt.Progress("sweeping", int64(done), int64(total)) }
+		}
+		if j.streamer, err = stream.New(ctx, store, j.plan.Stream); err != nil {
 			return err
 		}
-		d.runs, d.uncached = max(1, j.plan.runs/3), j.plan.runs == 1
+		err = do(j)
+		j.metric.Close()
+		j.streamer.Close()
+		if !errors.Is(err, errCramped) {
+			return err
+		}
+		work = work.Leaner(j.plan)
+		*j = job{}
 		runtime.GC() // before the next job allocates
 	}
 }
 
-// newJob plans the memory for the demand, whose options it fills in.
-func newJob(ctx context.Context, store *colstore.Store, opt Options, d demand) (*job, error) {
-	j := &job{opt: opt, store: store, info: store.Info()}
-	j.layout = newLayout(&j.opt.Model, j.info.Features)
-	d.opt, d.info, d.layout = &j.opt, j.info, sizeOf(j.layout)
-	var err error
-	if j.plan, err = d.plan(); err != nil {
-		return nil, err
-	}
-	if d.showSweeps {
-		j.plan.stream.Progress = func(done, total int) { opt.Progress("sweeping", int64(done), int64(total)) }
-	}
-	if j.streamer, err = stream.New(ctx, store, j.plan.stream); err != nil {
-		return nil, err
-	}
-	return j, nil
+func (m *Model) layout(features int) *workset.Layout {
+	return workset.NewLayout(features, m.Groups, m.GroupWeights, m.PenaltyFactors, m.Tau)
 }
 
-func (j *job) close() {
-	j.shared.close()
-	j.streamer.Close()
+func (o *Options) screening(layout *workset.Layout) screening.Options {
+	return screening.Options{Rule: o.Rule, Iterations: o.Iterations, Keep: o.Keep, Layout: layout}
 }
 
-// size sets how many targets like the first to have in flight. Those that sweep
-// the columns gain from sharing. Those that go through the row index read their
-// own rows, and only need the cores.
-func (d *demand) size(opt *Options, info colstore.Info, first *Target, count int) {
-	nonzeros := 0
-	for _, v := range first.Values {
-		if v != 0 {
-			nonzeros++
-		}
-	}
-	d.runs = min(count, max(mostRuns, opt.Workers))
-	if info.IndexBytes > 0 && opt.loss().Quadratic && !opt.Intercept && first.Labels == nil && 20*nonzeros < info.Rows {
-		d.runs, d.byRows = min(count, opt.Workers), count > 1
+func (o *Options) demand(info colstore.Info, shape workset.Shape, work plan.Work) plan.Demand {
+	return plan.Demand{
+		Memory: o.Memory, Workers: o.Workers, TempDir: o.TempDir, Info: info, Shape: shape,
+		Model: *o.core(info.Rows, 1), Name: o.describe(), Rule: o.screening(nil), Schedule: o.Schedule != Auto, Work: work,
 	}
 }
 
-// A task does the i-th piece of a job on a run. It may yield any number of items.
-type task[T any] func(ctx context.Context, r *run, yield func(T) error) error
+// checkBudget plans a job ahead of time, and returns only the error.
+func (o *Options) checkBudget(info colstore.Info, work plan.Work) error {
+	d := o.demand(info, o.layout(info.Features).Shape(), work)
+	_, err := d.Plan()
+	return err
+}
 
-// each runs count tasks, as many at once as the plan allows, and emits their
-// items in order. It calls next in order, from one goroutine at a time. It returns
-// how many tasks have had all their items emitted.
-func each[T any](ctx context.Context, j *job, count int, next func(i int) (task[T], error), size func(T) int64, emit func(int, T) error) (int, error) {
-	g, ctx := errgroup.WithContext(ctx)
-	order := newSequencer(ctx, j.plan.queue, size, emit)
-	defer order.close()
-	var mu sync.Mutex
-	taken := 0
-	take := func() (i int, t task[T], err error) {
-		mu.Lock()
-		defer mu.Unlock()
-		if i = taken; i < count {
-			taken++
-			t, err = next(i)
-		}
-		return i, t, err
+// isCD reports whether the solver is the default, and not one that wraps it.
+func (o *Options) isCD() bool {
+	_, is := o.Solver.(solve.CD)
+	return is
+}
+
+// streams reports whether the solver is one of ours. Those reach columns only through
+// their methods, and so do not mind if some are streamed.
+func (o *Options) streams() bool {
+	switch o.Solver.(type) {
+	case solve.CD, solve.FISTA, solve.FeatureSign:
+		return true
 	}
+	return false
+}
+
+// A runner is one goroutine's part of a job. Its buffers serve one fit after another.
+type runner struct {
+	*job
+	client    *stream.Client
+	set       *workset.Set
+	certifier *certify.Certifier
+}
+
+func (j *job) newRunner() *runner {
+	r := &runner{job: j, client: j.streamer.Join()}
+	r.set = workset.New(workset.Options{
+		Source: r.client, Layout: j.layout, Memory: j.plan.Pool, TooLarge: j.tooLarge,
+		Stream: j.opt.streams(), TempDir: j.opt.TempDir, Workers: j.solverWorkers(),
+	})
+	r.certifier = certify.New(r.dictionary(), r.set, j.plan.Directions)
+	return r
+}
+
+func (j *job) solverWorkers() int { return max(1, j.opt.Workers/j.plan.Runs) }
+
+// tooLarge returns the error for features that need a pool of these bytes.
+func (j *job) tooLarge(pool int64) error {
+	if !j.plan.Lean() {
+		return errCramped
+	}
+	return &budget.TooSmall{Have: j.opt.Memory, Need: j.demand.BudgetFor(pool), What: "the features that must be in memory together"}
+}
+
+func (r *runner) dictionary() certify.Dictionary {
+	return certify.Dictionary{Info: r.info, Layout: r.layout, Streamer: r.streamer, Client: r.client}
+}
+
+// measure returns the metric of the job's model under these row weights.
+func (r *runner) measure(ctx context.Context, weights []float64) (*certify.Metric, error) {
+	model := r.opt.core(r.info.Rows, 1)
+	model.Weights = weights
+	return certify.NewMetric(ctx, r.dictionary(), model)
+}
+
+// Idle implements batch.Runner.
+func (r *runner) Idle(wait func()) { r.client.Idle(wait) }
+
+// Close implements batch.Runner.
+func (r *runner) Close() {
+	r.certifier.Close()
+	r.set.Close()
+	r.client.Leave()
+}
+
+// runBatch runs the tasks, as many at once as the plan allows.
+func runBatch[T any](ctx context.Context, j *job, b batch.Batch[*runner, T]) (finished int, err error) {
 	// All join before any starts, so that the first sweep is shared too.
-	riders := make([]*stream.Rider, min(j.plan.runs, count))
-	for i := range riders {
-		riders[i] = j.streamer.Join()
+	runners := make([]*runner, min(j.plan.Runs, b.Count))
+	for i := range runners {
+		runners[i] = j.newRunner()
 	}
-	for _, rider := range riders {
-		g.Go(func() error {
-			r := j.newRun(rider)
-			defer rider.Leave()
-			defer r.basis.close()
-			for ctx.Err() == nil {
-				i, t, err := take()
-				if t == nil || err != nil {
-					return err
-				}
-				rider.Sweeps, rider.BytesRead = 0, 0
-				if err := t(ctx, r, func(item T) error { return order.put(i, item, rider.Idle) }); err != nil {
-					return err
-				}
-				if err := order.finish(i); err != nil {
-					return err
-				}
-			}
-			return ctx.Err()
-		})
-	}
-	err := g.Wait()
-	return order.head, err
+	b.Queue = j.plan.Queue
+	return b.Run(ctx, runners)
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 )
 
@@ -18,11 +19,23 @@ type numbers struct {
 	multi  bool
 }
 
-func (n numbers) MarshalJSON() ([]byte, error) {
-	if n.multi || len(n.values) > 1 {
-		return json.Marshal(append([]float64{}, n.values...))
+func (n numbers) MarshalJSON() ([]byte, error) { return n.append(nil), nil } // the encoder refuses a NaN
+
+func (n numbers) append(text []byte) []byte {
+	switch {
+	case !n.multi && len(n.values) == 0:
+		return append(text, '0')
+	case !n.multi:
+		return appendNumber(text, n.values[0])
 	}
-	return json.Marshal(append(n.values[:len(n.values):len(n.values)], 0)[0])
+	text = append(text, '[')
+	for k, v := range n.values {
+		if k > 0 {
+			text = append(text, ',')
+		}
+		text = appendNumber(text, v)
+	}
+	return append(text, ']')
 }
 
 func (n *numbers) UnmarshalJSON(text []byte) error {
@@ -46,25 +59,68 @@ type wireResult struct {
 	Target int `json:"target"`
 	plainResult
 	Intercept    numbers           `json:"intercept"`
-	Coefficients []wireCoefficient `json:"coefficients"`
-	Version      int               `json:"version"`
+	Coefficients []wireCoefficient `json:"coefficients,omitempty"`
+	Version      int               `json:"version,omitempty"`
 }
 
 // MarshalJSON implements json.Marshaler.
 func (r Result) MarshalJSON() ([]byte, error) {
 	multi := r.Model.MultiOutput
 	r.Curve = r.currentCurve()
-	w := wireResult{r.Target + 1, plainResult(r), numbers{r.Intercept, multi}, make([]wireCoefficient, len(r.Coefficients)), ResultVersion}
-	for i, c := range r.Coefficients {
-		w.Coefficients[i] = wireCoefficient{c.Feature + 1, c.Name, numbers{c.Values, multi}, c.Scale}
-		if math.Abs(c.Scale-1) < scaleRounding {
-			w.Coefficients[i].Scale = 0
-		}
-	}
+	w := wireResult{Target: r.Target + 1, plainResult: plainResult(r), Intercept: numbers{r.Intercept, multi}}
 	if w.Steps == nil {
 		w.Steps = []Step{}
 	}
-	return json.Marshal(w)
+	head, err := json.Marshal(w)
+	if err != nil {
+		return nil, err
+	}
+	// A path has millions of coefficients, which are several times faster by hand.
+	text := slices.Grow(head[:len(head)-1], perCoefficientText*len(r.Coefficients))
+	text = append(text, `,"coefficients":[`...)
+	for i, c := range r.Coefficients {
+		if i > 0 {
+			text = append(text, ',')
+		}
+		if text, err = c.appendJSON(text, multi); err != nil {
+			return nil, err
+		}
+	}
+	return fmt.Appendf(text, `],"version":%d}`, ResultVersion), nil
+}
+
+// perCoefficientText is about the length of a coefficient without a name or a scale.
+const perCoefficientText = 48
+
+// appendJSON appends the coefficient as a wireCoefficient.
+func (c *Coefficient) appendJSON(text []byte, multi bool) ([]byte, error) {
+	if notFinite(c.Scale) || slices.ContainsFunc(c.Values, notFinite) {
+		return nil, fmt.Errorf("feature %d has the values %v and the scale %v, which JSON cannot hold", c.Feature+1, c.Values, c.Scale)
+	}
+	text = strconv.AppendInt(append(text, `{"feature":`...), int64(c.Feature)+1, 10)
+	if c.Name != "" {
+		name, _ := json.Marshal(c.Name) // any string will do
+		text = append(append(text, `,"name":`...), name...)
+	}
+	text = numbers{c.Values, multi}.append(append(text, `,"value":`...))
+	if c.Scale != 0 && math.Abs(c.Scale-1) >= scaleRounding {
+		text = appendNumber(append(text, `,"scale":`...), c.Scale)
+	}
+	return append(text, '}'), nil
+}
+
+// appendNumber writes a finite number as encoding/json does: with an exponent only
+// outside this range, and then without a leading zero in it.
+func appendNumber(text []byte, v float64) []byte {
+	const leastPlain, mostPlain = 1e-6, 1e21
+	if size := math.Abs(v); size == 0 || size >= leastPlain && size < mostPlain {
+		return strconv.AppendFloat(text, v, 'f', -1, 64)
+	}
+	text = strconv.AppendFloat(text, v, 'e', -1, 64)
+	if end := len(text); end > 4 && string(text[end-4:end-1]) == "e-0" {
+		return append(text[:end-2], text[end-1])
+	}
+	return text
 }
 
 // UnmarshalJSON implements json.Unmarshaler.

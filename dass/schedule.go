@@ -2,81 +2,84 @@ package dass
 
 import (
 	"context"
-	"fmt"
 	"math"
-	"slices"
-	"time"
 
 	"github.com/dass-lasso/dass/solve"
 )
 
-// firstStep is λ₁/λmax of the survey's sequential schemes.
-const firstStep = 0.95
+const (
+	// firstStep is λ₁/λmax of the survey's sequential schemes.
+	firstStep = 0.95
+	// sameLambda is the relative distance within which a step has reached its goal.
+	sameLambda = 1e-9
+	// unlimitedRounds leaves it to the objective to say when rounds gain no more. A working
+	// set may triple in each, so longStepRounds are more than any dictionary needs unless
+	// it keeps changing, and then Auto tries a shorter step, up to shorterSteps times over.
+	unlimitedRounds, longStepRounds, shorterSteps = math.MaxInt, 25, 3
+)
 
-// reach follows the schedule from the present λ down to lambda.
-func (r *run) reach(ctx context.Context, lambda float64, emit func(Result) error) (c solve.Certificate, err error) {
-	p := r.problem
-	checkpoint := func() error {
-		if r.opt.Checkpoint <= 0 || emit == nil || time.Since(r.announced) < r.opt.Checkpoint {
-			return nil
-		}
-		r.announced = time.Now()
-		return emit(r.snapshot())
+// reach follows the schedule from the present λ down to lambda. It gives checkpoints to
+// emit, unless that is nil.
+func (f *fit) reach(ctx context.Context, lambda float64, emit func(Result) error) (solve.Certificate, error) {
+	checkpoint := func() error { return f.checkpoint(emit) }
+	if f.opt.Schedule == Auto {
+		return f.longSteps(ctx, lambda, shorterSteps, checkpoint)
 	}
-	if r.opt.Schedule == Auto {
-		return r.leap(ctx, lambda, 3, checkpoint)
-	}
-	for taken := len(r.steps); ; taken++ {
-		next := r.nextLambda(lambda)
-		if !(next > lambda*(1+1e-9) && next < p.Lambda) || taken >= maxSteps {
-			return r.advance(ctx, lambda, maxRounds, checkpoint)
+	for taken := len(f.log.steps); ; taken++ {
+		next := f.nextLambda(lambda)
+		final := !(next > lambda*(1+sameLambda) && next < f.problem.Lambda) || taken >= maxSteps
+		if final {
+			next = lambda
 		}
-		if c, err = r.advance(ctx, next, maxRounds, checkpoint); err != nil {
+		c, _, err := f.advance(ctx, next, unlimitedRounds, checkpoint)
+		if final || err != nil {
 			return c, err
 		}
-		r.trimSteps()
+		f.log.trimSteps(f.plan.Steps)
 		if err := checkpoint(); err != nil {
 			return c, err
 		}
 	}
 }
 
-func (r *run) nextLambda(lambda float64) float64 {
-	first, now := firstStep*r.lambdaMax, r.problem.Lambda
+// nextLambda returns the schedule's next λ on the way to lambda.
+func (f *fit) nextLambda(lambda float64) float64 {
+	first, now := firstStep*f.lambdaMax, f.problem.Lambda
 	switch {
-	case r.opt.Schedule == Geometric && r.opt.Steps == 1:
+	case f.opt.Schedule == Geometric && f.opt.Steps == 1:
 		return lambda
 	case now > first:
 		return first
-	case r.opt.Schedule == Geometric:
-		return now * math.Pow(lambda/first, 1/float64(r.opt.Steps-1))
+	case f.opt.Schedule == Geometric:
+		return now * math.Pow(lambda/first, 1/float64(f.opt.Steps-1))
 	}
-	// θ shrinks as the features grow, and R is stated for unit norms.
-	step := r.known(now)
+	// DASS's feedback. θ shrinks as the features grow, and R is stated for unit norms.
+	step := f.screener.Step(now, f.found.Largest)
 	step.PreviousLambda = step.Lambda
-	return step.NextLambda(r.opt.Radius/r.metric.typical) / r.problem.L1Ratio
+	return step.NextLambda(f.opt.Radius/f.metric.Typical()) / f.problem.L1Ratio
 }
 
-// leap goes straight to lambda. If working sets keep changing there, or outgrow
+// longSteps goes straight to lambda. If working sets keep changing there, or outgrow
 // the budget, it solves halfway first, up to depth times over.
-func (r *run) leap(ctx context.Context, lambda float64, depth int, checkpoint func() error) (solve.Certificate, error) {
-	p := r.problem
-	from := min(p.Lambda, r.lambdaMax)
-	if depth == 0 || lambda > from/2 {
-		return r.advance(ctx, lambda, maxRounds, checkpoint)
+func (f *fit) longSteps(ctx context.Context, lambda float64, depth int, checkpoint func() error) (solve.Certificate, error) {
+	p := f.problem
+	from := min(p.Lambda, f.lambdaMax)
+	if depth == 0 || lambda > longStep*from {
+		c, _, err := f.advance(ctx, lambda, unlimitedRounds, checkpoint)
+		return c, err
 	}
-	c, err := r.advance(ctx, lambda, longStepRounds, checkpoint)
-	if err != nil || c.Gap <= p.Tolerance || !r.unsettled {
+	c, unsettled, err := f.advance(ctx, lambda, longStepRounds, checkpoint)
+	if err != nil || c.Gap <= p.Tolerance || !unsettled {
 		return c, err
 	}
 	halfway := math.Sqrt(from * lambda)
-	if c, err = r.advance(ctx, halfway, longStepRounds, checkpoint); err != nil {
+	if c, _, err = f.advance(ctx, halfway, longStepRounds, checkpoint); err != nil {
 		return c, err
 	}
 	if c.Gap > p.Tolerance { // a shorter step is no easier
 		depth = 1
 	}
-	return r.leap(ctx, lambda, depth-1, checkpoint)
+	return f.longSteps(ctx, lambda, depth-1, checkpoint)
 }
 
 // A grid is a path's values of λ, from λmax down to the last. They are computed as
@@ -87,8 +90,8 @@ type grid struct {
 	linear          bool
 }
 
-func (r *run) grid() grid {
-	return grid{lambdaMax: r.lambdaMax, last: r.opt.lambda(r.lambdaMax, r.info.Rows), points: r.opt.Grid, linear: r.opt.Linear}
+func (f *fit) grid() grid {
+	return grid{lambdaMax: f.lambdaMax, last: f.lambda(), points: f.opt.Grid, linear: f.opt.Linear}
 }
 
 func (g grid) at(i int) float64 {
@@ -100,57 +103,4 @@ func (g grid) at(i int) float64 {
 		return g.lambdaMax + t*(g.last-g.lambdaMax)
 	}
 	return g.lambdaMax * math.Pow(g.last/g.lambdaMax, t)
-}
-
-// trimSteps keeps the list of steps within the plan.
-func (r *run) trimSteps() {
-	if len(r.steps) > r.plan.steps {
-		r.steps = r.steps[:r.plan.steps]
-		r.note(fmt.Sprintf("the memory budget holds a list of only the first %d steps and the last; all were taken", r.plan.steps))
-	}
-}
-
-// restore makes an earlier result of the same target the starting point.
-func (r *run) restore(ctx context.Context, from *Result) error {
-	p := r.problem
-	values := map[int][]float64{}
-	clear(r.open)
-	for _, c := range from.Coefficients {
-		if c.Feature < 0 || c.Feature >= r.layout.features || len(c.Values) != p.Outputs {
-			return badTargetf("the result to resume from belongs to another problem")
-		}
-		values[c.Feature] = c.Values
-		r.open.add(r.layout.blockOf(c.Feature))
-	}
-	next := &selection{maxFeatures: math.MaxInt, maxBytes: r.pool.pinnedLimit()}
-	for _, b := range p.Blocks {
-		r.pool.entries[b.ID].pinned = false
-	}
-	err := r.pool.visit(ctx, r.open.all(), func(e *entry) bool {
-		if next.bytes+e.bytes > next.maxBytes { // the budget has shrunk
-			return false
-		}
-		for j := range e.Features {
-			for k, v := range values[e.Features[j].Number] {
-				if f := &e.Features[j]; f.Unit > 0 && (v > 0 || !p.NonNeg) {
-					f.Coef[k] = v / f.Unit
-				}
-			}
-		}
-		next.offer(e)
-		return true
-	})
-	if err != nil {
-		return err
-	}
-	if p.Blocks = next.blocks(); from.Lambda > 0 {
-		p.Lambda = from.Lambda
-	}
-	if from.Status == Unfinished {
-		r.steps = slices.Clone(from.Steps)
-	}
-	p.Evaluate()
-	found, err := r.survey(ctx, false)
-	r.largest = found.largest
-	return err
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/dass/internal/dataset"
+	"github.com/dass-lasso/dass/dass/internal/workset"
 	"github.com/dass-lasso/dass/rules"
 )
 
@@ -60,9 +61,9 @@ func Screen(ctx context.Context, store *colstore.Store, targets *Targets, opt Op
 	opt.Rule = cmp.Or(opt.Rule, opt.defaultRule())
 	features := store.Info().Features
 	held, perRun := screeningBytes(features)
-	return batch(ctx, store, targets, opt, pipeline[Screening]{
-		work: func(ctx context.Context, r *run, _ *Target, yield func(Screening) error) error {
-			s, err := r.screenOnce(ctx)
+	return solveEach(ctx, store, targets, opt, pipeline[Screening]{
+		work: func(ctx context.Context, f *fit, _ *Target, yield func(Screening) error) error {
+			s, err := f.screenOnce(ctx)
 			if err != nil {
 				return err
 			}
@@ -76,43 +77,40 @@ func Screen(ctx context.Context, store *colstore.Store, targets *Targets, opt Op
 	})
 }
 
-func (r *run) screenOnce(ctx context.Context) (Screening, error) {
+func (f *fit) screenOnce(ctx context.Context) (Screening, error) {
 	s := Screening{
-		Target: r.target.number, TargetName: r.target.name, Lambda: r.opt.lambda(r.lambdaMax, r.info.Rows), LambdaMax: r.lambdaMax,
-		Rule: r.opt.Rule, Safe: r.opt.Rule.Safe(), Features: r.info.Features,
+		Target: f.target.number, TargetName: f.target.name, Lambda: f.lambda(), LambdaMax: f.lambdaMax,
+		Rule: f.opt.Rule, Safe: f.opt.Rule.Safe(), Features: f.info.Features,
 	}
-	kept := newBlockSet(r.info.Features)
-	for _, f := range r.problem.Free {
-		if f.Number >= 0 {
-			kept.add(f.Number)
+	kept := workset.NewBlockSet(f.info.Features)
+	for _, free := range f.problem.Free {
+		if free.Number >= 0 {
+			kept.Add(free.Number)
 		}
 	}
 	var err error
 	switch {
 	case s.Rule == rules.None:
-		for j := range r.info.Features {
-			kept.add(j)
+		for j := range f.info.Features {
+			kept.Add(j)
 		}
 	case s.Lambda < s.LambdaMax: // otherwise the solution is known to be zero
-		step := r.known(s.Lambda)
-		for _, b := range r.problem.Blocks {
-			r.pool.entries[b.ID].pinned = false
-		}
-		r.problem.Blocks = nil
-		_, err = r.survivors(ctx, s.Rule, step, func(_ *entry, features []int) bool {
+		step := f.screener.Step(s.Lambda, f.found.Largest)
+		f.set.Unpin(f.problem)
+		_, err = f.screener.Survivors(ctx, s.Rule, step, func(_ *workset.Entry, features []int) bool {
 			for _, j := range features {
-				kept.add(j)
+				kept.Add(j)
 			}
 			return true
 		})
 	}
-	for _, j := range r.target.exclude {
-		kept.remove(j)
+	for _, j := range f.target.exclude {
+		kept.Remove(j)
 	}
-	count, _ := kept.count(kept)
-	s.Survivors = slices.AppendSeq(make([]int, 0, count), kept.all())
+	count, _ := kept.Count(kept)
+	s.Survivors = slices.AppendSeq(make([]int, 0, count), kept.All())
 	s.Rejection = 1 - float64(count)/float64(s.Features)
-	s.Sweeps, s.BytesRead, s.Seconds = r.rider.Sweeps, r.rider.BytesRead, time.Since(r.started).Seconds()
+	s.Sweeps, s.BytesRead, s.Seconds = f.client.Sweeps, f.client.BytesRead, time.Since(f.log.started).Seconds()
 	return s, err
 }
 

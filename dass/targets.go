@@ -9,6 +9,7 @@ import (
 
 	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/dass/internal/dataset"
+	"github.com/dass-lasso/dass/dass/internal/plan"
 	"github.com/dass-lasso/dass/internal/budget"
 	"github.com/dass-lasso/dass/solve"
 )
@@ -231,7 +232,7 @@ func Response(store *colstore.Store, opt Options) (*Targets, error) {
 	}
 	info := store.Info()
 	if !info.HasResponse {
-		return nil, refuse("store", "%s has no response; give a file for dass.ReadTargets, or dass.Explain, or ingest a table with IngestOptions.Response", store.Path())
+		return nil, refuse("store", "%s has no response; give a file for dass.ReadTargets, or dass.Explain, or ingest a table with IngestOptions.Response", store)
 	}
 	opt.Loss, opt.L1Ratio = cmp.Or(opt.Loss, solve.Squared), cmp.Or(opt.L1Ratio, 1)
 	if err := cmp.Or(opt.Resources.resolve(), opt.check(info.Rows, info.Features)); err != nil {
@@ -257,7 +258,7 @@ func fromDataset(read *dataset.Targets) *Targets {
 
 // fitsAtAll plans a job before its targets are read, which takes held bytes too.
 func fitsAtAll(opt *Options, info colstore.Info, outputs int, held int64) error {
-	err := demand{outputs: outputs, runs: 1, held: held}.fits(opt, info)
+	err := opt.checkBudget(info, plan.Work{Outputs: outputs, Runs: 1, Held: held})
 	var small *budget.TooSmall
 	if errors.As(err, &small) {
 		small.Enough = false // neither the classes nor the kind of job is known here

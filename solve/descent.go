@@ -44,12 +44,12 @@ func (p *Problem) descend(patience int) *descent {
 // all of the problem's blocks.
 func (d *descent) check(ctx context.Context) (c Certificate, stop bool) {
 	p := d.p
-	c = p.certify(p.evaluate(ctx, d.live), p.Tolerance)
+	c = p.certify(p.StrengthAt(p.Lambda), p.evaluate(ctx, d.live), p.Tolerance)
 	stalled := d.stalled(c)
 	if (stalled || !(c.Gap > p.Tolerance)) && d.screening && d.restore() {
 		// A screened feature is zero at the optimum, but the dual point must
 		// still be feasible for it.
-		c = p.certify(p.evaluate(ctx, d.live), p.Tolerance)
+		c = p.certify(p.StrengthAt(p.Lambda), p.evaluate(ctx, d.live), p.Tolerance)
 		d.gap = c.Gap
 	}
 	if p.Progress != nil {

@@ -105,7 +105,7 @@ func (f *fista) iterate(ctx context.Context) {
 	for ctx.Err() == nil && !math.IsInf(f.lipschitz, 1) {
 		var rise float64
 		rise, uphill = f.propose()
-		if f.moveTo(ctx, f.next) <= smooth+rise+objectiveNoise*smooth+p.rounding(0) {
+		if f.moveTo(ctx, f.next) <= smooth+rise+objectiveNoise*smooth+p.rounding(0, p.totals().terms) {
 			break
 		}
 		f.lipschitz *= 2

@@ -37,6 +37,75 @@ func (p *Problem) evaluate(ctx context.Context, blocks []*Block) (largest float6
 	return p.CorrelateAll(blocks)
 }
 
+// A Strength is the two multiples of the penalty that follow from λ.
+type Strength struct {
+	// Level is λα, and Ridge λ(1−α).
+	Level, Ridge float64
+}
+
+// StrengthAt returns the Strength at a λ.
+func (p *Penalty) StrengthAt(lambda float64) Strength {
+	return Strength{Level: lambda * p.L1Ratio, Ridge: lambda * (1 - p.L1Ratio)}
+}
+
+// smallBlock is how many features' sizes fit on the stack.
+const smallBlock = 16
+
+// ScoreAt returns the dual norm of a block's Corr, less the ridge's pull. The elastic
+// net is a lasso with √(λ(1−α)ρ)·I appended to the features' rows.
+func (p *Penalty) ScoreAt(b *Block, s Strength) float64 {
+	if len(b.Features) == 1 && s.Ridge == 0 { // the commonest case, by a shorter way
+		return p.Size(b.Features[0].Corr) / (p.Tau + (1-p.Tau)*b.Weight)
+	}
+	sizes, gradient := make([]float64, 0, smallBlock), make([]float64, 0, smallBlock)
+	for j := range b.Features {
+		f := &b.Features[j]
+		gradient = gradient[:0]
+		for k := 0; !f.screened && k < len(f.Corr); k++ {
+			gradient = append(gradient, f.Corr[k]-s.Ridge*f.Ridge*f.Coef[k])
+		}
+		sizes = append(sizes, p.Size(gradient))
+	}
+	return p.DualNorm(sizes, b.Weight)
+}
+
+// totals are the sums over the coefficients that a certificate needs.
+type totals struct {
+	penalty, squares float64 // ΣΩ_g and Σρ‖w‖²
+	aligned          float64 // ⟨W, c⟩, for the products c
+	// terms is Σ‖b‖·‖w‖, with the features as they are and not centred.
+	terms float64
+}
+
+func (p *Problem) totals() (t totals) {
+	addTerm := func(f *Feature, size float64) { t.terms += (f.Norm + math.Abs(f.Mean)*p.rootWeight) * size }
+	for j := range p.Free {
+		addTerm(&p.Free[j], norm(p.Free[j].Coef))
+	}
+	for _, b := range p.Blocks {
+		var sum, squares float64
+		for j := range b.Features {
+			f := &b.Features[j]
+			size := norm(f.Coef)
+			if size == 0 {
+				continue
+			}
+			sum, squares, t.squares = sum+size, squares+size*size, t.squares+f.Ridge*size*size
+			for k, w := range f.Coef {
+				t.aligned += w * f.Corr[k]
+			}
+			addTerm(f, size)
+		}
+		if t.penalty += p.Tau * sum; p.Tau < 1 {
+			t.penalty += (1 - p.Tau) * b.Weight * math.Sqrt(squares)
+		}
+	}
+	return t
+}
+
+// Norm returns ΣΩ_g of the coefficients.
+func (p *Problem) Norm() float64 { return p.totals().penalty }
+
 // Certify returns the certificate of the last evaluation, over any set of
 // blocks that includes Blocks and whose dual norms are at most largest.
 //
@@ -44,28 +113,29 @@ func (p *Problem) evaluate(ctx context.Context, blocks []*Block) (largest float6
 // sum of terms that are never negative, so nothing large cancels:
 //
 //	[F(z) + F*(−tr) + t·zᵀr] + ½(1−t)²q + [λαΩ(W) − t(⟨W, c⟩ − q)]
-func (p *Problem) Certify(largest float64) Certificate { return p.certify(largest, math.Inf(1)) }
+func (p *Problem) Certify(largest float64) Certificate {
+	return p.CertifyAt(p.StrengthAt(p.Lambda), largest)
+}
+
+// CertifyAt is Certify for the same coefficients under another Strength.
+func (p *Problem) CertifyAt(s Strength, largest float64) Certificate {
+	return p.certify(s, largest, math.Inf(1))
+}
 
 // certify may overstate a gap that is above enough in any case, to save time.
-func (p *Problem) certify(largest, enough float64) Certificate {
-	c := Certificate{Largest: largest, Scale: 1}
-	norm, ridge := p.penalty(p.Blocks)
-	c.Objective = p.value + p.Level()*norm + ridge/2
+func (p *Problem) certify(s Strength, largest, enough float64) Certificate {
+	t := p.totals()
+	penalty, ridge := s.Level*t.penalty, s.Ridge*t.squares
+	c := Certificate{Objective: p.value + penalty + ridge/2, Largest: largest, Scale: 1}
 	if math.IsInf(p.unfitted, 1) || math.IsNaN(largest) {
 		c.Scale, c.Gap = 0, c.Objective // 0 is always feasible
 		return c
 	}
-	if largest > p.Level() {
-		c.Scale = p.Level() / largest
+	if largest > s.Level {
+		c.Scale = s.Level / largest
 		c.Gap = (1 - c.Scale) * (1 - c.Scale) * ridge / 2
 	}
-	aligned := -ridge
-	for _, b := range p.Blocks {
-		for j := range b.Features {
-			aligned += kernel.Dot(b.Features[j].Coef, b.Features[j].Corr)
-		}
-	}
-	c.Gap += max(p.Level()*norm-c.Scale*aligned, 0) + p.rounding(norm) + p.unfitted
+	c.Gap += max(penalty-c.Scale*(t.aligned-ridge), 0) + p.rounding(penalty, t.terms) + p.unfitted
 	if c.Gap > enough && !p.loss.Quadratic {
 		c.Gap += (1 - c.Scale) * p.value // a bound on the slack
 	} else if c.Scale < 1 {
@@ -93,14 +163,10 @@ const epsilon = 0x1p-53
 // no more are claimed than were computed. A product of a feature and its
 // coefficient is rounded before it cancels against the others, which moves the loss
 // by about ε‖r‖·‖b‖·‖w‖. That counts when large features nearly cancel.
-func (p *Problem) rounding(penalty float64) float64 {
-	var terms float64
-	for f := range p.allFeatures {
-		terms += (f.Norm + math.Abs(f.Mean)*p.rootWeight) * norm(f.Coef)
-	}
+func (p *Problem) rounding(penalty, terms float64) float64 {
 	// ‖r‖² ≤ 2·smoothness·loss holds for every smooth loss that is never negative.
 	residual := math.Sqrt(2 * p.typicalCurvature() * p.value)
-	return epsilon * (8*p.Level()*penalty + 2*residual*terms)
+	return epsilon * (8*penalty + 2*residual*terms)
 }
 
 // LossAtOffset returns how much the loss of the last evaluation rises when offset
@@ -130,13 +196,13 @@ func (p *Problem) Radius(c Certificate) float64 {
 // GapSafe is the Problem.Screen that applies the Gap Safe sphere to the block. A
 // ridge changes the gap but not the test: it pulls nothing away from zero.
 func GapSafe(p *Problem, b *Block, c Certificate) bool {
-	p.sizes = p.sizes[:0]
+	sizes := make([]float64, 0, smallBlock)
 	for j := range b.Features {
 		if f := &b.Features[j]; f.screened {
-			p.sizes = append(p.sizes, 0)
+			sizes = append(sizes, 0)
 		} else {
-			p.sizes = append(p.sizes, c.Scale*p.Size(f.Corr))
+			sizes = append(sizes, c.Scale*p.Size(f.Corr))
 		}
 	}
-	return p.Rejects(p.sizes, b.Weight, b.Norm, p.Radius(c), p.Level())
+	return p.Rejects(sizes, b.Weight, b.Norm, p.Radius(c), p.Level())
 }

@@ -31,15 +31,6 @@ func (p *Penalty) Size(x []float64) float64 {
 	return math.Sqrt(squares)
 }
 
-// norm returns Ω for a block whose features' coefficients have these sizes.
-func (p *Penalty) norm(sizes []float64, weight float64) float64 {
-	var sum, squares float64
-	for _, v := range sizes {
-		sum, squares = sum+v, squares+v*v
-	}
-	return p.Tau*sum + (1-p.Tau)*weight*math.Sqrt(squares)
-}
-
 // DualNorm returns the dual of Ω for a block whose features' products have these
 // sizes, which it reorders. That is the ν with Σ (size − ντ)₊² = (ν(1−τ)γ)², a
 // multiple of Burdakov's ε-norm (Ndiaye et al., Gap Safe screening rules, §5).

@@ -69,8 +69,8 @@ type scratch struct {
 	// These count against Problem.Memory. The probes are zero between uses.
 	partials, probes [][]float64
 
-	selected   selection
-	sizes, row []float64
+	selected selection
+	row      []float64
 }
 
 // defaultMemory lets a Problem that is used on its own factorise a few thousand features.
@@ -131,12 +131,12 @@ func (m *Model) Memory(unpenalised int) int64 {
 		perRow++
 	}
 	order := unpenalised * m.Outputs
-	return rows*(8*vectors*outputs+perRow) + 4*triangleBytes(order) + int64(order)*perVariableBytes
+	return rows*(8*vectors*outputs+perRow) + 4*triangleBytes(order) + int64(order)*CoefficientBytes
 }
 
-// perVariableBytes is what a solver holds for each coefficient that it may move: a
-// dozen numbers, a term, and the growth of their slices.
-const perVariableBytes = 160
+// CoefficientBytes is what the solvers hold for each coefficient that they may move,
+// beside the matrices: a dozen numbers, a term, and the growth of their slices.
+const CoefficientBytes = 176
 
 // Matrices returns the memory that solvers have kept from one solve for the next.
 func (p *Problem) Matrices() int64 {
@@ -151,6 +151,17 @@ func (p *Problem) vectorBytes() int64 {
 func (p *Problem) matrixMemory() int64 {
 	wanted := int64(8 * (len(p.Y)*(max(p.Workers, 1)-1) + mostProbes*p.Rows))
 	return p.Memory - max(p.vectorBytes(), min(wanted, p.Memory/partialShare+p.Memory/probeShare))
+}
+
+// WantedMatrices returns the Memory in which CD could factorise the present support,
+// while it grows by half.
+func (p *Problem) WantedMatrices() int64 {
+	features := 0
+	for range p.Nonzeros {
+		features++
+	}
+	features += features / 2
+	return int64(p.layers())*triangleBytes(features) + triangleBytes(features*p.Outputs)
 }
 
 // Release frees the Matrices.
@@ -270,51 +281,23 @@ func (p *Problem) CorrelateAll(blocks []*Block) (largest float64) {
 }
 
 func (p *Problem) rescore(b *Block) float64 {
-	if len(b.Features) == 1 && p.L1Ratio == 1 { // the commonest case, by a shorter way
-		b.score = p.Size(b.Features[0].Corr) / (p.Tau + (1-p.Tau)*b.Weight)
-		return b.score
-	}
-	b.score = p.DualNorm(p.gradientSizes(b), b.Weight)
+	b.score = p.ScoreAt(b, p.StrengthAt(p.Lambda))
 	return b.score
 }
 
-// gradientSizes returns the size of each feature's Corr, less the ridge's pull.
-// The elastic net is a lasso with √(λ(1−α)ρ)·I appended to the features' rows.
-func (p *Problem) gradientSizes(b *Block) []float64 {
-	p.sizes = p.sizes[:0]
-	for j := range b.Features {
-		f := &b.Features[j]
-		gradient := f.Corr
-		if f.screened {
-			gradient = nil
-		} else if p.L1Ratio < 1 {
-			p.row = append(p.row[:0], f.Corr...)
-			kernel.Axpy(-p.ridge(f), f.Coef, p.row)
-			gradient = p.row
+// Nonzeros yields the features that have a nonzero coefficient, but not the intercept.
+func (p *Problem) Nonzeros(yield func(*Feature) bool) {
+	for f := range p.allFeatures {
+		if f.Number >= 0 && f.Active() && !yield(f) {
+			return
 		}
-		p.sizes = append(p.sizes, p.Size(gradient))
 	}
-	return p.sizes
 }
 
-// Norm returns ΣΩ_g of the coefficients.
-func (p *Problem) Norm() float64 {
-	norm, _ := p.penalty(p.Blocks)
-	return norm
-}
-
-// penalty returns ΣΩ_g and λ(1−α)Σρ‖w‖².
-func (p *Problem) penalty(blocks []*Block) (norm, ridge float64) {
-	for _, b := range blocks {
-		if !b.Active() {
-			continue
-		}
-		p.sizes = p.sizes[:0]
-		for j := range b.Features {
-			size := p.Size(b.Features[j].Coef)
-			p.sizes, ridge = append(p.sizes, size), ridge+p.ridge(&b.Features[j])*size*size
-		}
-		norm += p.norm(p.sizes, b.Weight)
+// FeatureCount returns the number of features in the Blocks.
+func (p *Problem) FeatureCount() (count int) {
+	for _, b := range p.Blocks {
+		count += len(b.Features)
 	}
-	return norm, ridge
+	return count
 }

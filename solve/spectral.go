@@ -15,6 +15,10 @@ const (
 	gershgorinLimit = 4096
 )
 
+// SpectralBytes returns the memory that SpectralNorm works in: a vector, and a matrix
+// with its copy.
+func SpectralBytes(rows int) int64 { return 8 * int64(rows+2*eigenLimit*eigenLimit) }
+
 // SpectralNorm returns an upper bound on the largest singular value of the
 // features, weighted and centred as their Norms are. A power iteration would
 // not do: it approaches from below.

@@ -97,5 +97,5 @@ func (s *Streamer) sweepBatch(batch []*request) (bytes int64, err error) {
 			ctx = r.ctx
 		}
 	}
-	return s.sweepColumns(ctx, vectors, out)
+	return s.sweepColumns(ctx, &s.lanes, s.opt.Workers, vectors, out)
 }

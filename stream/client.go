@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/dass-lasso/dass/colstore"
+	"github.com/dass-lasso/dass/internal/kernel"
 )
 
 // A Client is one job's access to a Streamer. It serves one goroutine. Because
@@ -17,6 +18,7 @@ type Client struct {
 
 	s      *Streamer
 	values []float64
+	lanes  lanes // for separate sweeps
 }
 
 // Rider is the former name of Client.
@@ -42,6 +44,16 @@ func (cl *Client) Idle(wait func()) {
 	cl.Leave()
 	defer cl.s.Join()
 	wait()
+}
+
+// CountSweep records other reading that was as good as a sweep.
+func (cl *Client) CountSweep() { cl.Sweeps++ }
+
+// Cached reports whether a gathered column's values lie in the cache, and so take no
+// memory of their own.
+func (cl *Client) Cached(c *colstore.Column) bool {
+	slab := cl.s.slab
+	return kernel.Within(c.U8, slab) || kernel.Within(kernel.Bytes(c.F32), slab) || kernel.Within(kernel.Bytes(c.F64), slab)
 }
 
 // share returns how many workers are a Client's due.
@@ -71,6 +83,11 @@ func (cl *Client) Products(ctx context.Context, vectors []colstore.Column, out [
 			roundoff = max(roundoff, e)
 		}
 		return roundoff, nil
+	}
+	if cl.s.opt.Separate {
+		bytes, err := cl.s.sweepColumns(ctx, &cl.lanes, cl.s.share(), vectors, out)
+		cl.BytesRead += bytes
+		return columnRoundoff(), err
 	}
 	r := &request{ctx: ctx, vectors: vectors, out: out, done: make(chan struct{})}
 	cl.s.queue.add(r)

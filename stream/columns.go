@@ -47,10 +47,9 @@ func (l *lanes) load(s *Streamer, vectors []colstore.Column) {
 	}
 }
 
-func (s *Streamer) sweepColumns(ctx context.Context, vectors []colstore.Column, out []*Array) (int64, error) {
-	l := &s.lanes
+func (s *Streamer) sweepColumns(ctx context.Context, l *lanes, workers int, vectors []colstore.Column, out []*Array) (int64, error) {
 	l.load(s, vectors)
-	return s.eachChunk(ctx, func(w *worker, c *colstore.Chunk) (err error) {
+	return s.eachChunk(ctx, workers, func(w *worker, c *colstore.Chunk) (err error) {
 		w.open(c, out)
 		for k := range c.Count {
 			if bytes, scale, ok := c.Bytewise(k); ok && c.Dense() && l.count == 1 { // nothing to share a conversion with

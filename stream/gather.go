@@ -65,7 +65,7 @@ func (cl *Client) Map(ctx context.Context, out []*Array, newFunc func() func(fea
 	}
 	var funcs sync.Map
 	cl.Sweeps++
-	bytes, err := cl.s.eachChunk(ctx, func(w *worker, c *colstore.Chunk) error {
+	bytes, err := cl.s.eachChunk(ctx, cl.s.share(), func(w *worker, c *colstore.Chunk) error {
 		own, ok := funcs.Load(w)
 		if !ok {
 			own = newFunc()

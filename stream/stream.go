@@ -31,6 +31,9 @@ type Options struct {
 	// Spill keeps Arrays in scratch files, in TempDir or the system's.
 	Spill   bool
 	TempDir string
+	// Separate gives each Client sweeps of its own, so that none waits for another.
+	// That suits cached chunks, and no more Clients than Workers.
+	Separate bool
 	// Progress, if not nil, is told of the chunks done in a sweep of the
 	// columns. Any worker may call it.
 	Progress func(done, total int)
@@ -48,6 +51,12 @@ const (
 	// leastFeatureBytes is what a feature of zeros takes in a chunk.
 	leastFeatureBytes = 20
 )
+
+// CacheBytes returns the Options.Cache that holds all chunks of a store.
+func CacheBytes(info colstore.Info) int64 {
+	const padding = 4 * 8 // of a chunk's buffers
+	return info.Decoded + padding*int64(info.Chunks)
+}
 
 // Memory returns what a Streamer with these options holds, apart from the
 // Arrays of its callers, when at most this many vectors are swept at once.
@@ -99,8 +108,8 @@ type Streamer struct {
 	indexRead atomic.Int64 // bytes so far
 
 	cache    []atomic.Pointer[colstore.Chunk]
-	slab     []byte // the cached chunks' storage
-	makeSlab sync.Once
+	slab     []byte        // the cached chunks' storage
+	claimed  []atomic.Bool // by the sweep that is to cache each chunk
 	slabUsed atomic.Int64
 
 	queue     queue
@@ -130,6 +139,10 @@ func New(ctx context.Context, store *colstore.Store, opt Options) (*Streamer, er
 		s.workers <- &worker{Reader: store.NewReader()}
 	}
 	s.cache = make([]atomic.Pointer[colstore.Chunk], s.info.Chunks)
+	if opt.Cache > 0 {
+		s.slab, s.claimed = kernel.Bytes(make([]uint64, opt.Cache/8)), make([]atomic.Bool, s.info.Chunks)
+		kernel.Huge(s.slab, true)
+	}
 	if err := s.loadNorms(ctx); err != nil {
 		s.Close()
 		return nil, err
@@ -233,13 +246,10 @@ func (s *Streamer) chunk(w *worker, i, end int) (*colstore.Chunk, error) {
 		return c, nil
 	}
 	c, err := w.ChunkAhead(i, end)
-	if err == nil && end > i && s.opt.Cache > 0 { // only sweeps fill the cache
-		s.makeSlab.Do(func() {
-			s.slab = kernel.Bytes(make([]uint64, s.opt.Cache/8))
-			kernel.Huge(s.slab, true)
-		})
+	if err == nil && end > i && s.opt.Cache > 0 && s.claimed[i].CompareAndSwap(false, true) { // only sweeps fill the cache
 		if used := s.slabUsed.Add(int64(c.Bytes())); used <= int64(len(s.slab)) {
-			s.cache[i].Store(c.Clone(s.slab[used-int64(c.Bytes()):]))
+			c = c.Clone(s.slab[used-int64(c.Bytes()):])
+			s.cache[i].Store(c)
 		}
 	}
 	return c, err
@@ -250,10 +260,10 @@ func (s *Streamer) chunk(w *worker, i, end int) (*colstore.Chunk, error) {
 const turnsPerWorker, turnBytes = 8, 1 << 20
 
 // eachChunk has all workers visit the chunks, a few neighbours at a time.
-func (s *Streamer) eachChunk(ctx context.Context, visit func(*worker, *colstore.Chunk) error) (int64, error) {
+func (s *Streamer) eachChunk(ctx context.Context, workers int, visit func(*worker, *colstore.Chunk) error) (int64, error) {
 	var next atomic.Int64
 	step := min(max(s.info.Chunks/(turnsPerWorker*s.opt.Workers), 1), max(turnBytes/s.info.LargestChunk, 1))
-	return s.parallel(ctx, min(s.opt.Workers, s.info.Chunks), func(ctx context.Context, w *worker, _ int) error {
+	return s.parallel(ctx, min(workers, s.info.Chunks), func(ctx context.Context, w *worker, _ int) error {
 		for ctx.Err() == nil {
 			from := int(next.Add(int64(step))) - step
 			if from >= s.info.Chunks {

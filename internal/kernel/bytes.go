@@ -19,6 +19,12 @@ func View[T Number | ~uint64 | ~int64](b []byte) []T {
 	return unsafe.Slice((*T)(unsafe.Pointer(&b[0])), n)
 }
 
+// Within reports whether part starts inside the memory of whole.
+func Within(part, whole []byte) bool {
+	offset := uintptr(unsafe.Pointer(unsafe.SliceData(part))) - uintptr(unsafe.Pointer(unsafe.SliceData(whole)))
+	return len(part) > 0 && offset < uintptr(len(whole))
+}
+
 // A Range summarises values, so that the narrowest lossless type can be chosen.
 // The zero Range describes no values.
 type Range struct {

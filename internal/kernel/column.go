@@ -62,13 +62,21 @@ const (
 
 // Cost returns about how many nanoseconds Dot or AddTo takes.
 func (c *Column) Cost() float64 {
-	switch {
-	case c.Coding != nil:
+	if c.Coding != nil {
 		return c.Coding.Cost()
-	case c.Dense():
-		return perColumn + perDenseValue*float64(c.Len()) + perDenseByte*float64(c.PlainBytes())
 	}
-	return perColumn + perSparseValue*float64(c.Len())
+	if len(c.Index) > 0 {
+		return ProductCost(len(c.Index), false, 0)
+	}
+	return ProductCost(c.Len(), true, c.PlainBytes())
+}
+
+// ProductCost is Cost for so many values, of which these bytes must be fetched.
+func ProductCost(values int, dense bool, bytes int) float64 {
+	if dense {
+		return perColumn + perDenseValue*float64(values) + perDenseByte*float64(bytes)
+	}
+	return perColumn + perSparseValue*float64(values)
 }
 
 // Len returns the number of values held.

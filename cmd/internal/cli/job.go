@@ -2,7 +2,6 @@ package cli
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"time"
@@ -63,7 +62,7 @@ func (j job[T]) execute(ctx context.Context, p *problem) error {
 	}
 	if p.opt.Checkpoint = checkpointPeriod; from < to {
 		err = produce(func(item T) error {
-			object, err := json.Marshal(item)
+			object, err := marshal(item)
 			switch status := statusOf(item); {
 			case err != nil:
 				return err

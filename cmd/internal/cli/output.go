@@ -90,7 +90,7 @@ func write[T any](ctx context.Context, a *app, o *output, format render.Format[T
 			if !o.asJSON {
 				return a.print(format.Table(item))
 			}
-			line, err := json.Marshal(item)
+			line, err := marshal(item)
 			if err != nil {
 				return err
 			}
@@ -109,9 +109,22 @@ func write[T any](ctx context.Context, a *app, o *output, format render.Format[T
 		case "mtx":
 			return writeMatrix(a, file, w, produce)
 		}
-		encoder := json.NewEncoder(w)
-		return produce(func(item T) error { return encoder.Encode(item) })
+		return produce(func(item T) error {
+			line, err := marshal(item)
+			if err == nil {
+				_, err = w.Write(append(line, '\n'))
+			}
+			return err
+		})
 	})
+}
+
+// marshal is json.Marshal, but does not parse a long result again to check it.
+func marshal(item any) ([]byte, error) {
+	if result, ok := item.(dass.Result); ok {
+		return result.MarshalJSON()
+	}
+	return json.Marshal(item)
 }
 
 func (o *output) mayWrite(path string) error {

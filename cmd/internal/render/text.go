@@ -5,6 +5,7 @@ package render
 import (
 	"fmt"
 	"iter"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -18,6 +19,9 @@ func Printable(s string) string {
 
 // PrintableJSON is Printable for compact JSON, whose meaning it keeps.
 func PrintableJSON(text []byte) string {
+	if !slices.ContainsFunc(text, func(b byte) bool { return b-' ' > '~'-' ' }) { // printable ASCII, by a faster way
+		return string(text)
+	}
 	return escape(string(text), func(r rune) string { return fmt.Sprintf(`\u%04x`, r) })
 }
 

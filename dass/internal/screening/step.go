@@ -1,4 +1,4 @@
-package dass
+package screening
 
 import (
 	"math"
@@ -37,47 +37,59 @@ func (x *extraRows) pad(v []float64) []float64 {
 	return append(slices.Clip(v), make([]float64, x.length-len(v))...)
 }
 
-// known gathers what the rules may use on the way to lambda. The problem's last
-// evaluation and r.largest must belong together.
-func (r *run) known(lambda float64) *rules.Step {
-	p := r.problem
-	defer func(lambda, ratio float64) { p.Lambda, p.L1Ratio = lambda, ratio }(p.Lambda, p.L1Ratio)
-	p.Lambda = lambda
-	level, ridge, largest := p.Level(), lambda*(1-p.L1Ratio), max(r.largest, p.Level())
-	for i := 0; ridge > 0 && i < len(p.Blocks); i++ { // the ridge's pull moves with λ
-		largest = max(largest, p.Correlate(p.Blocks[i]))
+const (
+	// fittedMargin covers what y − λθ loses to rounding when w is tiny, as a share of ‖y‖².
+	fittedMargin = 1e-13
+	// planeMargin keeps the largest feature in a plane when τ is 1, and its size equals the cut.
+	planeMargin = 1e-6
+	// otherPlanes is the most features that give a plane, beside IRDT's.
+	otherPlanes = 2
+)
+
+// Step gathers what the rules may use on the way to lambda. The problem's last
+// evaluation found no dual norm above largest.
+func (s *Screener) Step(lambda, largest float64) *rules.Step {
+	p := s.problem
+	at := p.StrengthAt(lambda)
+	largest = max(largest, at.Level)
+	for i := 0; at.Ridge > 0 && i < len(p.Blocks); i++ { // the ridge's pull moves with λ
+		largest = max(largest, p.ScoreAt(p.Blocks[i], at))
 	}
-	c := p.Certify(largest)
-	r.extra = extraRows{length: len(p.Y), next: len(p.Y)}
-	if ridge > 0 && r.opt.loss().Quadratic {
-		features := countFeatures(p.Blocks) + len(r.first.Features) + r.opt.Iterations + 2
-		r.extra.ridge, r.extra.length, r.extra.place = ridge, len(p.Y)+features*p.Outputs, map[int]int{}
-	}
+	s.resetExtraRows(at.Ridge)
 	// The residual is a dual point, unscaled, of the problem at the level largest.
+	unscaled := solve.Strength{Level: largest, Ridge: at.Ridge}
 	step := &rules.Step{
-		Y: r.extra.pad(r.null), Lambda: level, PreviousLambda: largest, Radius: p.Radius(c) / level, Stretch: largest / level,
-		Theta: r.extra.pad(r.metric.whiten(nil, p.Residual(), 1/largest)), Iterations: r.opt.Iterations, Keep: r.opt.Keep,
+		Y: s.extra.pad(s.null), Theta: s.extra.pad(s.metric.Whiten(nil, p.Residual(), 1/largest)),
+		Lambda: at.Level, Radius: p.Radius(p.CertifyAt(at, largest)) / at.Level, Stretch: largest / at.Level,
+		PreviousLambda: largest, PreviousRadius: p.Radius(p.CertifyAt(unscaled, largest)) / largest,
+		Iterations: s.Iterations, Keep: s.Keep,
 	}
 	if step.Keep == 0 {
 		step.Keep = max(1, int(float64(p.Rows)/math.Log(float64(p.Rows)+1)))
 	}
 	norm, fits := p.Norm(), false
-	r.eachActive(func(f *solve.Feature) {
-		r.extra.add(step.Theta, f, -1/largest, f.Coef)
-		fits = fits || norm > 0 || r.unprojected()
-	})
+	for f := range p.Nonzeros {
+		s.extra.add(step.Theta, f, -1/largest, f.Coef)
+		fits = norm > 0 || s.unprojected()
+	}
 	if fits {
 		fitted := slices.Clone(step.Y)
 		kernel.Axpy(-largest, step.Theta, fitted)
-		// The margin covers what that subtraction loses when w is tiny.
-		step.Fitted = rules.NewHalfSpace(fitted, norm+1e-13*kernel.Dot(r.null, r.null)/level)
+		step.Fitted = rules.NewHalfSpace(fitted, norm+fittedMargin*kernel.Dot(s.null, s.null)/at.Level)
 	}
-	if r.opt.Rule == rules.ST3 || r.opt.Rule == rules.DynamicST3 || step.Fitted.Normal == nil {
-		step.First = r.plane(&r.first)
+	if s.Rule == rules.ST3 || s.Rule == rules.DynamicST3 || step.Fitted.Normal == nil {
+		step.First = s.plane(&s.first)
 	}
-	p.Lambda, p.L1Ratio = largest+ridge, largest/(largest+ridge)
-	step.PreviousRadius = p.Radius(p.Certify(p.Level())) / largest
 	return step
+}
+
+func (s *Screener) resetExtraRows(ridge float64) {
+	p := s.problem
+	s.extra = extraRows{length: len(p.Y), next: len(p.Y)}
+	if ridge > 0 && s.quadratic() {
+		features := p.FeatureCount() + len(s.first.Features) + s.Iterations + otherPlanes
+		s.extra.ridge, s.extra.length, s.extra.place = ridge, len(p.Y)+features*p.Outputs, map[int]int{}
+	}
 }
 
 // detach returns a copy of a block that keeps its present Corr.
@@ -92,15 +104,15 @@ func detach(b *solve.Block) solve.Block {
 
 // plane returns the constraint of a block that is tightest along its Corr:
 // (B·W)ᵀθ ≤ Ω(W), for W those products shrunk as the penalty would shrink them.
-func (r *run) plane(b *solve.Block) rules.HalfSpace {
-	p := r.problem
-	normal, sizes := make([]float64, r.extra.length), make([]float64, len(b.Features))
+func (s *Screener) plane(b *solve.Block) rules.HalfSpace {
+	p := s.problem
+	normal, sizes := make([]float64, s.extra.length), make([]float64, len(b.Features))
 	for j := range sizes {
 		sizes[j] = p.Size(b.Features[j].Corr)
 	}
 	cut := 0.0
 	if len(sizes) > 1 {
-		cut = p.Tau * p.DualNorm(slices.Clone(sizes), b.Weight) * (1 - 1e-6)
+		cut = p.Tau * p.DualNorm(slices.Clone(sizes), b.Weight) * (1 - planeMargin)
 	}
 	for j, size := range sizes {
 		f := &b.Features[j]
@@ -118,8 +130,8 @@ func (r *run) plane(b *solve.Block) rules.HalfSpace {
 				part[i] -= weights[k] * f.Mean
 			}
 		}
-		r.extra.add(normal, f, 1, weights)
+		s.extra.add(normal, f, 1, weights)
 	}
-	copy(normal, r.metric.lift(normal[:len(p.Y)]))
+	copy(normal, s.metric.Lift(normal[:len(p.Y)]))
 	return rules.NewHalfSpace(normal, p.Tau*kernel.Sum(sizes)+(1-p.Tau)*b.Weight*kernel.Norm(sizes))
 }

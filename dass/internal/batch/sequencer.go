@@ -1,4 +1,4 @@
-package dass
+package batch
 
 import (
 	"context"

@@ -1,4 +1,4 @@
-package dass
+package certify
 
 import (
 	"context"
@@ -22,8 +22,8 @@ import (
 // was actually swept, so what thinning drops simply stays in the rest.
 type basis struct {
 	streamer   *stream.Streamer
-	rider      *stream.Rider
-	metric     *metric
+	client     *stream.Client
+	metric     *Metric
 	rows       int
 	centred    bool
 	capacity   int
@@ -47,8 +47,18 @@ type expansion struct {
 	rest, roundoff float64
 }
 
+const (
+	// basisDamping lets the Gram matrix of dependent directions be factorised.
+	basisDamping = 1e-8
+	// restRounding bounds the error of a rest's square, which is a difference of terms
+	// of the expansion's size.
+	restRounding = 1e-12
+	// singleRounding is twice the relative error of one operation in float32.
+	singleRounding = 0x1p-23
+)
+
 // reset empties the basis for another target.
-func (b *basis) reset(m *metric) {
+func (b *basis) reset(m *Metric) {
 	for _, d := range b.directions {
 		b.spare = append(b.spare, d.products)
 	}
@@ -76,7 +86,7 @@ func (b *basis) expand(v []float64) expansion {
 			for j := range i {
 				g.SetSym(i, j, b.gram(i, j))
 			}
-			g.SetSym(i, i, b.gram(i, i)*(1+1e-8))
+			g.SetSym(i, i, b.gram(i, i)*(1+basisDamping))
 		}
 		ok = factor.Factorize(g)
 	}
@@ -102,7 +112,7 @@ func (b *basis) expand(v []float64) expansion {
 		if b.centred { // the products are of features that were not
 			roundoff += math.Abs(sum) * b.metric.mean
 		}
-		restSquares += max(rest, 0) + 1e-12*size*size
+		restSquares += max(rest, 0) + restRounding*size*size
 		roundoffSquares += roundoff * roundoff
 		e.coef = append(e.coef, coef)
 	}
@@ -199,11 +209,11 @@ func (b *basis) extend(ctx context.Context, p proposal) error {
 			kernel.MulAt(lifted[i].F64, q.Index, b.metric.roots)
 		}
 	}
-	roundoff, err := b.rider.Products(ctx, lifted, out)
+	roundoff, err := b.client.Products(ctx, lifted, out)
 	if err != nil {
 		return err
 	}
-	roundoff += float64(b.capacity+len(p.vectors)+4) * 0x1p-23 // scanning, too, is in float32
+	roundoff += float64(b.capacity+len(p.vectors)+4) * singleRounding // scanning, too, is in float32
 	for i, q := range p.vectors {
 		b.scratch = lifted[i].Values(b.scratch)
 		d := direction{q: q, products: out[i], roundoff: roundoff * kernel.Norm(b.scratch), sum: kernel.Sum(b.scratch)}

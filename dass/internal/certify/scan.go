@@ -1,9 +1,10 @@
-package dass
+package certify
 
 import (
 	"math"
 	"slices"
 
+	"github.com/dass-lasso/dass/dass/internal/workset"
 	"github.com/dass-lasso/dass/internal/kernel"
 	"github.com/dass-lasso/dass/solve"
 )
@@ -12,7 +13,7 @@ import (
 // find the blocks that deserve an exact look.
 type scanner struct {
 	basis   *basis
-	layout  *layout
+	layout  *workset.Layout
 	penalty *solve.Penalty
 
 	estimate, part []float32
@@ -21,19 +22,27 @@ type scanner struct {
 	excess, top    []float32 // for each group
 }
 
-// A sheet is one page: the size of each feature's estimated products, whose sign
+const (
+	// scanMargin covers the few float32 operations that compare a bound with the level,
+	// and groupMargin the subtraction of τ there.
+	scanMargin, groupMargin = 1e-5, 1e-6
+	// tiny stands in for a divisor of 0.
+	tiny = 1e-300
+)
+
+// pageEstimates is one page: the size of each feature's estimated products, whose sign
 // is arbitrary, and the two norms that scale the estimate's error.
-type sheet struct {
+type pageEstimates struct {
 	first               int
 	estimate, raw, norm []float32
 }
 
 // scan visits every page, with the estimates multiplied by factor.
-func (s *scanner) scan(e expansion, factor float64, visit func(sheet)) (err error) {
+func (s *scanner) scan(e expansion, factor float64, visit func(pageEstimates)) (err error) {
 	m := s.basis.metric
-	for first := 0; first < s.layout.features; first += page {
-		n := min(page, s.layout.features-first)
-		p := sheet{first: first}
+	for first := 0; first < s.layout.Features; first += page {
+		n := min(page, s.layout.Features-first)
+		p := pageEstimates{first: first}
 		if p.estimate, err = s.sizes(e, factor, first, n); err != nil {
 			return err
 		}
@@ -89,19 +98,19 @@ func (s *scanner) sizes(e expansion, factor float64, first, n int) (_ []float32,
 
 // undecided sets out to the blocks whose dual norm might reach level somewhere
 // within radius of the expanded point.
-func (s *scanner) undecided(e expansion, radius, level float64, out blockSet) error {
+func (s *scanner) undecided(e expansion, radius, level float64, out workset.BlockSet) error {
 	clear(out)
 	m := s.basis.metric
 	// Everything is divided by the level, which keeps it within float32's range.
 	// Whatever overflows even so, as under a level of 0, stays undecided.
-	factor := m.unit / level * (1 + 1e-5)
+	factor := m.unit / level * (1 + scanMargin)
 	roundoff, reach := float32(e.roundoff*factor), float32((e.rest+radius)*factor)
-	if !s.layout.grouped() {
-		return s.scan(e, factor, func(p sheet) {
+	if !s.layout.Grouped() {
+		return s.scan(e, factor, func(p pageEstimates) {
 			s.hits = kernel.Reaching(s.hits[:0], p.estimate, roundoff, p.raw, reach, p.norm, 1)
 			for _, k := range s.hits {
 				if p.norm[k] > 0 {
-					out.add(p.first + int(k))
+					out.Add(p.first + int(k))
 				}
 			}
 		})
@@ -110,10 +119,10 @@ func (s *scanner) undecided(e expansion, radius, level float64, out blockSet) er
 	tau := s.penalty.Tau
 	err := s.scanGroups(e, factor, roundoff, float32(tau))
 	for g, excess := range s.excess {
-		sum := math.Sqrt(float64(excess) * (1 + float64(s.layout.size(g))*0x1p-23))
+		sum := math.Sqrt(float64(excess) * (1 + float64(s.layout.Size(g))*singleRounding))
 		bound := sum + (e.rest+radius)*m.spectralNorm(g)/level - max(0, tau-float64(s.top[g]))
-		if !(bound < (1-tau)*s.layout.weight(g)-1e-6*tau) && m.spectralNorm(g) > 0 {
-			out.add(g)
+		if !(bound < (1-tau)*s.layout.Weight(g)-groupMargin*tau) && m.spectralNorm(g) > 0 {
+			out.Add(g)
 		}
 	}
 	return err
@@ -121,9 +130,9 @@ func (s *scanner) undecided(e expansion, radius, level float64, out blockSet) er
 
 // scanGroups sums each group's squared excess of estimates over the threshold.
 func (s *scanner) scanGroups(e expansion, factor float64, roundoff, threshold float32) error {
-	s.excess, s.top = kernel.Zeroed(s.excess, s.layout.blocks()), kernel.Zeroed(s.top, s.layout.blocks())
-	return s.scan(e, factor, func(p sheet) {
-		for k, g := range s.layout.groupOf[p.first:][:len(p.estimate)] {
+	s.excess, s.top = kernel.Zeroed(s.excess, s.layout.Blocks()), kernel.Zeroed(s.top, s.layout.Blocks())
+	return s.scan(e, factor, func(p pageEstimates) {
+		for k, g := range s.layout.GroupOf[p.first:][:len(p.estimate)] {
 			size := math.Float32frombits(math.Float32bits(p.estimate[k])&^(1<<31)) + roundoff*p.raw[k]
 			if size > s.top[g] {
 				s.top[g] = size
@@ -157,15 +166,15 @@ func (s *scanner) leading(e expansion, count int, skip func(block int) bool) ([]
 	for _, coef := range e.coef {
 		size = math.Hypot(size, kernel.Norm(coef))
 	}
-	factor, err := s.basis.metric.unit/s.basis.metric.typical/max(size, 1e-300), error(nil)
-	if s.layout.grouped() {
+	factor, err := s.basis.metric.unit/s.basis.metric.typical/max(size, tiny), error(nil)
+	if s.layout.Grouped() {
 		err = s.scanGroups(e, factor, 0, 0)
 		for g, squares := range s.excess {
-			weight := s.penalty.Tau*math.Sqrt(float64(s.layout.size(g))) + (1-s.penalty.Tau)*s.layout.weight(g)
+			weight := s.penalty.Tau*math.Sqrt(float64(s.layout.Size(g))) + (1-s.penalty.Tau)*s.layout.Weight(g)
 			offer(g, float32(math.Sqrt(float64(squares))/weight))
 		}
 	} else {
-		err = s.scan(e, factor, func(p sheet) {
+		err = s.scan(e, factor, func(p pageEstimates) {
 			s.hits = kernel.Reaching(s.hits[:0], p.estimate, 0, p.raw, 0, p.norm, least)
 			for _, k := range s.hits {
 				offer(p.first+int(k), max(p.estimate[k], -p.estimate[k]))

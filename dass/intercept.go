@@ -1,0 +1,67 @@
+package dass
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/dass-lasso/dass/internal/kernel"
+	"github.com/dass-lasso/dass/solve"
+)
+
+// intercepts returns the intercepts on the original scale, or nil. They take back
+// what was subtracted from the response and from features far from zero.
+func (f *fit) intercepts() []kernel.ExactSum {
+	p := f.problem
+	if !p.Intercept {
+		return nil
+	}
+	sums := make([]kernel.ExactSum, p.Outputs)
+	for k, c := range p.Free[0].Coef {
+		sums[k].Add(c)
+	}
+	for k, offset := range f.target.offsets {
+		sums[k].Add(offset)
+	}
+	for feature := range f.problem.Nonzeros {
+		for k := 0; feature.Shift != 0 && k < p.Outputs; k++ {
+			sums[k].AddProduct(feature.Coef[k]*feature.Unit, feature.StoredScale, -feature.Shift)
+		}
+	}
+	if f.opt.loss().OutputPerClass { // only their differences matter; glmnet centres them too
+		var mean float64
+		for _, sum := range sums {
+			mean += sum.Value() / float64(p.Outputs)
+		}
+		for k := range sums {
+			sums[k].Add(-mean)
+		}
+	}
+	return sums
+}
+
+// countLostDigits returns the certificate of the coefficients as they are reported.
+// A huge intercept has too few digits after the point to hold the solver's.
+func (f *fit) countLostDigits(c solve.Certificate) solve.Certificate {
+	var rounding []float64
+	for _, sum := range f.intercepts() {
+		rounding = append(rounding, sum.Rounding())
+	}
+	rise := f.problem.LossAtOffset(rounding)
+	if c.Gap <= f.problem.Tolerance && c.Gap+rise > f.problem.Tolerance {
+		f.log.note(f.farthestFromZero() + " is so far from zero that the intercept cannot be written with enough digits for this tolerance; subtract its mean from it first")
+	}
+	c.Objective += rise
+	c.Gap += rise
+	return c
+}
+
+// farthestFromZero names what adds most to the intercept.
+func (f *fit) farthestFromZero() string {
+	name, largest := "the response", kernel.Norm(f.target.offsets)
+	for feature := range f.problem.Nonzeros {
+		if size := math.Abs(feature.Shift*feature.Scale) * kernel.Norm(feature.Coef); size > largest {
+			name, largest = fmt.Sprintf("feature %d", feature.Number+1), size
+		}
+	}
+	return name
+}

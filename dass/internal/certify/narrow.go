@@ -1,0 +1,83 @@
+package certify
+
+import (
+	"context"
+
+	"github.com/dass-lasso/dass/rules"
+)
+
+const (
+	// slackShare is the part of the level that a thinned sweep may leave
+	// uncertain. More means less of the row index to read, and more features to
+	// gather.
+	slackShare = 0.3
+	// roughShare is the part of the rest that a sweep may leave while it is likely
+	// to turn up violators, after which the dual point moves anyway. It must be
+	// roughGain times the usual slack to be worth a second sweep if it does not.
+	roughShare, roughGain = 0.3, 1.5
+	// mostSweeps in a row each halve the rest at least. What is open after so many is
+	// near the level indeed.
+	mostSweeps = 4
+	// A sweep shrinks only the rest, which is no use once that is this far below the
+	// radius, or this near the rounding error.
+	belowRadius, nearRounding = 8, 2
+	// cheapLooks, as a share of the last sweep, are taken without pricing another.
+	cheapLooks = 0.25
+)
+
+// narrow leaves in c.open the blocks, other than those in c.seen, whose dual norm
+// might reach level within the ball. Looking at them costs reads, and so would a
+// sweep that ruled most of them out; narrow sweeps once the looks since the last
+// sweep would have paid for one. After each sweep it calls swept, if not nil,
+// which may raise the level or, by returning false, end the search.
+func (c *Certifier) narrow(ctx context.Context, ball rules.Ball, level *float64, rough bool, swept func(expansion) (bool, error)) (finished bool, err error) {
+	e := c.basis.expand(ball.Centre)
+	slack := slackShare * max(*level/c.basis.metric.typical-ball.Radius, ball.Radius/4)
+	for sweeps := 0; ; sweeps++ {
+		if err := c.scanner.undecided(e, ball.Radius, *level, c.open); err != nil {
+			return false, err
+		}
+		c.open.Subtract(c.seen)
+		slack = min(slack, e.rest/2)
+		allowed := slack
+		if rough && sweeps == 0 && roughShare*e.rest > roughGain*slack {
+			allowed = roughShare * e.rest
+		}
+		cost := c.lookingCost(len(e.coef))
+		var next proposal
+		if sweeps < mostSweeps && c.sweepMayHelp(e, ball.Radius, cost) {
+			next = c.basis.propose(ball.Centre, e, allowed)
+			c.sweepCost = next.cost
+		}
+		if len(next.vectors) == 0 || len(c.basis.directions) > 0 && c.looked+cost < c.patience*next.cost {
+			c.looked += cost
+			return true, nil
+		}
+		if err := c.basis.extend(ctx, next); err != nil {
+			return false, err
+		}
+		e, c.looked = c.basis.expand(ball.Centre), 0
+		if swept != nil {
+			if more, err := swept(e); !more || err != nil {
+				return false, err
+			}
+		}
+	}
+}
+
+// lookingCost returns the cost of exact products with the open blocks.
+func (c *Certifier) lookingCost(outputs int) float64 {
+	all, resident := c.open.Count(c.set.Resident())
+	perBlock := float64(c.Layout.Features) / float64(c.Layout.Blocks())
+	return c.Streamer.GatherCost(int(float64(all-resident)*perBlock)) + float64(all*outputs)*perBlock*c.Streamer.ProductCost()
+}
+
+func (c *Certifier) sweepMayHelp(e expansion, radius, lookingCost float64) bool {
+	switch {
+	case lookingCost == 0, c.looked+lookingCost < cheapLooks*c.sweepCost:
+		return false
+	case len(c.basis.directions) > 0 && e.rest < nearRounding*e.roundoff:
+		return false
+	}
+	return e.rest >= radius/belowRadius
+}

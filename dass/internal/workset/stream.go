@@ -1,0 +1,67 @@
+package workset
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/dass-lasso/dass/colstore"
+)
+
+// stream moves columns of the entries to the scratch file, until the Set is within
+// size. The longest go first, which frees the most for each read that it will cost.
+func (s *Set) stream(ctx context.Context, size int64) error {
+	if s.scratch == nil {
+		s.scratch = newScratchFile(s.TempDir, s.Workers, s.limit)
+	}
+	var entries []*Entry
+	for _, e := range s.entries {
+		if s.streamedSize(e) < e.bytes {
+			entries = append(entries, e)
+		}
+	}
+	slices.SortFunc(entries, func(a, b *Entry) int { return cmp.Or(cmp.Compare(b.bytes, a.bytes), a.ID-b.ID) })
+	count := 0
+	for over := s.bytes - size; over > 0 && count < len(entries); count++ {
+		over -= entries[count].bytes - s.streamedSize(entries[count])
+	}
+	entries = entries[:count]
+	columns := s.columnsOf(entries, func(c *colstore.Column) bool { return c.Coding == nil && s.columnBytes(c) > streamedBytes })
+	for _, c := range columns {
+		s.bytes += s.scratch.widen(c.PlainBytes())
+	}
+	err := s.scratch.add(ctx, columns)
+	for _, e := range entries {
+		s.weigh(e)
+	}
+	return err
+}
+
+// columnsOf returns some columns of the entries, in the order in which solvers read them.
+func (s *Set) columnsOf(entries []*Entry, want func(*colstore.Column) bool) (columns []*colstore.Column) {
+	slices.SortFunc(entries, func(a, b *Entry) int { return a.ID - b.ID })
+	for _, e := range entries {
+		for j := range e.Features {
+			if c := &e.Features[j].Column; want(c) {
+				columns = append(columns, c)
+			}
+		}
+	}
+	return columns
+}
+
+// Settle brings the Set within its memory after a change of the working set, and puts
+// the scratch file in order if that will pay.
+func (s *Set) Settle(ctx context.Context) error {
+	if err := s.makeRoom(ctx, s.limit-s.pinnedLimit()); err != nil || s.scratch == nil {
+		return err
+	}
+	entries := make([]*Entry, 0, len(s.entries))
+	for _, e := range s.entries {
+		entries = append(entries, e)
+	}
+	return s.scratch.tidy(ctx, s.columnsOf(entries, func(c *colstore.Column) bool {
+		_, ok := c.Coding.(*streamed)
+		return ok
+	}))
+}

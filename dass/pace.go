@@ -1,0 +1,82 @@
+package dass
+
+import (
+	"math"
+
+	"github.com/dass-lasso/dass/solve"
+)
+
+// A pace says how exactly to solve in each round at one λ. Far from the optimum the
+// working set is sure to change, so a rough solve will do, unless an exact one costs
+// less than the sweep that it may save.
+type pace struct {
+	*fit
+	// near is the share of the level from which a block may enter within a step like this.
+	near float64
+	// distance is the gap that the last round left, or 0 once it is time to be exact.
+	distance float64
+	// work is the solver's before this round, and dear reports that the last round's
+	// cost more than a sweep.
+	work float64
+	dear bool
+	// objective is that at the last gain, and idle counts the exact rounds since.
+	objective float64
+	idle      int
+}
+
+const (
+	// A step is long if it more than halves λ.
+	longStep = 0.5
+	// nearRate is how much faster than λ falls a product is expected to rise, at most.
+	// The strong rule assumes 2 for the sum of both.
+	nearRate = 3
+	// A rough solve cuts the gap by roughGap. Any loss but a quadratic one gets those while
+	// the gap is above farAway times the objective at w = 0.
+	roughGap, farAway = 0.03, 0.03
+	// fewViolators, as a share of the working set, show that it has nearly settled.
+	fewViolators = 0.002
+	// A round gains if the objective falls by leastGain of the tolerance. One that does not
+	// may still lower the gap, which is of first order, so idleRounds are allowed.
+	leastGain, idleRounds = 0.01, 8
+	// objectiveNoise is above the relative rounding error of an objective.
+	objectiveNoise = 1e-13
+)
+
+func newPace(f *fit, lambda float64) *pace {
+	ratio := lambda / f.problem.Lambda
+	p := &pace{fit: f, near: min(max(0, 1-nearRate*(1-ratio)), 1), work: f.problem.Work(), objective: math.Inf(1)}
+	if ratio < longStep {
+		p.distance = f.problem.Null()
+	}
+	return p
+}
+
+func (p *pace) tolerance(exact bool) float64 {
+	far := !p.opt.loss().Quadratic && p.distance > farAway*p.problem.Null()
+	if exact || !far && !p.dear {
+		return p.problem.Tolerance
+	}
+	return max(p.problem.Tolerance, roughGap*p.distance)
+}
+
+// review takes the outcome of a round.
+func (p *pace) review(c solve.Certificate) {
+	settled := !p.found.Grown || float64(p.found.Violators) < fewViolators*float64(len(p.problem.Blocks))
+	if p.distance > 0 {
+		p.distance = c.Gap
+	}
+	if settled {
+		p.distance = 0
+	}
+	p.dear = p.dear || p.problem.Work()-p.work > p.certifier.SweepCost()
+	p.work = p.problem.Work()
+}
+
+// stalled takes the outcome of an exact solve, and reports whether rounds have ceased to gain.
+func (p *pace) stalled(c solve.Certificate) bool {
+	p.idle++
+	if c.Objective < p.objective-max(leastGain*p.problem.Tolerance, objectiveNoise*c.Objective) {
+		p.idle, p.objective = 0, c.Objective
+	}
+	return p.idle >= idleRounds
+}

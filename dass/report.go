@@ -1,0 +1,165 @@
+package dass
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/dass-lasso/dass/internal/budget"
+	"github.com/dass-lasso/dass/internal/option"
+	"github.com/dass-lasso/dass/solve"
+)
+
+// A fitLog is what a fit has to tell in its next Result.
+type fitLog struct {
+	steps []Step
+	notes []string
+	// started is the time of the last Result, and saved that of the last checkpoint.
+	started, saved time.Time
+}
+
+func newFitLog() fitLog { return fitLog{started: time.Now(), saved: time.Now()} }
+
+func (l *fitLog) note(text string) {
+	if !slices.Contains(l.notes, text) {
+		l.notes = append(l.notes, text)
+	}
+}
+
+// trimSteps keeps the list of steps within the plan.
+func (l *fitLog) trimSteps(most int) {
+	if len(l.steps) > most {
+		l.steps = l.steps[:most]
+		l.note(fmt.Sprintf("the memory budget holds a list of only the first %d steps and the last; all were taken", most))
+	}
+}
+
+// showProgress tells the caller of the solve at hand.
+func (f *fit) showProgress(c solve.Certificate) {
+	if f.opt.Solving == nil {
+		return
+	}
+	state := SolveState{Target: f.target.number, Lambda: f.problem.Lambda, RelativeGap: f.relative(c.Gap)}
+	for range f.problem.Nonzeros {
+		state.Nonzeros++
+	}
+	f.opt.Solving(state)
+}
+
+// relative returns a gap in the units of Options.Tolerance.
+func (f *fit) relative(gap float64) float64 {
+	if null := f.problem.Null(); null > 0 {
+		return gap / null
+	}
+	return 0
+}
+
+// checkpoint emits the present coefficients, if that is wanted and due.
+func (f *fit) checkpoint(emit func(Result) error) error {
+	if f.opt.Checkpoint <= 0 || emit == nil || time.Since(f.log.saved) < f.opt.Checkpoint {
+		return nil
+	}
+	f.log.saved = time.Now()
+	return emit(f.snapshot())
+}
+
+// report reaches lambda and yields the result.
+func (f *fit) report(ctx context.Context, lambda float64, yield func(Result) error) error {
+	c, err := f.reach(ctx, lambda, yield)
+	if err != nil {
+		return err
+	}
+	result, err := f.result(c)
+	if err != nil {
+		return err
+	}
+	return yield(result)
+}
+
+func (j *job) blank(t *response) Result {
+	return Result{
+		Target: t.number, TargetName: t.name, TargetNorm: t.norm, MemoryBudget: j.opt.Memory,
+		Model: Description{
+			Name: j.opt.describe()[len("the "):], Loss: j.opt.Loss, Classes: t.classes, Tolerance: j.opt.Tolerance,
+			MultiOutput: j.opt.MultiTask || j.opt.loss().OutputPerClass, Features: j.info.Features, Layout: j.info.Layout,
+		},
+	}
+}
+
+// snapshot returns the present coefficients, without names or a certificate.
+func (f *fit) snapshot() Result {
+	p, result := f.problem, f.blank(f.target)
+	result.Lambda, result.LambdaMax, result.Status = p.Lambda, f.lambdaMax, Unfinished
+	result.Steps, result.Intercept = slices.Clone(f.log.steps), make([]float64, p.Outputs)
+	count := 0
+	for range p.Nonzeros {
+		count++
+	}
+	values := make([]float64, count*p.Outputs)
+	result.Coefficients = slices.Grow(result.Coefficients, count)
+	for feature := range p.Nonzeros {
+		c := Coefficient{Feature: feature.Number, Values: values[:p.Outputs:p.Outputs], Scale: feature.StoredScale}
+		for k, w := range feature.Coef {
+			c.Values[k] = w * feature.Unit
+		}
+		result.Coefficients, values = append(result.Coefficients, c), values[p.Outputs:]
+	}
+	slices.SortFunc(result.Coefficients, func(a, b Coefficient) int { return cmp.Compare(a.Feature, b.Feature) })
+	for k, sum := range f.intercepts() {
+		result.Intercept[k] = sum.Value()
+	}
+	return result
+}
+
+// result reports the present solution, and starts the accounts of the next.
+func (f *fit) result(c solve.Certificate) (Result, error) {
+	c = f.countLostDigits(c)
+	result := f.snapshot()
+	result.Objective, result.Gap, result.RelativeGap, result.Status = c.Objective, c.Gap, f.relative(c.Gap), f.status(c)
+	if result.Status == OutOfMemory {
+		f.log.note(option.Sprintf("the solution has more features than the memory budget holds; raise λ, or try Resources.Memory=%dMiB",
+			f.demand.BudgetHolding(f.mostFeatures(), f.opt.streams())/budget.MiB))
+	}
+	result.Sweeps, result.BytesRead, result.Notes = f.client.Sweeps, f.client.BytesRead, f.log.notes
+	result.Seconds, result.PeakMemory = time.Since(f.log.started).Seconds(), budget.Peak()
+	f.client.Sweeps, f.client.BytesRead = 0, 0
+	f.log = fitLog{started: time.Now(), saved: f.log.saved}
+	return result, f.name(result.Coefficients)
+}
+
+// mostFeatures bounds a working set that holds any solution, with as many again on
+// their way in or out. Without a ridge, one solution has at most a block for each value
+// of the response.
+func (f *fit) mostFeatures() int {
+	if f.opt.L1Ratio < 1 {
+		return f.info.Features
+	}
+	return int(min(float64(f.info.Features), 2*float64(len(f.problem.Y))*float64(f.demand.Shape.Largest)))
+}
+
+func (f *fit) name(coefficients []Coefficient) error {
+	if !f.info.HasNames {
+		return nil
+	}
+	features := make([]int, len(coefficients))
+	for i, c := range coefficients {
+		features[i] = c.Feature
+	}
+	names, err := f.store.Names(features)
+	for i, name := range names {
+		coefficients[i].Name = name
+	}
+	return err
+}
+
+func (f *fit) status(c solve.Certificate) Status {
+	switch {
+	case c.Gap <= f.problem.Tolerance:
+		return Converged
+	case f.found.Crowded:
+		return OutOfMemory
+	}
+	return Stalled
+}

@@ -1,0 +1,59 @@
+package dass
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/dass-lasso/dass/solve"
+)
+
+// solve runs the solver on the working set, and returns the certificate over that set.
+func (f *fit) solve(ctx context.Context, tolerance float64) (solve.Certificate, error) {
+	p := f.problem
+	f.set.Lend(p)
+	err := f.callSolver(ctx, tolerance)
+	if err = cmp.Or(f.set.Err(), err); err != nil {
+		return solve.Certificate{}, err
+	}
+	var c solve.Certificate
+	if f.opt.isCD() { // which leaves the problem evaluated
+		largest := 0.0
+		for _, b := range p.Blocks {
+			largest = max(largest, b.Score())
+		}
+		c = p.Certify(largest)
+	} else {
+		c = p.EvaluateContext(ctx)
+	}
+	f.set.Reclaim(p, f.screener != nil)
+	return c, cmp.Or(f.set.Err(), ctx.Err())
+}
+
+// callSolver lets the solver change coefficients. The solver may be anyone's, so those
+// are checked, and whatever else it did to the problem is undone, such as dropping the
+// blocks that it screened.
+func (f *fit) callSolver(ctx context.Context, tolerance float64) error {
+	p := f.problem
+	model, lambda, blocks, screen, wanted := *p.Model, p.Lambda, p.Blocks, p.Screen, p.Tolerance
+	p.Blocks, p.Tolerance = slices.Clone(blocks), tolerance
+	err := f.opt.Solver.Solve(ctx, p)
+	*p.Model, p.Lambda, p.Blocks, p.Screen, p.Tolerance = model, lambda, blocks, screen, wanted
+	if err != nil {
+		return err
+	}
+	if p.Intercept && slices.ContainsFunc(p.Free[0].Coef, notFinite) {
+		return badTargetf("the solver gave the intercept the value %v", p.Free[0].Coef)
+	}
+	for feature := range p.Nonzeros {
+		for _, w := range feature.Coef {
+			if notFinite(w) || p.NonNeg && w < 0 {
+				return badTargetf("the solver gave feature %d the coefficient %v", feature.Number+1, w)
+			}
+		}
+	}
+	return nil
+}
+
+func notFinite(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }
