@@ -59,14 +59,14 @@ api-snapshot: $(APIDIFF)
 
 # These two build their data from Debian packages. CASES picks some by name.
 bench:
-	$(GO) run ./internal/bench $(CASES)
+	$(GO) run ./internal/tools/bench $(CASES)
 
 figures:
-	$(GO) run ./internal/figures $(CASES)
+	$(GO) run ./internal/tools/figures $(CASES)
 
 # Needs Debian's slurmctld, slurmd and slurm-client, and root.
 test-slurm: build
-	internal/slurmtest/run "$(CURDIR)/bin"
+	internal/tools/slurmtest/run "$(CURDIR)/bin"
 
 clean:
 	rm -rf bin build

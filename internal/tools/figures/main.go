@@ -1,7 +1,7 @@
 // Command figures repeats the screening papers' experiments, draws them for
 // docs/rules.md and prints the numbers that the page quotes.
 //
-//	go run ./internal/figures [-out FOLDER] [FIGURE...]
+//	go run ./internal/tools/figures [-out FOLDER] [FIGURE...]
 //
 // The data sets are in $DASS_DATA, or else in ~/.cache/dass-data.
 package main

@@ -2,7 +2,7 @@
 // a Markdown table. It needs Debian, from whose packages it builds its data in
 // $DASS_DATA, by default ~/.cache/dass-data.
 //
-//	go run ./internal/bench [flags] [CASE...]
+//	go run ./internal/tools/bench [flags] [CASE...]
 //
 // dass is timed as a whole process on a warm page cache, and a peer on its fit
 // alone. Both sides' gaps come from scripts/certify.py, which reads the original

@@ -33,7 +33,7 @@ func (b *bench) prepare() error {
 	if err != nil {
 		return err
 	}
-	b.scripts, b.stores = filepath.Join(root, "internal", "bench", "scripts"), map[string]string{}
+	b.scripts, b.stores = filepath.Join(root, "internal", "tools", "bench", "scripts"), map[string]string{}
 	if _, err := b.output(exec.CommandContext(b.ctx, "go", "-C", root, "build", "-o", b.work, "./cmd/...")); err != nil {
 		return err
 	}

@@ -55,7 +55,7 @@ func run(t *testing.T, shell string, args ...string) (output string, status int)
 }
 
 func TestAPodTellsACrashFromWrongUsage(t *testing.T) {
-	manifest, err := os.ReadFile("../../docs/cluster/job.yaml")
+	manifest, err := os.ReadFile("../../../docs/cluster/job.yaml")
 	must(t, err)
 	_, script, _ := strings.Cut(string(manifest), "- |\n")
 	script, _, _ = strings.Cut(script, "resources:")
@@ -69,7 +69,7 @@ func TestAPodTellsACrashFromWrongUsage(t *testing.T) {
 }
 
 func TestSlurmTakesTheFolderLiterally(t *testing.T) {
-	script, err := filepath.Abs("../../docs/cluster/dass.sbatch")
+	script, err := filepath.Abs("../../../docs/cluster/dass.sbatch")
 	must(t, err)
 	out, _ := run(t, "bash", script, "100%a", "2", "solve", "store")
 	for _, want := range []string{"--output=100%%a/task-%a.log\n", "--output=100%%a/merge.log\n", "--task\n100%a\n"} {

@@ -2,7 +2,7 @@
 // with the shape of the NYTimes corpus: 102,660 words, 299,000 dictionary
 // documents and 752 held-out ones, about 233 distinct words in each.
 //
-//	go run ./internal/bench/passages OUTDIR ARCHIVE.tar.xz...
+//	go run ./internal/tools/bench/passages OUTDIR ARCHIVE.tar.xz...
 package main
 
 import (
