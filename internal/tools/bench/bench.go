@@ -20,14 +20,24 @@ type bench struct {
 	scripts, data string
 	// work lasts for the run, and scratch for a case.
 	work, scratch string
-	// stores has the folders of the stores that several cases use, by their source's path.
+	// stores has the folders of the stores that several cases use, by their source.
 	stores map[string]string
 	six    []int
+	// peersPython runs the peers from PyPI. versions has each peer's, and blas
+	// describes the libraries of Debian's peers and of those from PyPI.
+	peersPython string
+	versions    map[string]string
+	blas        []string
+	// rows are those reported so far.
+	rows []row
 	// faults are the present case's broken promises.
 	faults []error
 }
 
-// prepare builds the commands and the data.
+// debianPython is the interpreter that Debian's modules belong to.
+const debianPython = "/usr/bin/python3"
+
+// prepare builds the commands and the data, and installs the peers.
 func (b *bench) prepare() error {
 	root, err := b.output(exec.CommandContext(b.ctx, "go", "list", "-m", "-f", "{{.Dir}}"))
 	if err != nil {
@@ -41,7 +51,10 @@ func (b *bench) prepare() error {
 		return err
 	}
 	b.data, err = filepath.Abs(b.data)
-	return err
+	if err != nil || b.noPeers {
+		return err
+	}
+	return b.preparePeers()
 }
 
 // output runs a helper, and returns what it printed.
@@ -64,8 +77,13 @@ type request struct {
 	// Results is a file to check, at every Stride-th line.
 	Results string `json:"results"`
 	Stride  int    `json:"stride"`
-	// Tolerance is a peer's, in its own units.
+	// Tolerance is a peer's, in its own units, and Limit the seconds that its fits may take.
 	Tolerance float64 `json:"tolerance"`
+	Limit     float64 `json:"limit"`
+	// Name is a problem to generate in Folder, at Scale.
+	Name   string  `json:"name"`
+	Folder string  `json:"folder"`
+	Scale  float64 `json:"scale"`
 }
 
 type reply struct {
@@ -73,15 +91,19 @@ type reply struct {
 	Gap                     float64
 	Nonzeros                int64
 	Note                    string
+	Versions                map[string]string
+	// Stopped says that a peer went over its limit.
+	Stopped bool
 }
 
-func (b *bench) ask(verb string, q request) (r reply, err error) {
+func (b *bench) ask(verb string, q request) (reply, error) { return b.askWith(debianPython, verb, q) }
+
+func (b *bench) askWith(python, verb string, q request) (r reply, err error) {
 	text, err := json.Marshal(q)
 	if err != nil {
 		return r, err
 	}
-	// Debian's modules belong to the system's interpreter.
-	cmd := exec.CommandContext(b.ctx, "/usr/bin/python3", "-B", filepath.Join(b.scripts, "main.py"), verb)
+	cmd := exec.CommandContext(b.ctx, python, "-B", filepath.Join(b.scripts, "main.py"), verb)
 	cmd.Stdin = bytes.NewReader(text)
 	out, err := b.output(cmd)
 	if err != nil {

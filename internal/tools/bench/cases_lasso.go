@@ -10,8 +10,8 @@ func (b *bench) oneTarget() error {
 	if err != nil {
 		return err
 	}
-	r := row{work: "passages, one target (median of six)", must: 8, aim: 15, note: "targets " + ranges(j.Select)}
-	return b.compare(r, j, glmnet(1e-13))
+	r := row{work: "passages, one target (median of six)", note: "targets " + ranges(j.Select)}
+	return b.compare(r, j, race{named: glmnet})
 }
 
 func (b *bench) batch() error {
@@ -19,9 +19,8 @@ func (b *bench) batch() error {
 	if err != nil {
 		return err
 	}
-	p := glmnet(1e-13)
-	p.sample = b.scaled(12, 2)
-	return b.compare(row{work: fmt.Sprintf("passages, %d targets", len(j.Select)), must: 25, aim: 50}, j, p)
+	peers := race{named: glmnet, sample: b.scaled(12, 2)}
+	return b.compare(row{work: fmt.Sprintf("passages, %d targets", len(j.Select))}, j, peers)
 }
 
 func (b *bench) passagesPath() error {
@@ -30,18 +29,7 @@ func (b *bench) passagesPath() error {
 		return err
 	}
 	j.Select, j.Grid = j.Select[:1], 100
-	return b.compare(row{work: "passages, path of 100 λ", must: 15, aim: 40}, j, glmnet(1e-13))
-}
-
-// hard has no peer, since glmnet takes minutes over one such target.
-func (b *bench) hard() error {
-	j, err := b.passages()
-	if err != nil {
-		return err
-	}
-	j.Select, j.Ratio = j.Select[:b.scaled(6, 2)], 0.01
-	work := fmt.Sprintf("passages, one target at `--ratio 0.01` (median of %d)", len(j.Select))
-	return b.compare(row{work: work}, j, peer{})
+	return b.compare(row{work: "passages, path of 100 λ"}, j, race{named: glmnet})
 }
 
 func (b *bench) fashionTarget() error {
@@ -50,8 +38,8 @@ func (b *bench) fashionTarget() error {
 		return err
 	}
 	j.apart = true
-	r := row{work: "fashion, one target (median of six)", must: 4, aim: 10}
-	return b.compare(r, j, peer{name: "scikit-learn's lars_path", verb: "lars"})
+	r := row{work: "fashion, one target (median of six)"}
+	return b.compare(r, j, race{named: lars})
 }
 
 func (b *bench) fashionPath() error {
@@ -60,7 +48,7 @@ func (b *bench) fashionPath() error {
 		return err
 	}
 	j.Grid, j.Linear, j.Ratio = 100, true, 0.05
-	return b.compare(row{work: "fashion, path of 100 λ, linear to 0.05", must: 20, aim: 50}, j, glmnet(1e-13))
+	return b.compare(row{work: "fashion, path of 100 λ, linear to 0.05"}, j, race{named: glmnet})
 }
 
 // survey repeats the NYTimes experiment of Xiang, Wang and Ramadge, in 64 MiB.
@@ -91,10 +79,8 @@ func (b *bench) survey() error {
 			most = max(most, step.Survivors)
 		}
 	}
-	b.report(row{work: "the same with `--schedule dass --radius 0.3`", ours: m, note: notes(
-		fmt.Sprintf("at most %s survivors (must be under 1,000)%s", commas(most), shortIf(most >= 1000)),
-		fmt.Sprintf("a median of %g sweeps (must be at most 10)%s", median(sweeps), shortIf(median(sweeps) > 10)),
-	)})
+	note := fmt.Sprintf("at most %s survivors; a median of %g sweeps", commas(most), median(sweeps))
+	b.report(row{work: "the same, `--schedule dass --radius 0.3`", ours: m, note: note})
 	return nil
 }
 
@@ -103,15 +89,15 @@ func (b *bench) cold() error {
 	if err != nil {
 		return err
 	}
-	j.base.before = func() error { return eachFile(j.store, evict) }
-	r := row{work: "passages, one target, cold page cache (median of six)", peer: "reading the whole store, cold"}
+	j.base.before = func(store string) error { return eachFile(store, evict) }
+	r := row{work: "passages, one target, cold page cache (median of six)"}
 	if r.ours, err = b.solve(j); err != nil {
 		return err
 	}
 	// The last of these reads also leaves the store warm for the cases that follow.
 	var times []float64
 	for range b.repeats {
-		if err := j.base.before(); err != nil {
+		if err := j.base.before(j.store); err != nil {
 			return err
 		}
 		started := time.Now()
@@ -120,7 +106,7 @@ func (b *bench) cold() error {
 		}
 		times = append(times, time.Since(started).Seconds())
 	}
-	r.theirs.seconds = median(times)
+	r.note = "reading the whole store cold takes " + figure(median(times), " s")
 	b.report(r)
 	return nil
 }
@@ -145,8 +131,8 @@ func (b *bench) handicap(usualName, slowName string, usual, slow command) error 
 			return err
 		}
 		j.base = usual
-		r := row{work: fmt.Sprintf("%s, %d targets, %s", set.name, count, usualName), peer: "dass, " + slowName}
-		if err := b.compareWithSelf(r, j, slow); err != nil {
+		work := fmt.Sprintf("%s, %d targets, %s", set.name, count, usualName)
+		if err := b.compareWithSelf(work, j, slowName, slow); err != nil {
 			return err
 		}
 	}

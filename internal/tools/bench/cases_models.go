@@ -2,19 +2,11 @@ package main
 
 import (
 	"bufio"
-	"errors"
 	"fmt"
-	"os"
-	"strings"
 )
 
 func (b *bench) logistic() error {
-	j := job{
-		Source:  source{Path: b.passagesSource().Path, Features: "columns", Binary: true},
-		Targets: b.dataFile("passages/labels.txt"), Loss: "logistic", Positive: "drivers", Ratio: 0.01,
-	}
-	r := row{work: "logistic on passages' words, `--ratio 0.01`", must: 4, aim: 10}
-	return b.compare(r, j, peer{name: "LIBLINEAR", verb: "liblinear", tolerance: 1e-7})
+	return b.compare(row{work: "logistic on passages' words, at 0.01"}, b.passagesClassifier(), race{named: liblinear})
 }
 
 func (b *bench) multitask() error {
@@ -23,46 +15,25 @@ func (b *bench) multitask() error {
 		return err
 	}
 	j.MultiTask, j.Grid = true, 30
-	return b.compare(row{work: "multi-task on fashion, 4 tasks, path of 30 λ", must: 1}, j, glmnet(1e-13))
+	return b.compare(row{work: "multi-task on fashion, 4 tasks, path of 30 λ"}, j, race{named: glmnet})
 }
 
-// multinomial takes only some of fashion's test images, since glmnet needs minutes for all.
+// multinomial takes only some of fashion's test images, since glmnet needs minutes to reach our gap on all.
 func (b *bench) multinomial() error {
-	const images, pixels = 1500, 784
-	j := job{
-		Source:  source{Path: b.scratchFile("images.npy"), Features: "columns"},
-		Targets: b.scratchFile("labels.txt"), Loss: "multinomial", Standard: true, Ratio: 0.3, Grid: 10,
-	}
-	file, err := os.ReadFile(b.dataFile("fashion/targets.npy"))
+	const images = 1500
+	j, err := b.fashionClassifier(images)
 	if err != nil {
 		return err
 	}
-	labels, err := b.fashionTruth()
-	if err != nil {
-		return err
-	}
-	all := file[len(file)-len(labels)*pixels:]
-	err = writeNPY(j.Source.Path, images, pixels, func(image int, values []float32) {
-		for i := range values {
-			values[i] = float32(all[image*pixels+i])
-		}
-	})
-	if err := errors.Join(err, os.WriteFile(j.Targets, []byte(strings.Join(labels[:images], "\n")), 0o666)); err != nil {
-		return err
-	}
-	work := fmt.Sprintf("multinomial on fashion's pixels (%s × %d), path of 10 λ to 0.3", commas(images), pixels)
-	return b.compare(row{work: work, must: 1}, j, glmnet(1e-13))
-}
-
-// fashionTruth returns the classes of the test images.
-func (b *bench) fashionTruth() ([]string, error) {
-	text, err := os.ReadFile(b.dataFile("fashion/target-labels.txt"))
-	return strings.Fields(string(text)), err
+	j.Ratio, j.Grid = 0.3, 10
+	return b.compare(row{work: fmt.Sprintf("multinomial, %s images, 10 λ to 0.3", commas(images))}, j, race{named: glmnet})
 }
 
 func (b *bench) cvLeukemia() error {
 	j := job{Source: source{Path: b.dataFile("leukemia/all.csv"), Features: "columns", Response: "cell"}, Loss: "logistic"}
-	return b.crossValidate("logistic on leukemia", j, 128, 1e-12)
+	peers := race{named: glmnet}
+	peers.named.tolerance = 1e-12 // enough for our gap here
+	return b.crossValidate("logistic on leukemia", j, 128, peers)
 }
 
 func (b *bench) cvSparse() error {
@@ -72,13 +43,13 @@ func (b *bench) cvSparse() error {
 		return err
 	}
 	j.Source.Normalize = false
-	return b.crossValidate("sparse regression, "+s.String(), j, s.rows, 1e-13)
+	return b.crossValidate("sparse regression, "+s.String(), j, s.rows, race{named: glmnet})
 }
 
-// crossValidate compares with cv.glmnet at its defaults for wide data: an intercept,
-// standardising, ten folds, and 100 λ down to 0.01 λmax. Rows are dealt out in turn.
-func (b *bench) crossValidate(name string, j job, rows int, thresh float64) error {
-	j.Standard, j.Ratio, j.Grid, j.Folds = true, 0.01, 100, b.scratchFile("folds.txt")
+// crossValidate compares ten folds of the usual path. Rows are dealt out in turn.
+func (b *bench) crossValidate(name string, j job, rows int, peers race) error {
+	j = j.usualPath()
+	j.Folds = b.scratchFile("folds.txt")
 	err := writeFile(j.Folds, func(w *bufio.Writer) {
 		for i := range rows {
 			_, _ = fmt.Fprintln(w, 1+i%10)
@@ -87,19 +58,17 @@ func (b *bench) crossValidate(name string, j job, rows int, thresh float64) erro
 	if err != nil {
 		return err
 	}
-	p := glmnet(thresh)
-	p.name = "cv.glmnet"
-	return b.compare(row{work: "10-fold cv, " + name, must: 1, aim: 5}, j, p)
+	return b.compare(row{work: "10-fold cv, " + name}, j, peers)
 }
 
 func (b *bench) classify() error {
-	count := b.scaled(10_000, 100)
+	count := b.scaled(fashionTestImages, 100)
 	j, err := b.fashion(count)
 	if err != nil {
 		return err
 	}
 	args := []string{"dass", "classify", j.store, j.Targets, "--json", "--ratio", fmt.Sprint(j.Ratio)}
-	m, err := b.time(command{args: append(args, "--select", ranges(j.Select), "--labels", b.dataFile("fashion/labels.txt"))})
+	m, err := b.time(command{store: j.store, args: append(args, "--select", ranges(j.Select), "--labels", b.dataFile("fashion/labels.txt"))})
 	if err != nil {
 		return err
 	}

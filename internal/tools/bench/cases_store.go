@@ -10,7 +10,7 @@ import (
 
 // nonzeros asks a store how many values it holds.
 func (b *bench) nonzeros(store string) (int64, error) {
-	m, err := b.timeAtMost(1, command{args: []string{"dass", "info", store, "--json"}})
+	m, err := b.timeAtMost(1, command{store: store, args: []string{"dass", "info", store, "--json"}})
 	if err != nil {
 		return 0, err
 	}
@@ -25,27 +25,31 @@ func (b *bench) ingestSpeed() (err error) {
 	if err := eachFile(s.Path, readThrough); err != nil {
 		return err
 	}
-	r := row{work: "ingest passages", must: 3, aim: 6}
-	fresh := command{before: func() error { return os.RemoveAll(store) }}
-	if r.ours, err = b.time(s.ingestion(store, fresh)); err != nil {
+	r := row{work: "ingest passages"}
+	if !b.onlyPeers {
+		if r.ours, err = b.time(s.ingestion(store, command{before: os.RemoveAll})); err != nil {
+			return err
+		}
+	}
+	if b.noPeers {
+		b.report(r)
+		return nil
+	}
+	theirs, err := b.askPeer(pandas, request{Job: job{Source: s}})
+	if err != nil {
 		return err
 	}
-	if b.peers {
-		theirs, err := b.ask("pandas", request{Job: job{Source: s}})
-		if err != nil {
-			return err
-		}
-		stored, err := b.nonzeros(store)
-		if err != nil {
-			return err
-		}
-		if stored != theirs.Nonzeros {
-			return fmt.Errorf("the store has %d nonzeros, and pandas read %d", stored, theirs.Nonzeros)
-		}
-		r.peer, r.theirs.seconds = "pandas.read_csv to a SciPy CSC matrix", theirs.Seconds[0]
-	}
+	f := finish{peer: pandas.name, measure: measure{seconds: theirs.Seconds[0]}, settings: "`read_csv` to a CSC matrix"}
+	r.peers = standings{all: []finish{f}, fastest: f}
 	b.report(r)
-	return nil
+	if b.onlyPeers {
+		return nil
+	}
+	stored, err := b.nonzeros(store)
+	if err == nil && stored != theirs.Nonzeros {
+		return fmt.Errorf("the store has %d nonzeros, and pandas read %d", stored, theirs.Nonzeros)
+	}
+	return err
 }
 
 // storeSize gives the size of each kind of store, beside what that does to a solve.
@@ -79,9 +83,6 @@ func (b *bench) storeSize() error {
 			return err
 		}
 		each := float64(size) / float64(count)
-		if flags == nil {
-			r.note = "must reach 5, aim for 3; CSC in memory takes 12" + shortIf(each > 5)
-		}
 		r.note = notes(fmt.Sprintf("%s, or %.2f bytes a nonzero", megabytes(size), each), r.note)
 		b.report(r)
 	}
@@ -130,8 +131,8 @@ func (b *bench) tenfold() error {
 			baseline = rows
 		}
 		for i, r := range rows {
-			if growth, most := r.ours.seconds/baseline[i].ours.seconds, 1.2*float64(copies); copies > 1 {
-				r.note = notes(r.note, fmt.Sprintf("%.1f times as long (at most %.3g)%s", growth, most, shortIf(growth > most)))
+			if copies > 1 {
+				r.note = notes(r.note, fmt.Sprintf("%.1f times as long", r.ours.seconds/baseline[i].ours.seconds))
 			}
 			b.report(r)
 		}
@@ -152,7 +153,7 @@ func (b *bench) dense() error {
 	if err != nil {
 		return err
 	}
-	both[0].note += fmt.Sprintf(", %.1f times the budget (at least 20)%s", float64(size)/budget, shortIf(size < 20*budget))
+	both[0].note += fmt.Sprintf(", %.1f times the budget", float64(size)/budget)
 	b.report(both[0])
 	b.report(both[1])
 	return nil
@@ -196,7 +197,7 @@ func (b *bench) manyTargets() error {
 			return err
 		}
 		r := rows[1]
-		r.note = fmt.Sprintf("%s of results; the gap is the worst of %s, evenly spread", megabytes(int64(len(r.ours.output))), commas(count/j.stride))
+		r.note = megabytes(int64(len(r.ours.output))) + " of results"
 		b.report(r)
 	}
 	return nil

@@ -29,6 +29,8 @@ type job struct {
 	// Standard turns on glmnet's defaults: an intercept, and standardising.
 	Standard bool    `json:"standard"`
 	Ratio    float64 `json:"ratio"`
+	// Lambda, if not 0, takes the place of Ratio.
+	Lambda float64 `json:"lam"`
 	// Grid is 0 for a single λ. Folds is a file with each row's fold.
 	Grid   int    `json:"grid"`
 	Linear bool   `json:"linear"`
@@ -51,6 +53,30 @@ func lasso(s source, targets string) job {
 	return job{Source: s, Targets: targets, Loss: "squared", Ratio: 0.1}
 }
 
+// usualPath returns the job with glmnet's defaults for wide data: an intercept,
+// standardising, and 100 λ down to 0.01 λmax.
+func (j job) usualPath() job {
+	j.Standard, j.Ratio, j.Grid = true, 0.01, 100
+	j.stride = 9 // checks 12 points, with the first and the last
+	return j
+}
+
+// sampled returns the job on count of its targets, evenly spread; on all if count is 0.
+func (j job) sampled(count int) job {
+	all := j.Select
+	j.Select = nil
+	for _, k := range spread(len(all), count) {
+		j.Select = append(j.Select, all[k-1])
+	}
+	return j
+}
+
+func (j job) hasOneOutput() bool { return !j.MultiTask && j.Loss != "multinomial" }
+
+func (s source) isDense() bool {
+	return strings.HasSuffix(s.Path, ".npy") || strings.HasSuffix(s.Path, ".csv")
+}
+
 // ingestion returns the command that builds a store. A base with a feed is piped.
 func (s source) ingestion(store string, base command) command {
 	input := s.Path
@@ -61,7 +87,7 @@ func (s source) ingestion(store string, base command) command {
 	args = when(args, s.Binary, "--weighting", "binary")
 	args = when(args, s.Normalize, "--normalize")
 	args = when(args, s.Response != "", "--response", s.Response)
-	base.args = append(args, base.args...)
+	base.store, base.args = store, append(args, base.args...)
 	return base
 }
 
@@ -74,7 +100,9 @@ func (j job) command(selected []int) command {
 		verb = "path"
 	}
 	args := when([]string{"dass", verb, j.store}, j.Targets != "", j.Targets)
-	args = append(args, "--json", "--ratio", fmt.Sprint(j.Ratio))
+	args = append(args, "--json")
+	args = when(args, j.Lambda == 0, "--ratio", fmt.Sprint(j.Ratio))
+	args = when(args, j.Lambda > 0, "--lambda", fmt.Sprint(j.Lambda))
 	args = when(args, selected != nil, "--select", ranges(selected))
 	args = when(args, j.Loss != "squared", "--loss", j.Loss)
 	args = when(args, j.Positive != "", "--positive", j.Positive)
@@ -84,7 +112,7 @@ func (j job) command(selected []int) command {
 	args = when(args, j.Linear, "--spacing", "linear")
 	args = when(args, j.Folds != "", "--fold-ids", j.Folds)
 	c := j.base
-	c.args = append(args, c.args...)
+	c.store, c.args = j.store, append(args, c.args...)
 	return c
 }
 

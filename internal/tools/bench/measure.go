@@ -28,22 +28,49 @@ const (
 // A command is one run of ingest or dass.
 type command struct {
 	args, env []string
-	budget    int64 // 0 means defaultBudget
+	store     string // the argument that is a store
+	budget    int64  // 0 means defaultBudget
 	// feed writes standard input, and before runs untimed ahead of each repeat.
 	feed   func(io.Writer) error
-	before func() error
+	before func(store string) error
 }
 
 // A measure is what some work took.
 type measure struct {
 	seconds      float64
 	peak, budget int64
-	// gap is the worst relative gap, if checked is true.
+	// gap is the worst relative gap, if checked is true. A stride over 1 says
+	// that only one result in so many was checked.
+	stride  int
 	gap     float64
 	checked bool
 	// output is the work's standard output, and summary its standard error.
 	output  []byte
 	summary string
+	// against is the same work by the commands of -against, if any.
+	against *measure
+	failed  bool
+}
+
+// merged returns the median time and the largest peak of some runs, with the rest as in the last.
+func merged(runs []measure) measure {
+	m := runs[len(runs)-1]
+	var times []float64
+	var against []measure
+	for _, run := range runs {
+		times = append(times, run.seconds)
+		m.peak = max(m.peak, run.peak)
+		m.failed = m.failed || run.failed
+		if run.against != nil {
+			against = append(against, *run.against)
+		}
+	}
+	m.seconds = median(times)
+	if against != nil {
+		other := merged(against)
+		m.against = &other
+	}
+	return m
 }
 
 // time returns the median time of a command, and its largest peak.
@@ -55,28 +82,43 @@ func (b *bench) timeAtMost(repeats int, c command) (m measure, err error) {
 	if b.verbose {
 		log.Print(strings.Join(slices.Concat(c.env, c.args), " "))
 	}
-	var times []float64
-	var peak int64
-	for total := 0.0; len(times) < repeats && total < enoughSeconds; total += m.seconds {
-		if m, err = b.timeOnce(c); err != nil {
+	var runs []measure
+	for total := 0.0; len(runs) < repeats && total < enoughSeconds; total += m.seconds {
+		if m, err = b.timeOnce(b.work, c); err != nil {
 			return m, fmt.Errorf("%s: %w\n%s", strings.Join(c.args, " "), err, m.summary)
 		}
-		times, peak = append(times, m.seconds), max(peak, m.peak)
+		if b.against != "" {
+			m.against = b.timeAgainst(c)
+		}
+		runs = append(runs, m)
 	}
-	m.seconds, m.peak = median(times), peak
-	return m, nil
+	return merged(runs), nil
+}
+
+// timeAgainst runs a command of -against. It has stores of its own, since its
+// format may differ, and its failure is a result like any other.
+func (b *bench) timeAgainst(c command) *measure {
+	c.args = slices.Clone(c.args)
+	at := slices.Index(c.args, c.store)
+	c.store += ".against"
+	c.args[at] = c.store
+	m, err := b.timeOnce(b.against, c)
+	if err != nil {
+		log.Printf("%s in %s: %v\n%s", c.args[0], b.against, err, m.summary)
+	}
+	return &measure{seconds: m.seconds, peak: m.peak, budget: m.budget, failed: err != nil}
 }
 
 // timeOnce goes through GNU time, because a direct child's peak resident size
 // would start from that of this process.
-func (b *bench) timeOnce(c command) (m measure, err error) {
+func (b *bench) timeOnce(folder string, c command) (m measure, err error) {
 	if c.before != nil {
-		if err := c.before(); err != nil {
+		if err := c.before(c.store); err != nil {
 			return m, err
 		}
 	}
 	usage := b.scratchFile("usage")
-	args := []string{"-f", "%M", "-o", usage, filepath.Join(b.work, c.args[0])}
+	args := []string{"-f", "%M", "-o", usage, filepath.Join(folder, c.args[0])}
 	cmd := exec.CommandContext(b.ctx, "/usr/bin/time", append(args, c.args[1:]...)...)
 	stdout, err := os.Create(b.scratchFile("stdout"))
 	if err != nil {
@@ -130,21 +172,24 @@ func (b *bench) solve(j job) (m measure, err error) {
 	if j.apart {
 		selections = slices.Collect(slices.Chunk(j.Select, 1))
 	}
-	var times []float64
+	var parts []measure
+	var output []byte
 	for _, selected := range selections {
 		part, err := b.time(j.command(selected))
 		if err != nil {
 			return m, err
 		}
-		times, m.output = append(times, part.seconds), append(m.output, part.output...)
-		m.peak, m.budget = max(m.peak, part.peak), part.budget
+		parts = append(parts, part)
+		output = append(output, part.output...)
 	}
+	m = merged(parts)
+	m.output = output
 	results := b.scratchFile("results.jsonl")
 	if err := os.WriteFile(results, m.output, 0o666); err != nil {
 		return m, err
 	}
 	r, err := b.ask("check", request{Job: j, Results: results, Stride: max(1, j.stride)})
-	m.seconds, m.gap, m.checked = median(times), r.Gap, true
+	m.gap, m.checked, m.stride = r.Gap, true, j.stride
 	return m, err
 }
 

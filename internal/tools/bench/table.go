@@ -2,6 +2,8 @@ package main
 
 import (
 	"fmt"
+	"log"
+	"maps"
 	"os"
 	"regexp"
 	"runtime"
@@ -13,30 +15,116 @@ import (
 // tolerance is the relative gap that every result of ours must meet.
 const tolerance = 1e-6
 
-// A row is a line of the table. Whatever is zero is left blank.
+// A row is what the tables say of some work. Whatever is zero is left blank.
 type row struct {
-	work   string
-	ours   measure
-	peer   string
-	theirs measure
-	// must and aim are for the ratio of their time to ours.
-	must, aim float64
-	note      string
+	work  string
+	ours  measure
+	peers standings
+	note  string
 }
 
-func (b *bench) printHeading() error {
-	r, err := b.ask("versions", request{})
-	if err != nil {
-		return err
+// A table is a view of the rows: cells returns its lines for one, if any.
+type table struct {
+	title, heading, rule string
+	cells                func(row) [][]string
+}
+
+var tables = []table{
+	{
+		"Against in-memory solvers",
+		"| Work | dass | Peak MiB | Our gap | Named peer | Its gap | Ratio | Fastest peer | Its gap | Ratio | Notes |",
+		"|---|--:|--:|--:|---|--:|--:|---|--:|--:|---|",
+		row.raceCells,
+	},
+	{"Every peer", "| Work | Peer | Time | Gap | Settings |", "|---|---|--:|--:|---|", row.peerCells},
+	{"dass alone", "| Work | Time | Peak / budget, MiB | Gap | Notes |", "|---|--:|--:|--:|---|", row.aloneCells},
+	{
+		"Against another build",
+		"| Work | This build | Peak MiB | The other | Peak MiB | Ratio |",
+		"|---|--:|--:|--:|--:|--:|",
+		row.againstCells,
+	},
+}
+
+func (r row) raceCells() [][]string {
+	if r.peers.all == nil {
+		return nil
 	}
-	fmt.Printf("Hardware: %s, %d cores, %s of memory.\n\n", procField("cpuinfo", "model name"), runtime.NumCPU(), procField("meminfo", "MemTotal"))
-	fmt.Printf("Software: %s on %s/%s, %s.\n\n", runtime.Version(), runtime.GOOS, runtime.GOARCH, r.Note)
+	cells := []string{r.work, figure(r.ours.seconds, " s"), r.ours.peakText(), r.ours.gapText()}
+	for _, f := range []finish{r.peers.all[0], r.peers.fastest} {
+		cells = append(cells, f.peer+" "+figure(f.seconds, " s"), f.gapText(), ratio(f.measure, r.ours))
+	}
+	return [][]string{append(cells, r.note)}
+}
+
+func (r row) peerCells() (lines [][]string) {
+	work := r.work
+	for _, f := range r.peers.all {
+		lines = append(lines, []string{work, f.peer, f.dropout + figure(f.seconds, " s"), f.gapText(), f.settings})
+		work = ""
+	}
+	return lines
+}
+
+func (r row) aloneCells() [][]string {
+	if r.peers.all != nil {
+		return nil
+	}
+	var memory string
+	if r.ours.budget > 0 {
+		memory = fmt.Sprintf("%s / %d", r.ours.peakText(), r.ours.budget/mib)
+	}
+	return [][]string{{r.work, figure(r.ours.seconds, " s"), memory, r.ours.gapText(), r.note}}
+}
+
+func (r row) againstCells() [][]string {
+	other := r.ours.against
+	if other == nil {
+		return nil
+	}
+	cells := []string{r.work, figure(r.ours.seconds, " s"), r.ours.peakText()}
+	if other.failed {
+		return [][]string{append(cells, "failed", "", "")}
+	}
+	return [][]string{append(cells, figure(other.seconds, " s"), other.peakText(), ratio(*other, r.ours))}
+}
+
+// lines returns the table's Markdown for some rows, without its heading.
+func (t table) lines(rows ...row) (lines []string) {
+	for _, r := range rows {
+		for _, cells := range t.cells(r) {
+			lines = append(lines, "| "+strings.Join(cells, " | ")+" |")
+		}
+	}
+	return lines
+}
+
+func (b *bench) printTables() {
+	for _, t := range tables {
+		lines := t.lines(b.rows...)
+		if lines != nil {
+			fmt.Printf("## %s\n\n%s\n%s\n%s\n\n", t.title, t.heading, t.rule, strings.Join(lines, "\n"))
+		}
+	}
+}
+
+func (b *bench) printHeading() {
+	fmt.Printf("Hardware: %s, %s of memory.\n\n", processor(), procField("meminfo", "MemTotal"))
+	software := []string{fmt.Sprintf("%s on %s/%s", runtime.Version(), runtime.GOOS, runtime.GOARCH)}
+	for _, name := range slices.Sorted(maps.Keys(b.versions)) {
+		software = append(software, name+" "+b.versions[name])
+	}
+	fmt.Printf("Software: %s.\n\n", strings.Join(software, ", "))
+	if !b.noPeers {
+		fmt.Printf("BLAS of Debian's peers: %s. Of those from PyPI: %s.\n\n", b.blas[0], b.blas[1])
+	}
 	if b.scale < 1 {
 		fmt.Printf("This is a trial, with the big cases at %g of their size.\n\n", b.scale)
 	}
-	fmt.Println("| Work | dass | Peak RSS / budget, MiB | Peer | Its time | Ratio | Must reach | Aim for | Our gap | Its gap | Notes |")
-	fmt.Println("|---|--:|--:|---|--:|--:|--:|--:|--:|--:|---|")
-	return nil
+}
+
+func processor() string {
+	return fmt.Sprintf("%s, %d cores", procField("cpuinfo", "model name"), runtime.NumCPU())
 }
 
 func procField(file, name string) string {
@@ -48,9 +136,18 @@ func procField(file, name string) string {
 	return string(found[1])
 }
 
-// report prints a row, and records the promises that it breaks.
+// report keeps a row for the tables, shows it as progress, and records the promises that it breaks.
 func (b *bench) report(r row) {
-	fmt.Println(r)
+	if r.ours.stride > 1 {
+		r.note = notes(r.note, fmt.Sprintf("gaps of one result in %d", r.ours.stride))
+	}
+	r.ours.output = nil // no table needs it, and it can be large
+	b.rows = append(b.rows, r)
+	for _, t := range tables {
+		for _, line := range t.lines(r) {
+			log.Print(line)
+		}
+	}
 	b.faults = append(b.faults, r.ours.faults(r.work)...)
 }
 
@@ -64,27 +161,30 @@ func (m measure) faults(work string) (faults []error) {
 	return faults
 }
 
-func (r row) String() string {
-	var memory, ratio string
-	if r.ours.budget > 0 {
-		memory = fmt.Sprintf("%.0f / %d", float64(r.ours.peak)/mib, r.ours.budget/mib)
+// ratio gives their time over ours, in bold where we are slower.
+func ratio(theirs, ours measure) string {
+	if ours.seconds == 0 {
+		return ""
 	}
-	if r.ours.seconds > 0 && r.theirs.seconds > 0 {
-		times := r.theirs.seconds / r.ours.seconds
-		ratio = figure(times, "×") + shortIf(times < r.must)
+	text := figure(theirs.seconds/ours.seconds, "×")
+	if theirs.seconds < ours.seconds {
+		return "**" + text + "**"
 	}
-	cells := []string{
-		r.work, figure(r.ours.seconds, " s"), memory, r.peer, figure(r.theirs.seconds, " s"), ratio,
-		figure(r.must, "×"), figure(r.aim, "×"), r.ours.gapText(), r.theirs.gapText(), r.note,
+	return text
+}
+
+func (m measure) peakText() string {
+	if m.peak == 0 {
+		return ""
 	}
-	return "| " + strings.Join(cells, " | ") + " |"
+	return fmt.Sprintf("%.0f", float64(m.peak)/mib)
 }
 
 func (m measure) gapText() string {
 	if !m.checked {
 		return ""
 	}
-	return fmt.Sprintf("%.1e", m.gap)
+	return strings.Replace(fmt.Sprintf("%.0e", m.gap), "e-0", "e-", 1)
 }
 
 // figure gives three digits and a unit, or nothing for 0.
@@ -105,13 +205,6 @@ func commas(n int) string {
 		return strconv.Itoa(n)
 	}
 	return fmt.Sprintf("%s,%03d", commas(n/1000), n%1000)
-}
-
-func shortIf(short bool) string {
-	if short {
-		return " **(short)**"
-	}
-	return ""
 }
 
 // notes joins those that are not empty.

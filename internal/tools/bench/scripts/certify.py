@@ -69,6 +69,8 @@ def lambda_max(problem: Problem, numbers: list[int]) -> Floats:
 def grids(problem: Problem, numbers: list[int]) -> dict[int, Floats]:
     """Returns the values of λ that the job asks for, for each of these targets."""
     job = problem.job
+    if job.lam:
+        return {number: np.array([job.lam]) for number in numbers}
     shares = np.array([job.ratio])
     if job.grid:
         shares = np.linspace(1, job.ratio, job.grid) if job.linear else np.geomspace(1, job.ratio, job.grid)

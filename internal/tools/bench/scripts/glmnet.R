@@ -1,8 +1,10 @@
-# Times glmnet on the problem that peers.py left in the working folder.
+# Times glmnet on the problem that glmnet.py left in the working folder.
+# It prints a line before each fit and after it, by which glmnet.py stops one that takes too long.
 suppressMessages({
   library(glmnet)
   library(jsonlite)
 })
+glmnet.control(fdev = 0, devmax = 1) # never end a path early
 request <- read_json("request.json", simplifyVector = TRUE, simplifyMatrix = FALSE)
 n <- request$shape[1]
 p <- request$shape[2]
@@ -14,18 +16,30 @@ x <- if (file.exists("i")) {
   matrix(doubles("x"), n, p)
 }
 
-# fit reaches a single lambda by a path of this many steps.
-fit <- function(k, steps) {
+announce <- function(event) {
+  cat(event, "\n", sep = "")
+  flush(stdout())
+}
+
+# A single lambda is reached by a path of this many steps.
+steps <- request$steps
+# pmax spares glmnet from clearing a dense p × nlambda array for its answer.
+tuning <- if (request$thresh > 0) list(thresh = request$thresh, pmax = min(p, 20000))
+
+fit <- function(k) {
   y <- drop(matrix(doubles(paste0("y", k)), n))
   lambda <- request$lambdas[[k]]
   if (steps > 1) lambda <- lambda * request$ratio^(seq_len(steps) / steps - 1)
-  # pmax spares glmnet from clearing a dense p × nlambda array for its answer.
   run <- function(f, ...) {
-    f(x, y, family = request$family, lambda = lambda, thresh = request$thresh, maxit = 1e7, pmax = min(p, 20000),
+    f(x, y, family = request$family, lambda = lambda, maxit = 1e7,
       intercept = request$standard, standardize = request$standard, type.multinomial = "grouped", ...)
   }
   folds <- if (nzchar(request$folds)) scan(request$folds, quiet = TRUE)
-  seconds <- system.time(model <- if (is.null(folds)) run(glmnet) else run(cv.glmnet, foldid = folds))[["elapsed"]]
+  arguments <- c(if (is.null(folds)) list(glmnet) else list(cv.glmnet, foldid = folds), tuning)
+  gc()
+  announce("start")
+  seconds <- system.time(model <- do.call(run, arguments), gcFirst = FALSE)[["elapsed"]]
+  announce("end")
   answer <- list(seconds = seconds)
   if (!is.null(folds)) {
     answer$curve <- model$cvm
@@ -41,10 +55,4 @@ fit <- function(k, steps) {
   answer
 }
 
-# For one lambda, the first target decides between going straight there and a
-# short path, whose warm starts and strong rules sometimes repay the extra steps.
-ways <- if (length(request$lambdas[[1]]) == 1) c(1, 4) else 1
-trials <- lapply(ways, function(steps) fit(1, steps))
-best <- which.min(sapply(trials, function(trial) trial$seconds))
-runs <- c(trials[best], lapply(seq_along(request$lambdas)[-1], fit, ways[best]))
-write_json(list(steps = ways[best], runs = runs), "answer.json", digits = NA)
+write_json(lapply(seq_along(request$lambdas), fit), "answer.json", digits = NA)

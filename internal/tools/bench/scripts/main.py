@@ -1,31 +1,38 @@
-"""Answers one request of the benchmark: main.py VERB, with JSON in and out."""
+"""Answers one request of the benchmark: main.py VERB, with JSON in and out. A peer's name is a verb."""
 
 import json
-import subprocess
+import math
+import os
 import sys
 import time
+from pathlib import Path
 from typing import Any
 
 import certify
-import peers
+import software
+from generators import generate
+from glmnet import time_glmnet
+from peers import time_solver
 from problem import Job, Problem, Source, parse_uci
+from solvers import SOLVERS
 
 
-def versions() -> str:
-    import sklearn.linear_model  # noqa: F401  (loads OpenBLAS)
-    from threadpoolctl import threadpool_info
-
-    packages = "r-cran-glmnet r-base-core python3-sklearn python3-pandas python3-scipy python3-liblinear".split()
-    found = subprocess.check_output(
-        ["dpkg-query", "-Wf", "${Package} ${source:Upstream-Version}, ", *packages], text=True
-    )
-    blas = next(pool for pool in threadpool_info() if pool["user_api"] == "blas")
-    return f"{found}OpenBLAS {blas['version']} ({blas['architecture']} kernels, {blas['num_threads']} threads)"
+def time_peer(name: str, problem: Problem, request: dict[str, Any]) -> dict[str, Any]:
+    tolerance, limit = request["tolerance"], request["limit"] or math.inf
+    if name == "glmnet":
+        fits = time_glmnet(problem, tolerance, limit)
+    else:
+        fits = time_solver(SOLVERS[name], problem, tolerance, limit)
+    gap = certify.worst_gap(problem, fits.solutions[:: request["stride"]])
+    return {"seconds": fits.seconds, "gap": gap, "note": fits.note, "curve": fits.curve}
 
 
 def answer(verb: str, request: dict[str, Any]) -> dict[str, Any]:
-    if verb == "versions":
-        return {"note": versions()}
+    if verb == "software":
+        return {"versions": software.versions(), "note": software.checked_blas()}
+    if verb == "generate":
+        generate(request["name"], request["scale"], Path(request["folder"]))
+        return {}
     job = Job(source=Source(**request["job"].pop("source")), **request["job"])
     if verb == "pandas":
         started = time.perf_counter()
@@ -36,11 +43,11 @@ def answer(verb: str, request: dict[str, Any]) -> dict[str, Any]:
         return {"lambdas": certify.lambda_max(problem, problem.numbers()).tolist()}
     if verb == "check":
         return {"gap": certify.worst_gap(problem, certify.read_results(problem, request["results"], request["stride"]))}
-    iterative = {"glmnet": peers.glmnet, "liblinear": peers.liblinear}
-    fits = peers.lars(problem) if verb == "lars" else iterative[verb](problem, request["tolerance"])
-    gap = certify.worst_gap(problem, fits.solutions)
-    return {"seconds": fits.seconds, "gap": gap, "note": fits.note, "curve": fits.curve}
+    return time_peer(verb, problem, request)
 
 
 if __name__ == "__main__":
-    json.dump(answer(sys.argv[1], json.load(sys.stdin)), sys.stdout)
+    # Whatever a peer prints goes to standard error, and so stays out of the reply.
+    with os.fdopen(os.dup(sys.stdout.fileno()), "w") as reply:
+        os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+        json.dump(answer(sys.argv[1], json.load(sys.stdin)), reply)

@@ -1,98 +1,91 @@
-"""Times the peers on their fit alone, with the data in memory in the layout that each likes best."""
+"""Times a peer of solvers.py on its fit alone, with the data in memory and already standardised."""
 
-import json
-import subprocess
-import tempfile
-import time
-from dataclasses import dataclass, field
-from pathlib import Path
+import warnings
+from dataclasses import replace
 
 import numpy as np
-import scipy
 import scipy.sparse as sp
 
 from certify import Solution, grids
-from problem import Floats, Problem
+from problem import Floats, Matrix, Problem, deviations, means
+from solvers import Point, Solver, Task
+from timing import Fits, Stopwatch
+
+# A problem that is solved at once, and yet takes a solver through all its code.
+WARM_UP_SHAPE = 60, 40
+WARM_UP_RATIOS = 0.5, 0.1
 
 
-@dataclass
-class Fits:
-    seconds: list[float] = field(default_factory=list)  # for each target
-    solutions: list[Solution] = field(default_factory=list)
-    note: str = ""
-    curve: list[float] = field(default_factory=list)
+class Design:
+    """A matrix as the peers take it, and the way back from their weights to the original features."""
+
+    def __init__(self, matrix: Matrix, problem: Problem) -> None:
+        self.loss, self.standard = problem.job.loss, problem.job.standard
+        self.sparse = sp.issparse(matrix)
+        self.centres, self.scales = np.zeros(matrix.shape[1]), np.ones(matrix.shape[1])
+        self.x = matrix.copy() if self.sparse else np.array(matrix, order="F")
+        if not self.standard:
+            return
+        spread = deviations(matrix)
+        self.centres, self.scales = means(matrix), np.where(spread > 0, spread, 1)
+        if self.sparse:
+            self.x.data /= np.repeat(self.scales, np.diff(self.x.indptr))
+        else:
+            self.x -= self.centres
+            self.x /= self.scales
+
+    def task(self, y: Floats, lambdas: Floats, tolerance: float) -> Task:
+        intercept = self.standard
+        if self.standard and self.loss == "squared":
+            y, intercept = y - y.mean(axis=0), self.sparse
+        return Task(self.x, np.asfortranarray(y), self.loss, intercept, lambdas, tolerance)
+
+    def solution(self, number: int, lam: float, y: Floats, point: Point) -> Solution:
+        weights = point[0].reshape(-1, y.shape[1]) / self.scales[:, None]
+        intercept = np.zeros(y.shape[1]) + point[1]
+        if self.standard and self.loss == "squared":
+            intercept = y.mean(axis=0) - self.centres @ weights
+        elif not self.sparse:
+            intercept -= self.centres @ weights
+        features = np.flatnonzero(weights.any(axis=1))
+        return Solution(number, lam, features, weights[features], intercept)
 
 
-def from_vector(number: int, lam: float, w: Floats) -> Solution:
-    features = np.flatnonzero(w)
-    return Solution(number, lam, features, w[features, None], np.zeros(1))
+def warm_up(solver: Solver, task: Task) -> None:
+    """Solves a small task of the same types, so that no import or compilation is timed."""
+    rng = np.random.default_rng(0)
+    x = np.asfortranarray(rng.normal(size=WARM_UP_SHAPE))
+    y = x[:, : task.outputs].copy("F")
+    if task.loss == "logistic":
+        y = 1.0 * (y > 0)
+    if task.loss == "multinomial":
+        y = np.eye(task.outputs)[y.argmax(axis=1)]
+    top = np.abs(x.T @ (y - y.mean(axis=0))).max()
+    lambdas = top * np.array(WARM_UP_RATIOS[-len(task.lambdas) :])
+    solver(replace(task, x=sp.csc_matrix(x) if sp.issparse(task.x) else x, y=y, lambdas=lambdas), Stopwatch())
 
 
-def glmnet(problem: Problem, tolerance: float) -> Fits:
-    """Hands the problem to glmnet.R as raw arrays, which R reads at disk speed."""
-    job, numbers, matrix = problem.job, problem.numbers(), problem.matrix
-    grid = grids(problem, numbers)
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        if sp.issparse(matrix):
-            matrix = matrix.tocsc()
-            matrix.indices.astype(np.int32, copy=False).tofile(folder / "i")
-            matrix.indptr.astype(np.int32, copy=False).tofile(folder / "p")
-        (matrix.data if sp.issparse(matrix) else matrix.ravel("F")).tofile(folder / "x")
-        for k, number in enumerate(numbers, 1):
-            problem.target(number).ravel("F").tofile(folder / f"y{k}")
-        families = {"squared": "gaussian", "logistic": "binomial", "multinomial": "multinomial"}
-        request = {
-            "shape": matrix.shape,
-            "family": "mgaussian" if job.multitask else families[job.loss],
-            "standard": job.standard,
-            "thresh": tolerance,
-            "ratio": job.ratio,
-            "folds": job.folds,
-            "lambdas": [(grid[number] / problem.rows).tolist() for number in numbers],
-        }
-        (folder / "request.json").write_text(json.dumps(request))
-        subprocess.run(["Rscript", Path(__file__).with_name("glmnet.R")], cwd=folder, check=True, stdout=2)
-        answer = json.loads((folder / "answer.json").read_text())
-    fits = Fits(note=f"thresh {tolerance:g}")
-    if answer["steps"][0] > 1:
-        fits.note += f", by a path of {answer['steps'][0]}"
-    for number, run in zip(numbers, answer["runs"], strict=True):
-        fits.seconds += run["seconds"]
-        fits.curve = run.get("curve", [])
-        for lam, point in zip(grid[number], run["points"], strict=True):
-            features, intercept = np.array(point["features"], dtype=np.int64) - 1, np.array(point["intercept"], float)
-            values = np.array(point["values"], float).reshape(len(intercept), len(features)).T
-            fits.solutions.append(Solution(number, lam, features, values, intercept))
+def fit_folds(solver: Solver, problem: Problem, y: Floats, task: Task, watch: Stopwatch) -> None:
+    """Does the fits of cross-validation. The peer is spared splitting the rows and scoring them."""
+    folds = np.loadtxt(problem.job.folds)
+    for fold in np.unique(folds):
+        kept = folds != fold
+        design = Design(problem.matrix[kept], problem)
+        solver(design.task(y[kept], task.lambdas * kept.mean(), task.tolerance), watch)
+
+
+def time_solver(solver: Solver, problem: Problem, tolerance: float, limit: float) -> Fits:
+    warnings.filterwarnings("ignore", message=".*converge")  # the gap tells how far it came
+    design, watch, fits = Design(problem.matrix, problem), Stopwatch(limit), Fits()
+    for number, lambdas in grids(problem, problem.numbers()).items():
+        y = problem.target(number)
+        task = design.task(y, lambdas, tolerance)
+        if not fits.seconds:
+            warm_up(solver, task)
+        before = watch.seconds
+        points = solver(task, watch)
+        if problem.job.folds:
+            fit_folds(solver, problem, y, task, watch)
+        fits.seconds.append(watch.seconds - before)
+        fits.solutions += [design.solution(number, lam, y, p) for lam, p in zip(lambdas, points, strict=True)]
     return fits
-
-
-def lars(problem: Problem) -> Fits:
-    """LARS is exact, so it has no tolerance. It is spared its copy of the matrix and its path."""
-    from sklearn.linear_model import lars_path
-
-    fits = Fits()
-    for number, (lam,) in grids(problem, problem.numbers()).items():
-        # lars_path compares alpha = λ/n with an absolute tolerance, so y is scaled to make alpha 1.
-        scale = problem.rows / lam
-        matrix, y = problem.matrix.copy("F"), problem.target(number)[:, 0] * scale
-        started = time.perf_counter()
-        _, _, w = lars_path(matrix, y, alpha_min=1, method="lasso", copy_X=False, return_path=False, max_iter=10_000)
-        fits.seconds.append(time.perf_counter() - started)
-        fits.solutions.append(from_vector(number, lam, w / scale))
-    return fits
-
-
-def liblinear(problem: Problem, tolerance: float) -> Fits:
-    """Solver 6 minimises ‖w‖₁ + C·Σ log-loss, so C = 1/λ. Building its input is not timed."""
-    import liblinearutil
-
-    scipy.ctypeslib = np.ctypeslib  # LIBLINEAR 2.3 uses this alias, which SciPy has dropped
-    (lam,) = grids(problem, [1])[1]
-    data = liblinearutil.problem(2 * problem.target(1)[:, 0] - 1, problem.matrix.tocsr())
-    options = liblinearutil.parameter(f"-s 6 -c {1 / lam:.17g} -e {tolerance:g} -q")
-    started = time.perf_counter()
-    model = liblinearutil.train(data, options)
-    seconds = time.perf_counter() - started
-    w, _ = model.get_decfun(model.get_labels().index(1))
-    return Fits([seconds], [from_vector(1, lam, np.array(w))], f"-e {tolerance:g}")

@@ -15,6 +15,8 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Matrix = Any  # a NumPy array or a SciPy sparse matrix
 
+SLOW_TO_PARSE = 500e6  # bytes of text, which take pandas about five seconds
+
 
 @dataclass
 class Source:
@@ -40,6 +42,7 @@ class Job:
     multitask: bool
     standard: bool
     ratio: float
+    lam: float
     grid: int
     linear: bool
     folds: str
@@ -54,9 +57,15 @@ def parse_uci(path: str) -> Matrix:
     return sp.csc_matrix((count, (word - 1, document - 1)), shape=(words, documents))
 
 
-def parse_rows(path: str, source: Source) -> Matrix:
-    """Returns a .npy or UCI file as float64, weighted and normalised, with a row for each of the file's."""
-    rows = (np.load(path) if path.endswith(".npy") else parse_uci(path).T).astype(np.float64)
+def read_rows(path: str, source: Source) -> Matrix:
+    """Returns a .npy, .npz or UCI file as float64, weighted and normalised, with a row for each of the file's."""
+    if path.endswith(".npy"):
+        rows = np.atleast_2d(np.load(path))
+    elif path.endswith(".npz"):
+        rows = sp.load_npz(path).tocsr()
+    else:
+        rows = parse_uci(path).T
+    rows = rows.astype(np.float64)
     if source.binary:
         rows.data[:] = 1
     if source.normalize:
@@ -64,21 +73,32 @@ def parse_rows(path: str, source: Source) -> Matrix:
     return rows
 
 
-def read_rows(path: str, source: Source) -> Matrix:
-    """Is parse_rows, with a large bag of words kept beside its file for the next time."""
-    stat = os.stat(path)
-    if path.endswith(".npy") or stat.st_size < 500e6:
-        return parse_rows(path, source)
-    cache = Path(f"{path}.parsed-{stat.st_mtime_ns}-{source.binary:d}{source.normalize:d}")
+def parse_dictionary(source: Source) -> Matrix:
+    """Returns a matrix with a column for each feature. A sparse one is CSC."""
+    rows = read_rows(source.path, source)
+    matrix = rows.T if source.features == "rows" else rows
+    return matrix.tocsc() if sp.issparse(matrix) else matrix
+
+
+def read_dictionary(source: Source) -> Matrix:
+    """Is parse_dictionary, with a large bag of words kept beside its file for the next time."""
+    stat = os.stat(source.path)
+    if source.path.endswith(".npy") or stat.st_size < SLOW_TO_PARSE:
+        return parse_dictionary(source)
+    cache = Path(f"{source.path}.parsed-{stat.st_mtime_ns}-{source.features}-{source.binary:d}{source.normalize:d}")
     names = "data", "indices", "indptr", "shape"
     if not cache.exists():
-        rows, part = parse_rows(path, source), Path(f"{cache}.part")
+        matrix, part = parse_dictionary(source), Path(f"{cache}.part")
         part.mkdir(exist_ok=True)
         for name in names:
-            np.save(part / name, getattr(rows, name))
+            np.save(part / name, getattr(matrix, name))
         part.rename(cache)
     *arrays, shape = (np.load(cache / f"{name}.npy", mmap_mode="c") for name in names)
-    return sp.csr_matrix(tuple(arrays), shape=tuple(shape))
+    return sp.csc_matrix(tuple(arrays), shape=tuple(shape))
+
+
+def read_labels(path: str) -> NDArray[np.str_]:
+    return np.array(np.load(path) if path.endswith(".npy") else Path(path).read_text().split(), dtype=str)
 
 
 def normalize_rows(rows: Matrix) -> None:
@@ -91,6 +111,18 @@ def normalize_rows(rows: Matrix) -> None:
 
 def dense(matrix: Matrix) -> Floats:
     return np.asarray(matrix.toarray() if sp.issparse(matrix) else matrix, dtype=np.float64)
+
+
+def means(matrix: Matrix) -> Floats:
+    rows = matrix.shape[0]
+    return dense(matrix.T @ np.ones(rows) / rows)
+
+
+def deviations(matrix: Matrix) -> Floats:
+    if not sp.issparse(matrix):
+        return dense(matrix.std(axis=0))
+    squares = sp.csc_matrix((matrix.data**2, matrix.indices, matrix.indptr), shape=matrix.shape)
+    return dense(np.sqrt(means(squares) - means(matrix) ** 2))
 
 
 class Problem:
@@ -110,21 +142,14 @@ class Problem:
             self.labels = np.array([record.pop(at) for record in records])
             self.matrix: Matrix = np.array(records, dtype=np.float64)
         else:
-            rows = read_rows(source.path, source)
-            self.matrix = rows.T if source.features == "rows" else rows
+            self.matrix = read_dictionary(source)
             if job.loss == "squared":
                 self.values = read_rows(job.targets, source)
             else:
-                self.labels = np.array(Path(job.targets).read_text().split())
+                self.labels = read_labels(job.targets)
         self.rows, self.width = self.matrix.shape
         # The penalty of feature j is multiplied by spread[j].
-        self.spread: Floats = self.deviations() if job.standard else np.ones(self.width)
-
-    def deviations(self) -> Floats:
-        if not sp.issparse(self.matrix):
-            return dense(self.matrix.std(axis=0))
-        mean, square = (dense(m.mean(axis=0)).ravel() for m in (self.matrix, self.matrix.power(2)))
-        return dense(np.sqrt(square - mean**2))
+        self.spread: Floats = deviations(self.matrix) if job.standard else np.ones(self.width)
 
     def numbers(self) -> list[int]:
         """Returns the targets' numbers, from 1. All tasks or labels make one target."""
