@@ -58,6 +58,7 @@ api-snapshot: $(APIDIFF)
 	done
 
 # These two build their data from Debian packages. CASES picks some by name.
+# bench also installs its peers, from Debian and PyPI.
 bench:
 	$(GO) run ./internal/tools/bench $(CASES)
 
