@@ -66,11 +66,11 @@ var cases = []benchCase{
 }
 
 type settings struct {
-	scale                          float64
-	repeats                        int
-	against                        string
-	noPeers, onlyPeers, reusePeers bool
-	verbose                        bool
+	scale                                     float64
+	repeats                                   int
+	against                                   string
+	noPeers, onlyPeers, reusePeers, namedPeer bool
+	verbose                                   bool
 }
 
 func main() {
@@ -82,6 +82,7 @@ func main() {
 	flag.StringVar(&s.against, "against", "", "also time the dass and ingest of this `folder`, in alternate runs")
 	flag.BoolVar(&s.noPeers, "no-peers", false, "time only dass")
 	flag.BoolVar(&s.onlyPeers, "only-peers", false, "time only the peers, for a later -reuse-peers")
+	flag.BoolVar(&s.namedPeer, "named-peer", false, "of the peers, time only the one that each row names")
 	flag.BoolVar(&s.reusePeers, "reuse-peers", false, "take a peer's result from an earlier run, where there is one")
 	flag.BoolVar(&s.verbose, "v", false, "print each command that is timed")
 	var names []string

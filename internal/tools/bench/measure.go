@@ -189,7 +189,10 @@ func (b *bench) solve(j job) (m measure, err error) {
 		return m, err
 	}
 	r, err := b.ask("check", request{Job: j, Results: results, Stride: max(1, j.stride)})
-	m.gap, m.checked, m.stride = r.Gap, true, j.stride
+	m.gap, m.checked = r.Gap, true
+	if j.Folds == "" { // cross-validation has one result
+		m.stride = j.stride
+	}
 	return m, err
 }
 

@@ -52,7 +52,11 @@ func (b *bench) runRace(j job, r race) (standings, error) {
 	if err != nil {
 		return standings{}, err
 	}
-	s := standings{all: []finish{named}, fastest: named}
+	s := standings{all: []finish{named}}
+	if b.namedPeer {
+		return s, nil
+	}
+	s.fastest = named
 	for _, p := range solvers {
 		if p.name == r.named.name || !p.solves(j) {
 			continue

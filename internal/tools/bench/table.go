@@ -52,7 +52,7 @@ func (r row) raceCells() [][]string {
 	}
 	cells := []string{r.work, figure(r.ours.seconds, " s"), r.ours.peakText(), r.ours.gapText()}
 	for _, f := range []finish{r.peers.all[0], r.peers.fastest} {
-		cells = append(cells, f.peer+" "+figure(f.seconds, " s"), f.gapText(), ratio(f.measure, r.ours))
+		cells = append(cells, strings.TrimSpace(f.peer+" "+figure(f.seconds, " s")), f.gapText(), ratio(f.measure, r.ours))
 	}
 	return [][]string{append(cells, r.note)}
 }
@@ -163,7 +163,7 @@ func (m measure) faults(work string) (faults []error) {
 
 // ratio gives their time over ours, in bold where we are slower.
 func ratio(theirs, ours measure) string {
-	if ours.seconds == 0 {
+	if ours.seconds == 0 || theirs.seconds == 0 {
 		return ""
 	}
 	text := figure(theirs.seconds/ours.seconds, "×")
