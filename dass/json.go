@@ -25,7 +25,7 @@ func (n numbers) append(text []byte) []byte {
 	switch {
 	case !n.multi && len(n.values) == 0:
 		return append(text, '0')
-	case !n.multi:
+	case !n.multi && len(n.values) == 1:
 		return appendNumber(text, n.values[0])
 	}
 	text = append(text, '[')
