@@ -1,6 +1,7 @@
 package colstore
 
 import (
+"bytes"
 	"math"
 	"slices"
 
@@ -282,7 +283,7 @@ func (c *Chunk) Column(k int) (Column, error) {
 	case kind != u8:
 		col.F32 = make([]float32, n)
 		c.format.codec.singles(col.F32, 1, data)
-	case c.Dense() || slices.ContainsFunc(data, func(v byte) bool { return v != 1 }):
+	case c.Dense() || bytes.Count(data, []byte{1}) < len(data):
 		col.U8 = keep(data, c.lasting)
 	}
 	return col, nil

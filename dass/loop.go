@@ -32,10 +32,10 @@ func (f *fit) advance(ctx context.Context, lambda float64, rounds int, checkpoin
 		step.Survivors = max(step.Survivors, p.FeatureCount())
 		tolerance := pace.tolerance(screened || round >= rounds)
 		rough := tolerance > p.Tolerance
-		if c, err = f.solve(ctx, tolerance); err != nil {
+		if err := f.solve(ctx, tolerance); err != nil {
 			return c, false, err
 		}
-		last := round >= rounds || !rough && pace.stalled(c)
+		last := round >= rounds || !rough && pace.stalled()
 
 		if err := f.check(ctx, certify.Goal{EarlyExit: !last, Screened: screened, Near: pace.near}); err != nil {
 			return c, false, err

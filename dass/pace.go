@@ -73,8 +73,9 @@ func (p *pace) review(c solve.Certificate) {
 }
 
 // stalled takes the outcome of an exact solve, and reports whether rounds have ceased to gain.
-func (p *pace) stalled(c solve.Certificate) bool {
+func (p *pace) stalled() bool {
 	p.idle++
+	c := p.problem.Certify(0) // only for its objective
 	if c.Objective < p.objective-max(leastGain*p.problem.Tolerance, objectiveNoise*c.Objective) {
 		p.idle, p.objective = 0, c.Objective
 	}

@@ -5,30 +5,21 @@ import (
 	"context"
 	"math"
 	"slices"
-
-	"github.com/dass-lasso/dass/solve"
 )
 
-// solve runs the solver on the working set, and returns the certificate over that set.
-func (f *fit) solve(ctx context.Context, tolerance float64) (solve.Certificate, error) {
+// solve runs the solver on the working set, and leaves the problem evaluated.
+func (f *fit) solve(ctx context.Context, tolerance float64) error {
 	p := f.problem
 	f.set.Lend(p)
 	err := f.callSolver(ctx, tolerance)
 	if err = cmp.Or(f.set.Err(), err); err != nil {
-		return solve.Certificate{}, err
+		return err
 	}
-	var c solve.Certificate
-	if f.opt.isCD() { // which leaves the problem evaluated
-		largest := 0.0
-		for _, b := range p.Blocks {
-			largest = max(largest, b.Score())
-		}
-		c = p.Certify(largest)
-	} else {
-		c = p.EvaluateContext(ctx)
+	if !f.opt.isCD() { // which has done so
+		p.EvaluateContext(ctx)
 	}
 	f.set.Reclaim(p, f.screener != nil)
-	return c, cmp.Or(f.set.Err(), ctx.Err())
+	return cmp.Or(f.set.Err(), ctx.Err())
 }
 
 // callSolver lets the solver change coefficients. The solver may be anyone's, so those

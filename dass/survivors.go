@@ -67,7 +67,7 @@ func (f *fit) warmUp(ctx context.Context, lambda float64) error {
 	if f.opt.Rule == rules.DynamicST3 {
 		p.Screen = nil // it belongs to the previous λ
 	}
-	if _, err := f.solve(ctx, p.Tolerance); err != nil {
+	if err := f.solve(ctx, p.Tolerance); err != nil {
 		return err
 	}
 	return f.check(ctx, certify.Goal{Screened: screened})

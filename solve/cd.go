@@ -23,7 +23,7 @@ const (
 	nearLevel = 0.9
 	// A subset is solved to subsetGap of the gap over all blocks. If it leaves out blocks
 	// that should enter, crowdedGap will do.
-	subsetGap, crowdedGap = 1e-3, 0.05
+	subsetGap, crowdedGap = 1e-5, 0.05
 	// finalGap is the share of the tolerance to aim at, since the aim is estimated.
 	finalGap = 0.7
 )
@@ -36,27 +36,37 @@ func (CD) Solve(ctx context.Context, p *Problem) error {
 	if p.Matrices() > p.Memory {
 		p.Release()
 	}
-	p.path.advance(p)
+	predicted := p.path.advance(p)
 	d := p.descend(cdPatience)
 	defer d.restore()
+	if predicted { // that is not worth a certificate, but may well be near enough to finish from
+		p.freeSlope()
+		p.CorrelateAll(d.live)
+		p.solveSubset(ctx, d, 0)
+	}
 	for {
 		c, stop := d.check(ctx)
 		if stop {
 			return ctx.Err()
 		}
-		subset, crowded := p.subset(d.live)
-		aim := subsetGap * c.Gap
-		if crowded {
-			aim = crowdedGap * c.Gap
-		}
-		if aim <= p.Tolerance {
-			aim = finalGap * p.Tolerance
-			d.restore() // the next check is likely to be the last, which needs every block
-		}
-		p.main.start(p, subset)
-		p.main.minimise(ctx, aim)
-		p.predict()
+		p.solveSubset(ctx, d, c.Gap)
 	}
+}
+
+// solveSubset improves on a gap, of which 0 means that it is not known.
+func (p *Problem) solveSubset(ctx context.Context, d *descent, gap float64) {
+	subset, crowded := p.subset(d.live)
+	p.main.start(p, subset)
+	aim := subsetGap * gap
+	if crowded {
+		aim = crowdedGap * max(gap, p.main.estimatedGap())
+	}
+	if aim <= p.Tolerance {
+		aim = finalGap * p.Tolerance
+		d.restore() // the next check is likely to be the last, which needs every block
+	}
+	p.main.minimise(ctx, aim)
+	p.predict()
 }
 
 // subset returns the active blocks and those nearest to entering, in their order. It

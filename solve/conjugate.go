@@ -25,7 +25,10 @@ type conjugate struct {
 	// The images of direction and previous are Problem.image and previousImage.
 	direction, previous []float64
 	remembers           bool // whether previous may be used
-	trial               []float64
+	// trial is the part of the step that is being tried, and stopping the terms that all
+	// of it would bring to zero.
+	trial    []float64
+	stopping []*term
 }
 
 // start begins on the free features and these blocks, whose Corr must be current.
@@ -99,8 +102,7 @@ func (c *conjugate) step(ctx context.Context) (fall float64) {
 		c.remembers = false
 		return 0
 	}
-	clear(c.image)
-	c.addImage(c.image, 1, c.direction)
+	c.setImage(c.direction)
 	c.remembers = c.remembers && !lands
 	along, back := c.combination()
 	// A direction that sets coefficients to zero does so only at a length of exactly 1.
@@ -112,7 +114,7 @@ func (c *conjugate) step(ctx context.Context) (fall float64) {
 		return 0
 	}
 	blend(c.previous, back, along, c.direction)
-	blend(c.previousImage, back, along, c.image)
+	c.eachShare(len(c.image), func(from, to int) { blend(c.previousImage[from:to], back, along, c.image[from:to]) })
 	fall = c.search(ctx)
 	c.remembers = fall > 0 && !lands
 	return fall
@@ -122,10 +124,8 @@ func (c *conjugate) step(ctx context.Context) (fall float64) {
 func blend(v []float64, b, a float64, x []float64) {
 	if b == 0 {
 		clear(v)
-	} else {
-		kernel.Scale(b, v)
 	}
-	kernel.Axpy(a, x, v)
+	kernel.Blend(v, b, a, x)
 }
 
 // leastAngle is the squared sine below which two steps count as parallel.

@@ -8,14 +8,16 @@ type diagonal struct {
 	s *subproblem
 	// curvature is that of the loss and the ridge, for each feature.
 	curvature []float64
-	age       int // in steps; the curvature is due when this is 0
+	// inverse is 1 over that, for each variable.
+	inverse []float64
+	age     int // in steps; the curvature is due when this is 0
 	// For each term: its bend, and that of the group around it.
 	bends, outerBends []float64
 }
 
 const (
 	// renewAfter is how many steps share a curvature that costs half of one.
-	renewAfter = 12
+	renewAfter = 32
 	// centredShare keeps a curvature positive when centring cancels its digits.
 	centredShare = 1e-12
 )
@@ -30,7 +32,15 @@ func (m *diagonal) refresh() {
 	if !due {
 		return
 	}
-	m.curvature = kernel.Resize(m.curvature, len(s.features))
+	m.curvature, m.inverse = kernel.Resize(m.curvature, len(s.features)), kernel.Resize(m.inverse, len(s.w))
+	m.measure()
+	for at := range m.inverse {
+		m.inverse[at] = 1 / m.curvature[at/s.Outputs]
+	}
+}
+
+func (m *diagonal) measure() {
+	s := m.s
 	if s.loss.Quadratic {
 		for j, f := range s.features {
 			m.curvature[j] = f.Norm*f.Norm + s.ridge(f)
@@ -74,7 +84,7 @@ func (m *diagonal) holdBack() {
 	s := m.s
 	var entering, others float64
 	for at, slope := range s.slope {
-		gain := slope * slope / m.curvature[at/s.Outputs]
+		gain := slope * slope * m.inverse[at]
 		if s.held[at] {
 			entering += gain
 		} else {
@@ -96,14 +106,17 @@ func (m *diagonal) holdBack() {
 // and takes away bend·axis·axisᵀ, which is the Sherman–Morrison formula's to undo.
 func (m *diagonal) direct(d []float64) {
 	s := m.s
-	clear(d)
-	if s.curved {
-		m.addBends(d)
+	if !s.curved {
+		copy(d, s.slope)
+		kernel.Mul(d, m.inverse)
+		return
 	}
+	clear(d)
+	m.addBends(d)
 	for at, slope := range s.slope {
 		d[at] = slope / (m.curvature[at/s.Outputs] + d[at])
 	}
-	for i := 0; s.curved && i < len(s.terms); i++ {
+	for i := range s.terms {
 		t, bend := &s.terms[i], m.bends[i]
 		if bend == 0 {
 			continue

@@ -93,7 +93,7 @@ type quote struct {
 }
 
 func (q *quote) price() float64 {
-	return min(q.gram.extend+min(q.update, q.anew), q.gram.anew+q.anew) + q.use
+	return min(q.gram.extend.work+min(q.update, q.anew), q.gram.anew.work+q.anew) + q.use
 }
 
 // droppedShare is about how many variables a step drops, for each that enters.
@@ -127,16 +127,16 @@ func (f *factor) quote() quote {
 // With current, it also brings the curvature up to date.
 func (f *factor) update(ctx context.Context, q quote, current bool) bool {
 	s := f.s
-	stale := !s.loss.Quadratic && (current || f.gramAge+q.gram.extend+q.update >= q.gram.anew+q.anew)
+	stale := !s.loss.Quadratic && (current || f.gramAge+q.gram.extend.work+q.update >= q.gram.anew.work+q.anew)
 	anew := q.update >= q.anew || f.order() == 0
 	if s.curved || s.L1Ratio < 1 && s.Lambda != f.ridgeLambda {
 		anew = anew || current || f.factorAge+q.update >= q.anew
 	}
-	if stale || q.gram.anew+q.anew < q.gram.extend+min(q.update, q.anew) {
-		f.gram.rebuild(ctx, q.gram.byRows)
+	if stale || q.gram.anew.work+q.anew < q.gram.extend.work+min(q.update, q.anew) {
+		f.gram.rebuild(ctx, q.gram.anew.byRows)
 		f.gramAge, anew = 0, true
 	} else {
-		f.gram.extend(ctx)
+		f.gram.extend(ctx, q.gram.extend.byRows)
 	}
 	for row := len(f.members) - 1; row >= 0 && !anew && ctx.Err() == nil; row-- {
 		if at := f.members[row]; at < 0 || !s.movable(int(at)) {

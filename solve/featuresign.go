@@ -33,7 +33,10 @@ func (FeatureSign) Solve(ctx context.Context, p *Problem) error {
 			return ctx.Err()
 		}
 		s.start(p, signedBlocks(p, d.live, settled))
-		s.setAxes()
+		if len(s.w) == 0 {
+			settled = true
+			continue
+		}
 		q := factor.quote()
 		if q.bytes > p.matrixMemory() || !factor.update(ctx, q, true) {
 			d.restore()
@@ -68,8 +71,7 @@ func featureSignStep(s *conjugate, factor *factor) (settled bool) {
 	factor.setNewton()
 	step := factor.newton
 	s.confine(step)
-	clear(s.image)
-	s.addImage(s.image, 1, step)
+	s.setImage(step)
 	pull, curvature := kernel.Dot(s.corr, step), s.loss.Along(s.data(), s.r, s.image, s.image)[0]
 	limit := 1.0
 	for i := range s.terms {

@@ -88,8 +88,8 @@ func errCollinear(f *Feature) error {
 
 // The slope along the free features, in units of the residual's scale.
 const (
-	// roundingSlope is what rounding leaves of it at the minimum.
-	roundingSlope = 1024 * epsilon
+	// flatSlope is as good as none. One Newton step reaches it from a solver's answer.
+	flatSlope = 1e-12
 	// harmlessSlope is the most with which the residual still counts as a dual point.
 	// It adds its square to the gap.
 	harmlessSlope = 1e-9
@@ -114,7 +114,7 @@ func (p *Problem) fitFree(ctx context.Context) {
 		if slope < bestSlope/2 || !harmless && p.value < bestValue*(1-objectiveNoise) {
 			idle, bestSlope, bestValue = 0, min(bestSlope, slope), min(bestValue, p.value)
 		}
-		if slope <= roundingSlope*p.scale || harmless && idle > 0 || idle > idleFreeSteps || ctx.Err() != nil {
+		if slope <= flatSlope*p.scale || harmless && idle > 0 || idle > idleFreeSteps || ctx.Err() != nil {
 			return
 		}
 		p.free.start(p, nil)

@@ -24,9 +24,8 @@ type gram struct {
 	sums [][]float64
 	// residual is that at which the curvature is taken, unless that is constant.
 	residual []float64
-	// byRowsRate is the share of pairs of values that lie in one row, or 0 if that is
-	// not known yet.
-	byRowsRate float64
+	// pairRate is the chance that two values share a row, or 0 if that is not known yet.
+	pairRate float64
 }
 
 func (p *Problem) layers() int {
@@ -55,7 +54,7 @@ func (g *gram) follow(s *subproblem) (moved []int32) {
 	for slot := range placeOf {
 		placeOf[slot], g.features[slot] = -1, nil
 	}
-	moved, g.slots, g.s, g.byRowsRate = g.slots, make([]int32, len(s.features)), s, 0
+	moved, g.slots, g.s, g.pairRate = g.slots, make([]int32, len(s.features)), s, 0
 	for j, f := range s.features {
 		slot, held := slotOf[f]
 		g.slots[j] = -1
@@ -109,54 +108,72 @@ func (g *gram) fill(row []float64, at int, others []int32) {
 	}
 }
 
-// A gramQuote is the work to add the movable features that the matrix lacks, and to
+// A gramQuote is the ways to add the movable features that the matrix lacks, and to
 // compute it anew, with its size.
 type gramQuote struct {
-	extend, anew float64
-	byRows       bool // whether anew is by rows
+	extend, anew way
 	bytes        int64
+}
+
+// A way is the cheaper of computing some entries by columns and by rows.
+type way struct {
+	work   float64
+	byRows bool
+}
+
+// An extent is some features' number, values, and work for a product with each.
+type extent struct{ count, values, work float64 }
+
+func (e extent) plus(other extent) extent {
+	return extent{e.count + other.count, e.values + other.values, e.work + other.work}
 }
 
 // spareSlots is the share of slots that may belong to features which are not wanted.
 const spareSlots = 0.25
 
 func (g *gram) quote() gramQuote {
-	s := g.s
-	var old, fresh, wanted, lacking, values float64
-	for j, c := range s.columns {
+	var old, fresh extent
+	for j, c := range g.s.columns {
 		if !g.wanted(j) {
 			continue
 		}
-		own := c.Cost()
+		own := extent{1, float64(c.Len()), c.Cost()}
 		if c.Dense() && c.Coding == nil {
-			own = kernel.PerTiledValue * float64(s.Rows)
+			own.work = kernel.PerTiledValue * own.values
 		}
-		wanted, values = wanted+1, values+float64(c.Len())
 		if g.slots[j] < 0 {
-			fresh, lacking = fresh+own, lacking+1
+			fresh = fresh.plus(own)
 		} else {
-			old += own
+			old = old.plus(own)
 		}
 	}
-	layers, slots := float64(s.layers()), min(float64(len(g.rows))+lacking, (1+spareSlots)*wanted+1)
-	q := gramQuote{anew: layers*wanted*(old+fresh)/2 + layers*s.lossCost()/float64(s.Outputs), bytes: g.bytes(int(slots))}
-	if lacking > 0 {
-		q.extend = layers*lacking*(old+fresh/2) + layers*s.lossCost()/float64(s.Outputs)
+	all := old.plus(fresh)
+	q := gramQuote{extend: way{work: math.Inf(1)}, anew: g.cheaperWay(all, extent{})}
+	if len(g.rows) > 0 {
+		q.extend = g.cheaperWay(fresh, old)
 	}
-	if len(g.rows) == 0 {
-		q.extend = math.Inf(1)
-	}
-	if worthSampling := factorSteps * s.cost; q.anew > worthSampling && (!s.loss.Quadratic || q.extend > worthSampling) {
-		byRows := g.byRowsCost(values)
-		q.anew, q.byRows = min(q.anew, byRows), byRows < q.anew
-	}
+	q.bytes = g.bytes(int(min(float64(len(g.rows))+fresh.count, (1+spareSlots)*all.count+1)))
 	return q
+}
+
+// cheaperWay prices the entries of fresh features, beside old ones.
+func (g *gram) cheaperWay(fresh, old extent) way {
+	s := g.s
+	if fresh.count == 0 {
+		return way{}
+	}
+	curvature := s.lossCost() / float64(s.Outputs)
+	byColumns := float64(s.layers()) * (fresh.count*(old.work+fresh.work/2) + curvature)
+	if byColumns < 2*s.cost { // not worth sampling the rows for
+		return way{work: byColumns}
+	}
+	byRows := g.byRowsCost(fresh.values, old.values) + curvature
+	return way{min(byRows, byColumns), byRows < byColumns}
 }
 
 // rebuild computes the matrix of the movable features, at the present residual.
 func (g *gram) rebuild(ctx context.Context, byRows bool) {
-	s := g.s
-	if !s.loss.Quadratic {
+	if !g.s.loss.Quadratic {
 		g.keepResidual()
 	}
 	clear(g.features)
@@ -164,12 +181,18 @@ func (g *gram) rebuild(ctx context.Context, byRows bool) {
 	for j := range g.slots {
 		g.slots[j] = -1
 	}
-	if !byRows {
-		g.extend(ctx)
-		return
+	g.extend(ctx, byRows)
+}
+
+// extend computes the entries of the movable features that the matrix lacks.
+func (g *gram) extend(ctx context.Context, byRows bool) {
+	switch first := g.addSlots(); {
+	case first == len(g.features):
+	case byRows:
+		g.extendByRows(ctx, first)
+	default:
+		g.extendByColumns(ctx, first)
 	}
-	g.addSlots()
-	g.fillByRows(ctx)
 }
 
 // addSlots gives a slot, with zeros, to each movable feature that lacks one.

@@ -22,12 +22,9 @@ type probe struct {
 	sum, uncentred float64
 }
 
-// extend computes the entries of the movable features that the matrix lacks.
-func (g *gram) extend(ctx context.Context) {
-	s, first := g.s, g.addSlots()
-	if first == len(g.features) {
-		return
-	}
+// extendByColumns computes the entries of the slots from first on.
+func (g *gram) extendByColumns(ctx context.Context, first int) {
+	s := g.s
 	vectors, layer := g.probeVectors(first), 0
 	var probes []probe
 	for k := 0; layer < s.layers(); k++ {

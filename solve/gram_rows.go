@@ -3,173 +3,174 @@ package solve
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/dass-lasso/dass/internal/kernel"
-	"github.com/dass-lasso/dass/internal/team"
 )
 
-// The Gram matrix of sparse features is far cheaper as a sum over rows of outer
-// products, Σ h_i·x_i·x_iᵀ, since only pairs that share a row cost anything.
+// Among sparse features only the pairs of values that share a row cost anything. So
+// new features are sorted by row, as many as memory allows at a time, and each other
+// feature then meets just those that are in its own rows.
 
-// outerEntries is about how many values are transposed at a time.
-const outerEntries = 1 << 15
-
-type rowEntry struct {
-	feature int32
-	value   float64
+// A byRow is some features' values times the curvature, sorted by row and then by slot.
+type byRow struct {
+	// Row i's entries are from starts[i] up to starts[i+1].
+	starts []int32
+	slots  []uint16 // counted from the first of the features
+	values []float64
 }
 
-// Rough nanoseconds for each value that is transposed, and each pair in one row.
-const perTransposed, perPair = 8, 1.5
+const (
+	// Rough nanoseconds for each row, each value that is sorted, each value of another
+	// feature, and each pair of values in one row.
+	perSortedRow, perSorted, perMet, perPair = 2, 15, 4, 1.2
+	// sortedBytes is the memory of an entry.
+	sortedBytes = 10
+	// leastSorted entries are too few to count against the budget, and more than
+	// mostSorted would no longer stay in any cache.
+	leastSorted, mostSorted = 1 << 13, 1 << 21
+	// sampledRows are enough to tell how many pairs all rows hold.
+	sampledRows = 1 << 13
+)
 
-// sampledRows are enough to tell how many pairs all rows hold.
-const sampledRows = 1 << 14
+// sortedCapacity returns how many values can be sorted at a time.
+func (g *gram) sortedCapacity() int {
+	return int(min(max(g.s.Memory/probeShare/sortedBytes, leastSorted), mostSorted))
+}
 
-// byRowsCost returns the work of fillByRows for the movable features, which have this
-// many values. It is infinite if that does not apply.
-func (g *gram) byRowsCost(values float64) float64 {
+// byRowsCost returns the work of extendByRows for new features with so many values,
+// beside old ones with so many. It is infinite if that does not apply.
+func (g *gram) byRowsCost(fresh, old float64) float64 {
+	s := g.s
+	if g.pairRate == 0 {
+		g.pairRate = g.samplePairs()
+	}
+	batches := math.Ceil(fresh / float64(g.sortedCapacity()))
+	met := batches*old + (batches+1)/2*fresh
+	return batches*perSortedRow*float64(s.Rows) + perSorted*fresh + perMet*met + perPair*g.pairRate*fresh*(old+fresh/2)
+}
+
+// samplePairs returns the chance that two of the movable features' values share a row.
+func (g *gram) samplePairs() float64 {
 	s := g.s
 	for j, f := range s.features {
-		if s.layers() > 1 || g.wanted(j) && (f.Coding != nil || f.Dense() && j >= len(s.Free)) {
+		if s.layers() > 1 || j >= len(s.Free) && f.Dense() {
 			return math.Inf(1)
 		}
 	}
-	if g.byRowsRate == 0 {
-		counts := s.image[:min(s.Rows, sampledRows)]
-		clear(counts)
-		for j, f := range s.features {
-			for k := 0; k < len(f.Index) && int(f.Index[k]) < len(counts) && g.wanted(j); k++ {
-				counts[f.Index[k]]++
-			}
+	counts := s.image[:min(s.Rows, sampledRows)]
+	clear(counts)
+	for _, f := range s.features {
+		for k := 0; k < len(f.Index) && int(f.Index[k]) < len(counts); k++ {
+			counts[f.Index[k]]++
 		}
-		pairs := kernel.Dot(counts, counts) / 2 * float64(s.Rows) / float64(len(counts))
-		g.byRowsRate = (1 + pairs) / (values * values)
 	}
-	return values * (perTransposed + perPair*g.byRowsRate*values)
+	values := 1 + kernel.Sum(counts)
+	return max(kernel.Dot(counts, counts)/(values*values)*float64(len(counts)), 1) / float64(s.Rows)
 }
 
-// fillByRows computes all entries, which must be zero. Workers take a range of rows
-// each, as far as there is memory for their partial sums.
-func (g *gram) fillByRows(ctx context.Context) {
-	s, order, values := g.s, len(g.features), 0
-	for _, f := range g.features {
-		values += f.Len()
-	}
+// extendByRows computes the entries of the slots from first on.
+func (g *gram) extendByRows(ctx context.Context, first int) {
+	s := g.s
 	h, total := s.curvature(g.residual, 0, 0), float64(s.Rows)
 	if h != nil {
 		total = kernel.Sum(h)
 	}
-	room := (s.matrixMemory() - 2*g.bytes(order)) / (g.bytes(order) + 32*outerEntries)
-	parts := make([]outerSum, max(1, min(s.Workers, 1+int(room), values/outerEntries)))
-	step := max(1, int(float64(s.Rows)*outerEntries/float64(values)))
-	team.Run(len(parts), func(i int) {
-		part := &parts[i]
-		*part = outerSum{features: g.features, h: h, lower: g.rows, sums: make([]float64, order), next: make([]int, order)}
-		if i > 0 {
-			part.lower = make([][]float64, order)
-			for a := range part.lower {
-				part.lower[a] = make([]float64, a+1)
+	var sorted byRow
+	for from, to := first, first; from < len(g.features) && ctx.Err() == nil; from = to {
+		values := 0
+		for to < len(g.features) && to-from < math.MaxUint16 && (to == from || values+g.features[to].Len() <= g.sortedCapacity()) {
+			values += g.features[to].Len()
+			to++
+		}
+		for k, sum := range sorted.sort(g.features[from:to], values, s.Rows, h) {
+			g.sums[from+k][0] = sum - g.features[from+k].Mean*total
+		}
+		g.meet(ctx, &sorted, from, to)
+		for a := from; a < to; a++ { // from the features as they are, to the centred ones
+			f := g.features[a]
+			uncentred := g.sums[a][0] + f.Mean*total
+			for b, other := range g.features[:a+1] {
+				if other != nil {
+					g.rows[a][b] -= other.Mean*uncentred + f.Mean*g.sums[b][0]
+				}
 			}
 		}
-		top, end := team.Share(i, len(parts), s.Rows)
-		part.skipTo(top)
-		for ; top < end && ctx.Err() == nil; top += step {
-			part.add(top, min(top+step, end))
+	}
+}
+
+// sort takes features that have so many values, and returns Σh·b for each.
+func (t *byRow) sort(features []*Feature, count, rows int, h []float64) (sums []float64) {
+	t.starts, t.slots, t.values = kernel.Zeroed(t.starts, rows+2), kernel.Resize(t.slots, count), kernel.Resize(t.values, count)
+	for _, f := range features {
+		f.View(func(c *Column) {
+			for k := range c.Len() {
+				t.starts[rowOf(c, k)+2]++
+			}
+		})
+	}
+	for i := range rows {
+		t.starts[i+2] += t.starts[i+1]
+	}
+	var values []float64
+	for slot, f := range features {
+		f.View(func(c *Column) {
+			values = c.Values(values)
+			if h != nil {
+				kernel.MulAt(values, c.Index, h)
+			}
+			for k, v := range values {
+				next := &t.starts[rowOf(c, k)+1]
+				t.slots[*next], t.values[*next] = uint16(slot), v
+				*next++
+			}
+		})
+		sums = append(sums, kernel.Sum(values))
+	}
+	return sums
+}
+
+// rowOf is Column.Row for a column without a Coding, and short enough to be inlined.
+func rowOf(c *Column, k int) int {
+	if len(c.Index) == 0 {
+		return k
+	}
+	return int(c.Index[k])
+}
+
+// meet sets the entries between the sorted slots, from ≤ a < to, and each slot up to them.
+func (g *gram) meet(ctx context.Context, sorted *byRow, from, to int) {
+	var slots []int
+	var columns []*Column
+	for slot, f := range g.features[:to] {
+		if f != nil {
+			slots, columns = append(slots, slot), append(columns, &f.Column)
+		}
+	}
+	g.s.eachRun(columns, perMet, func(first, end int) {
+		sums := make([]float64, to-from)
+		var values []float64
+		for k := first; k < end && ctx.Err() == nil; k++ {
+			b := slots[k]
+			columns[k].View(func(c *Column) {
+				values = c.Values(values)
+				sorted.addProducts(sums, c, values, uint16(max(b-from, 0)))
+			})
+			for a := max(b, from); a < to; a++ {
+				g.rows[a][b], sums[a-from] = sums[a-from], 0
+			}
 		}
 	})
-	for a, f := range g.features {
-		g.sums[a][0] = -f.Mean * total
-		for i, part := range parts {
-			g.sums[a][0] += part.sums[a]
-			if i > 0 {
-				kernel.Axpy(1, part.lower[a], g.rows[a])
-			}
-		}
-		uncentredSum := g.sums[a][0] + f.Mean*total
-		for b, other := range g.features[:a+1] {
-			g.rows[a][b] -= other.Mean*uncentredSum + f.Mean*g.sums[b][0]
-		}
-	}
 }
 
-// An outerSum gathers Σh·xxᵀ, in a lower triangle, and Σh·x.
-type outerSum struct {
-	features []*Feature
-	h, sums  []float64
-	lower    [][]float64
-	next     []int // each feature's first value that has not been added
-
-	parts   []Column // of the features, within the rows at hand
-	ends    []int32
-	entries []rowEntry
-	values  []float64
-}
-
-// skipTo leaves out the rows before top.
-func (o *outerSum) skipTo(top int) {
-	for j, f := range o.features {
-		o.next[j] = top
-		if !f.Dense() {
-			o.next[j], _ = slices.BinarySearch(f.Index, uint32(top))
-		}
-	}
-}
-
-// add adds the rows from top up to end.
-func (o *outerSum) add(top, end int) {
-	o.transpose(top, end)
-	start := int32(0)
-	for i, end := range o.ends[:end-top] {
-		entries, h := o.entries[start:end], 1.0
-		start = end
-		if o.h != nil {
-			h = o.h[top+i]
-		}
-		for k := 0; k < len(entries) && h != 0; k++ {
-			j, scale := int(entries[k].feature), h*entries[k].value
-			o.sums[j] += scale
-			row := o.lower[j]
-			for _, e := range entries[:k+1] {
-				row[e.feature] += scale * e.value
-			}
-		}
-	}
-}
-
-// transpose sorts the values in those rows by row, and sets where each row ends.
-func (o *outerSum) transpose(top, end int) {
-	o.ends, o.parts = kernel.Zeroed(o.ends, end-top+1), o.parts[:0]
-	ends := o.ends
-	for j, f := range o.features {
-		from, to := o.next[j], end
-		if !f.Dense() {
-			for to = from; to < len(f.Index) && int(f.Index[to]) < end; {
-				to++
-			}
-		}
-		o.next[j] = to
-		part := f.Slice(from, to)
-		if f.Dense() {
-			part.Index = make([]uint32, end-top)
-			for k := range part.Index {
-				part.Index[k] = uint32(top + k)
-			}
-		}
-		for _, i := range part.Index {
-			ends[int(i)-top+1]++
-		}
-		o.parts = append(o.parts, part)
-	}
-	for i := range end - top {
-		ends[i+1] += ends[i]
-	}
-	o.entries = kernel.Resize(o.entries, int(ends[end-top]))
-	for j := range o.parts {
-		o.values = o.parts[j].Values(o.values)
-		for k, i := range o.parts[j].Index {
-			o.entries[ends[int(i)-top]] = rowEntry{int32(j), o.values[k]}
-			ends[int(i)-top]++
+// addProducts adds the products of a column, which has these values, with the features
+// from the least slot on.
+func (t *byRow) addProducts(sums []float64, c *Column, values []float64, least uint16) {
+	for k, v := range values {
+		i := rowOf(c, k)
+		slots := t.slots[t.starts[i]:t.starts[i+1]]
+		entries := t.values[t.starts[i]:][:len(slots)]
+		for at := len(slots) - 1; at >= 0 && slots[at] >= least; at-- {
+			sums[slots[at]] += v * entries[at]
 		}
 	}
 }

@@ -34,8 +34,7 @@ type heavyRows struct {
 	sums        [][]float64 // U D⁻¹ slope, in a part for each worker
 
 	// age is the work spent on steps since C was factorised, or the subproblem began.
-	age      float64
-	declined bool // whether there proved to be no heavy rows
+	age float64
 }
 
 const (
@@ -65,12 +64,13 @@ func (m *heavyRows) bytes() int64 {
 func (m *heavyRows) buy(ctx context.Context, diagonal *diagonal, rival *factor) bool {
 	s := diagonal.s
 	if m.s == nil {
-		if m.declined || s.curved || s.Outputs > 1 || m.age < choiceSteps*s.cost && !s.hadHeavyRows {
+		if len(s.w) <= 2*s.lightAt || s.curved || s.Outputs > 1 || m.age < choiceSteps*s.cost && !s.hadHeavyRows {
 			return false
 		}
 		rows := chooseRows(s, diagonal.curvature)
-		m.declined, s.hadHeavyRows = rows == nil, rows != nil
-		if m.declined {
+		s.hadHeavyRows = rows != nil
+		if rows == nil {
+			s.lightAt = len(s.w)
 			return false
 		}
 		rival.release()

@@ -60,24 +60,33 @@ func (p *Problem) eachRun(columns []*Column, vectors int, visit func(from, to in
 
 // products is kernel.Products.
 func (p *Problem) products(columns []*Column, vectors [][]float64, out []float64) {
-	p.eachRun(columns, len(vectors), func(from, to int) {
-		kernel.Products(columns[from:to], vectors, out[from*len(vectors):])
+	productsByRuns(columns, cut(columns, len(vectors), p.Workers), vectors, out)
+}
+
+func productsByRuns(columns []*Column, cuts []int, vectors [][]float64, out []float64) {
+	team.Run(len(cuts)-1, func(part int) {
+		kernel.Products(columns[cuts[part]:cuts[part+1]], vectors, out[cuts[part]*len(vectors):])
 	})
 }
 
 // partialShare is the part of Problem.Memory that workers' partial sums may take.
 const partialShare = 4
 
-// addSelected adds the selected columns, times their numbers, to v. Every worker
-// but the first sums its run into a vector of its own.
+// addSelected adds the selected columns, times their numbers, to v.
 func (p *Problem) addSelected(v []float64) {
-	s := &p.selected
-	workers := min(p.Workers, 1+int(p.Memory/partialShare)/(8*len(v)))
+	s, workers := &p.selected, p.Workers
 	if workers > 1 && cost(s.columns) < partialWorth*float64(p.Rows) {
 		workers = 1
 	}
-	cuts := cut(s.columns, p.Outputs, workers)
-	parts := len(cuts) - 1
+	p.combine(v, s.columns, cut(s.columns, p.Outputs, workers), s.numbers)
+	s.reset()
+}
+
+// combine adds the columns, times their numbers, to v. Every worker but the first sums
+// its runs into a vector of its own, as far as there is memory for those.
+func (p *Problem) combine(v []float64, columns []*Column, cuts []int, numbers []float64) {
+	runs := len(cuts) - 1
+	parts := min(runs, 1+int(p.Memory/partialShare)/(8*len(v)))
 	for len(p.partials) < parts-1 {
 		p.partials = append(p.partials, make([]float64, len(v)))
 	}
@@ -87,12 +96,12 @@ func (p *Problem) addSelected(v []float64) {
 			own = p.partials[part-1]
 			clear(own)
 		}
-		kernel.Combine(s.columns[cuts[part]:cuts[part+1]], s.numbers[cuts[part]*p.Outputs:], p.outputs(own))
+		first, end := team.Share(part, parts, runs)
+		kernel.Combine(columns[cuts[first]:cuts[end]], numbers[cuts[first]*p.Outputs:], p.outputs(own))
 	})
 	for _, partial := range p.partials[:parts-1] {
 		p.addTo(v, 1, partial)
 	}
-	s.reset()
 }
 
 // Rough nanoseconds for one row and output.
@@ -105,11 +114,14 @@ const (
 
 // addTo adds a·x to v, for vectors over rows and outputs.
 func (p *Problem) addTo(v []float64, a float64, x []float64) {
-	parts := team.Parts(p.Workers, perVectorValue*float64(len(v)))
-	team.Run(parts, func(part int) {
-		from, to := team.Share(part, parts, len(v))
-		kernel.Axpy(a, x[from:to], v[from:to])
-	})
+	p.eachShare(len(v), func(from, to int) { kernel.Axpy(a, x[from:to], v[from:to]) })
+}
+
+// eachShare has the workers visit a share each of a vector of this length. They are the
+// shares that the loss is evaluated in, which are then in the right caches.
+func (p *Problem) eachShare(length int, visit func(from, to int)) {
+	parts := team.Parts(p.Workers, p.lossCost())
+	team.Run(parts, func(part int) { visit(team.Share(part, parts, length)) })
 }
 
 // lossCost returns about how many nanoseconds an evaluation of the loss takes.

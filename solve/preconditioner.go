@@ -62,7 +62,6 @@ func (m *preconditioner) release() {
 // sets some coefficient to zero.
 func (m *preconditioner) direct(ctx context.Context, d []float64) (lands bool) {
 	s := m.s
-	s.setAxes()
 	m.factored = m.buyFactor(ctx)
 	if m.factored {
 		lands = m.factor.direct(ctx, d)
@@ -123,10 +122,11 @@ func (m *preconditioner) review(brisk bool) {
 	}
 }
 
-func (s *subproblem) movableCount() (count int) {
-	for at := range s.w {
-		if s.movable(at) {
-			count++
+func (s *subproblem) movableCount() int {
+	count := len(s.w)
+	for at, held := range s.held {
+		if held && s.slope[at] == 0 {
+			count--
 		}
 	}
 	return count
@@ -134,11 +134,7 @@ func (s *subproblem) movableCount() (count int) {
 
 // confine lets each term that is zero move only outwards along its axis.
 func (s *subproblem) confine(d []float64) {
-	for i := range s.terms {
-		t := &s.terms[i]
-		if t.size > 0 {
-			continue
-		}
+	for _, t := range s.zeros {
 		length := 0.0
 		if t.reach > 0 {
 			length = max(0, s.radial(t, d)) / t.reach

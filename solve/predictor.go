@@ -23,10 +23,11 @@ const (
 	leastRatio = 0.5
 )
 
-// advance moves the coefficients towards the solution at a new p.Lambda.
-func (m *predictor) advance(p *Problem) {
+// advance moves the coefficients towards the solution at a new p.Lambda, and reports
+// whether it could.
+func (m *predictor) advance(p *Problem) (moved bool) {
 	if p.Lambda == m.lambda {
-		return
+		return false
 	}
 	share := (p.Lambda - m.lambda) / (m.lambda - m.before)
 	if !p.loss.Quadratic {
@@ -38,10 +39,12 @@ func (m *predictor) advance(p *Problem) {
 			now.features, now.coefs = append(now.features, f), append(now.coefs, f.Coef...)
 		}
 	}
-	if share > 0 && share <= furthest && p.Lambda < m.lambda && p.Lambda >= leastRatio*m.lambda {
+	moved = share > 0 && share <= furthest && p.Lambda < m.lambda && p.Lambda >= leastRatio*m.lambda
+	if moved {
 		m.extrapolate(p, &now, share)
 	}
 	*m = now
+	return moved
 }
 
 // extrapolate sets each coefficient w to w + share·(w − earlier), or to zero if it

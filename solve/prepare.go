@@ -82,6 +82,14 @@ func (p *Preparer) moments(c *Column, centred bool) (mean, norm float64) {
 		unscaled.Scale, scale = math.Ldexp(1, exponent), fraction
 	}
 	unscaled.View(func(plain *Column) {
+		if plain.PlainBytes() == 4*len(plain.Index) && p.model.Weights == nil { // all ones, and a count will do
+			count := float64(len(plain.Index))
+			mean, norm = plain.Scale*count/p.total, plain.Scale*math.Sqrt(count)
+			if centred {
+				norm *= math.Sqrt((p.total - count) / p.total)
+			}
+			return
+		}
 		values := plain.F64
 		if values == nil || plain.Scale != 1 {
 			p.values = plain.Values(p.values)

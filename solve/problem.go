@@ -55,9 +55,12 @@ type Problem struct {
 	unfitted, independent float64
 
 	// What solvers keep from one solve for the next.
-	main, free   conjugate
-	path         predictor
+	main, free conjugate
+	path       predictor
+	// hadHeavyRows is the outcome of the last search for them, and lightAt the number of
+	// variables at which one failed. It is not repeated until they have doubled.
 	hadHeavyRows bool
+	lightAt      int
 	work         float64
 	scratch
 }

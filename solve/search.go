@@ -39,22 +39,29 @@ func (c *conjugate) search(ctx context.Context) (fall float64) {
 	return 0
 }
 
-// stopLength returns the length of the step x at which a term reaches zero.
+// stopLength returns the length of the step x at which a term of this size reaches
+// zero, or infinity if that is above 1.
 func (s *subproblem) stopLength(t *term, size float64, x []float64) float64 {
 	if t.reach > 0 {
-		if rate := s.radial(t, x); rate < 0 {
+		if rate := s.radial(t, x); size+rate <= 0 && rate < 0 {
 			return max(size, 0) / -rate
 		}
 	}
 	return math.Inf(1)
 }
 
+// firstStop lists the terms that the step brings to zero, and returns the least length
+// at which it does.
 func (c *conjugate) firstStop() float64 {
 	first := math.Inf(1)
+	c.stopping = c.stopping[:0]
 	for i := range c.terms {
 		t := &c.terms[i]
-		if length := c.stopLength(t, t.size, c.previous); length < first {
-			first = length
+		if t.scalar() && math.Abs(c.previous[t.from]) < t.size { // the commonest case, by a shorter way
+			continue
+		}
+		if length := c.stopLength(t, t.size, c.previous); length <= 1 {
+			c.stopping, first = append(c.stopping, t), min(first, length)
 		}
 	}
 	return first
@@ -90,8 +97,7 @@ func (c *conjugate) try(length float64, stopped bool) (rise float64, visible boo
 func (c *conjugate) stop(length float64) (correction []float64) {
 	correction = c.direction
 	clear(correction)
-	for i := range c.terms {
-		t := &c.terms[i]
+	for _, t := range c.stopping {
 		if c.stopLength(t, t.size, c.previous) > length {
 			continue
 		}
@@ -112,9 +118,12 @@ func (c *conjugate) accept(stopped bool) {
 	}
 	left := c.direction
 	clear(left)
-	for at, w := range c.w {
-		if w == 0 && (!c.Intercept || at >= c.Outputs) {
-			left[at], c.previous[at] = c.previous[at], 0
+	for _, t := range c.stopping {
+		for at := t.from; at < t.to; at++ {
+			if c.w[at] == 0 {
+				left[at] += c.previous[at]
+				c.previous[at] = 0
+			}
 		}
 	}
 	c.addImage(c.previousImage, -1, left)

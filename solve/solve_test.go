@@ -144,11 +144,14 @@ func TestGramByRowsEqualsGramByColumns(t *testing.T) {
 	s.start(p, p.Blocks[:100])
 	byColumns.follow(&s.subproblem)
 	byColumns.rebuild(t.Context(), false)
-	s.start(p, p.Blocks)
-	byColumns.follow(&s.subproblem)
-	byColumns.extend(t.Context())
 	byRows.follow(&s.subproblem)
 	byRows.rebuild(t.Context(), true)
+	s.start(p, p.Blocks)
+	byColumns.follow(&s.subproblem)
+	byColumns.extend(t.Context(), false)
+	p.Memory = 0 // so that the features are sorted in several batches
+	byRows.follow(&s.subproblem)
+	byRows.extend(t.Context(), true)
 	if len(byRows.rows) != 1+len(p.Blocks) {
 		t.Fatalf("%d rows", len(byRows.rows))
 	}

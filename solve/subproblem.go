@@ -2,6 +2,7 @@ package solve
 
 import (
 	"math"
+	"slices"
 
 	"github.com/dass-lasso/dass/internal/kernel"
 )
@@ -16,7 +17,12 @@ type subproblem struct {
 	*Problem
 	features []*Feature
 	columns  []*Column
-	terms    []term
+	// cuts shares the columns among the workers, and means has each feature's Mean.
+	cuts  []int
+	means []float64
+	terms []term
+	// zeros lists the terms that are zero.
+	zeros []*term
 	// curved reports that some term has several variables.
 	curved bool
 
@@ -51,7 +57,8 @@ const perStep, perVariable = 3000, 40
 func (s *subproblem) gather(p *Problem, blocks []*Block) {
 	clear(s.features)
 	clear(s.columns)
-	*s = subproblem{Problem: p, features: s.features[:0], columns: s.columns[:0], terms: s.terms[:0], w: s.w[:0], corr: s.corr[:0], slope: s.slope, held: s.held}
+	s.Problem, s.curved = p, false
+	s.features, s.columns, s.means, s.terms, s.w, s.corr = s.features[:0], s.columns[:0], s.means[:0], s.terms[:0], s.w[:0], s.corr[:0]
 	for j := range p.Free {
 		s.addFeature(&p.Free[j])
 	}
@@ -59,12 +66,13 @@ func (s *subproblem) gather(p *Problem, blocks []*Block) {
 		s.addBlock(b)
 	}
 	s.slope, s.held = kernel.Resize(s.slope, len(s.w)), kernel.Resize(s.held, len(s.w))
+	s.cuts = cut(s.columns, p.Outputs, p.Workers)
 	s.cost = perStep + perVariable*float64(len(s.w)) + 2*cost(s.columns)*float64(p.Outputs) + 3*p.lossCost()
 }
 
 func (s *subproblem) addFeature(f *Feature) {
 	from := len(s.w)
-	s.features, s.columns = append(s.features, f), append(s.columns, &f.Column)
+	s.features, s.columns, s.means = append(s.features, f), append(s.columns, &f.Column), append(s.means, f.Mean)
 	s.w, s.corr = append(s.w, f.Coef...), append(s.corr, f.Corr...)
 	for at := from; s.NonNeg && f.Number >= 0 && at < len(s.w); at++ {
 		s.terms = append(s.terms, term{from: int32(at), to: int32(at + 1)})
@@ -103,50 +111,56 @@ func (s *subproblem) scatter() {
 
 // correlate brings corr up to date with the residual.
 func (s *subproblem) correlate() {
-	s.products(s.columns, s.outputs(s.r), s.corr)
-	for j := 0; s.Intercept && j < len(s.features); j++ {
-		for k, sum := range s.sums {
-			s.corr[j*s.Outputs+k] -= s.features[j].Mean * sum
-		}
+	productsByRuns(s.columns, s.cuts, s.outputs(s.r), s.corr)
+	if s.Intercept {
+		kernel.AddOuter(s.corr, -1, s.means, s.sums)
 	}
 }
 
-// setSlope sets the slope, what is held, and the terms' sizes.
+// setSlope sets the slope, what is held, and the terms' sizes and axes.
 func (s *subproblem) setSlope() {
 	copy(s.slope, s.corr)
 	clear(s.held)
 	for at := 0; s.L1Ratio < 1 && at < len(s.w); at++ {
 		s.slope[at] -= s.ridgeAt(at) * s.w[at]
 	}
+	s.zeros = s.zeros[:0]
 	for i := range s.terms {
 		t := &s.terms[i]
-		w, slope := s.w[t.from:t.to], s.slope[t.from:t.to]
-		t.size = norm(w)
-		switch {
-		case t.size > 0:
-			for at, v := range w {
-				slope[at] -= t.level * (v / t.size)
-			}
-			continue
-		case t.level == 0:
-			slope[0] = max(slope[0], 0)
-		default:
-			shrink(slope, t.level)
+		if w := s.w[t.from]; w != 0 && t.scalar() { // the commonest case, by a shorter way
+			t.size, t.reach = math.Abs(w), math.Abs(w)
+			s.slope[t.from] -= math.Copysign(t.level, w)
+		} else {
+			s.subtractTerm(t)
 		}
-		for at := t.from; at < t.to; at++ {
-			s.held[at] = true
-		}
+	}
+	s.setAxes()
+}
+
+// subtractTerm takes a term's least subgradient from the slope.
+func (s *subproblem) subtractTerm(t *term) {
+	w, slope := s.w[t.from:t.to], s.slope[t.from:t.to]
+	t.size = norm(w)
+	t.reach = t.size
+	switch {
+	case t.size > 0:
+		kernel.Axpy(-t.level/t.size, w, slope)
+		return
+	case t.level == 0:
+		slope[0] = max(slope[0], 0)
+	default:
+		shrink(slope, t.level)
+	}
+	s.zeros = append(s.zeros, t)
+	for at := t.from; at < t.to; at++ {
+		s.held[at] = true
 	}
 }
 
 // setAxes must follow any change of the slope.
 func (s *subproblem) setAxes() {
-	for i := range s.terms {
-		t := &s.terms[i]
-		t.reach = t.size
-		if t.size == 0 {
-			t.reach = norm(s.slope[t.from:t.to])
-		}
+	for _, t := range s.zeros {
+		t.reach = norm(s.slope[t.from:t.to])
 	}
 }
 
@@ -160,11 +174,10 @@ func (s *subproblem) axis(t *term) []float64 {
 
 // radial returns the part of x along the axis of a term whose reach is not 0.
 func (s *subproblem) radial(t *term, x []float64) float64 {
-	axis := s.axis(t)
-	if t.scalar() {
-		return math.Copysign(1, axis[0]) * x[t.from]
+	if t.scalar() && t.size > 0 {
+		return x[t.from] * math.Copysign(1, s.w[t.from])
 	}
-	return kernel.Dot(axis, x[t.from:t.to]) / t.reach
+	return kernel.Dot(s.axis(t), x[t.from:t.to]) / t.reach
 }
 
 // movable reports whether a step may change a variable.
@@ -186,7 +199,13 @@ func (s *subproblem) estimatedGap() float64 {
 	for i := range s.terms {
 		t := &s.terms[i]
 		penalty += t.level * t.size
-		excess = max(excess, s.excess(t))
+		own := s.slope[t.from] * math.Copysign(1, s.w[t.from])
+		if !t.scalar() || t.size == 0 {
+			own = s.excess(t)
+		}
+		if own > excess && t.level > 0 {
+			excess = own
+		}
 	}
 	free := len(s.Free) * s.Outputs
 	for at, slope := range s.slope[:free] {
@@ -197,45 +216,60 @@ func (s *subproblem) estimatedGap() float64 {
 	return (1-scale)*penalty + math.Abs(kernel.Dot(s.w[free:], s.slope[free:])) + (1-scale)*(1-scale)*s.value + unfitted
 }
 
-// excess returns by how much a term's products are above its level.
+// excess returns by how much the products of a term that is zero, or has several
+// variables, are above its level.
 func (s *subproblem) excess(t *term) float64 {
 	slope := s.slope[t.from:t.to]
-	switch {
-	case t.level == 0:
-		return 0
-	case t.size == 0:
+	if t.size == 0 {
 		return norm(slope)
-	case t.scalar():
-		return s.radial(t, s.slope)
 	}
 	// ‖slope + level·axis‖ − level, to second order.
 	return (kernel.Dot(slope, s.w[t.from:t.to])/t.size*2*t.level + kernel.Dot(slope, slope)) / (2 * t.level)
 }
 
 // addImage adds a times the change in the predictions that the step x makes to v.
+// It suits a step that moves few variables.
 func (s *subproblem) addImage(v []float64, a float64, x []float64) {
 	first := 0
 	if s.Intercept {
 		first = 1
 		s.selected.add(s.features[0], s.interceptStep(x))
 	}
-	for j := first; j < len(s.features); j++ {
-		s.selected.add(s.features[j], x[j*s.Outputs:(j+1)*s.Outputs])
+	for at := first * s.Outputs; at < len(x); at++ {
+		if x[at] != 0 {
+			j := at / s.Outputs
+			s.selected.add(s.features[j], x[j*s.Outputs:(j+1)*s.Outputs])
+			at = (j+1)*s.Outputs - 1
+		}
 	}
-	if a != 1 {
-		kernel.Scale(a, s.selected.numbers)
-	}
+	kernel.Scale(a, s.selected.numbers)
 	s.addSelected(v)
+}
+
+// setImage sets the image to the change in the predictions that the step x makes.
+func (s *subproblem) setImage(x []float64) {
+	clear(s.image)
+	if s.columns[len(s.columns)-1].Dense() { // those are best selected, to fill the kernels' blocks
+		s.addImage(s.image, 1, x)
+		return
+	}
+	if s.Intercept {
+		defer copy(x, slices.Clone(x[:s.Outputs]))
+		copy(x, s.interceptStep(x))
+	}
+	s.combine(s.image, s.columns, s.cuts, x)
 }
 
 // interceptStep returns what the step x adds to the intercept, whose features are
 // not centred.
 func (s *subproblem) interceptStep(x []float64) []float64 {
 	s.row = append(s.row[:0], x[:s.Outputs]...)
-	for at, v := range x {
-		if v != 0 {
-			s.row[at%s.Outputs] -= s.features[at/s.Outputs].Mean * v
-		}
+	if s.Outputs == 1 {
+		s.row[0] -= kernel.Dot(s.means, x)
+		return s.row
+	}
+	for j, mean := range s.means {
+		kernel.Axpy(-mean, x[j*s.Outputs:(j+1)*s.Outputs], s.row)
 	}
 	return s.row
 }
@@ -255,6 +289,10 @@ func (s *subproblem) move(x []float64) {
 func (s *subproblem) penaltyRise(x []float64) (rise float64) {
 	for i := range s.terms {
 		t := &s.terms[i]
+		if w := s.w[t.from]; t.scalar() && w*(w+x[t.from]) > 0 { // the commonest case, by a shorter way
+			rise += math.Copysign(t.level, w) * x[t.from]
+			continue
+		}
 		var growth, squares float64
 		for at := t.from; at < t.to; at++ {
 			moved := s.w[at] + x[at]

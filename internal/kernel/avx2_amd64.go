@@ -80,7 +80,30 @@ func combineF32(a *[combineColumns]float64, x *[combineColumns]unsafe.Pointer, y
 func combineU8(a *[combineColumns]float64, x *[combineColumns]unsafe.Pointer, y *float64, n int)
 
 //go:noescape
-func expNegative(x *float64, n int, constants *float64)
+func expNegative(dst, x *float64, n int, constants *float64)
 
 //go:noescape
 func log1pUnit(dst, x *float64, n int, constants *float64)
+
+// prefetch asks for the first lines at two addresses, which need not be valid.
+//
+//go:noescape
+func prefetch(a, b unsafe.Pointer)
+
+//go:noescape
+func sumF64(x *float64, n int) float64
+
+//go:noescape
+func mulF64(x, y *float64, n int)
+
+//go:noescape
+func blendF64(y *float64, b, a float64, x *float64, n int)
+
+//go:noescape
+func weightedDots(h, u, v *float64, n int, sums *[3]float64)
+
+//go:noescape
+func logisticRows(y, e, small, logs, r *float64, n int, one float64)
+
+//go:noescape
+func bernoulli(h, r, weights *float64, n int, floor, tiny float64)

@@ -53,5 +53,15 @@ func combineF32(a *[combineColumns]float64, x *[combineColumns]unsafe.Pointer, y
 func combineU8(a *[combineColumns]float64, x *[combineColumns]unsafe.Pointer, y *float64, n int) {
 	panic(absent)
 }
-func expNegative(x *float64, n int, constants *float64)    { panic(absent) }
-func log1pUnit(dst, x *float64, n int, constants *float64) { panic(absent) }
+func expNegative(dst, x *float64, n int, constants *float64) { panic(absent) }
+func log1pUnit(dst, x *float64, n int, constants *float64)   { panic(absent) }
+
+// prefetch is only a hint, and does nothing here.
+func prefetch(a, b unsafe.Pointer) {}
+
+func sumF64(x *float64, n int) float64                               { panic(absent) }
+func mulF64(x, y *float64, n int)                                    { panic(absent) }
+func blendF64(y *float64, b, a float64, x *float64, n int)           { panic(absent) }
+func weightedDots(h, u, v *float64, n int, sums *[3]float64)         { panic(absent) }
+func logisticRows(y, e, small, logs, r *float64, n int, one float64) { panic(absent) }
+func bernoulli(h, r, weights *float64, n int, floor, tiny float64)   { panic(absent) }

@@ -106,9 +106,7 @@ func doublesOf(c *Column) []float64 { return c.F64 }
 // Products sets out[j·len(vectors) + v] to the product of column j with vector v.
 func Products(columns []*Column, vectors [][]float64, out []float64) {
 	if len(vectors) == 1 {
-		for j, c := range columns {
-			out[j] = c.Dot(vectors[0])
-		}
+		sparseProducts(columns, vectors[0], out)
 		return
 	}
 	for len(columns) > 0 {
@@ -167,9 +165,15 @@ func tiledProducts[T uint8 | float32 | float64](columns []*Column, values func(*
 
 // Combine adds coef[j·len(vectors) + v] times column j to vector v.
 func Combine(columns []*Column, coef []float64, vectors [][]float64) {
-	for len(columns) > 0 {
+	rows := len(vectors[0])
+	var long []band
+	for first := 0; first < len(columns); {
+		columns, coef := columns[first:], coef[first*len(vectors):]
+		prefetchAhead(columns)
 		count, width := alike(columns[:min(combineColumns, len(columns))])
 		switch {
+		case columns[0].long(rows):
+			count, long = 1, append(long, band{place: first})
 		case count < combineColumns:
 			count = 1
 			addToEach(columns[0], coef, vectors)
@@ -180,8 +184,9 @@ func Combine(columns []*Column, coef []float64, vectors [][]float64) {
 		default:
 			combineAlike(columns, doublesOf, coef, vectors)
 		}
-		columns, coef = columns[count:], coef[count*len(vectors):]
+		first += count
 	}
+	eachBand(columns, long, rows, func(j int, part *Column) { addToEach(part, coef[j*len(vectors):], vectors) })
 }
 
 func addToEach(c *Column, coef []float64, vectors [][]float64) {

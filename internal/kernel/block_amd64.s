@@ -139,3 +139,14 @@ TEXT ·combineU8(SB), NOSPLIT, $0-32
 	MOVQ n+24(FP), CX
 	COMBINE(U8)
 	RET
+
+// func prefetch(a, b unsafe.Pointer)
+TEXT ·prefetch(SB), NOSPLIT, $0-16
+	MOVQ a+0(FP), AX
+	MOVQ b+8(FP), BX
+	PREFETCHT0 (AX)
+	PREFETCHT0 (BX)
+	PREFETCHT0 64(AX)
+	PREFETCHT0 64(BX)
+	PREFETCHT0 128(BX)
+	RET

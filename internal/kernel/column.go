@@ -54,7 +54,7 @@ func (c *Column) View(use func(*Column)) {
 
 // Rough nanoseconds of a product, for choosing between ways to the same answer.
 const (
-	perColumn      = 10   // the call, and a mispredicted end of the loop
+	perColumn      = 40   // the call, fetching its start, and a mispredicted end of the loop
 	perSparseValue = 1    // a load from a random place
 	perDenseValue  = 0.1  // a vector multiply-add
 	perDenseByte   = 0.07 // fetching from beyond the core's own caches

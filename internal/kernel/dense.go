@@ -100,6 +100,9 @@ func Sum(x []float64) float64 {
 		return Sum(x[:at]) + Sum(x[at:])
 	}
 	var a, b, c, d float64
+	if h := head(len(x), 16); h > 0 {
+		a, x = sumF64(&x[0], h), x[h:]
+	}
 	for ; len(x) >= 4; x = x[4:] {
 		a, b, c, d = a+x[0], b+x[1], c+x[2], d+x[3]
 	}
@@ -118,8 +121,12 @@ func Scale(a float64, x []float64) {
 
 // Mul multiplies x by y, element by element. A nil y stands for ones.
 func Mul(x, y []float64) {
-	for i, v := range y {
-		x[i] *= v
+	h := head(len(y), 4)
+	if h > 0 {
+		mulF64(&x[:h][0], &y[0], h)
+	}
+	for i := h; i < len(y); i++ {
+		x[i] *= y[i]
 	}
 }
 
@@ -159,4 +166,42 @@ func Largest(x []float64) (largest float64) {
 		}
 	}
 	return largest
+}
+
+// AddOuter adds a·x[j]·y[k] to m[j·len(y) + k].
+func AddOuter(m []float64, a float64, x, y []float64) {
+	if len(y) == 1 {
+		Axpy(a*y[0], x, m)
+		return
+	}
+	for j, v := range x {
+		axpy(a*v, y, m[j*len(y):])
+	}
+}
+
+// Blend sets y to b·y + a·x.
+func Blend(y []float64, b, a float64, x []float64) {
+	y = y[:len(x)]
+	h := head(len(x), 4)
+	if h > 0 {
+		blendF64(&y[0], b, a, &x[0], h)
+	}
+	for i := h; i < len(x); i++ {
+		y[i] = b*y[i] + a*x[i]
+	}
+}
+
+// AddWeightedDots adds Σ h·u·u, Σ h·u·v and Σ h·v·v to the sums.
+func AddWeightedDots(sums *[3]float64, h, u, v []float64) {
+	u, v = u[:len(h)], v[:len(h)]
+	var own [3]float64
+	end := head(len(h), 8)
+	if end > 0 {
+		weightedDots(&h[0], &u[0], &v[0], end, &own)
+	}
+	uu, uv, vv := own[0], own[1], own[2]
+	for i := end; i < len(h); i++ {
+		uu, uv, vv = uu+h[i]*u[i]*u[i], uv+h[i]*u[i]*v[i], vv+h[i]*v[i]*v[i]
+	}
+	sums[0], sums[1], sums[2] = sums[0]+uu, sums[1]+uv, sums[2]+vv
 }

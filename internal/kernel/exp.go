@@ -20,15 +20,15 @@ var expConstants = func() []float64 {
 	return constants
 }()
 
-// ExpNegative replaces each x[i] ≤ 0 by its exponential, to within two units in
-// the last place.
-func ExpNegative(x []float64) {
+// ExpNegative sets dst[i] = exp(−|x[i]|), to within two units in the last place.
+func ExpNegative(dst, x []float64) {
+	dst = dst[:len(x)]
 	h := head(len(x), 16)
 	if h > 0 {
-		expNegative(&x[0], h, &expConstants[0])
+		expNegative(&dst[0], &x[0], h, &expConstants[0])
 	}
 	for i := h; i < len(x); i++ {
-		x[i] = math.Exp(max(x[i], leastExponent))
+		dst[i] = math.Exp(max(-math.Abs(x[i]), leastExponent))
 	}
 }
 
@@ -54,5 +54,42 @@ func Log1pUnit(dst, x []float64) {
 	}
 	for i := h; i < len(x); i++ {
 		dst[i] = math.Log1p(x[i])
+	}
+}
+
+// Logistic sets losses and r to each row's logistic loss and residual, for y in {0, 1}
+// and the logit −e. With m = ±e, signed so that it is positive for the wrong class, the
+// loss is max(m, 0) + ln(1 + e^−|m|).
+func Logistic(losses, r, y, e []float64) {
+	losses, r, y = losses[:len(e)], r[:len(e)], y[:len(e)]
+	small := r
+	ExpNegative(small, e)
+	Log1pUnit(losses, small)
+	h := head(len(e), 4)
+	if h > 0 {
+		logisticRows(&y[0], &e[0], &small[0], &losses[0], &r[0], h, 1)
+	}
+	for i := h; i < len(e); i++ {
+		sign, odds := 2*y[i]-1, small[i]
+		if misfit := sign * e[i]; misfit > 0 {
+			losses[i], odds = losses[i]+misfit, 1
+		}
+		r[i] = sign * odds / (1 + small[i])
+	}
+}
+
+// tinyWeight stands in for a weight of 0 as a divisor.
+const tinyWeight = 1e-300
+
+// Bernoulli sets h[i] = ω·(p(1 − p) + floor), given the residuals |r[i]| = ω·p.
+func Bernoulli(h, r, weights []float64, floor float64) {
+	h, weights = h[:len(r)], weights[:len(r)]
+	end := head(len(r), 4)
+	if end > 0 {
+		bernoulli(&h[0], &r[0], &weights[0], end, floor, tinyWeight)
+	}
+	for i := end; i < len(r); i++ {
+		size := math.Abs(r[i])
+		h[i] = size - size*(size/(weights[i]+tinyWeight)) + floor*weights[i]
 	}
 }

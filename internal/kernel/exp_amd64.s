@@ -13,10 +13,12 @@
 
 #define START(i) VBROADCASTSD (8*i)(BX), Y4; VMOVAPD Y4, Y5; VMOVAPD Y4, Y6; VMOVAPD Y4, Y7
 
-// Splits the i-th four elements into k·ln 2 + R. K gets 2 to the power k.
+// With the sign bits in Y7, splits minus the size of the i-th four elements into
+// k·ln 2 + R. K gets 2 to the power k.
 #define REDUCE(i, R, K) \
+	VORPD (32*i)(SI), Y7, K; \
 	VBROADCASTSD (BX), R; \
-	VMAXPD (32*i)(SI), R, R; \
+	VMAXPD K, R, R; \
 	VBROADCASTSD 8(BX), K; \
 	VFMADD213PD Y12, R, K; \
 	VSUBPD Y12, K, Y15; \
@@ -24,23 +26,27 @@
 	VFNMADD231PD Y14, Y15, R; \
 	VPSLLQ $52, K, K
 
-#define SCALE(i, P, K) VMULPD K, P, P; VMOVUPD P, (32*i)(SI)
+#define SCALE(i, P, K) VMULPD K, P, P; VMOVUPD P, (32*i)(DI)
 
-// func expNegative(x *float64, n int, constants *float64)
-TEXT ·expNegative(SB), NOSPLIT, $0-24
-	MOVQ x+0(FP), SI
-	MOVQ n+8(FP), CX
-	MOVQ constants+16(FP), BX
+// func expNegative(dst, x *float64, n int, constants *float64)
+TEXT ·expNegative(SB), NOSPLIT, $0-32
+	MOVQ dst+0(FP), DI
+	MOVQ x+8(FP), SI
+	MOVQ n+16(FP), CX
+	MOVQ constants+24(FP), BX
 	VBROADCASTSD 16(BX), Y12
 	VBROADCASTSD 24(BX), Y13
 	VBROADCASTSD 32(BX), Y14
 loop:
+	VPCMPEQQ Y7, Y7, Y7
+	VPSLLQ $63, Y7, Y7
 	REDUCE(0, Y0, Y8); REDUCE(1, Y1, Y9); REDUCE(2, Y2, Y10); REDUCE(3, Y3, Y11)
 	START(5)
 	HORNER(6); HORNER(7); HORNER(8); HORNER(9); HORNER(10); HORNER(11); HORNER(12)
 	HORNER(13); HORNER(14); HORNER(15); HORNER(16); HORNER(17); HORNER(18)
 	SCALE(0, Y4, Y8); SCALE(1, Y5, Y9); SCALE(2, Y6, Y10); SCALE(3, Y7, Y11)
 	ADDQ $128, SI
+	ADDQ $128, DI
 	SUBQ $16, CX
 	JG loop
 	VZEROUPPER

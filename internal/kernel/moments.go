@@ -16,6 +16,10 @@ func Moments(index []uint32, values, weights []float64, total float64, centred b
 	var squares float64
 	if weights == nil {
 		mean, squares = Sum(values), Dot(values, values)
+	} else if len(index) == 0 {
+		var sums [3]float64
+		AddWeightedDots(&sums, weights[:len(values)], values, values)
+		mean, squares = Dot(values, weights), sums[0]
 	} else {
 		mean, squares = weightedSums(index, values, weights)
 	}

@@ -22,8 +22,6 @@ const (
 	nearOne = 1e-3
 	// tiny stands in for 0 under a logarithm or as a divisor.
 	tiny = 1e-300
-	// batch is how many rows go through the vector kernels at a time, on the stack.
-	batch = 256
 )
 
 // relativeEntropy returns KL(q‖p) for q = t·p + (1−t)·y, where wrong is the

@@ -17,31 +17,14 @@ func twoProbabilities(z []float64) []float64 { return softmax([]float64{0, z[0]}
 
 type logisticCalculus struct{}
 
-// With m = ±z, signed so that it is positive for the wrong class, the loss is
-// max(m, 0) + ln(1 + e^−|m|).
 func (logisticCalculus) Residual(d Data, e, r []float64) float64 {
 	var value kernel.ExactSum
-	var small, logs [batch]float64
+	var losses [batch]float64
 	for top := d.From; top < d.To; top += batch {
 		end := min(top+batch, d.To)
-		y, e, r := d.Y[top:end], e[top:end], r[top:end]
-		for i, v := range e {
-			small[i] = -math.Abs(v)
-		}
-		kernel.ExpNegative(small[:len(e)])
-		kernel.Log1pUnit(logs[:], small[:len(e)])
-		for i, v := range e {
-			sign := 2*y[i] - 1
-			wrong := (1 + math.Copysign(1, sign*v)) / 2 // 0 or 1, with no branch to mispredict
-			logs[i] += wrong * sign * v
-			r[i] = sign * (wrong + (1-wrong)*small[i]) / (1 + small[i])
-		}
-		if d.Weights == nil {
-			value.Add(kernel.Sum(logs[:len(e)]))
-		} else {
-			value.Add(kernel.Dot(logs[:len(e)], d.Weights[top:end]))
-			kernel.Mul(r, d.Weights[top:end])
-		}
+		kernel.Logistic(losses[:], r[top:end], d.Y[top:end], e[top:end])
+		value.Add(kernel.Dot(d.weights(top, end), losses[:]))
+		kernel.Mul(r[top:end], d.weights(top, end))
 	}
 	return value.Value()
 }
@@ -56,27 +39,20 @@ func (logisticCalculus) Slack(d Data, r []float64, _, t float64) (sum float64) {
 	return sum
 }
 
-// logisticCurvature returns ω·p(1 − p) for a row with this residual.
-func logisticCurvature(d *Data, r float64, i int) float64 {
-	if d.Weights == nil {
-		return math.Abs(r) - r*r + leastCurvature
-	}
-	w := d.Weights[i]
-	return math.Abs(r)*(1-math.Abs(r)/(w+tiny)) + w*leastCurvature
-}
-
 func (logisticCalculus) Curvature(d Data, r []float64, _, _ int, h []float64) []float64 {
-	for i := d.From; i < d.To; i++ {
-		h[i] = logisticCurvature(&d, r[i], i)
+	for top := d.From; top < d.To; top += batch {
+		end := min(top+batch, d.To)
+		kernel.Bernoulli(h[top:], r[top:end], d.weights(top, end), leastCurvature)
 	}
 	return h
 }
 
-func (logisticCalculus) Along(d Data, r, u, v []float64) [3]float64 {
-	var uu, uv, vv float64
-	for i := d.From; i < d.To; i++ {
-		h := logisticCurvature(&d, r[i], i)
-		uu, uv, vv = uu+h*u[i]*u[i], uv+h*u[i]*v[i], vv+h*v[i]*v[i]
+func (logisticCalculus) Along(d Data, r, u, v []float64) (sums [3]float64) {
+	var h [batch]float64
+	for top := d.From; top < d.To; top += batch {
+		end := min(top+batch, d.To)
+		kernel.Bernoulli(h[:], r[top:end], d.weights(top, end), leastCurvature)
+		kernel.AddWeightedDots(&sums, h[:end-top], u[top:], v[top:])
 	}
-	return [3]float64{uu, uv, vv}
+	return sums
 }

@@ -2,6 +2,7 @@
 // never tests a name: a new loss is one file here, and one line in the table.
 package loss
 
+import "slices"
 import "github.com/dass-lasso/dass/internal/option"
 
 // table lists the losses, the default first.
@@ -131,3 +132,16 @@ func (d *Data) weight(i int) float64 {
 
 // output returns one output's part of a vector.
 func (d *Data) output(v []float64, k int) []float64 { return v[k*d.Rows+d.From : k*d.Rows+d.To] }
+
+// batch is how many rows go through the vector kernels at a time, on the stack.
+const batch = 256
+
+var ones = slices.Repeat([]float64{1}, batch)
+
+// weights returns ω for the rows of a batch.
+func (d *Data) weights(top, end int) []float64 {
+	if d.Weights == nil {
+		return ones[:end-top]
+	}
+	return d.Weights[top:end]
+}

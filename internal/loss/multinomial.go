@@ -42,7 +42,7 @@ func (multinomialCalculus) batchResidual(d *Data, e, r []float64) (value float64
 			powers[i] = least[i] - v
 			shortfall[i] -= y[i] * powers[i]
 		}
-		kernel.ExpNegative(powers)
+		kernel.ExpNegative(powers, powers)
 		for i, power := range powers {
 			own[i] += y[i] * power
 			others[i] += (1 - y[i]) * power
@@ -78,13 +78,12 @@ func (multinomialCalculus) Slack(d Data, r []float64, _, t float64) (sum float64
 
 // A row's curvature is ω(diag p − ppᵀ), and ωp = ωy − r.
 func (multinomialCalculus) Curvature(d Data, r []float64, k, l int, h []float64) []float64 {
+	if k == l {
+		return logisticCalculus{}.Curvature(d, r[k*d.Rows:], 0, 0, h)
+	}
 	for i := d.From; i < d.To; i++ {
 		w, a, b := d.weight(i), k*d.Rows+i, l*d.Rows+i
-		if k == l {
-			h[i] = logisticCurvature(&d, r[a], i)
-		} else {
-			h[i] = -(w*d.Y[a] - r[a]) * (w*d.Y[b] - r[b]) / (w + tiny)
-		}
+		h[i] = -(w*d.Y[a] - r[a]) * (w*d.Y[b] - r[b]) / (w + tiny)
 	}
 	return h
 }

@@ -39,17 +39,12 @@ func (squaredCalculus) Curvature(d Data, _ []float64, _, _ int, _ []float64) []f
 	return d.Weights
 }
 
-func (squaredCalculus) Along(d Data, _, u, v []float64) [3]float64 {
-	var uu, uv, vv float64
+func (squaredCalculus) Along(d Data, _, u, v []float64) (sums [3]float64) {
 	for k := range d.Outputs {
-		u, v := d.output(u, k), d.output(v, k)
-		if d.Weights == nil {
-			uu, uv, vv = uu+kernel.Dot(u, u), uv+kernel.Dot(u, v), vv+kernel.Dot(v, v)
-			continue
-		}
-		for i, w := range d.Weights[d.From:d.To] {
-			uu, uv, vv = uu+w*u[i]*u[i], uv+w*u[i]*v[i], vv+w*v[i]*v[i]
+		for top := d.From; top < d.To; top += batch {
+			at := k*d.Rows + top
+			kernel.AddWeightedDots(&sums, d.weights(top, min(top+batch, d.To)), u[at:], v[at:])
 		}
 	}
-	return [3]float64{uu, uv, vv}
+	return sums
 }

@@ -45,6 +45,8 @@ type Certifier struct {
 	// looked is the cost of looking since the last sweep, which cost sweepCost.
 	// Looking may cost patience sweeps before one is made.
 	looked, sweepCost, patience float64
+	// lookedCost is that of a product with the features that were looked at last.
+	lookedCost float64
 }
 
 // Bytes returns the memory of a Certifier that carries so many directions. With spill,
@@ -82,7 +84,7 @@ func (c *Certifier) Close() { c.basis.close() }
 
 // Start forgets what was carried for the last target.
 func (c *Certifier) Start(model *solve.Model, m *Metric) {
-	c.looked, c.sweepCost, c.patience = 0, 0, 1
+	c.looked, c.sweepCost, c.patience, c.lookedCost = 0, 0, 1, 0
 	c.basis.reset(m)
 	c.basis.centred, c.scanner.penalty = model.Intercept, &model.Penalty
 }

@@ -117,6 +117,9 @@ func (k *check) look(entries []*workset.Entry) bool {
 	for _, e := range entries {
 		k.seen.Add(e.ID)
 		k.blocks = append(k.blocks, &e.Block)
+		if !k.Info.Dense {
+			k.noteCost(e.Features[0].Cost())
+		}
 	}
 	k.problem.CorrelateAll(k.blocks)
 	for _, e := range entries {

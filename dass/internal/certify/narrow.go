@@ -69,8 +69,21 @@ func (c *Certifier) narrow(ctx context.Context, ball rules.Ball, level *float64,
 func (c *Certifier) lookingCost(outputs int) float64 {
 	all, resident := c.open.Count(c.set.Resident())
 	perBlock := float64(c.Layout.Features) / float64(c.Layout.Blocks())
-	return c.Streamer.GatherCost(int(float64(all-resident)*perBlock)) + float64(all*outputs)*perBlock*c.Streamer.ProductCost()
+	missing, products := float64(all-resident)*perBlock, float64(all*outputs)*perBlock
+	// Features near the level may be far longer than the average, as frequent words are.
+	extra := max(0, c.lookedCost-c.Streamer.ProductCost())
+	return c.Streamer.GatherCost(int(missing)) + missing*loadingProducts*extra + products*(c.Streamer.ProductCost()+extra)
 }
+
+const (
+	// loadingProducts is about how many products with a feature loading it costs.
+	loadingProducts = 5
+	// lookedMemory is about how many of the last features lookedCost stands for.
+	lookedMemory = 256
+)
+
+// noteCost accounts for an exact product with a feature.
+func (c *Certifier) noteCost(cost float64) { c.lookedCost += (cost - c.lookedCost) / lookedMemory }
 
 func (c *Certifier) sweepMayHelp(e expansion, radius, lookingCost float64) bool {
 	switch {

@@ -204,7 +204,7 @@ func (s *Set) makeRoom(ctx context.Context, bytes int64) error {
 
 // extraEvicted is the share of the idle blocks that goes beyond need, so as not to
 // sort them again at once.
-const extraEvicted = 0.125
+const extraEvicted = 0.25
 
 // evict drops the blocks that have gone unused for longest, if the Set is over the
 // given size.
@@ -212,22 +212,30 @@ func (s *Set) evict(size int64) {
 	if s.bytes <= size {
 		return
 	}
-	var idle []*Entry
+	type idler struct {
+		used      int32
+		score     float32
+		id, bytes int64
+	}
+	var idle []idler
 	var spare int64
-	for _, e := range s.entries {
+	for id, e := range s.entries {
 		if !e.pinned {
-			idle, spare = append(idle, e), spare+e.bytes
+			idle, spare = append(idle, idler{e.used, float32(e.Score()), int64(id), e.bytes}), spare+e.bytes
 		}
 	}
-	slices.SortFunc(idle, func(a, b *Entry) int {
-		return cmp.Or(cmp.Compare(a.used, b.used), cmp.Compare(a.Score(), b.Score()), a.ID-b.ID)
+	slices.SortFunc(idle, func(a, b idler) int {
+		if a.used != b.used {
+			return int(a.used - b.used)
+		}
+		return cmp.Or(cmp.Compare(a.score, b.score), int(a.id-b.id))
 	})
 	for _, e := range idle {
 		if s.bytes <= size-int64(extraEvicted*float64(spare)) {
 			break
 		}
-		delete(s.entries, e.ID)
-		s.resident.Remove(e.ID)
+		delete(s.entries, int(e.id))
+		s.resident.Remove(int(e.id))
 		s.bytes -= e.bytes
 	}
 }

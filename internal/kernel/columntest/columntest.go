@@ -21,8 +21,9 @@ type Kind struct {
 	Make func(t *testing.T, values []float64) kernel.Column
 }
 
-// lengths lie on both sides of every kernel's step, panel and pairwise split.
-var lengths = []int{1, 3, 8, 17, 100, 1027, 4500}
+// lengths lie on both sides of every kernel's step, panel and pairwise split, and
+// the last spans several bands.
+var lengths = []int{1, 3, 8, 17, 100, 1027, 4500, 70_000}
 
 // Check runs every operation on columns of the kind, with and without the vector
 // kernels, and compares it with the same arithmetic on dense arrays.
