@@ -22,6 +22,9 @@ func (f *fit) advance(ctx context.Context, lambda float64, rounds int, checkpoin
 		p.Lambda = lambda
 		return p.Certify(f.found.Largest), false, nil
 	}
+	if f.cramped() {
+		return c, false, errCramped
+	}
 	pace := newPace(f, lambda)
 	screened, err := f.screen(ctx, lambda)
 	if err != nil {

@@ -57,6 +57,9 @@ func (CD) Solve(ctx context.Context, p *Problem) error {
 func (p *Problem) solveSubset(ctx context.Context, d *descent, gap float64) {
 	subset, crowded := p.subset(d.live)
 	p.main.start(p, subset)
+	if gap == 0 && p.main.estimatedGap() <= subsetGap*p.Tolerance { // the path has gone straight on
+		return
+	}
 	aim := subsetGap * gap
 	if crowded {
 		aim = crowdedGap * max(gap, p.main.estimatedGap())
@@ -66,7 +69,16 @@ func (p *Problem) solveSubset(ctx context.Context, d *descent, gap float64) {
 		d.restore() // the next check is likely to be the last, which needs every block
 	}
 	p.main.minimise(ctx, aim)
-	p.predict()
+	if p.main.drifted() || ctx.Err() != nil {
+		p.predict()
+		return
+	}
+	p.main.scatterCorr()
+	for _, b := range subset {
+		if len(b.Features) == 1 { // a group may have features that were screened
+			b.stamp = p.stamp
+		}
+	}
 }
 
 // subset returns the active blocks and those nearest to entering, in their order. It

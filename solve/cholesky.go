@@ -126,18 +126,45 @@ func (c *cholesky) finish(rows [][]float64, top int, damping float64) bool {
 	return true
 }
 
+// solveRows are solved for together. The workers share the part of their rows that lies
+// left of them, which is nearly all.
+const solveRows = 128
+
+func solveParts(workers, rows, columns int) int {
+	return team.Parts(workers, 2*perSolvedValue*float64(rows*columns))
+}
+
 // forward replaces x by L⁻¹x.
-func (c *cholesky) forward(x []float64) {
-	for i, row := range c.rows {
-		x[i] = (x[i] - kernel.Dot(row[:i], x)) / row[i]
+func (c *cholesky) forward(x []float64, workers int) {
+	for top := 0; top < len(c.rows); top += solveRows {
+		rows := c.rows[top:min(top+solveRows, len(c.rows))]
+		parts := solveParts(workers, len(rows), top)
+		team.Run(parts, func(part int) {
+			from, to := team.Share(part, parts, len(rows))
+			for k := from; k < to; k++ {
+				x[top+k] -= kernel.Dot(rows[k][:top], x)
+			}
+		})
+		for k, row := range rows {
+			i := top + k
+			x[i] = (x[i] - kernel.Dot(row[top:i], x[top:])) / row[i]
+		}
 	}
 }
 
-// backward replaces x by L⁻ᵀx.
-func (c *cholesky) backward(x []float64) {
-	for i, row := range slices.Backward(c.rows) {
-		x[i] /= row[i]
-		kernel.Axpy(-x[i], row[:i], x)
+// backward replaces x by L⁻ᵀx, from the element first on. Those need none before them.
+func (c *cholesky) backward(x []float64, first, workers int) {
+	for end := len(c.rows); end > first; end -= solveRows {
+		top := max(end-solveRows, first)
+		for i := end - 1; i >= top; i-- {
+			x[i] /= c.rows[i][i]
+			kernel.Axpy(-x[i], c.rows[i][top:i], x[top:])
+		}
+		parts := solveParts(workers, end-top, top-first)
+		team.Run(parts, func(part int) {
+			from, to := team.Share(part, parts, top-first)
+			kernel.SubtractRows(x, c.rows[top:end], x[top:end], first+from, first+to)
+		})
 	}
 }
 

@@ -29,6 +29,9 @@ type conjugate struct {
 	// of it would bring to zero.
 	trial    []float64
 	stopping []*term
+	// steps counts those taken, and travelled sums the extent of the first few.
+	steps     int
+	travelled float64
 }
 
 // start begins on the free features and these blocks, whose Corr must be current.
@@ -39,6 +42,7 @@ func (c *conjugate) start(p *Problem, blocks []*Block) {
 	if p.image == nil {
 		p.image, p.previousImage = make([]float64, len(p.Y)), make([]float64, len(p.Y))
 	}
+	c.steps, c.travelled = 0, 0
 	c.preconditioner.follow(&c.subproblem)
 	c.setSlope()
 }
@@ -84,6 +88,13 @@ func (c *conjugate) minimise(ctx context.Context, aim float64) {
 		c.report(gap)
 	}
 }
+
+// fewSteps add no more rounding error to the predictions than computing them anew does,
+// provided that they are short.
+const fewSteps = 8
+
+// drifted reports that the predictions should be computed anew from the coefficients.
+func (c *conjugate) drifted() bool { return c.steps > fewSteps || c.travelled > c.extent(c.w) }
 
 // report accounts for a step's work, and tells of the gap now and then.
 func (c *conjugate) report(gap float64) {

@@ -220,11 +220,12 @@ func (f *factor) addBend(t *term, first int32) {
 // step until a term reaches zero, drops that term's variables, and goes on. It reports
 // whether it set a coefficient to zero.
 func (f *factor) direct(ctx context.Context, d []float64) (lands bool) {
-	s := f.s
 	clear(d)
 	f.setSlope()
+	for ctx.Err() == nil && f.dropBackward(d) {
+	}
 	for ctx.Err() == nil {
-		f.setNewton()
+		f.setNewton(0)
 		length, stopper := f.firstStop(d)
 		kernel.Axpy(length, f.newton, d)
 		if stopper == nil {
@@ -233,14 +234,30 @@ func (f *factor) direct(ctx context.Context, d []float64) (lands bool) {
 		kernel.Scale(1-length, f.y)
 		lands = lands || stopper.size > 0
 		f.land(stopper, d)
-		// Entering terms that would go the wrong way are many, and leave together.
-		for i := len(s.terms) - 1; i >= 0 && length == 0; i-- {
-			if t := &s.terms[i]; t.size == 0 && f.stopLength(t, d) == 0 {
-				f.land(t, d)
+	}
+	return lands
+}
+
+// dropBackward drops the entering terms that Newton's step would move the wrong way,
+// and reports whether there were any. They are many, but their rows are the last, where
+// the step is cheap to find.
+func (f *factor) dropBackward(d []float64) (dropped bool) {
+	s, first := f.s, f.order()
+	for _, t := range s.zeros {
+		for _, row := range f.place[t.from:t.to] {
+			if row >= 0 {
+				first = min(first, int(row))
 			}
 		}
 	}
-	return lands
+	f.setNewton(first)
+	for _, t := range slices.Backward(s.zeros) {
+		if f.stopLength(t, d) == 0 {
+			f.land(t, d)
+			dropped = true
+		}
+	}
+	return dropped
 }
 
 // setSlope sets y = L⁻¹·slope.
@@ -249,16 +266,16 @@ func (f *factor) setSlope() {
 	for _, at := range f.members {
 		f.y = append(f.y, f.s.slope[at])
 	}
-	f.forward(f.y)
+	f.forward(f.y, f.s.Workers)
 }
 
-// setNewton sets Newton's step over the members, for each variable.
-func (f *factor) setNewton() {
+// setNewton sets Newton's step for the members from a row on, and 0 for other variables.
+func (f *factor) setNewton(first int) {
 	f.x = append(f.x[:0], f.y...)
-	f.backward(f.x)
+	f.backward(f.x, first, f.s.Workers)
 	f.newton = kernel.Zeroed(f.newton, len(f.s.w))
-	for row, at := range f.members {
-		f.newton[at] = f.x[row]
+	for row := first; row < len(f.members); row++ {
+		f.newton[f.members[row]] = f.x[row]
 	}
 }
 

@@ -68,7 +68,7 @@ func signedBlocks(p *Problem, blocks []*Block, settled bool) (signed []*Block) {
 // crossings on the way. It reports whether no sign changed.
 func featureSignStep(s *conjugate, factor *factor) (settled bool) {
 	factor.setSlope()
-	factor.setNewton()
+	factor.setNewton(0)
 	step := factor.newton
 	s.confine(step)
 	s.setImage(step)

@@ -121,23 +121,23 @@ type way struct {
 	byRows bool
 }
 
-// An extent is some features' number, values, and work for a product with each.
-type extent struct{ count, values, work float64 }
+// A tally is some features' number, values, and work for a product with each.
+type tally struct{ count, values, work float64 }
 
-func (e extent) plus(other extent) extent {
-	return extent{e.count + other.count, e.values + other.values, e.work + other.work}
+func (e tally) plus(other tally) tally {
+	return tally{e.count + other.count, e.values + other.values, e.work + other.work}
 }
 
 // spareSlots is the share of slots that may belong to features which are not wanted.
 const spareSlots = 0.25
 
 func (g *gram) quote() gramQuote {
-	var old, fresh extent
+	var old, fresh tally
 	for j, c := range g.s.columns {
 		if !g.wanted(j) {
 			continue
 		}
-		own := extent{1, float64(c.Len()), c.Cost()}
+		own := tally{1, float64(c.Len()), c.Cost()}
 		if c.Dense() && c.Coding == nil {
 			own.work = kernel.PerTiledValue * own.values
 		}
@@ -148,7 +148,7 @@ func (g *gram) quote() gramQuote {
 		}
 	}
 	all := old.plus(fresh)
-	q := gramQuote{extend: way{work: math.Inf(1)}, anew: g.cheaperWay(all, extent{})}
+	q := gramQuote{extend: way{work: math.Inf(1)}, anew: g.cheaperWay(all, tally{})}
 	if len(g.rows) > 0 {
 		q.extend = g.cheaperWay(fresh, old)
 	}
@@ -157,7 +157,7 @@ func (g *gram) quote() gramQuote {
 }
 
 // cheaperWay prices the entries of fresh features, beside old ones.
-func (g *gram) cheaperWay(fresh, old extent) way {
+func (g *gram) cheaperWay(fresh, old tally) way {
 	s := g.s
 	if fresh.count == 0 {
 		return way{}

@@ -239,8 +239,8 @@ func (m *heavyRows) direct(d []float64) {
 	for _, part := range m.sums[1:] {
 		kernel.Axpy(1, part, sum)
 	}
-	m.factor.forward(sum)
-	m.factor.backward(sum)
+	m.factor.forward(sum, s.Workers)
+	m.factor.backward(sum, 0, s.Workers)
 	eachCovered(func(_, j int) {
 		rows, values := m.feature(j)
 		d[j] = (s.slope[j]*m.scale[j] - kernel.DotAt(sum, rows, values)) * m.scale[j]

@@ -92,6 +92,8 @@ type Block struct {
 	Norm float64
 
 	score float64 // the dual norm of Corr, as of the last evaluation
+	// stamp is that of a residual for which a solver has already set all of Corr.
+	stamp uint64
 }
 
 // Active reports whether any coefficient is not zero.

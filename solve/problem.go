@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"sync/atomic"
 
 	"github.com/dass-lasso/dass/internal/kernel"
 	"github.com/dass-lasso/dass/internal/loss"
@@ -45,6 +46,7 @@ type Problem struct {
 	loss *loss.Loss
 	// e is the predictions and r the residual, as loss.Calculus has them.
 	e, r  []float64
+	stamp uint64    // changes with r
 	sums  []float64 // of each output's r, with an intercept
 	value float64   // of the loss
 	null  float64
@@ -228,8 +230,12 @@ func (p *Problem) allFeatures(yield func(*Feature) bool) {
 	}
 }
 
+// stamps tells residuals apart, those of different Problems too.
+var stamps atomic.Uint64
+
 // settle computes all that follows from the predictions.
 func (p *Problem) settle() {
+	p.stamp = stamps.Add(1)
 	p.value = p.sumOverRows(func(d loss.Data) [3]float64 { return [3]float64{p.loss.Residual(d, p.e, p.r)} })[0]
 	for k := 0; p.Intercept && k < p.Outputs; k++ {
 		p.sums[k] = kernel.Sum(p.output(p.r, k))
@@ -260,7 +266,7 @@ func (p *Problem) CorrelateAll(blocks []*Block) (largest float64) {
 	s := &p.selected
 	for _, b := range blocks {
 		for j := range b.Features {
-			if f := &b.Features[j]; !f.screened {
+			if f := &b.Features[j]; !f.screened && b.stamp != p.stamp {
 				s.columns = append(s.columns, &f.Column)
 			}
 		}
@@ -270,7 +276,7 @@ func (p *Problem) CorrelateAll(blocks []*Block) (largest float64) {
 	products := s.numbers
 	for _, b := range blocks {
 		for j := range b.Features {
-			if f := &b.Features[j]; !f.screened {
+			if f := &b.Features[j]; !f.screened && b.stamp != p.stamp {
 				for k := range f.Corr {
 					f.Corr[k] = products[k] - f.Mean*p.sums[k]
 				}

@@ -113,6 +113,10 @@ func (c *conjugate) stop(length float64) (correction []float64) {
 // that later steps do not push it on.
 func (c *conjugate) accept(stopped bool) {
 	c.move(c.trial)
+	c.steps++
+	if c.steps <= fewSteps {
+		c.travelled += c.extent(c.trial)
+	}
 	if !stopped {
 		return
 	}

@@ -90,8 +90,8 @@ func TestCholeskyAfterRemovals(t *testing.T) {
 	for ok := c.factorise(t.Context(), 0, 0, 2); len(kept) > 0; {
 		b := normals(rng, len(kept))
 		x := slices.Clone(b)
-		c.forward(x)
-		c.backward(x)
+		c.forward(x, 2)
+		c.backward(x, 0, 2)
 		for i := range b {
 			for j := range x {
 				b[i] -= a.At(kept[i], kept[j]) * x[j]

@@ -109,6 +109,21 @@ func (s *subproblem) scatter() {
 	}
 }
 
+// scatterCorr hands the products back to the features.
+func (s *subproblem) scatterCorr() {
+	for j, f := range s.features {
+		copy(f.Corr, s.corr[j*s.Outputs:])
+	}
+}
+
+// extent returns Σ‖b‖·|x|, which scales the rounding error of the image of x.
+func (s *subproblem) extent(x []float64) (sum float64) {
+	for j, f := range s.features {
+		sum += (f.Norm + math.Abs(f.Mean)*s.rootWeight) * norm(x[j*s.Outputs:(j+1)*s.Outputs])
+	}
+	return sum
+}
+
 // correlate brings corr up to date with the residual.
 func (s *subproblem) correlate() {
 	productsByRuns(s.columns, s.cuts, s.outputs(s.r), s.corr)

@@ -221,3 +221,13 @@ func combineAlike[T uint8 | float32 | float64](columns []*Column, values func(*C
 		}
 	}
 }
+
+// SubtractRows subtracts a[k]·rows[k][i] from y[i], for from ≤ i < to.
+func SubtractRows(y []float64, rows [][]float64, a []float64, from, to int) {
+	for ; len(rows) >= combineColumns; rows, a = rows[combineColumns:], a[combineColumns:] {
+		combine(&[combineColumns]float64{-a[0], -a[1], -a[2], -a[3]}, (*[combineColumns][]float64)(rows), y, from, to)
+	}
+	for k, row := range rows {
+		Axpy(-a[k], row[from:to], y[from:])
+	}
+}

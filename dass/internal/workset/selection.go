@@ -81,7 +81,7 @@ func (n *Selection) Fits(e *Entry, streamed bool) bool {
 
 // Offer adds a block whose score is current, and drops the worst that no longer fit.
 func (n *Selection) Offer(e *Entry) {
-	if e.Norm == 0 {
+	if e.Norm == 0 || !e.Active() && n.refuses(e) {
 		return
 	}
 	e.pinned, n.bytes, n.least = true, n.bytes+e.bytes, n.least+n.set.streamedSize(e)
@@ -100,6 +100,15 @@ func (n *Selection) Offer(e *Entry) {
 		worst.pinned, n.bytes, n.least = false, n.bytes-worst.size, n.least-n.set.streamedSize(worst.Entry)
 		n.features, n.cost = n.features-len(worst.Features), n.cost-worst.cost
 	}
+}
+
+// refuses reports, cheaply, that a zero block would be the first to go again.
+func (n *Selection) refuses(e *Entry) bool {
+	if len(n.others) == 0 || e.Score() > n.others[0].score {
+		return false
+	}
+	features := n.features + len(e.Features)
+	return features > n.Features || e.Score() < n.Near && (features > n.FarFeatures || n.cost+e.Features[0].Cost() > n.FarCost)
 }
 
 // overflows reports whether the worst block, which has this score, must go.
