@@ -38,7 +38,7 @@ func (f *fit) advance(ctx context.Context, lambda float64, rounds int, checkpoin
 		if err := f.solve(ctx, tolerance); err != nil {
 			return c, false, err
 		}
-		last := round >= rounds || !rough && pace.stalled()
+		last := round >= rounds || pace.starving() || !rough && pace.stalled()
 
 		if err := f.check(ctx, certify.Goal{EarlyExit: !last, Screened: screened, Near: pace.near}); err != nil {
 			return c, false, err
@@ -51,7 +51,8 @@ func (f *fit) advance(ctx context.Context, lambda float64, rounds int, checkpoin
 			return c, false, errCramped
 		}
 		if certified || f.found.Complete && (last || !f.found.Grown && !rough) {
-			return c, f.found.Crowded || f.found.Grown && round >= rounds, nil
+			unsettled = f.found.Crowded || f.found.Full || f.found.Grown && round >= rounds
+			return c, unsettled && !pace.hopeless(), nil
 		}
 
 		if screened && !f.opt.Rule.Safe() {
@@ -69,5 +70,8 @@ func (f *fit) cramped() bool {
 	if f.plan.Runs > f.plan.Stream.Workers { // fewer would keep the cores as busy
 		matrices = f.problem.WantedMatrices() / 2
 	}
-	return !f.plan.Lean() && (f.found.Crowded || f.set.Cramped(f.problem, matrices))
+	if f.found.Crowded || f.found.Full {
+		return !f.plan.Bare(f.problem.Outputs)
+	}
+	return !f.plan.Lean() && f.set.Cramped(f.problem, matrices)
 }

@@ -22,6 +22,9 @@ type pace struct {
 	// objective is that at the last gain, and idle counts the exact rounds since.
 	objective float64
 	idle      int
+	// violators is the fewest that a full working set has left out, and starved counts the
+	// rounds since.
+	violators, starved int
 }
 
 const (
@@ -38,13 +41,19 @@ const (
 	// A round gains if the objective falls by leastGain of the tolerance. One that does not
 	// may still lower the gap, which is of first order, so idleRounds are allowed.
 	leastGain, idleRounds = 0.01, 8
+	// While memory is full, a round gains only if it leaves out fewer violators, by this
+	// factor. The objective would go on creeping down as features are swapped.
+	fewerViolators, starvedRounds = 0.9, 3
+	// Violators that number hopelessShare of a full working set would not fit after
+	// shorter steps either.
+	hopelessShare = 0.1
 	// objectiveNoise is above the relative rounding error of an objective.
 	objectiveNoise = 1e-13
 )
 
 func newPace(f *fit, lambda float64) *pace {
 	ratio := lambda / f.problem.Lambda
-	p := &pace{fit: f, near: min(max(0, 1-nearRate*(1-ratio)), 1), work: f.problem.Work(), objective: math.Inf(1)}
+	p := &pace{fit: f, near: min(max(0, 1-nearRate*(1-ratio)), 1), work: f.problem.Work(), objective: math.Inf(1), violators: math.MaxInt}
 	if ratio < longStep {
 		p.distance = f.problem.Null()
 	}
@@ -70,6 +79,21 @@ func (p *pace) review(c solve.Certificate) {
 	}
 	p.dear = p.dear || p.problem.Work()-p.work > p.certifier.SweepCost()
 	p.work = p.problem.Work()
+
+	p.starved++
+	if !p.found.Full {
+		p.violators, p.starved = math.MaxInt, 0
+	} else if float64(p.found.Violators) < fewerViolators*float64(p.violators) {
+		p.violators, p.starved = p.found.Violators, 0
+	}
+}
+
+// starving reports that rounds have ceased to gain for want of memory.
+func (p *pace) starving() bool { return p.starved >= starvedRounds }
+
+// hopeless reports that the solution is far larger than the memory.
+func (p *pace) hopeless() bool {
+	return p.found.Full && float64(p.found.Violators) > hopelessShare*float64(len(p.problem.Blocks))
 }
 
 // stalled takes the outcome of an exact solve, and reports whether rounds have ceased to gain.

@@ -158,7 +158,7 @@ func (f *fit) status(c solve.Certificate) Status {
 	switch {
 	case c.Gap <= f.problem.Tolerance:
 		return Converged
-	case f.found.Crowded:
+	case f.found.Crowded || f.found.Full:
 		return OutOfMemory
 	}
 	return Stalled

@@ -46,6 +46,8 @@ type Finding struct {
 	Violators int
 	// Grown reports that the worst of them joined it, and Crowded that it did not fit.
 	Grown, Crowded bool
+	// Full reports that some did not fit, and that the active blocks leave them little room.
+	Full bool
 }
 
 // A check is one call of Check.
@@ -89,7 +91,7 @@ func (c *Certifier) Check(ctx context.Context, p *solve.Problem, goal Goal) (Fin
 	if err == nil {
 		err = c.set.Settle(ctx)
 	}
-	found := Finding{Largest: k.largest, Complete: complete, Violators: k.violators}
+	found := Finding{Largest: k.largest, Complete: complete, Violators: k.violators, Full: k.next.Full()}
 	if k.worst != nil {
 		found.Grown, found.Crowded = k.worst.Pinned(), !k.worst.Pinned()
 	}

@@ -27,10 +27,13 @@ type Plan struct {
 	hopeful bool
 }
 
-// Lean reports that no other plan would leave one target more memory.
-func (p *Plan) Lean() bool {
+// Lean reports that the plan spends nothing on caches, or on a second target.
+func (p Plan) Lean() bool {
 	return p.Runs == 1 && p.Stream.Cache == 0 && !p.Stream.HoldIndex && !p.hopeful
 }
+
+// Bare reports that no other plan would leave one target more memory.
+func (p Plan) Bare(outputs int) bool { return p.Lean() && !p.giveUp(outputs) }
 
 // A Demand is what a job needs memory for.
 type Demand struct {
@@ -64,11 +67,13 @@ type Work struct {
 	OwnWeights bool
 	// uncached reports that no memory is to go to caches.
 	uncached bool
+	// bare reports that none is to go to any means of speed.
+	bare bool
 }
 
 // Leaner returns the Work for a plan that leaves each run more than this one did.
 func (w Work) Leaner(p Plan) Work {
-	w.Runs, w.uncached = max(1, p.Runs/leanerRuns), p.Runs == 1
+	w.Runs, w.uncached, w.bare = max(1, p.Runs/leanerRuns), p.Runs == 1, p.Lean()
 	if p.Runs > p.Stream.Workers { // keep the cores busy, if that is enough
 		w.Runs = max(w.Runs, p.Stream.Workers)
 	}
@@ -164,13 +169,16 @@ func (d *Demand) mostDirections() int { return max(mostDirections, 3*d.Outputs) 
 func (d *Demand) Plan() (Plan, error) {
 	live, p := budget.Live(d.Memory), d.first()
 	wanted := max(withHeadroom(d.wantedPool()), int64(poolShare*float64(live)))
-	for d.fixed(p)+wanted > live && p.giveUp(d.Outputs) {
+	for (d.bare || d.fixed(p)+wanted > live) && p.giveUp(d.Outputs) {
 	}
 	if d.fixed(p)+withHeadroom(d.pool().Least()) > live {
 		what := fmt.Sprintf("%s on %d features of length %d", d.Name, d.Info.Features, d.Info.Rows)
 		return p, budget.RequireAll(d.Memory, d.Enough(), what)
 	}
-	return d.spend(p, live), nil
+	if !d.bare {
+		p = d.spend(p, live)
+	}
+	return d.fill(p, live), nil
 }
 
 // giveUp drops the means of speed that is least missed, and reports whether there was one.
@@ -222,8 +230,13 @@ func (d *Demand) spend(p Plan, live int64) Plan {
 	comfortable = max(comfortable, (live-d.fixed(p))/int64(p.Runs)*9/10)
 	grow(&p.Directions, d.mostDirections())
 	p.Stream.Separate = p.Runs <= p.Stream.Workers && p.Stream.Cache > 0
+	return p
+}
+
+// fill gives the pools all that is left.
+func (d *Demand) fill(p Plan, live int64) Plan {
 	p.Pool, p.Steps = (live-d.fixed(p))/int64(p.Runs), someSteps
-	p.hopeful = d.wantedPool() < d.pool().Sure() && p.Pool < withHeadroom(d.pool().Sure())
+	p.hopeful = !d.bare && d.wantedPool() < d.pool().Sure() && p.Pool < withHeadroom(d.pool().Sure())
 	if d.Schedule {
 		p.Steps += int(p.Pool / stepsShare / perStep)
 		p.Pool -= p.Pool / stepsShare

@@ -42,6 +42,8 @@ type Selection struct {
 	bytes, least int64
 	// spareBytes is what they may take when blocks that are not due are among them.
 	spareBytes int64
+	// starved reports that a block that is due had to go for want of memory.
+	starved bool
 }
 
 // Select starts the next working set with the present one, or with its active blocks.
@@ -97,6 +99,7 @@ func (n *Selection) Offer(e *Entry) {
 	}
 	for len(n.others) > 0 && n.overflows(n.others[0].score) {
 		worst := heap.Pop(&n.others).(scored)
+		n.starved = n.starved || worst.score >= n.Due && n.least > n.set.pinnedLimit()
 		worst.pinned, n.bytes, n.least = false, n.bytes-worst.size, n.least-n.set.streamedSize(worst.Entry)
 		n.features, n.cost = n.features-len(worst.Features), n.cost-worst.cost
 	}
@@ -122,6 +125,23 @@ func (n *Selection) overflows(score float64) bool {
 		return false
 	}
 	return n.features > n.Features || score < n.Near && (n.features > n.FarFeatures || n.cost > n.FarCost)
+}
+
+// fullShare of the memory for pinned blocks, in active ones, leaves so few to be tried
+// in a round that rounds gain little.
+const fullShare = 0.9
+
+// Full reports that blocks that are due were left out, and that the active ones take
+// most of the memory even when streamed.
+func (n *Selection) Full() bool {
+	if !n.starved {
+		return false
+	}
+	var active int64
+	for _, e := range n.active {
+		active += n.set.streamedSize(e)
+	}
+	return float64(active) > fullShare*float64(n.set.pinnedLimit())
 }
 
 // DropOthers leaves only the active blocks.
