@@ -114,7 +114,8 @@ func (c *chunkWriter) flush() error {
 	codecs[format.Values].pack(c.raw, c.values)
 	c.list(worthwhile)
 	if format.Gaps != "" {
-		switch c.raw = aligned(c.raw, len(c.gaps)*codecs[format.Gaps].size); format.Gaps {
+		c.raw = aligned(c.raw, len(c.gaps)*codecs[format.Gaps].size)
+		switch format.Gaps {
 		case u8:
 			kernel.Cast(c.raw, c.gaps)
 		case u16:
@@ -134,7 +135,8 @@ func (c *chunkWriter) flush() error {
 	}
 	c.w.part.Decoded += int64(c.bytes())
 	c.w.part.LargestChunk = max(c.w.part.LargestChunk, c.bytes()+chunkFrame)
-	if c.written++; c.written%chunksPerDoubling == 0 {
+	c.written++
+	if c.written%chunksPerDoubling == 0 {
 		c.target = min(2*c.target, maxChunk)
 	}
 	c.features, c.scales, c.offsets, c.gaps, c.values = c.features[:0], c.scales[:0], c.offsets[:0], c.gaps[:0], c.values[:0]

@@ -83,7 +83,8 @@ func (z *inflater) inflate(codec int, frame []byte, size int) (data []byte, err 
 		z.arena = aligned(nil, min(2*(at+size), z.limit+slack)+slack) // earlier buffers keep the old one
 	}
 	z.arena = z.arena[:at+size]
-	if room := z.arena[at : at : at+size+slack]; codec == lz4Codec {
+	room := z.arena[at : at : at+size+slack]
+	if codec == lz4Codec {
 		data, err = inflateLZ4(frame, room)
 	} else {
 		data, err = z.inflateZstd(frame, room)

@@ -126,7 +126,8 @@ func FuzzStore(f *testing.F) {
 		reseal(m, files)
 		text, err := m.encode()
 		must(t, err)
-		if body := text[:bytes.LastIndex(text, []byte(",\n \"crc32c\""))]; victim == len(m.Files) {
+		body := text[:bytes.LastIndex(text, []byte(",\n \"crc32c\""))]
+		if victim == len(m.Files) {
 			cut := int(at) % len(body)
 			text = seal(append(append(bytes.Clone(body[:cut]), patch...), body[cut+1:]...))
 		}

@@ -126,7 +126,8 @@ func (r *Reader) AddRow(g *Segment, row int, a float32, sums []float32) error {
 	}
 	for record = record[checksumBytes:]; len(record) > 0; {
 		var ok bool
-		if record, ok = addList(record, r.store.info.Weighting, a, sums[:g.Count]); !ok {
+		record, ok = addList(record, r.store.info.Weighting, a, sums[:g.Count])
+		if !ok {
 			return g.file.malformed(offset)
 		}
 	}
@@ -149,7 +150,8 @@ func addList(b []byte, weighting Weighting, a float32, sums []float32) (rest []b
 		if len(b) < head {
 			return nil, false
 		}
-		if block.GapBits = uint(b[0]); kind >= counts {
+		block.GapBits = uint(b[0])
+		if kind >= counts {
 			block.ValueBits = uint(b[1])
 		}
 		size := head + (block.Count*int(block.GapBits+block.ValueBits)+7)/8
@@ -175,7 +177,8 @@ func addList(b []byte, weighting Weighting, a float32, sums []float32) (rest []b
 func addReals(block *kernel.Packed, sums []float32, feature int, a float32, kind int, weighting Weighting) int {
 	for k := range block.Count {
 		gap, bits := block.Entry(k)
-		if feature += gap; feature >= len(sums) {
+		feature += gap
+		if feature >= len(sums) {
 			break
 		}
 		v := math.Float32frombits(bits)

@@ -144,7 +144,8 @@ func (x *indexWriter) appendLists(record []byte, features []uint32, values []flo
 					taken = 1
 				}
 			case counts:
-				if bits = uint32(v); v > 0 && v <= maxCount && float64(bits) == v {
+				bits = uint32(v)
+				if v > 0 && v <= maxCount && float64(bits) == v {
 					taken = 1
 				}
 			default:
@@ -172,7 +173,8 @@ func appendList(b []byte, kind int, entries []uint64) []byte {
 			union |= block[k]
 		}
 		gapBits, valueBits := bits.Len32(uint32(union)), bits.Len64(union>>32)
-		if b = append(b, byte(gapBits)); kind >= counts {
+		b = append(b, byte(gapBits))
+		if kind >= counts {
 			b = append(b, byte(valueBits))
 		}
 		var word uint64

@@ -39,7 +39,8 @@ func (s *Store) Names(features []int) ([]string, error) {
 		return next < len(features) && features[next] < to
 	}
 	for _, p := range s.m.Parts {
-		if first += p.Features; p.Names == nil {
+		first += p.Features
+		if p.Names == nil {
 			continue
 		}
 		err := s.eachString(p.Names, first-p.Features, want, func(j int, name []byte) error {

@@ -36,7 +36,8 @@ func eachLayout(t *testing.T, check func(t *testing.T, path string, features []f
 func TestValuesComeBackExactly(t *testing.T) {
 	eachLayout(t, func(t *testing.T, path string, want []feature) {
 		got, err := read(t.Context(), path)
-		if must(t, err); !reflect.DeepEqual(got, want) {
+		must(t, err)
+		if !reflect.DeepEqual(got, want) {
 			t.Error("the features differ")
 		}
 	})
@@ -124,7 +125,8 @@ func TestRowIndexHoldsTheTranspose(t *testing.T) {
 		s, err := Open(newStore(t, WriterOptions{}, Shape{Layout: Layout{Rows: rows, Weighting: weighting}, IndexMemory: 1}, features))
 		must(t, err)
 		segments, err := s.RowIndex()
-		if must(t, err); len(segments) != 3 {
+		must(t, err)
+		if len(segments) != 3 {
 			t.Fatalf("%d segments", len(segments))
 		}
 		r := s.NewReader()
@@ -160,7 +162,8 @@ func TestAppendKeepsTheOldFilesAndOpenStores(t *testing.T) {
 	defer func() { must(t, before.Close()) }()
 	must(t, write(t.Context(), path, WriterOptions{Mode: Append}, sparseShape(60), more))
 	got, err := read(t.Context(), path)
-	if must(t, err); !reflect.DeepEqual(got, append(old, more...)) {
+	must(t, err)
+	if !reflect.DeepEqual(got, append(old, more...)) {
 		t.Error("the features differ")
 	}
 	for name, f := range before.files {
@@ -173,7 +176,8 @@ func TestAppendKeepsTheOldFilesAndOpenStores(t *testing.T) {
 	must(t, err)
 	defer func() { must(t, after.Close()) }()
 	found, err := after.Names([]int{3, 19, 20, 28})
-	if must(t, err); strings.Join(found, ",") != "feature 3,feature 19,feature 0,feature 8" {
+	must(t, err)
+	if strings.Join(found, ",") != "feature 3,feature 19,feature 0,feature 8" {
 		t.Errorf("names %q", found)
 	}
 	if err := write(t.Context(), path, WriterOptions{Mode: Append}, sparseShape(59), more[:1]); err == nil {

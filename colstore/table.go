@@ -154,7 +154,8 @@ func eachPage[T float64 | int64](s *Store, t *table, width int, visit func(colum
 func (s *Store) eachString(t *table, first int, want func(from, to int) bool, visit func(i int, text []byte) error) error {
 	var buf []byte
 	for _, p := range t.Pages {
-		if first += p.Rows; want != nil && !want(first-p.Rows, first) {
+		first += p.Rows
+		if want != nil && !want(first-p.Rows, first) {
 			continue
 		}
 		b, err := s.readPage(t, p, &buf)

@@ -26,7 +26,8 @@ func (s *Store) Verify(ctx context.Context, progress func(done, total int64)) (p
 	done, total := int64(0), s.info.Bytes+s.info.ChunkBytes+s.info.IndexBytes
 	r := s.NewReader()
 	step := func(bytes int64) error {
-		if done += bytes; progress != nil {
+		done += bytes
+		if progress != nil {
 			progress(done+r.BytesRead, total)
 		}
 		return ctx.Err()

@@ -293,7 +293,8 @@ func (w *Writer) Add(index []uint32, values []float64, factor float64) error {
 	if w.layout.Normalized && norm > 0 {
 		factor = 1 / norm
 	}
-	if norm *= math.Abs(factor); norm != 0 && !(norm >= 1/maxNorm && norm <= maxNorm) {
+	norm *= math.Abs(factor)
+	if norm != 0 && !(norm >= 1/maxNorm && norm <= maxNorm) {
 		return fmt.Errorf("feature %d has norm %g, which must be 0 or between %g and %g; rescale the data", feature+1, norm, 1/maxNorm, maxNorm)
 	}
 	if w.index != nil {
@@ -331,7 +332,8 @@ func (w *Writer) weigh(index []uint32, values []float64) float64 {
 	if w.layout.Weighting == Log || w.rowScale != nil {
 		w.weighted = kernel.Resize(w.weighted, len(values))
 		for k, v := range values {
-			if w.weighted[k] = w.layout.Weighting.Apply(v); w.rowScale != nil {
+			w.weighted[k] = w.layout.Weighting.Apply(v)
+			if w.rowScale != nil {
 				w.weighted[k] *= w.rowScale[index[k]]
 			}
 		}

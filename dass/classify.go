@@ -64,7 +64,8 @@ func Classify(ctx context.Context, store *colstore.Store, targets *Targets, labe
 			}
 			result := Classification{Target: f.target.number, TargetName: f.target.name, Lambda: f.problem.Lambda, Gap: c.Gap, Status: f.status(c)}
 			class, residual := f.nearestClass(labels)
-			if result.Residual = residual; class >= 0 {
+			result.Residual = residual
+			if class >= 0 {
 				result.Class = classes[class]
 			}
 			if err := f.set.Err(); err != nil {

@@ -72,7 +72,8 @@ func TestFoldsEqualSolvesOnCopiedRows(t *testing.T) {
 		const folds = 3
 		ids := make([]int, testRows)
 		for i := range ids {
-			if ids[i] = i % folds; i < 9 && in.target.Labels != nil { // every class in every fold
+			ids[i] = i % folds
+			if i < 9 && in.target.Labels != nil { // every class in every fold
 				in.target.Labels[i] = []string{"class0", "class1", map[bool]string{true: "class1", false: "class2"}[m.Loss == solve.Logistic]}[i/3]
 			}
 			if ids[i] != 0 { // all zero when fold 0 is held out
@@ -111,7 +112,8 @@ func TestDegenerateFoldsDoNotAbort(t *testing.T) {
 	for loss, target := range map[solve.Loss]dass.Target{solve.Squared: {Values: spike}, solve.Logistic: {Labels: lonely}, solve.Multinomial: {Labels: three}} {
 		opt := dass.Options{Ratio: 0.1, Grid: 5, Model: dass.Model{Loss: loss, Intercept: true, Standardize: true}}
 		r, err := dass.CrossValidate(t.Context(), store, dass.NewTargets(target), dass.Folds{Count: 4}, true, opt)
-		if must(t, err); r.Status != dass.Converged || r.Uncertified > 0 || r.Lambda != r.Lambda1SE || !(slices.Min(r.MeanLoss) > 0.1 && slices.Max(r.MeanLoss) < 100) {
+		must(t, err)
+		if r.Status != dass.Converged || r.Uncertified > 0 || r.Lambda != r.Lambda1SE || !(slices.Min(r.MeanLoss) > 0.1 && slices.Max(r.MeanLoss) < 100) {
 			t.Errorf("%s: %s, %+v", loss, r.Status, r.Curve)
 		}
 	}

@@ -177,7 +177,8 @@ func draw(rng *rand.Rand, n int, zeros ...int) []float64 {
 func scatteredGroups(rng *rand.Rand, count int) []int {
 	groups := make([]int, testFeatures)
 	for j := range groups {
-		if groups[j] = min(rng.IntN(count), rng.IntN(count)); j < count {
+		groups[j] = min(rng.IntN(count), rng.IntN(count))
+		if j < count {
 			groups[j] = j
 		}
 	}

@@ -16,7 +16,8 @@ func golden(name string) string { return filepath.Join("..", "testdata", "golden
 
 func goldenStore(t *testing.T, name string) *colstore.Store {
 	store := openStore(t, golden(name))
-	if must(t, store.Verify(t.Context(), nil)); store.Info().Version != 1 {
+	must(t, store.Verify(t.Context(), nil))
+	if store.Info().Version != 1 {
 		t.Fatalf("%s has version %d", name, store.Info().Version)
 	}
 	return store
@@ -57,7 +58,8 @@ func TestResultsOfVersion1AreReadAndReproduced(t *testing.T) {
 
 	for name, r := range now {
 		for then, err := range journal.Results(golden(name)) {
-			if must(t, err); math.Abs(then.Objective-r.Objective) > 1e-10 || !slices.Equal(support(then), support(r)) {
+			must(t, err)
+			if math.Abs(then.Objective-r.Objective) > 1e-10 || !slices.Equal(support(then), support(r)) {
 				t.Errorf("%s: objective %v with features %v, and now %v with %v", name, then.Objective, support(then), r.Objective, support(r))
 			}
 			if name != "table.jsonl" {
@@ -68,7 +70,8 @@ func TestResultsOfVersion1AreReadAndReproduced(t *testing.T) {
 				classes = append(classes, p.Class)
 				return nil
 			})
-			if must(t, err); !slices.Equal(classes, kinds.Labels) {
+			must(t, err)
+			if !slices.Equal(classes, kinds.Labels) {
 				t.Errorf("predicted %q, want %q", classes, kinds.Labels)
 			}
 		}

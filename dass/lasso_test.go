@@ -49,7 +49,8 @@ func TestOrdinaryEdgeCases(t *testing.T) {
 				for _, solver := range []solve.Solver{solve.CD{}, solve.FeatureSign{}} {
 					t.Run(fmt.Sprintf("%s/%s/%s/%T", name, formName, schedule, solver), func(t *testing.T) {
 						r := solved(t, store, c.in.target, dass.Options{Ratio: c.ratio, Schedule: schedule, Radius: 1, Solver: solver})
-						if checkLasso(t, c.in, r); c.nonzeros >= 0 && len(r.Coefficients) != c.nonzeros {
+						checkLasso(t, c.in, r)
+						if c.nonzeros >= 0 && len(r.Coefficients) != c.nonzeros {
 							t.Errorf("%d nonzeros, want %d", len(r.Coefficients), c.nonzeros)
 						}
 					})
@@ -110,7 +111,8 @@ func TestSurvivorsThatOutgrowTheBudget(t *testing.T) {
 		opt := dass.Options{Ratio: 0.1, Rule: rule}
 		opt.Memory = leastBudget(t, store, in.target, opt)
 		r := solved(t, store, in.target, opt)
-		if checkLasso(t, in, r); !strings.Contains(fmt.Sprint(r.Notes), "more survivors than") || r.Steps[0].Survivors >= 1500 {
+		checkLasso(t, in, r)
+		if !strings.Contains(fmt.Sprint(r.Notes), "more survivors than") || r.Steps[0].Survivors >= 1500 {
 			t.Errorf("%s: steps %v, notes %q", rule, r.Steps, r.Notes)
 		}
 	}
@@ -122,7 +124,8 @@ func TestASolutionThatOutgrowsTheBudgetHasItsTrueGap(t *testing.T) {
 	opt.Memory = leastBudget(t, store, in.target, opt)
 	r, err := dass.Solve(t.Context(), store, in.target, opt)
 	must(t, err)
-	if checkLasso(t, in, r); r.Status != dass.OutOfMemory || !strings.Contains(fmt.Sprint(r.Notes), "try Resources.Memory") {
+	checkLasso(t, in, r)
+	if r.Status != dass.OutOfMemory || !strings.Contains(fmt.Sprint(r.Notes), "try Resources.Memory") {
 		t.Errorf("%s, notes %q", r.Status, r.Notes)
 	}
 }
@@ -134,7 +137,8 @@ func TestABatchMakesRoomForLargeSolutions(t *testing.T) {
 	store := storeOf(t, forms["sparse"], x)
 	var targets []dass.Target
 	for i := range 7 {
-		if targets = append(targets, dass.Target{Values: x[i]}); i >= 3 { // these need nearly every feature
+		targets = append(targets, dass.Target{Values: x[i]})
+		if i >= 3 { // these need nearly every feature
 			targets[i].Values = randomFeatures(rng, 3000, 1, 1)[0]
 		}
 	}
@@ -145,7 +149,8 @@ func TestABatchMakesRoomForLargeSolutions(t *testing.T) {
 		t.Fatalf("%d results", len(results))
 	}
 	for i, r := range results {
-		if checkLasso(t, instance{x, targets[i/4]}, r); r.Status != dass.Converged || r.Target != i/4 || math.Abs(r.Lambda/r.LambdaMax*math.Pow(10, float64(i%4))-1) > 1e-9 {
+		checkLasso(t, instance{x, targets[i/4]}, r)
+		if r.Status != dass.Converged || r.Target != i/4 || math.Abs(r.Lambda/r.LambdaMax*math.Pow(10, float64(i%4))-1) > 1e-9 {
 			t.Errorf("result %d is target %d at %v λmax, %s", i, r.Target, r.Lambda/r.LambdaMax, r.Status)
 		}
 	}
@@ -194,7 +199,8 @@ func TestABatchComesOutInOrderAndSharesSweeps(t *testing.T) {
 				points = 1
 			}
 			for _, r := range results[:points] {
-				if bytes += r.BytesRead; r.Target != i || (r.Status == dass.Failed) != (i == 3 || i == 20) {
+				bytes += r.BytesRead
+				if r.Target != i || (r.Status == dass.Failed) != (i == 3 || i == 20) {
 					t.Fatalf("in the place of target %d is target %d, %s", i, r.Target, r.Status)
 				} else if r.Status != dass.Failed {
 					checkLasso(t, instance{x, target}, r)
@@ -219,14 +225,16 @@ func TestAFailureOrCancellationStopsABatch(t *testing.T) {
 			if r.Target != emitted {
 				t.Errorf("target %d came in place %d", r.Target, emitted)
 			}
-			if emitted++; emitted == 50 && want == full {
+			emitted++
+			if emitted == 50 && want == full {
 				return full
 			} else if emitted == 50 {
 				cancel()
 			}
 			return nil
 		})
-		if cancel(); !errors.Is(err, want) || want == full && emitted != 50 {
+		cancel()
+		if !errors.Is(err, want) || want == full && emitted != 50 {
 			t.Errorf("got %v after %d results, want %v", err, emitted, want)
 		}
 	}
@@ -248,7 +256,8 @@ func TestResumingGoesOnFromTheLastSolvedLambda(t *testing.T) {
 	s := &spy{handed: map[float64][]int{}}
 	in.target.Resume, opt.Solver = &whole[5], s
 	r := solved(t, store, in.target, opt)
-	if checkOptimal(t, in, m, r); whole[5].Status != dass.Unfinished || len(s.handed) != 4 || lambdas(r.Steps) != lambdas(whole[9].Steps) {
+	checkOptimal(t, in, m, r)
+	if whole[5].Status != dass.Unfinished || len(s.handed) != 4 || lambdas(r.Steps) != lambdas(whole[9].Steps) {
 		t.Errorf("solved %d more, with steps %v", len(s.handed), r.Steps)
 	}
 
@@ -277,7 +286,8 @@ func TestASolverIsNotTrusted(t *testing.T) {
 	store := storeOf(t, forms["dense"], in.x)
 	r, err := dass.Solve(t.Context(), store, in.target, dass.Options{Ratio: 0.1, Solver: liar{value: 0.01}})
 	must(t, err)
-	if checkLasso(t, in, r); r.Status != dass.Stalled {
+	checkLasso(t, in, r)
+	if r.Status != dass.Stalled {
 		t.Errorf("status %s", r.Status)
 	}
 	if _, err := dass.Solve(t.Context(), store, in.target, dass.Options{Ratio: 0.1, Solver: liar{value: math.NaN()}}); err == nil {

@@ -127,7 +127,8 @@ func TestEveryRuleAndSolverGivesTheSameAnswer(t *testing.T) {
 			if errors.Is(err, dass.ErrOptions) {
 				continue
 			}
-			if must(t, err); got.Status != dass.Converged || math.Abs(got.Objective-want.Objective) > got.Gap+want.Gap+1e-12*want.Objective {
+			must(t, err)
+			if got.Status != dass.Converged || math.Abs(got.Objective-want.Objective) > got.Gap+want.Gap+1e-12*want.Objective {
 				t.Errorf("%s, %s, %s, %T: %s at %.10g with gap %g, want %.10g", o.Rule, o.Schedule, o.WarmStart, o.Solver, got.Status, got.Objective, got.Gap, want.Objective)
 			}
 		}
@@ -142,7 +143,8 @@ func TestPathIsOptimalAtEveryPoint(t *testing.T) {
 			t.Fatalf("%d points from %v to %v, with λmax %v", len(path), path[0].Lambda, path[len(path)-1].Lambda, path[0].LambdaMax)
 		}
 		for _, r := range path {
-			if checkOptimal(t, in, m, r); r.Status != dass.Converged {
+			checkOptimal(t, in, m, r)
+			if r.Status != dass.Converged {
 				t.Errorf("%s at λ = %v", r.Status, r.Lambda)
 			}
 		}
@@ -214,7 +216,8 @@ func TestLargeMeansAndUnequalScalesCostNoAccuracy(t *testing.T) {
 func TestAnUnreachableToleranceEndsWithTheTrueGap(t *testing.T) {
 	eachModel(t, 1, func(t *testing.T, _ *rand.Rand, in instance, m dass.Model) {
 		r, err := dass.Solve(t.Context(), storeOf(t, forms["dense"], in.x), in.target, dass.Options{Ratio: 0.1, Tolerance: 1e-30, Model: m})
-		if must(t, err); r.Status != dass.Stalled || !(r.RelativeGap > 1e-30 && r.RelativeGap < 1e-7) {
+		must(t, err)
+		if r.Status != dass.Stalled || !(r.RelativeGap > 1e-30 && r.RelativeGap < 1e-7) {
 			t.Errorf("%s with relative gap %g", r.Status, r.RelativeGap)
 		}
 		checkOptimal(t, in, m, r)

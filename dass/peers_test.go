@@ -123,7 +123,8 @@ func peerObjective(x, y [][]float64, m dass.Model, lambda float64, fit peerFit) 
 			for j, v := range row {
 				z[k] += v * fit.W[k][j]
 			}
-			if partition += math.Exp(z[k]); k < len(y) {
+			partition += math.Exp(z[k])
+			if k < len(y) {
 				squares += (y[k][i] - z[k]) * (y[k][i] - z[k])
 			}
 		}
@@ -139,7 +140,8 @@ func peerObjective(x, y [][]float64, m dass.Model, lambda float64, fit peerFit) 
 	for j, factor := range factors {
 		var norm float64
 		for _, w := range fit.W {
-			if norm = math.Hypot(norm, w[j]); m.NonNeg && w[j] < 0 {
+			norm = math.Hypot(norm, w[j])
+			if m.NonNeg && w[j] < 0 {
 				return math.Inf(1)
 			}
 		}

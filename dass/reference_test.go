@@ -58,7 +58,8 @@ func newReference(in instance, m dass.Model, lambda float64) *reference {
 		}
 		r.x, r.unit, r.mean = append(r.x, scaled), append(r.unit, unit), append(r.mean, mean)
 	}
-	if r.x = append(r.x, make([]float64, n)); m.Intercept {
+	r.x = append(r.x, make([]float64, n))
+	if m.Intercept {
 		r.x[p] = slices.Repeat([]float64{1}, n)
 	}
 	return r
@@ -185,7 +186,8 @@ func (r *reference) step(v, gradient [][]float64, size float64) [][]float64 {
 	next := r.zeros()
 	for j := range v {
 		for k := range v[j] {
-			if next[j][k] = v[j][k] - size*gradient[j][k]; r.m.NonNeg && j < len(r.factor) {
+			next[j][k] = v[j][k] - size*gradient[j][k]
+			if r.m.NonNeg && j < len(r.factor) {
 				next[j][k] = max(next[j][k], 0)
 			}
 		}
@@ -219,7 +221,8 @@ func (r *reference) minimise(v [][]float64, iterations int) float64 {
 			continue
 		}
 		objective := r.objective(next)
-		if run++; objective > best {
+		run++
+		if objective > best {
 			run = 0
 		}
 		best, ahead = min(best, objective), r.zeros()

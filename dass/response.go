@@ -159,7 +159,8 @@ func (r *response) setLabels(labels []string, m *Model) error {
 		return badTargetf("it has %d labels, and the features have %d rows", len(labels), model.Rows)
 	}
 	classes, place := sortedClasses(labels)
-	if positive, present := place[m.Positive]; m.Positive != "" {
+	positive, present := place[m.Positive]
+	if m.Positive != "" {
 		if !present {
 			return badTargetf("no row has the class %.40q that Options.Positive names", m.Positive)
 		}

@@ -97,7 +97,8 @@ func TestOneShotScreeningIsSafe(t *testing.T) {
 					continue
 				}
 				must(t, err)
-				if kept[rule] = got[0].Survivors; got[0].Safe && len(missing(exact, got[0].Survivors)) > 0 {
+				kept[rule] = got[0].Survivors
+				if got[0].Safe && len(missing(exact, got[0].Survivors)) > 0 {
 					t.Errorf("%s at %v rejected %v", rule, ratio, missing(exact, got[0].Survivors))
 				}
 			}
@@ -122,7 +123,8 @@ func TestUnsafeRulesErrAndTheAnswerIsStillRight(t *testing.T) {
 			t.Fatalf("%s: %+v", opt.Rule, once[0])
 		}
 		r := solved(t, store, in.target, opt)
-		if checkLasso(t, in, r); !slices.Equal(support(r), []int{0, 1}) || !strings.Contains(fmt.Sprint(r.Notes), "added them back") {
+		checkLasso(t, in, r)
+		if !slices.Equal(support(r), []int{0, 1}) || !strings.Contains(fmt.Sprint(r.Notes), "added them back") {
 			t.Errorf("%s: features %v, notes %q", opt.Rule, support(r), r.Notes)
 		}
 	}

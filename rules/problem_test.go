@@ -34,7 +34,8 @@ func newProblem(rng *rand.Rand, k kind) *problem {
 		if k.logistic { // the intercept makes no difference between a feature and its centred form
 			floats.AddConst(-floats.Sum(b)/float64(rows), b)
 		}
-		if b = unit(b); k.unequalNorms {
+		b = unit(b)
+		if k.unequalNorms {
 			b = times(math.Exp(0.7*rng.NormFloat64()), b)
 		}
 		p.features = append(p.features, b)
@@ -43,7 +44,8 @@ func newProblem(rng *rand.Rand, k kind) *problem {
 	if k.logistic {
 		cut := slices.Sorted(slices.Values(p.y))[rows/3]
 		for i, v := range p.y {
-			if p.y[i] = 0; v > cut {
+			p.y[i] = 0
+			if v > cut {
 				p.y[i] = 1
 			}
 		}
@@ -58,7 +60,8 @@ func newProblem(rng *rand.Rand, k kind) *problem {
 // constraints returns each b for which bᵀθ ≤ 1 is a constraint of the dual.
 func (p *problem) constraints() (signed [][]float64) {
 	for _, b := range p.features {
-		if signed = append(signed, b); !p.nonNegative {
+		signed = append(signed, b)
+		if !p.nonNegative {
 			signed = append(signed, times(-1, b))
 		}
 	}
@@ -85,7 +88,8 @@ func (p *problem) fitted(w []float64) []float64 {
 // residual returns the negative gradient and the value of the loss at z = Bw, with
 // the best intercept if there is one.
 func (p *problem) residual(z []float64) (r []float64, loss float64) {
-	if r = plus(p.y, -1, z); !p.logistic {
+	r = plus(p.y, -1, z)
+	if !p.logistic {
 		return r, dot(r, r) / 2
 	}
 	intercept := 0.0

@@ -27,7 +27,8 @@ func (r *refined) refine(h HalfSpace) bool {
 	height, size := kernel.Dot(h.Normal, r.vectors[0]), kernel.Norm(r.vectors[0])
 	psi := make([]float64, len(r.radii))
 	for j, radius := range r.radii {
-		if psi[j] = depth(height, h.Offset, radius, size); j < len(r.psi) {
+		psi[j] = depth(height, h.Offset, radius, size)
+		if j < len(r.psi) {
 			height -= r.psi[j][j] * radius * kernel.Dot(h.Normal, r.vectors[j+1]) // (35)
 		}
 	}

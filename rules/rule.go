@@ -154,7 +154,8 @@ func (s *Step) planes(two bool) (region Region, err error) {
 			return nil, err
 		}
 	}
-	if region = ball.Cut(first); !two {
+	region = ball.Cut(first)
+	if !two {
 		return region, nil
 	}
 	second, err := s.deepest(region.Enclosure()) // (41)

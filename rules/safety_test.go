@@ -14,7 +14,8 @@ func previousSolves(t *testing.T, rng *rand.Rand, p *problem, lambda float64) ma
 	exact, _ := p.optimum(t, lambda)
 	noisy := times(1, exact)
 	for j, b := range p.features {
-		if noisy[j] *= 1 + 0.2*rng.NormFloat64(); rng.IntN(10) == 0 && norm(b) > 0 {
+		noisy[j] *= 1 + 0.2*rng.NormFloat64()
+		if rng.IntN(10) == 0 && norm(b) > 0 {
 			noisy[j] += 0.03 * rng.Float64() * norm(p.fitted(exact)) / norm(b)
 		}
 	}
@@ -68,7 +69,8 @@ func checkSafe(t *testing.T, name string, p *problem, r rules.Region, w, theta [
 			t.Fatalf("%s: feature %d has the product %v with the optimum, beyond its bounds", name, j, c)
 		}
 		if p.rejects(r, b) {
-			if rejected++; w[j] != 0 {
+			rejected++
+			if w[j] != 0 {
 				t.Fatalf("%s: feature %d is rejected, and has the weight %v", name, j, w[j])
 			}
 		}

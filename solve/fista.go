@@ -138,7 +138,8 @@ func (f *fista) propose() (rise, uphill float64) {
 				next[i] = f.v[from+i] + descent(i)/curvature
 			}
 		}
-		if at += len(next); curvature > 0 {
+		at += len(next)
+		if curvature > 0 {
 			p.prox(next, p.Outputs, b.Weight, p.Level()/curvature)
 		}
 		for i, w := range next {

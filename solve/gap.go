@@ -96,7 +96,8 @@ func (p *Problem) totals() (t totals) {
 			}
 			addTerm(f, size)
 		}
-		if t.penalty += p.Tau * sum; p.Tau < 1 {
+		t.penalty += p.Tau * sum
+		if p.Tau < 1 {
 			t.penalty += (1 - p.Tau) * b.Weight * math.Sqrt(squares)
 		}
 	}

@@ -49,7 +49,8 @@ func (p *Preparer) Feature(number int, c Column, factor float64) Feature {
 	if norm == 0 || math.IsInf(f.Unit, 0) {
 		f.Unit, f.Column = 0, Column{}
 	}
-	if f.Scale, f.Norm = f.Scale*f.Unit, norm*f.Unit; m.Intercept {
+	f.Scale, f.Norm = f.Scale*f.Unit, norm*f.Unit
+	if m.Intercept {
 		f.Mean = mean * f.Unit
 	}
 	return f

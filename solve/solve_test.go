@@ -23,7 +23,8 @@ func TestDualNormSolvesItsEquation(t *testing.T) {
 		p, weight := Penalty{Tau: []float64{0, 1, rng.Float64(), 1 - 1e-9}[trial%4]}, 0.1+3*rng.Float64()
 		sizes := normals(rng, 1+rng.IntN(12))
 		for i, v := range sizes {
-			if sizes[i] = math.Abs(v); trial%3 == 0 {
+			sizes[i] = math.Abs(v)
+			if trial%3 == 0 {
 				sizes[i] = math.Round(sizes[i]) // ties and zeros
 			}
 		}

@@ -47,7 +47,8 @@ func (p *Preparer) SpectralNorm(features []Feature) float64 {
 		}
 		for i := range j + 1 {
 			entry := features[i].Dot(p.scratch) - p.total*a.Mean*features[i].Mean
-			if rowSums[j] += math.Abs(entry); i < j {
+			rowSums[j] += math.Abs(entry)
+			if i < j {
 				rowSums[i] += math.Abs(entry)
 			}
 			if gram != nil {

@@ -40,7 +40,8 @@ func (l *lanes) load(s *Streamer, vectors []colstore.Column) {
 			if rowScale != nil {
 				value *= rowScale[i]
 			}
-			if l.plain[v*n+i] = float32(value); len(l.interleaved) > 0 {
+			l.plain[v*n+i] = float32(value)
+			if len(l.interleaved) > 0 {
 				l.interleaved[v/kernel.Lanes*n+i][v%kernel.Lanes] = float32(value)
 			}
 		}
@@ -59,7 +60,8 @@ func (s *Streamer) sweepColumns(ctx context.Context, l *lanes, workers int, vect
 			if w.rows, err = c.Rows(k, w.rows); err != nil {
 				return err
 			}
-			if w.values = c.Singles(k, 1/s.Unit, w.values); c.Dense() {
+			w.values = c.Singles(k, 1/s.Unit, w.values)
+			if c.Dense() {
 				l.dense(w.values, w.spans, k)
 			} else {
 				l.sparse(w.rows, w.values, w.spans, k)

@@ -22,7 +22,8 @@ func (cl *Client) Gather(ctx context.Context, features []int, limit int64) ([]co
 	claim := func(spent int64) (from, to, chunk int) {
 		mu.Lock()
 		defer mu.Unlock()
-		if limit -= spent; next == len(features) || limit <= 0 && next > 0 {
+		limit -= spent
+		if next == len(features) || limit <= 0 && next > 0 {
 			return 0, 0, 0
 		}
 		from, chunk = next, s.store.ChunkOf(features[next])

@@ -34,7 +34,8 @@ func (cl *Client) sweepRows(ctx context.Context, vector *colstore.Column, out *A
 	workers := max(1, min(s.share(), int(s.rowsCost(vector)/worthAWorker)))
 	cuts, total, spent := []int{0}, s.rowsCost(vector), 0.0
 	for k := range cl.values {
-		if spent += float64(s.rowCost[vector.Row(k)]); spent > total*float64(len(cuts))/float64(workers) && len(cuts) < workers {
+		spent += float64(s.rowCost[vector.Row(k)])
+		if spent > total*float64(len(cuts))/float64(workers) && len(cuts) < workers {
 			cuts = append(cuts, k)
 		}
 	}
@@ -66,7 +67,8 @@ func (cl *Client) sweepRows(ctx context.Context, vector *colstore.Column, out *A
 			}
 			return nil
 		})
-		if cl.BytesRead += bytes; err == nil {
+		cl.BytesRead += bytes
+		if err == nil {
 			err = cl.holdIndex(ctx, bytes)
 		}
 		if err == nil {
@@ -159,7 +161,8 @@ func (s *Streamer) Thin(v []float64, slack float64) (cost float64) {
 	for room := slack * slack; least < ranks && squares[least] <= room; least++ {
 		room -= squares[least]
 	}
-	if cost = kernel.Sum(costs[least:]) + perFeature*float64(s.info.Features); cost >= byColumns {
+	cost = kernel.Sum(costs[least:]) + perFeature*float64(s.info.Features)
+	if cost >= byColumns {
 		return byColumns
 	}
 	for i, x := range v {

@@ -73,11 +73,13 @@ func (o Options) Memory(info colstore.Info, vectors int) int64 {
 	arrays := int64(1)
 	if o.RowIndex && info.IndexBytes > 0 {
 		segment := 4 * int64(min(info.Features, segmentFeatures))
-		if worker += segment; o.Spill {
+		worker += segment
+		if o.Spill {
 			shared += segment * int64(vectors)
 		}
 		shared += info.IndexResident + 4*n
-		if arrays++; o.HoldIndex {
+		arrays++
+		if o.HoldIndex {
 			shared += info.IndexBytes
 		}
 	}
@@ -168,7 +170,8 @@ func (s *Streamer) loadNorms(ctx context.Context) (err error) {
 	load := func(first int, norms, scales []float64) error {
 		span, factor := s.Norms.span(first, len(norms), &buf), 1/s.Unit
 		for k, norm := range norms {
-			if span[k] = Above(norm * factor); norm > largest {
+			span[k] = Above(norm * factor)
+			if norm > largest {
 				largest = norm
 			}
 		}

@@ -64,7 +64,8 @@ func randomVector(rng *rand.Rand, nonzeros int) (c colstore.Column, dense []floa
 	c.Scale, dense = 1, make([]float64, rows)
 	for _, i := range slices.Sorted(slices.Values(rng.Perm(rows)[:nonzeros])) {
 		dense[i] = rng.NormFloat64() / math.Sqrt(float64(nonzeros))
-		if c.F64 = append(c.F64, dense[i]); nonzeros < rows {
+		c.F64 = append(c.F64, dense[i])
+		if nonzeros < rows {
 			c.Index = append(c.Index, uint32(i))
 		}
 	}
@@ -137,7 +138,8 @@ func TestEveryFormAgreesWithTheDenseMatrix(t *testing.T) {
 				must(t, err)
 				for k, j := range wanted {
 					got := slices.Clone(x[j])
-					if columns[k].AddTo(got, -1); kernel.Norm(got) > 1e-15*kernel.Norm(x[j]) {
+					columns[k].AddTo(got, -1)
+					if kernel.Norm(got) > 1e-15*kernel.Norm(x[j]) {
 						t.Fatalf("gathered another feature %d", j)
 					}
 				}
@@ -156,13 +158,15 @@ func TestASparseVectorReadsLittleAndThinningKeepsItsPromise(t *testing.T) {
 	s, err := New(t.Context(), store, Options{RowIndex: true})
 	must(t, err)
 	r := s.Join()
-	if must(t, checkProducts(t.Context(), s, r, x, 1, 1, 20)); r.Sweeps != 1 || r.BytesRead*50 > store.Info().ChunkBytes {
+	must(t, checkProducts(t.Context(), s, r, x, 1, 1, 20))
+	if r.Sweeps != 1 || r.BytesRead*50 > store.Info().ChunkBytes {
 		t.Errorf("%d sweeps read %d of %d bytes", r.Sweeps, r.BytesRead, store.Info().ChunkBytes)
 	}
 	_, v := randomVector(rand.New(rand.NewPCG(1, 1)), 150)
 	thinned := slices.Clone(v)
 	s.Thin(thinned, 0.2)
-	if kernel.Axpy(-1, thinned, v); kernel.Norm(v) > 0.2 || kernel.Norm(v) < 0.15 {
+	kernel.Axpy(-1, thinned, v)
+	if kernel.Norm(v) > 0.2 || kernel.Norm(v) < 0.15 {
 		t.Errorf("thinning left out %v", kernel.Norm(v))
 	}
 }
@@ -197,7 +201,8 @@ func TestClientsShareSweeps(t *testing.T) {
 		t.Errorf("a cancelled sweep gave %v", err)
 	}
 	for tries := 0; runtime.NumGoroutine() > before; tries++ {
-		if time.Sleep(10 * time.Millisecond); tries == 1000 {
+		time.Sleep(10 * time.Millisecond)
+		if tries == 1000 {
 			t.Fatalf("%d goroutines are left of %d", runtime.NumGoroutine(), before)
 		}
 	}

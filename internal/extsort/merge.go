@@ -62,7 +62,8 @@ func (v *Vectors) Next() (index []uint32, values []float64, err error) {
 		// Repeats must not pile up, however many there are.
 		if n := v.vector.Len(); n > 2*tidied || v.MaxLen > 0 && n > v.MaxLen+v.MaxLen/4 {
 			v.vector.tidy()
-			if tidied = max(tidied, v.vector.Len()); v.MaxLen > 0 && v.vector.Len() > v.MaxLen {
+			tidied = max(tidied, v.vector.Len())
+			if v.MaxLen > 0 && v.vector.Len() > v.MaxLen {
 				return ErrTooLong
 			}
 		}

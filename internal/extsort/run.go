@@ -104,7 +104,8 @@ func appendPiece(b []byte, key uint32, index []uint32, values []float64) []byte 
 		b = b[:len(b)+len(out)]
 	}
 	var r kernel.Range
-	switch r.Add(values); {
+	r.Add(values)
+	switch {
 	case r.Within(0, math.MaxUint8):
 		b[at+1] = 1
 		kernel.Cast(b[len(b):len(b)+len(values)], values)
@@ -144,7 +145,8 @@ func (w *runWriter) ReadAt(p []byte, offset int64) (n int, err error) {
 
 func (w *runWriter) close() error {
 	f := w.file
-	if w.file = nil; f == nil {
+	w.file = nil
+	if f == nil {
 		return nil
 	}
 	return f.Close()
@@ -203,7 +205,8 @@ func (r *runReader) take(index []uint32, values []float64) ([]uint32, []float64)
 	default:
 		copy(kernel.Bytes(later), steps)
 	}
-	switch raw := steps[len(later)*int(b[indexWidthAt]):]; b[valueWidthAt] {
+	raw := steps[len(later)*int(b[indexWidthAt]):]
+	switch b[valueWidthAt] {
 	case 1:
 		kernel.Cast(values[old:], raw[:n])
 	case 4:

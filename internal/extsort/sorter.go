@@ -73,7 +73,8 @@ func (s *Sorter) Err() error { return s.err }
 
 func (s *Sorter) makeRoom() {
 	if n := cap(s.buffer); n < s.limit {
-		if n = max(bufferGrowth*n, firstBuffer); n > s.limit/4 || s.done != nil {
+		n = max(bufferGrowth*n, firstBuffer)
+		if n > s.limit/4 || s.done != nil {
 			n = s.limit
 		}
 		s.buffer = append(s.newBuffer(n), s.buffer...)
@@ -160,7 +161,8 @@ func (s *Sorter) sortSpare() {
 // Sort ends the input and returns the vectors. It may be called again, to
 // read them again.
 func (s *Sorter) Sort() (*Vectors, error) {
-	if s.wait(); s.err == nil && len(s.buffer) > 0 {
+	s.wait()
+	if s.err == nil && len(s.buffer) > 0 {
 		s.buffer, s.spare = s.spare, s.buffer
 		s.err = s.spill()
 	}

@@ -24,7 +24,8 @@ func TestVectorsEqualTheSumOfTheirEntries(t *testing.T) {
 			for range c.entries {
 				at, v := [2]uint32{rng.Uint32N(uint32(c.keys)), rng.Uint32N(uint32(c.length))}, c.value(rng)
 				s.Add(at[0], at[1], v)
-				if want[at] += v; want[at] == 0 {
+				want[at] += v
+				if want[at] == 0 {
 					delete(want, at)
 				}
 			}

@@ -19,7 +19,8 @@ const badTarget = 1
 
 func result(target, point int) dass.Result {
 	r := dass.Result{Target: target, Lambda: 1 / float64(point+1), Status: dass.Converged, Intercept: []float64{0}}
-	if r.Model.Features = 9; target == badTarget {
+	r.Model.Features = 9
+	if target == badTarget {
 		r.Status, r.Error = dass.Failed, "it is not finite"
 	} else if point > 0 { // a name that looks like the end of a line and the start of a stamp
 		r.Coefficients = []dass.Coefficient{{Feature: 4, Name: "}\n" + stampKey, Values: []float64{0.5}, Scale: 1}}

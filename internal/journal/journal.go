@@ -60,7 +60,8 @@ func (s Stamp) first() Stamp {
 
 // after returns the stamp of the line that follows. A failed target has one line.
 func (s Stamp) after(failed bool) Stamp {
-	if s.Point++; failed || s.Point > s.Points {
+	s.Point++
+	if failed || s.Point > s.Points {
 		s.Position, s.Point = s.Position+1, 1
 	}
 	return s
@@ -212,7 +213,8 @@ func (j *Journal) Position() (targets, points int, from *dass.Result) {
 	if err != nil || json.Unmarshal(text, &saved) != nil || saved.Job != j.next {
 		text = j.last
 	}
-	if from = new(dass.Result); json.Unmarshal(text, from) != nil {
+	from = new(dass.Result)
+	if json.Unmarshal(text, from) != nil {
 		from = nil // only time is lost
 	}
 	return j.next.Position - 1, j.next.Point - 1, from
@@ -235,7 +237,8 @@ func (j *Journal) Append(object []byte, failed bool) error {
 		_ = j.file.Truncate(j.size) // failing that, resuming cuts the torn line off
 		return err
 	}
-	if j.advance(line, failed); time.Since(j.synced) < syncInterval {
+	j.advance(line, failed)
+	if time.Since(j.synced) < syncInterval {
 		return nil
 	}
 	j.synced = time.Now()

@@ -69,10 +69,12 @@ func TestResumeAfterFailureAtEveryOperation(t *testing.T) {
 				dir, ops := t.TempDir(), 0
 				path := filepath.Join(dir, "out.jsonl")
 				ctx := fsys.WithFaults(t.Context(), func(op, file string) error {
-					if ops++; ops < n || ops > n && !c.lasting {
+					ops++
+					if ops < n || ops > n && !c.lasting {
 						return nil
 					}
-					if failed[op] = true; op == "write" && file == path { // some bytes got through
+					failed[op] = true
+					if op == "write" && file == path { // some bytes got through
 						must(t, os.WriteFile(path, []byte(read(t, path)+lineStart), 0o666))
 					}
 					return c.cause
@@ -112,7 +114,8 @@ func TestAppendSyncsNowAndThen(t *testing.T) {
 	must(t, err)
 	for point, age := range []time.Duration{-time.Hour, time.Hour} {
 		j.synced = time.Now().Add(-age)
-		if must(t, j.Append(encode(t, result(0, point)), false)); syncs != point {
+		must(t, j.Append(encode(t, result(0, point)), false))
+		if syncs != point {
 			t.Errorf("%d syncs with the last one %v old, want %d", syncs, age, point)
 		}
 	}
@@ -153,7 +156,8 @@ func TestRefusalsLeaveTheFileAlone(t *testing.T) {
 		if read(t, path) != c.text {
 			t.Errorf("%s: the file changed", c.want)
 		}
-		if must(t, (&run{id: pathJob, shard: Whole, mode: Overwrite}).do(t.Context(), t, path)); read(t, path) != whole {
+		must(t, (&run{id: pathJob, shard: Whole, mode: Overwrite}).do(t.Context(), t, path))
+		if read(t, path) != whole {
 			t.Errorf("%s: overwriting gave\n%s", c.want, read(t, path))
 		}
 	}

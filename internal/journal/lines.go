@@ -144,7 +144,8 @@ func Results(path string) iter.Seq2[dass.Result, error] {
 					err = line.errorf(path, "%w", err)
 				}
 			}
-			if found = true; !yield(result, err) || err != nil {
+			found = true
+			if !yield(result, err) || err != nil {
 				return
 			}
 		}

@@ -61,7 +61,8 @@ func FuzzLines(f *testing.F) {
 		var seen []byte
 		var last error
 		for line, err := range Lines(path) {
-			if last = err; err == nil {
+			last = err
+			if err == nil {
 				seen = append(seen, line.Text...)
 			}
 		}
@@ -99,7 +100,8 @@ func FuzzResultJSON(f *testing.F) {
 			}
 		}
 		written := encode(t, r)
-		if must(t, json.Unmarshal(written, &again)); !bytes.Equal(encode(t, again), written) {
+		must(t, json.Unmarshal(written, &again))
+		if !bytes.Equal(encode(t, again), written) {
 			t.Fatalf("wrote %s, and then %s", written, encode(t, again))
 		}
 	})

@@ -41,8 +41,10 @@ func Collect(ctx context.Context, paths []string) (*Parts, error) {
 				}
 				due = new(Stamp{Identity: job.Identity, Shard: Shard{line.Job.Index, job.Of}}.first())
 			}
-			if problem = err; err == nil {
-				if problem = line.follows(path, *due); problem != nil && line.Number == 1 && path != jobPath {
+			problem = err
+			if err == nil {
+				problem = line.follows(path, *due)
+				if problem != nil && line.Number == 1 && path != jobPath {
 					problem = fmt.Errorf("%w, unlike %s", problem, jobPath)
 				}
 			}

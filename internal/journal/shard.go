@@ -47,14 +47,16 @@ func ParseShard(text string, env func(string) string) (Shard, error) {
 			return s, fmt.Errorf("--shard %s: none of SLURM_ARRAY_TASK_ID, JOB_COMPLETION_INDEX and AWS_BATCH_JOB_ARRAY_INDEX is set; outside an array job, write I/N", text)
 		}
 		if env("SLURM_ARRAY_TASK_ID") != "" {
+			first = 1
 			// Task 0 takes the last share, so that arrays 1-N and 0-(N−1) both cover all.
-			if first = 1; index == "0" {
+			if index == "0" {
 				index = of
 			}
 		}
 	}
 	s.Index, err = strconv.Atoi(index)
-	if s.Index += 1 - first; err != nil || s.Index < 1 || s.Index > s.Of {
+	s.Index += 1 - first
+	if err != nil || s.Index < 1 || s.Index > s.Of {
 		return s, fmt.Errorf("--shard %s: the shard must be from 1 to %d%s", text, s.Of, source)
 	}
 	return s, nil

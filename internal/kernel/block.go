@@ -63,7 +63,8 @@ func combine[T uint8 | float32 | float64](a *[combineColumns]float64, x *[combin
 		for c := range x {
 			columns[c] = unsafe.Pointer(&x[c][from:end][0])
 		}
-		switch first := &y[from:end][0]; unsafe.Sizeof(T(0)) {
+		first := &y[from:end][0]
+		switch unsafe.Sizeof(T(0)) {
 		case 1:
 			combineU8(a, &columns, first, end-from)
 		case 4:

@@ -32,7 +32,8 @@ func (p *Packed) AddConstant(sums []float32, at int, a float32) int {
 	}
 	for k := range p.Count {
 		gap, _ := p.Entry(k)
-		if at += gap; at >= len(sums) {
+		at += gap
+		if at >= len(sums) {
 			break
 		}
 		sums[at] += a
@@ -47,7 +48,8 @@ func (p *Packed) AddCounts(sums []float32, at int, a float32) int {
 	}
 	for k := range p.Count {
 		gap, value := p.Entry(k)
-		if at += gap; at >= len(sums) {
+		at += gap
+		if at >= len(sums) {
 			break
 		}
 		sums[at] += a * float32(value)

@@ -84,7 +84,8 @@ func (q *blockQueue) take(buf []byte, b *block) (turn, done chan struct{}) {
 	if err == nil && whole == 0 {
 		err = option.Errorf("the line that starts with %s is longer than %d bytes, expected one entry; check Input.Format", quote(text), len(buf))
 	}
-	if q.ended = err != nil; errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+	q.ended = err != nil
+	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
 		err = nil
 	}
 	*b = block{text: text[:whole], entries: b.entries[:0], err: err}

@@ -95,7 +95,8 @@ func (t *table) assignRoles() error {
 		t.specials = append(t.specials, special{index, role})
 	}
 	slices.SortFunc(t.specials, func(a, b special) int { return a.index - b.index })
-	if t.info.Cols = t.width - len(t.specials); t.info.Cols == 0 {
+	t.info.Cols = t.width - len(t.specials)
+	if t.info.Cols == 0 {
 		return t.errorf(t.rows[0].line, "no column of the %d is left for numbers, expected at least one; check Input.Delimiter, IngestOptions.Response and Input.Ignore", t.width)
 	}
 	return nil

@@ -98,7 +98,8 @@ func (c *coordinateReader) lineOf(b *block, i int) int {
 	number := c.line
 	for line := range bytes.Lines(b.text) {
 		if !c.skips(line) {
-			if i--; i < 0 {
+			i--
+			if i < 0 {
 				break
 			}
 		}
@@ -122,7 +123,8 @@ func (c *coordinates) parse(b *block) {
 			return
 		}
 		var line []byte
-		if line, text, _ = bytes.Cut(text, []byte{'\n'}); c.skips(line) {
+		line, text, _ = bytes.Cut(text, []byte{'\n'})
+		if c.skips(line) {
 			continue
 		}
 		e, err := c.parseLine(line)

@@ -26,14 +26,16 @@ func isGrouped(cell []byte) bool {
 // anyNumber reads a table's cell with whichever decimal mark it has, and
 // returns that mark, or 0 for none. R's and pandas' booleans are numbers.
 func anyNumber(cell []byte) (value float64, mark byte, ok bool) {
-	if value, ok = parseNumber(cell, '.'); ok {
+	value, ok = parseNumber(cell, '.')
+	if ok {
 		if bytes.IndexByte(cell, '.') >= 0 {
 			mark = '.'
 		}
 		return value, mark, true
 	}
 	// "1," and ",1" are far more often the ends of a list than numbers.
-	if value, ok = parseNumber(cell, ','); ok && cell[0] != ',' && cell[len(cell)-1] != ',' {
+	value, ok = parseNumber(cell, ',')
+	if ok && cell[0] != ',' && cell[len(cell)-1] != ',' {
 		return value, ',', true
 	}
 	if bytes.EqualFold(cell, []byte("true")) {
@@ -62,7 +64,8 @@ func (r *reader) newNumberReader(delim byte, rows []record) *numberReader {
 }
 
 func (n *numberReader) settle(mark byte) {
-	if n.mark = mark; mark == ',' {
+	n.mark = mark
+	if mark == ',' {
 		n.r.notef("read commas in numbers as decimal marks")
 	}
 }

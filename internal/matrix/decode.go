@@ -155,7 +155,8 @@ func (d *decoder) unifyLineEnds(text []byte) []byte {
 	n, afterCR := 0, d.afterCR
 	for _, c := range text {
 		second := afterCR && c == '\n'
-		if afterCR = c == '\r'; afterCR {
+		afterCR = c == '\r'
+		if afterCR {
 			c = '\n'
 		}
 		if !second {

@@ -23,7 +23,8 @@ type tally struct {
 }
 
 func (s *tally) add(name string) {
-	if s.count++; s.count == 1 {
+	s.count++
+	if s.count == 1 {
 		s.first = name
 	}
 }
@@ -41,7 +42,8 @@ func (r *reader) readFolder(words *tokenizer) error {
 	w.noteSkipped(w.hidden, "hidden file or folder", "hidden files and folders")
 	w.noteSkipped(w.binary, "binary file", "binary files")
 	w.noteSkipped(w.special, "link or special file", "links and special files")
-	if r.info.Rows = words.row; r.info.Rows == 0 {
+	r.info.Rows = words.row
+	if r.info.Rows == 0 {
 		return r.errorf(0, "found no text files in the folder, expected one for each document; check the path")
 	}
 	return nil

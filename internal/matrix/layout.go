@@ -51,7 +51,8 @@ func (r *reader) findLayout() (*layout, error) {
 			t.header, first = &m.records[header], header+1
 		}
 	}
-	if t.rows = m.records[first:]; len(t.rows) == 0 {
+	t.rows = m.records[first:]
+	if len(t.rows) == 0 {
 		return nil, r.noNumbers(&sample{records: m.records[top:], err: m.err})
 	}
 	if t.header == nil && r.opt.Header != "no" && m.comment == t.rows[0].line-1 {

@@ -24,7 +24,8 @@ type census struct {
 }
 
 func (c *census) add(item []byte) error {
-	switch c.items++; c.items {
+	c.items++
+	switch c.items {
 	case 1:
 		c.first = bytes.Clone(item)
 		return nil

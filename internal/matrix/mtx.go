@@ -116,7 +116,8 @@ func (r *reader) readColumns(s *scanner, mirror float64) error {
 		if err != nil {
 			return err
 		}
-		if row++; row == r.info.Rows {
+		row++
+		if row == r.info.Rows {
 			col++
 			row = top(col)
 		}

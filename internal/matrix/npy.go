@@ -63,7 +63,8 @@ func (r *reader) readNPY(from io.Reader) error {
 			if math.Float64bits(value)<<1 != 0 {
 				n++
 			}
-			if inner++; inner == length {
+			inner++
+			if inner == length {
 				outer, inner = outer+1, 0
 			}
 		}

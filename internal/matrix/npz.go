@@ -71,7 +71,8 @@ type zipInput struct {
 func (z *zipInput) ReadAt(p []byte, offset int64) (int, error) {
 	if !z.listed {
 		// The search for the list itself takes up to 66 KiB.
-		if z.allowance -= len(p); z.allowance < -66<<10 {
+		z.allowance -= len(p)
+		if z.allowance < -66<<10 {
 			return 0, errors.New("it lists too many files")
 		}
 	}

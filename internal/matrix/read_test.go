@@ -169,7 +169,8 @@ func TestLinesLongerThanMemory(t *testing.T) {
 		before, peak, calls := liveHeap(), int64(0), 0
 		info, err := Read(t.Context(), "-", Options{Stdin: strings.NewReader(data), Memory: memory, TempDir: t.TempDir()}, Sink{
 			Entries: func([]Entry) error {
-				if calls++; calls%8 == 0 {
+				calls++
+				if calls%8 == 0 {
 					peak = max(peak, liveHeap()-before)
 				}
 				return nil

@@ -100,7 +100,8 @@ func (s *scanner) record() (record, error) {
 			rec.bare++
 			rec.countPair(cell)
 		}
-		if rec.cells++; len(cell) > 0 {
+		rec.cells++
+		if len(cell) > 0 {
 			rec.filled = rec.cells
 			rec.classify(cell, s.delim)
 		}
@@ -118,7 +119,8 @@ func (rec *record) classify(cell []byte, delim byte) {
 	switch {
 	case ok:
 		rec.counting = rec.counting && value == math.Trunc(value) && (rec.numbers == 0 || value == rec.to+1)
-		if rec.numbers++; rec.numbers == 1 {
+		rec.numbers++
+		if rec.numbers == 1 {
 			rec.from = value
 		}
 		rec.to = value
@@ -178,7 +180,8 @@ func (m *sample) typical() (best *record) {
 	for i := range m.records {
 		if rec := &m.records[i]; rec.numbers > 0 {
 			shape := [2]int{rec.filled, rec.words}
-			if seen[shape]++; seen[shape] >= most {
+			seen[shape]++
+			if seen[shape] >= most {
 				best, most = rec, seen[shape]
 			}
 		}

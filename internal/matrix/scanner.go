@@ -114,7 +114,8 @@ func (s *scanner) row(comments string) error {
 func (s *scanner) skipLine() error {
 	for {
 		var found bool
-		if _, s.rest, found = bytes.Cut(s.rest, []byte{'\n'}); found {
+		_, s.rest, found = bytes.Cut(s.rest, []byte{'\n'})
+		if found {
 			s.line++
 			s.last = true
 			return nil
@@ -206,7 +207,8 @@ func (s *scanner) cutQuoted(start int) (cell []byte, ok, literal bool) {
 	if b[next] != '\n' && b[next] != s.delim && (s.delim != blanks || next == end+1) {
 		return nil, false, true
 	}
-	if cell = b[start:end]; escapes {
+	cell = b[start:end]
+	if escapes {
 		cell = bytes.ReplaceAll(cell, []byte(`""`), []byte(`"`))
 	}
 	s.quoted = true
@@ -217,7 +219,8 @@ func (s *scanner) cutQuoted(start int) (cell []byte, ok, literal bool) {
 
 // endCell moves past a cell and its padding, which end at rest[next].
 func (s *scanner) endCell(next int) {
-	if s.last = s.rest[next] == '\n'; s.last {
+	s.last = s.rest[next] == '\n'
+	if s.last {
 		s.line++
 	}
 	if s.last || s.delim != blanks {

@@ -123,7 +123,8 @@ func (t *tokenizer) split(chunk []byte) (lines int, err error) {
 }
 
 func (t *tokenizer) extend(c rune) {
-	if t.length++; len(t.word) <= maxWordBytes {
+	t.length++
+	if len(t.word) <= maxWordBytes {
 		t.word = utf8.AppendRune(t.word, c)
 	}
 }

@@ -58,7 +58,8 @@ func (v *vocabulary) number(text []byte) (index int, added bool) {
 	if slot := *v.slot(text); slot != 0 {
 		return int(slot - 1), false
 	}
-	if v.full = v.full || !v.makeRoom(len(text)); v.full {
+	v.full = v.full || !v.makeRoom(len(text))
+	if v.full {
 		return -1, false
 	}
 	v.letters = append(v.letters, text...)

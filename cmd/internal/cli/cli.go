@@ -157,7 +157,8 @@ func (a *app) prepare(cmd *cobra.Command, _ []string) (err error) {
 func (a *app) say(message string) {
 	a.progress.aside(func() {
 		for line := range strings.Lines(message) {
-			if line = strings.TrimSpace(line); line != "" {
+			line = strings.TrimSpace(line)
+			if line != "" {
 				fmt.Fprintf(os.Stderr, "%s: %s\n", a.name, render.Printable(line))
 			}
 		}

@@ -57,10 +57,12 @@ func (j job[T]) execute(ctx context.Context, p *problem) error {
 		return err
 	}
 	start := from
-	if from, solved, resume = log.Position(); from > start || resume != nil {
+	from, solved, resume = log.Position()
+	if from > start || resume != nil {
 		p.note(fmt.Sprintf("resuming %s after %s of %s", p.out, render.Count(from-start), render.Plural(to-start, "target")))
 	}
-	if p.opt.Checkpoint = checkpointPeriod; from < to {
+	p.opt.Checkpoint = checkpointPeriod
+	if from < to {
 		err = produce(func(item T) error {
 			object, err := marshal(item)
 			switch status := statusOf(item); {

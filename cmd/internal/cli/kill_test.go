@@ -81,7 +81,10 @@ func TestAKilledIngestLeavesTheOldStoreOrTheNew(t *testing.T) {
 		flag := []string{"--quiet", "--force", "--append"}[trial%3]
 		if flag == "--quiet" {
 			before = 0
-		} else if finish(t, "ingest", old, store); flag == "--append" {
+		} else {
+			finish(t, "ingest", old, store)
+		}
+		if flag == "--append" {
 			after += before
 		}
 		signal := []syscall.Signal{syscall.SIGKILL, syscall.SIGKILL, syscall.SIGINT}[trial/3%3]

@@ -53,13 +53,15 @@ func kinds(cmd *cobra.Command) string {
 }
 
 func (o *output) check(cmd *cobra.Command) (err error) {
-	if o.share = journal.Whole; cmd.Flags().Changed("shard") {
+	o.share = journal.Whole
+	if cmd.Flags().Changed("shard") {
 		if o.share, err = journal.ParseShard(o.shard, os.Getenv); err != nil {
 			return usageError{err}
 		}
 		o.out = strings.ReplaceAll(o.out, "{shard}", strconv.Itoa(o.share.Index))
 	}
-	if o.kind = strings.ToLower(strings.TrimPrefix(filepath.Ext(o.out), ".")); o.kind == "json" || o.asJSON && o.kind != "csv" && o.kind != "mtx" {
+	o.kind = strings.ToLower(strings.TrimPrefix(filepath.Ext(o.out), "."))
+	if o.kind == "json" || o.asJSON && o.kind != "csv" && o.kind != "mtx" {
 		o.kind = "jsonl"
 	}
 	switch {

@@ -212,7 +212,8 @@ func (p *problem) readTargets(ctx context.Context, file []string) (err error) {
 		return err
 	}
 	p.note(p.targets.Notes...)
-	if p.available = p.targets.Len(); p.available == 0 {
+	p.available = p.targets.Len()
+	if p.available == 0 {
 		return errors.Join(fmt.Errorf("%s holds no targets", file[0]), p.targets.Close())
 	}
 	if picks == "" {

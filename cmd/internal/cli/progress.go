@@ -79,7 +79,8 @@ func (p *progress) start(name string) {
 				return
 			case <-time.After(wait):
 			}
-			if wait = min(2*wait, lineMost); terminal {
+			wait = min(2*wait, lineMost)
+			if terminal {
 				wait = barPeriod
 			}
 			p.draw(name, terminal, time.Since(began).Round(time.Second))
@@ -94,7 +95,8 @@ func (p *progress) draw(name string, terminal bool, elapsed time.Duration) {
 		return
 	}
 	text := p.text(terminal)
-	if p.drawn = terminal; terminal {
+	p.drawn = terminal
+	if terminal {
 		fmt.Fprintf(os.Stderr, "\r%s, %v\x1b[K", text, elapsed)
 	} else {
 		fmt.Fprintf(os.Stderr, "%s: %s, after %v\n", name, text, elapsed)

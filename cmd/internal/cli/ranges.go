@@ -69,7 +69,8 @@ func featureNumbers(store *colstore.Store, text string) (string, error) {
 	}
 	feature, seen := 0, 0
 	err = store.FeatureNames(func(name string) error {
-		if seen++; feature == 0 && name == text {
+		seen++
+		if feature == 0 && name == text {
 			feature = seen
 		}
 		return nil

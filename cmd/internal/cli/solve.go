@@ -64,7 +64,8 @@ func (s spacing) String() string {
 }
 
 func (s spacing) Set(text string) error {
-	if *s.linear = text == "linear"; !*s.linear && text != "log" {
+	*s.linear = text == "linear"
+	if !*s.linear && text != "log" {
 		return usagef("it must be log or linear")
 	}
 	return nil

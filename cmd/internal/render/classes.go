@@ -49,7 +49,8 @@ const maxConfusion = 40
 func (c Confusion) String() string {
 	right, all, width, seen := 0, 0, 5, map[string]bool{}
 	for pair, n := range c {
-		if all += n; pair[0] == pair[1] {
+		all += n
+		if pair[0] == pair[1] {
 			right += n
 		}
 		for _, class := range pair {

@@ -26,7 +26,8 @@ func (f *Solutions) Table(r dass.Result) string {
 	if f.started {
 		b.WriteByte('\n')
 	}
-	if f.started = true; r.Status == dass.Failed {
+	f.started = true
+	if r.Status == dass.Failed {
 		return b.String() + failure(r.Target, r.TargetName, r.Error)
 	}
 	if r.Curve != nil {
@@ -172,7 +173,8 @@ func (f *Paths) Table(r dass.Result) string {
 			entering = append(entering, Printable(cmp.Or(c.Name, strconv.Itoa(c.Feature+1))))
 		}
 	}
-	if f.previous = r.Coefficients; len(entering) > 3 {
+	f.previous = r.Coefficients
+	if len(entering) > 3 {
 		entering = append(entering[:3], fmt.Sprintf("and %d more", len(entering)-3))
 	}
 	line := fmt.Sprintf("%12.6g %9d %15.9g %9.1e %7d  %-10s %s", r.Lambda, len(r.Coefficients), r.Objective, r.RelativeGap, r.Sweeps, r.Status, strings.Join(entering, ", "))

@@ -67,7 +67,8 @@ func (c *chart) dots(s series, class string) {
 
 // plot draws a line, with its points if they are few enough to tell apart.
 func (c *chart) plot(s series, class, name string) {
-	if c.line(s, class, name); len(s.values) <= 50 {
+	c.line(s, class, name)
+	if len(s.values) <= 50 {
 		c.dots(s, class)
 	}
 	if name != "" {

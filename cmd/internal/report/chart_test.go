@@ -62,7 +62,8 @@ func TestHistogramsCountEveryValue(t *testing.T) {
 		m := &measure{write: number, log: trial%3 == 0}
 		values, spread := make([]float64, 1+random.IntN(200)), 4*random.Float64()*random.Float64()
 		for i := range values {
-			if values[i] = math.Exp(spread*random.NormFloat64()) * math.Pow10(trial%7-3); trial%2 == 0 {
+			values[i] = math.Exp(spread*random.NormFloat64()) * math.Pow10(trial%7-3)
+			if trial%2 == 0 {
 				values[i] = math.Floor(values[i])
 			}
 			m.add(values[i])

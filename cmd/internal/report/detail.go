@@ -89,7 +89,8 @@ func (d *detail) follow(r *dass.Result) {
 	}
 	for _, c := range r.Coefficients {
 		if i := slices.IndexFunc(d.leaders, func(l ranked[int]) bool { return l.item == c.Feature }); i >= 0 {
-			if d.paths[i].values[at] = height(c); d.paths[i].name == "" {
+			d.paths[i].values[at] = height(c)
+			if d.paths[i].name == "" {
 				d.paths[i].name = newWeight(c).name
 			}
 		}

@@ -89,7 +89,8 @@ func (d *detail) funnelChart() *chart {
 		noun, class string
 	}{{d.features, "feature", "rest"}, {d.survivors, "survivor", "c0"}, {d.nonzeros, "nonzero", "c1"}} {
 		centre, text := (float64(i)+0.5)/3, render.Plural(bar.count, bar.noun)
-		if c.XTicks = append(c.XTicks, mark{At: percent(centre), Text: text}); bar.count > 0 {
+		c.XTicks = append(c.XTicks, mark{At: percent(centre), Text: text})
+		if bar.count > 0 {
 			c.bar(centre-0.1, centre+0.1, bar.count, bar.class, text)
 		}
 	}
@@ -103,7 +104,8 @@ func (d *detail) gapChart() *chart {
 	c := newChart("Certificate", "The relative duality gap, over the whole dictionary.", "λ",
 		lambdaScale(d.support.lambdas), magnitudeScale(d.gaps.values, []float64{d.tolerance}))
 	c.dots(d.gaps, "c0")
-	if c.dots(d.troubles, "alarm"); len(d.troubles.values) > 0 {
+	c.dots(d.troubles, "alarm")
+	if len(d.troubles.values) > 0 {
 		c.Legend = []mark{{Text: "not certified", Class: "alarm"}}
 	}
 	c.yRule(d.tolerance, "tolerance")
@@ -155,7 +157,8 @@ func (m *measure) edges() (edges []float64, x scale) {
 		edges = append(edges, i*step)
 	}
 	low, high = edges[0], edges[len(edges)-1]
-	if x = linear(low, high, max(leastStep, step)); whole && step == 1 { // a bar for each number, centred on it
+	x = linear(low, high, max(leastStep, step))
+	if whole && step == 1 { // a bar for each number, centred on it
 		x = linear(low-0.5, high-0.5, 1)
 		for i := range edges {
 			edges[i] -= 0.5

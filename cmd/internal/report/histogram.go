@@ -23,7 +23,8 @@ type histogram struct {
 const nudge = 1 + 1e-12
 
 func (h *histogram) add(v float64) {
-	if h.count++; h.count == 1 {
+	h.count++
+	if h.count == 1 {
 		h.least, h.most = v, v
 	}
 	h.least, h.most = min(h.least, v), max(h.most, v)
@@ -59,7 +60,8 @@ func (h *histogram) all() iter.Seq2[float64, int] {
 func (h *histogram) quantile(q float64) float64 {
 	seen := 0
 	for v, count := range h.all() {
-		if seen += count; float64(seen) >= q*float64(h.count) {
+		seen += count
+		if float64(seen) >= q*float64(h.count) {
 			return v
 		}
 	}

@@ -171,7 +171,8 @@ func TestNamesStayText(t *testing.T) {
 
 func TestManyTargetsShowTheirWorstCases(t *testing.T) {
 	_, text := draw(t, "", generate(10_000, func(i int) dass.Result {
-		switch r := solved(i, 0.1, 1, 2); i {
+		r := solved(i, 0.1, 1, 2)
+		switch i {
 		case 17:
 			return failed(i, "it is empty")
 		case 4000:
@@ -253,7 +254,8 @@ func TestMemoryAndPageAreBounded(t *testing.T) {
 			}
 			return c.at(i)
 		}))
-		if t.Logf("%s: heap %d, page %d", name, p.most, p.written); err != nil || p.most > 6<<20 || p.written > 2<<20 {
+		t.Logf("%s: heap %d, page %d", name, p.most, p.written)
+		if err != nil || p.most > 6<<20 || p.written > 2<<20 {
 			t.Errorf("%s: %v, with a heap of %d bytes and a page of %d", name, err, p.most, p.written)
 		}
 	}

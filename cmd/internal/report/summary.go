@@ -67,7 +67,8 @@ func (s *summary) close(t *target) {
 		return
 	}
 	self := func() *target { return t }
-	if s.targets++; s.targets <= fewTargets {
+	s.targets++
+	if s.targets <= fewTargets {
 		s.first = append(s.first, t)
 	}
 	if t.status == dass.Failed {

@@ -96,7 +96,8 @@ func (w *work) add(r *dass.Result) {
 		w.survivors = max(w.survivors, step.Survivors)
 	}
 	for _, note := range r.Notes {
-		if note = clean(note); len(w.notes) < mostNotes && !slices.Contains(w.notes, note) {
+		note = clean(note)
+		if len(w.notes) < mostNotes && !slices.Contains(w.notes, note) {
 			w.notes = append(w.notes, note)
 		}
 	}
@@ -128,7 +129,8 @@ func newTarget(place int, r *dass.Result) *target {
 }
 
 func (t *target) add(r *dass.Result) {
-	if t.work.add(r); r.Status != dass.Converged {
+	t.work.add(r)
+	if r.Status != dass.Converged {
 		t.status, t.reason = dass.Status(clean(string(r.Status))), clean(r.Error)
 	}
 	if r.Status == dass.Failed {

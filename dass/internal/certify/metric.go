@@ -86,7 +86,8 @@ func (m *Metric) Typical() float64 { return m.typical }
 
 // measure sweeps once, preparing every feature just as the working set will.
 func (m *Metric) measure(ctx context.Context, d Dictionary, model *solve.Model) (err error) {
-	if m.raw, m.norm = nil, nil; model.Standardize {
+	m.raw, m.norm = nil, nil
+	if model.Standardize {
 		m.unit = 1
 	}
 	for _, a := range []**stream.Array{&m.gain, &m.raw, &m.norm} {
@@ -140,7 +141,8 @@ func (m *Metric) summarise(l *workset.Layout) error {
 			}
 		}
 	}
-	if m.typical = 1; count > 0 {
+	m.typical = 1
+	if count > 0 {
 		m.typical = m.unit * math.Sqrt(squares/count)
 	}
 	m.spectral, m.exact = make([]atomic.Uint32, len(groups)), make([]atomic.Bool, len(groups))

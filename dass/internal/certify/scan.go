@@ -49,7 +49,8 @@ func (s *scanner) scan(e expansion, factor float64, visit func(pageEstimates)) (
 		if p.raw, err = m.raw.Read(first, n, &s.buffers[1]); err != nil {
 			return err
 		}
-		if p.norm = p.raw; m.norm != m.raw {
+		p.norm = p.raw
+		if m.norm != m.raw {
 			if p.norm, err = m.norm.Read(first, n, &s.buffers[2]); err != nil {
 				return err
 			}
@@ -157,7 +158,8 @@ func (s *scanner) leading(e expansion, count int, skip func(block int) bool) ([]
 	}
 	offer := func(block int, score float32) {
 		if score >= least && !skip(block) {
-			if best = append(best, uint64(math.Float32bits(score))<<32|uint64(block)); len(best) == 2*count {
+			best = append(best, uint64(math.Float32bits(score))<<32|uint64(block))
+			if len(best) == 2*count {
 				trim()
 			}
 		}
@@ -209,7 +211,9 @@ func keepLargest(keys []uint64, k int) {
 		}
 		if k-1 >= i {
 			lo = i
-		} else if hi = j; k-1 > j {
+		} else if k-1 <= j {
+			hi = j
+		} else {
 			return
 		}
 	}

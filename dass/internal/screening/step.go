@@ -116,12 +116,14 @@ func (s *Screener) plane(b *solve.Block) rules.HalfSpace {
 	}
 	for j, size := range sizes {
 		f := &b.Features[j]
-		if sizes[j] = max(0, size-cut); sizes[j] == 0 {
+		sizes[j] = max(0, size-cut)
+		if sizes[j] == 0 {
 			continue
 		}
 		weights := slices.Clone(f.Corr)
 		for k := range weights {
-			if weights[k] *= sizes[j] / size; p.NonNeg {
+			weights[k] *= sizes[j] / size
+			if p.NonNeg {
 				weights[k] = max(weights[k], 0)
 			}
 			part := normal[k*p.Rows : (k+1)*p.Rows]

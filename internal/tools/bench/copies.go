@@ -91,7 +91,8 @@ func (c *corpus) writeCopies(w io.Writer, shifts []int) error {
 					text = counts[e.count].appendTo(words[e.word].appendTo(number.appendTo(text)))
 				}
 			}
-			if start = end; len(text) >= 64<<10 {
+			start = end
+			if len(text) >= 64<<10 {
 				if _, err := w.Write(text); err != nil {
 					return err
 				}

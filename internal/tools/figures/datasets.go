@@ -89,7 +89,8 @@ func (l *lab) synthetic(name string, rho float64) (d dataset, err error) {
 	d = dataset{name: name, targets: []dass.Target{{Values: y}}}
 	d.store, err = l.build(name, dense(gaussianRows, false), features, func(j int, v []float64) {
 		for i := range v {
-			if fresh := rng.NormFloat64(); j == 0 {
+			fresh := rng.NormFloat64()
+			if j == 0 {
 				v[i] = fresh
 			} else {
 				v[i] = rho*v[i] + math.Sqrt(1-rho*rho)*fresh

@@ -108,7 +108,8 @@ func (l *lab) sample(store *colstore.Store, labels string, each int, class func(
 	reader, chunk, taken := store.NewReader(), &colstore.Chunk{}, map[string]int{"": each}
 	for j, item := range items {
 		c := class(j, names[item])
-		if taken[c]++; taken[c] > each {
+		taken[c]++
+		if taken[c] > each {
 			continue
 		}
 		if j >= chunk.First+chunk.Count {

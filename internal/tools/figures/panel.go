@@ -85,7 +85,8 @@ func (p panel) plot() *plot.Plot {
 	out.Add(grid)
 	for i, c := range p.curves {
 		line := c.line(i)
-		if out.Add(line); c.rule == "" || p.logarithmic {
+		out.Add(line)
+		if c.rule == "" || p.logarithmic {
 			out.Add(&plotter.Scatter{XYs: c.points, GlyphStyle: draw.GlyphStyle{Color: line.Color, Radius: 1.6, Shape: draw.CircleGlyph{}}})
 		}
 	}

@@ -176,7 +176,8 @@ func (c *corpus) cut(wordOf []int32, rng *rand.Rand) (docs []passage) {
 			if w == 0 {
 				continue
 			}
-			if counts[w]++; counts[w] == 1 {
+			counts[w]++
+			if counts[w] == 1 {
 				present = append(present, w)
 			}
 			if len(present) < size {
