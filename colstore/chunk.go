@@ -1,7 +1,7 @@
 package colstore
 
 import (
-"bytes"
+	"bytes"
 	"math"
 	"slices"
 

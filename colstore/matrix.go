@@ -7,6 +7,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/dass-lasso/dass/internal/kernel"
 )
 
 // FromMatrix returns a store in memory whose features are the columns of m. The
@@ -95,9 +97,6 @@ func (m *CSC) checkIndex() error {
 // A columnSource sets column to the j-th column of a matrix.
 type columnSource func(j int, column *nonzeros)
 
-// denseFrom is the share of nonzeros from which dense features sweep faster.
-const denseFrom = 0.3
-
 // build checks a matrix, and passes it through a Writer into memory.
 func build(rows, columns int, names []string, source columnSource) (*Store, error) {
 	if err := checkByteOrder(); err != nil {
@@ -113,7 +112,7 @@ func build(rows, columns int, names []string, source columnSource) (*Store, erro
 	if err != nil {
 		return nil, err
 	}
-	dense := float64(count) >= denseFrom*float64(rows)*float64(columns)
+	dense := float64(count) >= kernel.DenseFrom*float64(rows)*float64(columns)
 
 	memory := &inMemory{files: map[string]*memoryFile{}}
 	w := newWriter(context.Background(), WriterOptions{})

@@ -60,6 +60,9 @@ const (
 	perDenseByte   = 0.07 // fetching from beyond the core's own caches
 )
 
+// DenseFrom is the share of nonzeros from which dense features sweep faster.
+const DenseFrom = 0.3
+
 // Cost returns about how many nanoseconds Dot or AddTo takes.
 func (c *Column) Cost() float64 {
 	if c.Coding != nil {

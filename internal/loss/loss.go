@@ -2,8 +2,11 @@
 // never tests a name: a new loss is one file here, and one line in the table.
 package loss
 
-import "slices"
-import "github.com/dass-lasso/dass/internal/option"
+import (
+	"slices"
+
+	"github.com/dass-lasso/dass/internal/option"
+)
 
 // table lists the losses, the default first.
 var table = []*Loss{

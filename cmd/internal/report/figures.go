@@ -128,7 +128,7 @@ func (m *measure) edges() (edges []float64, x scale) {
 	var cells []float64
 	whole := true
 	for v := range m.all() {
-		cells, whole = append(cells, v*nudge), whole && math.Abs(v-math.Round(v)) <= v*1e-9
+		cells, whole = append(cells, v*nudge), whole && math.Abs(v-math.Round(v)) <= v*unseen
 	}
 	low, high := bounds(cells)
 	if high > 0 && (m.log || high > 30*m.quantile(0.5) && high > 30) {
@@ -185,7 +185,7 @@ func (m *measure) chart(tolerance float64) *chart {
 			c.bar(x.at(edges[i]), x.at(edges[i+1]), count, class, render.Plural(count, "target"))
 		}
 	}
-	if share := x.at(tolerance); m.log && x.log && share > 0 && math.Log10(tolerance) <= x.to+1e-9 {
+	if share := x.at(tolerance); m.log && x.log && share > 0 && math.Log10(tolerance) <= x.to+unseen {
 		c.xRule(tolerance, "tolerance", "")
 	}
 	return c

@@ -5,6 +5,14 @@ import (
 	"slices"
 )
 
+const (
+	// unseen is a relative difference that is above rounding error, and far below a pixel.
+	unseen = 1e-9
+	// A logarithmic axis stays within this range, so that its ends and ticks are finite
+	// and not zero.
+	leastDrawn, mostDrawn = 1e-300, 1e300
+)
+
 // A scale maps values to shares of an axis. It is reversed if from > to.
 type scale struct {
 	from, to float64 // as logarithms, if log
@@ -50,7 +58,7 @@ func linear(low, high, leastStep float64) scale {
 	}
 	step := roundStep(max((high-low)/6, leastStep))
 	for i := range 8 {
-		if tick := (math.Ceil(low/step-1e-9) + float64(i)) * step; tick <= high+step*1e-9 {
+		if tick := (math.Ceil(low/step-unseen) + float64(i)) * step; tick <= high+step*unseen {
 			s.ticks = append(s.ticks, tick)
 		}
 	}
@@ -114,7 +122,7 @@ func magnitudeScale(values ...[]float64) scale {
 	if high == 0 {
 		return linear(0, 1, 1)
 	}
-	s := logarithmic(math.Pow10(int(math.Floor(math.Log10(max(low*nudge, 1e-300))))), min(high, 1e300)*2)
+	s := logarithmic(math.Pow10(int(math.Floor(math.Log10(max(low*nudge, leastDrawn))))), min(high, mostDrawn)*2)
 	if len(positive) < len(all) {
 		s.from, s.ticks = s.from-(s.to-s.from)/8, append(s.ticks, 0)
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/internal/budget"
+	"github.com/dass-lasso/dass/internal/kernel"
 	"github.com/dass-lasso/dass/internal/matrix"
 )
 
@@ -84,7 +85,7 @@ func ingestBudget(ctx context.Context, input, path string, opt IngestOptions) (i
 	rows, longest := int64(max(length, base.Rows)), stats.longest()
 	if stats.info.Format == matrix.Text {
 		rows = int64(length + base.Rows) // every word may be new
-	} else if stats.info.Format == matrix.NPY || float64(stats.entries) >= denseFrom*float64(count)*float64(rows) {
+	} else if stats.info.Format == matrix.NPY || float64(stats.entries) >= kernel.DenseFrom*float64(count)*float64(rows) {
 		longest = rows
 	}
 	feature := perValue * longest

@@ -10,6 +10,7 @@ import (
 	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/internal/budget"
 	"github.com/dass-lasso/dass/internal/extsort"
+	"github.com/dass-lasso/dass/internal/kernel"
 	"github.com/dass-lasso/dass/internal/matrix"
 )
 
@@ -37,9 +38,6 @@ func featuresAreRows(features string, format matrix.Format) bool {
 // scalesRows reports whether each row gets an idf.
 func (g *ingestion) scalesRows() bool { return g.opt.Weighting == colstore.TFIDF && g.byRows }
 
-// denseFrom is the share of nonzeros from which dense features sweep faster.
-const denseFrom = 0.3
-
 func (g *ingestion) plan() (shape colstore.Shape, err error) {
 	count, length := g.shape()
 	source := colstore.Source{
@@ -58,7 +56,7 @@ func (g *ingestion) plan() (shape colstore.Shape, err error) {
 		return shape, fileErrorf(g.path, "%s has %d rows and %d columns, which leaves nothing to store", g.path, g.info.Rows, g.info.Cols)
 	}
 	// Only sparse features can gain rows, as a text's do when words are appended.
-	shape.Dense = float64(g.entries) >= denseFrom*float64(count)*float64(shape.Rows) && g.info.Format != matrix.Text && (g.base == nil || !indexed)
+	shape.Dense = float64(g.entries) >= kernel.DenseFrom*float64(count)*float64(shape.Rows) && g.info.Format != matrix.Text && (g.base == nil || !indexed)
 	longest := min(g.entries, int64(shape.Rows))
 	if shape.Dense {
 		longest = int64(shape.Rows)

@@ -1,5 +1,5 @@
 // Command figures repeats the screening papers' experiments, draws them for
-// docs/rules.md and prints the numbers that the page quotes.
+// docs/papers.md and prints the numbers that the page quotes.
 //
 //	go run ./internal/tools/figures [-out FOLDER] [FIGURE...]
 //
