@@ -12,8 +12,8 @@ var errNoReader = errors.New("the reader is nil")
 // a file may have. There is no file name to go by, so the format is detected from
 // the content unless opt.Format gives it.
 //
-// The reader takes the place of opt.Stdin, and errors call it "standard input" or
-// "-". It is read once, and is not closed.
+// The reader takes the place of opt.Stdin, and messages call it "standard input".
+// It is read once, and is not closed.
 func IngestReader(ctx context.Context, r io.Reader, path string, opt IngestOptions) (Ingested, error) {
 	if r == nil {
 		return Ingested{}, errNoReader

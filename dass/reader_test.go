@@ -53,3 +53,11 @@ func TestIngestReaderReportsBadInputAndLeavesNoStore(t *testing.T) {
 		}
 	}
 }
+
+func TestMessagesNameTheReader(t *testing.T) {
+	opt := dass.IngestOptions{Input: dass.Input{Format: "libsvm"}, Response: "price"}
+	_, err := dass.IngestReader(t.Context(), strings.NewReader("1 1:2\n"), filepath.Join(t.TempDir(), "store"), opt)
+	if want := "standard input is in the libsvm format"; err == nil || !strings.Contains(err.Error(), want) {
+		t.Errorf("got %v, want %q", err, want)
+	}
+}

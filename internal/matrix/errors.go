@@ -24,12 +24,17 @@ type FileError struct {
 func (e *FileError) Error() string { return e.Err.Error() }
 func (e *FileError) Unwrap() error { return e.Err }
 
+// Name returns what a message calls the input at path.
+func Name(path string) string {
+	if path == "-" {
+		return "standard input"
+	}
+	return path
+}
+
 // errorf makes an error that names the file, and the line unless that is 0.
 func (r *reader) errorf(line int, format string, args ...any) error {
-	where := r.path
-	if where == "-" {
-		where = "standard input"
-	}
+	where := Name(r.path)
 	if line > 0 {
 		where += ":" + strconv.Itoa(line)
 	}

@@ -47,14 +47,14 @@ func (a Axis) matchNames(path string, names *nameList) (places []uint32, notes [
 	case names.counting() && unknown > 0:
 		return nil, nil, nil
 	case names.counting():
-		return nil, []string{fmt.Sprintf("%s only numbers its items, so it was matched by position, although the store has those numbers as names in another order", path)}, nil
+		return nil, []string{fmt.Sprintf("%s only numbers its items, so it was matched by position, although the store has those numbers as names in another order", matrix.Name(path))}, nil
 	case unknown == 0:
-		return places, []string{fmt.Sprintf("%s has the store's names in another order, and was matched by name", path)}, nil
+		return places, []string{fmt.Sprintf("%s has the store's names in another order, and was matched by name", matrix.Name(path))}, nil
 	case unknown < names.len():
 		return nil, nil, fileErrorf(path, "%s has the name %.60q, which the store lacks, among others that it has; correct it, or remove all names to go by position",
-			path, names.at(slices.Index(places, nowhere)))
+			matrix.Name(path), names.at(slices.Index(places, nowhere)))
 	}
-	return nil, []string{fmt.Sprintf("the names in %s are not the store's, so it was matched by position", path)}, nil
+	return nil, []string{fmt.Sprintf("the names in %s are not the store's, so it was matched by position", matrix.Name(path))}, nil
 }
 
 // arrange moves each item to its place, if there are places.
@@ -72,7 +72,7 @@ func (s *vectorFile) align(store *colstore.Store, names *nameList) (unknown int,
 	rows := RowsOf(store)
 	if s.info.Format == matrix.Text && s.byRows {
 		if rows.Names == nil {
-			return 0, nil, fileErrorf(s.path, "%s was read as text, but the store has no vocabulary to look its words up in; if it is not text, give Input.Format", s.path)
+			return 0, nil, fileErrorf(s.path, "%s was read as text, but the store has no vocabulary to look its words up in; if it is not text, give Input.Format", matrix.Name(s.path))
 		}
 		s.remap, unknown, err = names.placesOn(rows)
 		return unknown, nil, err
@@ -114,7 +114,7 @@ func (s *vectorFile) oneVector() ([]float64, error) {
 // wrongLength returns the error for a file of the wrong shape, with the guesses
 // that may have caused it.
 func (s *vectorFile) wrongLength(expected string) error {
-	message := fmt.Sprintf("%s is %d × %d (rows × columns), and %s", s.path, s.info.Rows, s.info.Cols, expected)
+	message := fmt.Sprintf("%s is %d × %d (rows × columns), and %s", matrix.Name(s.path), s.info.Rows, s.info.Cols, expected)
 	if len(s.info.Notes) == 0 && s.info.Format == matrix.CSV {
 		message += option.Text("; Input.Header and Input.RowLabels say whether it starts with names")
 	} else if len(s.info.Notes) > 0 {

@@ -163,10 +163,10 @@ func (g *ingestion) sort(ctx context.Context) error {
 	sink.Start = func(info matrix.Info) error {
 		g.info, g.byRows = info, featuresAreRows(g.opt.Features, info.Format)
 		if info.Format != matrix.CSV && (g.opt.Response != "" || g.opt.Ignore != nil) {
-			return option.Refuse("IngestOptions.Response", "IngestOptions.Response and Input.Ignore pick a table's columns, and %s is in the %s format", g.path, info.Format)
+			return option.Refuse("IngestOptions.Response", "IngestOptions.Response and Input.Ignore pick a table's columns, and %s is in the %s format", matrix.Name(g.path), info.Format)
 		}
 		if info.Format == matrix.Text && g.opt.Vocab != "" {
-			return option.Refuse("IngestOptions.Vocab", "%s was read as text, which names its own words; leave out IngestOptions.Vocab", g.path)
+			return option.Refuse("IngestOptions.Vocab", "%s was read as text, which names its own words; leave out IngestOptions.Vocab", matrix.Name(g.path))
 		}
 		_, length := g.shape()
 		switch {
@@ -231,7 +231,7 @@ func (g *ingestion) name(ctx context.Context) error {
 			return err
 		}
 		if count < *side.want {
-			return fileErrorf(side.path, "%s has %d names, and %s has at least %d columns; give the vocabulary that belongs to it", side.path, count, g.path, *side.want)
+			return fileErrorf(side.path, "%s has %d names, and %s has at least %d columns; give the vocabulary that belongs to it", matrix.Name(side.path), count, matrix.Name(g.path), *side.want)
 		}
 		*side.want, g.notes = count, append(g.notes, notes...)
 	}

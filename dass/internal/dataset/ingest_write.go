@@ -53,7 +53,7 @@ func (g *ingestion) plan() (shape colstore.Shape, err error) {
 		shape.Source, indexed = g.base.Info().Source, g.base.Info().IndexBytes > 0
 	}
 	if count == 0 || shape.Rows == 0 {
-		return shape, fileErrorf(g.path, "%s has %d rows and %d columns, which leaves nothing to store", g.path, g.info.Rows, g.info.Cols)
+		return shape, fileErrorf(g.path, "%s has %d rows and %d columns, which leaves nothing to store", matrix.Name(g.path), g.info.Rows, g.info.Cols)
 	}
 	// Only sparse features can gain rows, as a text's do when words are appended.
 	shape.Dense = float64(g.entries) >= kernel.DenseFrom*float64(count)*float64(shape.Rows) && g.info.Format != matrix.Text && (g.base == nil || !indexed)
@@ -89,7 +89,7 @@ func (g *ingestion) extendRows() (int, error) {
 	g.notes = append(g.notes, notes...)
 	rows := g.base.Info().Rows
 	if g.responded && g.remap != nil && err == nil {
-		err = fileErrorf(g.path, "the rows of %s are in another order than the store's, so its response cannot be kept; leave out IngestOptions.Response, and give it to dass.ReadTargets", g.path)
+		err = fileErrorf(g.path, "the rows of %s are in another order than the store's, so its response cannot be kept; leave out IngestOptions.Response, and give it to dass.ReadTargets", matrix.Name(g.path))
 	}
 	if unknown > 0 && err == nil {
 		err = g.base.RowNames(g.writer.AddRowName)
@@ -165,7 +165,7 @@ func (g *ingestion) write(context.Context) error {
 			factor = idf(float64(len(index)), shape.Rows)
 		}
 		if err := g.writer.Add(index, values, factor); err != nil {
-			return fmt.Errorf("storing %s: %w", g.path, err)
+			return fmt.Errorf("storing %s: %w", matrix.Name(g.path), err)
 		}
 		if j%progressEvery == 0 {
 			g.opt.Progress("writing features", int64(j), int64(count))

@@ -123,7 +123,7 @@ func Predict(ctx context.Context, model *Model, path string, in Input, res Resou
 	for i := range count {
 		values, err := p.predict(i)
 		if errors.Is(err, extsort.ErrTooLong) {
-			err = budget.Require(res.Memory, budget.Live(res.Memory)+1, fmt.Sprintf("row %d of %s", i+1, path))
+			err = budget.Require(res.Memory, budget.Live(res.Memory)+1, fmt.Sprintf("row %d of %s", i+1, matrix.Name(path)))
 		}
 		name := ""
 		if i < rows.len() {
@@ -200,7 +200,7 @@ func (p *predictor) match() error {
 	text := p.info.Format == matrix.Text && p.byRows
 	switch {
 	case text && unnamed:
-		return fileErrorf(p.path, "%s was read as text, but the model's features have no names to match its words with", p.path)
+		return fileErrorf(p.path, "%s was read as text, but the model's features have no names to match its words with", matrix.Name(p.path))
 	case text: // a word that is absent has a count of 0
 		return nil
 	case p.named > 0 && !unnamed && p.repeat == "":
@@ -210,12 +210,12 @@ func (p *predictor) match() error {
 		}
 		for c := range coefficients {
 			if !found[c] {
-				return fileErrorf(p.path, "%s has no %s named %.60q, which the model needs; add it, or remove the names to match by position", p.path, elements[:len(elements)-1], c.Name)
+				return fileErrorf(p.path, "%s has no %s named %.60q, which the model needs; add it, or remove the names to match by position", matrix.Name(p.path), elements[:len(elements)-1], c.Name)
 			}
 		}
 		return nil
 	case p.info.Open && p.byRows && p.info.Cols > features:
-		p.info.Notes = append(p.info.Notes, fmt.Sprintf("%s has columns beyond the model's %d features, which have no weight", p.path, features))
+		p.info.Notes = append(p.info.Notes, fmt.Sprintf("%s has columns beyond the model's %d features, which have no weight", matrix.Name(p.path), features))
 	case !p.fitsLength(features):
 		return p.wrongLength(option.Sprintf("without names should have %d %s, one for each of the model's features; Input.Ignore skips others", features, elements))
 	case p.repeat != "":
@@ -243,7 +243,7 @@ func (p *predictor) predict(row int) (values []float64, err error) {
 		}
 	}
 	if sum := kernel.Sum(values); math.IsNaN(sum) || math.IsInf(sum, 0) {
-		return nil, fileErrorf(p.path, "%s: the prediction for row %d overflows", p.path, row+1)
+		return nil, fileErrorf(p.path, "%s: the prediction for row %d overflows", matrix.Name(p.path), row+1)
 	}
 	return values, nil
 }

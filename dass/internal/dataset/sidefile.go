@@ -46,7 +46,7 @@ func (l *ListReader) read(path string, axis Axis, itemBytes int64, items func(ma
 	}
 	places, more, err := axis.matchNames(path, &keys)
 	for _, note := range notes {
-		l.Notes = append(l.Notes, path+": "+note)
+		l.Notes = append(l.Notes, matrix.Name(path)+": "+note)
 	}
 	l.Notes = append(l.Notes, more...)
 	return places, err
@@ -77,7 +77,7 @@ func (l *ListReader) Categories(ctx context.Context, path string, axis Axis) (it
 				names = append(names, name)
 				held += int64(len(name) + perCategory)
 				if held > budget.Live(l.Memory) {
-					return budget.Require(l.Memory, held, "the names in "+path)
+					return budget.Require(l.Memory, held, "the names in "+matrix.Name(path))
 				}
 			}
 			items = append(items, number)

@@ -142,7 +142,7 @@ func (f *targetFile) load(ctx context.Context, opt matrix.Options, memory int64)
 		t.Memory += f.names.size
 	}
 	if unknown > 0 {
-		t.Notes = append(t.Notes, fmt.Sprintf("%d of the %d words in %s are not in the store's vocabulary, and were left out", unknown, length, f.path))
+		t.Notes = append(t.Notes, fmt.Sprintf("%d of the %d words in %s are not in the store's vocabulary, and were left out", unknown, length, matrix.Name(f.path)))
 	}
 	return t, nil
 }
@@ -150,7 +150,7 @@ func (f *targetFile) load(ctx context.Context, opt matrix.Options, memory int64)
 func (f *targetFile) checkFormat(file matrix.Info) error {
 	// Every word would be a target. Far more likely this is a list of classes.
 	if file.Format == matrix.Text && (f.loss.Classifies() || !f.byRows) {
-		return fileErrorf(f.path, "%s is text, and a target has a number for each row; for classes use %s", f.path, loss.Options((*loss.Loss).Classifies))
+		return fileErrorf(f.path, "%s is text, and a target has a number for each row; for classes use %s", matrix.Name(f.path), loss.Options((*loss.Loss).Classifies))
 	}
 	return nil
 }

@@ -123,7 +123,7 @@ func (s *vectorFile) vector(i int) (index []uint32, values []float64, err error)
 // checkCounts refuses values that a weighting is not defined for.
 func (s *vectorFile) checkCounts(w colstore.Weighting) error {
 	if s.least < 0 && w != colstore.Unweighted {
-		return fileErrorf(s.path, "%s holds the value %v, and IngestOptions.Weighting=%s needs counts, which are never negative", s.path, s.least, w)
+		return fileErrorf(s.path, "%s holds the value %v, and IngestOptions.Weighting=%s needs counts, which are never negative", matrix.Name(s.path), s.least, w)
 	}
 	return nil
 }
