@@ -13,18 +13,21 @@ import (
 
 // A pipeline is what a batch does with each target, once its fit has started.
 type pipeline[T any] struct {
+	// work takes the fit from λmax to where it is wanted, and yields its items.
 	work func(ctx context.Context, f *fit, t *Target, yield func(T) error) error
 	// failed makes the item that stands for a bad target.
 	failed func(Result) T
-	size   func(T) int64
-	emit   func(T) error
+	// size is the memory of an item that waits its turn for emit.
+	size func(T) int64
+	emit func(T) error
 	// held is memory that the pipeline needs once, and perRun for each run.
 	held, perRun int64
 	// ownProgress reports that work tells of its progress on a single target.
 	ownProgress bool
 }
 
-func resultStream(emit func(Result) error, work func(context.Context, *fit, *Target, func(Result) error) error) pipeline[Result] {
+// resultPipeline returns the pipeline of Solve and Path, whose items are Results.
+func resultPipeline(emit func(Result) error, work func(context.Context, *fit, *Target, func(Result) error) error) pipeline[Result] {
 	p := pipeline[Result]{work: work, failed: func(r Result) Result { return r }, size: Result.bytes}
 	if emit != nil {
 		p.emit = func(r Result) error {
@@ -51,6 +54,7 @@ func solveEach[T any](ctx context.Context, store *colstore.Store, targets *Targe
 	return publicError(p.runAll(ctx, store, targets, opt))
 }
 
+// runAll checks the call, says what it needs memory for, and runs it as a job.
 func (p *pipeline[T]) runAll(ctx context.Context, store *colstore.Store, targets *Targets, opt Options) error {
 	if p.emit == nil {
 		return errNoEmit
@@ -148,7 +152,7 @@ func (p *pipeline[T]) run(ctx context.Context, r *runner, t *Target, alone bool,
 	t.err = cmp.Or(t.err, t.check(r.info.Features))
 	target, err := newResponse(t, &r.opt.Model, r.info.Rows, r.opt.Weights)
 	if err == nil {
-		err = p.fit(ctx, r, t, target, yield)
+		err = p.startAndWork(ctx, r, t, target, yield)
 	}
 	if !errors.As(err, new(badTarget)) {
 		return err
@@ -156,12 +160,13 @@ func (p *pipeline[T]) run(ctx context.Context, r *runner, t *Target, alone bool,
 	if alone {
 		return fmt.Errorf("target %d: %w", t.number+1, err)
 	}
-	failure := r.blank(target)
+	failure := r.blankResult(target)
 	failure.Status, failure.Error = Failed, err.Error()
 	return yield(p.failed(failure))
 }
 
-func (p *pipeline[T]) fit(ctx context.Context, r *runner, t *Target, target *response, yield func(T) error) error {
+// startAndWork starts a target's fit, from where it was left if it resumes, and hands that to work.
+func (p *pipeline[T]) startAndWork(ctx context.Context, r *runner, t *Target, target *response, yield func(T) error) error {
 	if planned := r.demand.Outputs; target.model.Outputs > planned {
 		return badTargetf("it has %d classes, more than the %d of the first target, for which memory was planned; solve it alone", target.model.Outputs, planned)
 	}

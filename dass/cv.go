@@ -200,7 +200,7 @@ func (v *validation) refit(ctx context.Context, f *fit, curve *Curve, oneSE bool
 	if curve.Uncertified > 0 {
 		f.log.note(fmt.Sprintf("%d of the folds' solves did not reach the tolerance", curve.Uncertified))
 	}
-	result, err := f.result(c)
+	result, err := f.takeResult(c)
 	result.setCurve(curve)
 	return result, err
 }

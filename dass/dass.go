@@ -28,8 +28,8 @@ func Solve(ctx context.Context, store *colstore.Store, target Target, opt Option
 // order. A bad target among several gets a Result whose Status is Failed. Each
 // Result is emit's own, to keep or to change.
 func SolveAll(ctx context.Context, store *colstore.Store, targets *Targets, opt Options, emit func(Result) error) error {
-	return solveEach(ctx, store, targets, opt, resultStream(emit, func(ctx context.Context, f *fit, _ *Target, yield func(Result) error) error {
-		return f.report(ctx, f.lambda(), yield)
+	return solveEach(ctx, store, targets, opt, resultPipeline(emit, func(ctx context.Context, f *fit, _ *Target, yield func(Result) error) error {
+		return f.solveAt(ctx, f.lambda(), yield)
 	}))
 }
 
@@ -38,10 +38,10 @@ func Path(ctx context.Context, store *colstore.Store, targets *Targets, opt Opti
 	if opt.Schedule != "" && opt.Schedule != Auto {
 		return refuse("Options.Schedule", "a path follows its grid, and takes no Options.Schedule")
 	}
-	p := resultStream(emit, func(ctx context.Context, f *fit, t *Target, yield func(Result) error) error {
+	p := resultPipeline(emit, func(ctx context.Context, f *fit, t *Target, yield func(Result) error) error {
 		grid := f.grid()
 		for i := t.Solved; i < grid.points; i++ {
-			if err := f.report(ctx, grid.at(i), yield); err != nil {
+			if err := f.solveAt(ctx, grid.at(i), yield); err != nil {
 				return err
 			}
 			if targets.alone || f.opt.MultiTask {

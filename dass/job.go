@@ -25,7 +25,7 @@ type job struct {
 	demand   plan.Demand
 	plan     plan.Plan
 	streamer *stream.Streamer
-	// metric is that of the options' own weights.
+	// metric is the features' metric under Options.Weights. A fold has its own.
 	metric *certify.Metric
 }
 
@@ -33,8 +33,8 @@ type job struct {
 // spent on speed.
 var errCramped = errors.New("a solution needs a leaner plan")
 
-// withJob runs do on a job, and again on a leaner one for as long as that is what it
-// asks for. With showSweeps, there is no better measure of progress than theirs.
+// withJob plans a job and runs do on it. While do returns errCramped, it runs do again
+// under a leaner plan. With showSweeps, sweeps are reported as the job's progress.
 func withJob(ctx context.Context, store *colstore.Store, opt Options, work plan.Work, showSweeps bool, do func(*job) error) error {
 	for {
 		j := &job{opt: opt, store: store, info: store.Info(), layout: opt.layout(store.Info().Features)}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/dass-lasso/dass/internal/budget"
@@ -65,24 +66,25 @@ func (f *fit) checkpoint(emit func(Result) error) error {
 	return emit(f.snapshot())
 }
 
-// report reaches lambda and yields the result.
-func (f *fit) report(ctx context.Context, lambda float64, yield func(Result) error) error {
+// solveAt reaches lambda and yields the result.
+func (f *fit) solveAt(ctx context.Context, lambda float64, yield func(Result) error) error {
 	c, err := f.reach(ctx, lambda, yield)
 	if err != nil {
 		return err
 	}
-	result, err := f.result(c)
+	result, err := f.takeResult(c)
 	if err != nil {
 		return err
 	}
 	return yield(result)
 }
 
-func (j *job) blank(t *response) Result {
+// blankResult returns a Result that describes only the target and the model.
+func (j *job) blankResult(t *response) Result {
 	return Result{
 		Target: t.number, TargetName: t.name, TargetNorm: t.norm, MemoryBudget: j.opt.Memory,
 		Model: Description{
-			Name: j.opt.describe()[len("the "):], Loss: j.opt.Loss, Classes: t.classes, Tolerance: j.opt.Tolerance,
+			Name: strings.TrimPrefix(j.opt.describe(), "the "), Loss: j.opt.Loss, Classes: t.classes, Tolerance: j.opt.Tolerance,
 			MultiOutput: j.opt.MultiTask || j.opt.loss().OutputPerClass, Features: j.info.Features, Layout: j.info.Layout,
 		},
 	}
@@ -90,7 +92,7 @@ func (j *job) blank(t *response) Result {
 
 // snapshot returns the present coefficients, without names or a certificate.
 func (f *fit) snapshot() Result {
-	p, result := f.problem, f.blank(f.target)
+	p, result := f.problem, f.blankResult(f.target)
 	result.Lambda, result.LambdaMax, result.Status = p.Lambda, f.lambdaMax, Unfinished
 	result.Steps, result.Intercept = slices.Clone(f.log.steps), make([]float64, p.Outputs)
 	count := 0
@@ -113,8 +115,8 @@ func (f *fit) snapshot() Result {
 	return result
 }
 
-// result reports the present solution, and starts the accounts of the next.
-func (f *fit) result(c solve.Certificate) (Result, error) {
+// takeResult returns the present solution, and starts the accounts of the next.
+func (f *fit) takeResult(c solve.Certificate) (Result, error) {
 	c = f.countLostDigits(c)
 	result := f.snapshot()
 	result.Objective, result.Gap, result.RelativeGap, result.Status = c.Objective, c.Gap, f.relative(c.Gap), f.status(c)
@@ -126,7 +128,7 @@ func (f *fit) result(c solve.Certificate) (Result, error) {
 	result.Seconds, result.PeakMemory = time.Since(f.log.started).Seconds(), budget.Peak()
 	f.client.Sweeps, f.client.BytesRead = 0, 0
 	f.log = fitLog{started: time.Now(), saved: f.log.saved}
-	return result, f.name(result.Coefficients)
+	return result, f.addNames(result.Coefficients)
 }
 
 // mostFeatures bounds a working set that holds any solution, with as many again on
@@ -139,7 +141,8 @@ func (f *fit) mostFeatures() int {
 	return int(min(float64(f.info.Features), 2*float64(len(f.problem.Y))*float64(f.demand.Shape.Largest)))
 }
 
-func (f *fit) name(coefficients []Coefficient) error {
+// addNames gives the coefficients their features' names, if the store has any.
+func (f *fit) addNames(coefficients []Coefficient) error {
 	if !f.info.HasNames {
 		return nil
 	}

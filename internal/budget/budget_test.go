@@ -33,48 +33,48 @@ func TestForNamesTheLeastBudget(t *testing.T) {
 	}
 }
 
-func TestGrant(t *testing.T) {
+func TestDefaults(t *testing.T) {
 	type texts = map[string]string
 	for name, c := range map[string]struct {
 		files, env texts
-		want       Grant
+		want       Resources
 	}{
-		"bare machine": {want: Grant{4096 * MiB, 8}},
+		"bare machine": {want: Resources{4096 * MiB, 8}},
 		"cgroup v2, limit on an ancestor": {files: texts{
 			"proc/self/cgroup": "0::/job/step\n", "sys/fs/cgroup/job/step/memory.max": "max\n", "sys/fs/cgroup/job/memory.max": "134217728\n",
-		}, want: Grant{96 * MiB, 8}},
+		}, want: Resources{96 * MiB, 8}},
 		"cgroup v1 in a container": {files: texts{
 			"proc/self/cgroup": "5:cpu:/x\n4:memory:/docker/abc\n", "sys/fs/cgroup/memory/memory.limit_in_bytes": "268435456\n",
-		}, want: Grant{192 * MiB, 8}},
+		}, want: Resources{192 * MiB, 8}},
 		"cgroup v1 without a limit": {files: texts{
 			"proc/self/cgroup": "4:memory:/\n", "sys/fs/cgroup/memory/memory.limit_in_bytes": "9223372036854771712\n",
-		}, want: Grant{4096 * MiB, 8}},
-		"GOMEMLIMIT":     {env: texts{"GOMEMLIMIT": "100MiB"}, want: Grant{100 * MiB, 8}},
-		"GOMEMLIMIT off": {env: texts{"GOMEMLIMIT": "off"}, want: Grant{4096 * MiB, 8}},
-		"Slurm per node": {env: texts{"SLURM_MEM_PER_NODE": "8000", "SLURM_CPUS_ON_NODE": "4"}, want: Grant{6000 * MiB, 4}},
-		"Slurm per CPU":  {env: texts{"SLURM_MEM_PER_CPU": "100", "SLURM_CPUS_PER_TASK": "2", "SLURM_CPUS_ON_NODE": "4"}, want: Grant{150 * MiB, 2}},
+		}, want: Resources{4096 * MiB, 8}},
+		"GOMEMLIMIT":     {env: texts{"GOMEMLIMIT": "100MiB"}, want: Resources{100 * MiB, 8}},
+		"GOMEMLIMIT off": {env: texts{"GOMEMLIMIT": "off"}, want: Resources{4096 * MiB, 8}},
+		"Slurm per node": {env: texts{"SLURM_MEM_PER_NODE": "8000", "SLURM_CPUS_ON_NODE": "4"}, want: Resources{6000 * MiB, 4}},
+		"Slurm per CPU":  {env: texts{"SLURM_MEM_PER_CPU": "100", "SLURM_CPUS_PER_TASK": "2", "SLURM_CPUS_ON_NODE": "4"}, want: Resources{150 * MiB, 2}},
 
 		"Slurm, a step's tasks share the node": {env: texts{
 			"SLURM_MEM_PER_NODE": "8000", "SLURM_CPUS_ON_NODE": "8", "SLURM_STEP_TASKS_PER_NODE": "4(x2),1", "SLURM_NODEID": "1",
-		}, want: Grant{1500 * MiB, 2}},
+		}, want: Resources{1500 * MiB, 2}},
 		"Slurm, alone on the last node": {env: texts{
 			"SLURM_MEM_PER_NODE": "8000", "SLURM_STEP_TASKS_PER_NODE": "4(x2),1", "SLURM_NTASKS_PER_NODE": "4", "SLURM_NODEID": "2",
-		}, want: Grant{6000 * MiB, 8}},
+		}, want: Resources{6000 * MiB, 8}},
 		"Slurm, a script's tasks share the cgroup": {
 			files: texts{"proc/self/cgroup": "0::/job\n", "sys/fs/cgroup/job/memory.max": "268435456\n"},
-			env:   texts{"SLURM_NTASKS": "2", "SLURM_TASKS_PER_NODE": "2"}, want: Grant{96 * MiB, 8},
+			env:   texts{"SLURM_NTASKS": "2", "SLURM_TASKS_PER_NODE": "2"}, want: Resources{96 * MiB, 8},
 		},
 		"Slurm, tasks share the node's CPUs": {env: texts{
 			"SLURM_MEM_PER_CPU": "100", "SLURM_CPUS_ON_NODE": "4", "SLURM_NTASKS_PER_NODE": "4",
-		}, want: Grant{75 * MiB, 1}},
-		"Slurm, tasks share all of the machine": {env: texts{"SLURM_MEM_PER_NODE": "0", "SLURM_NTASKS_PER_NODE": "8"}, want: Grant{1536 * MiB, 8}},
-		"Slurm, no tasks asked for":             {env: texts{"SLURM_MEM_PER_NODE": "8000", "SLURM_TASKS_PER_NODE": "8"}, want: Grant{6000 * MiB, 8}},
+		}, want: Resources{75 * MiB, 1}},
+		"Slurm, tasks share all of the machine": {env: texts{"SLURM_MEM_PER_NODE": "0", "SLURM_NTASKS_PER_NODE": "8"}, want: Resources{1536 * MiB, 8}},
+		"Slurm, no tasks asked for":             {env: texts{"SLURM_MEM_PER_NODE": "8000", "SLURM_TASKS_PER_NODE": "8"}, want: Resources{6000 * MiB, 8}},
 	} {
 		root := fstest.MapFS{}
 		for path, text := range c.files {
 			root[path] = &fstest.MapFile{Data: []byte(text)}
 		}
-		if got := grant(root, func(key string) string { return c.env[key] }, 16384*MiB, 8); got != c.want {
+		if got := defaults(root, func(key string) string { return c.env[key] }, 16384*MiB, 8); got != c.want {
 			t.Errorf("%s: %+v, want %+v", name, got, c.want)
 		}
 	}

@@ -65,7 +65,7 @@ func (l *list) readItems() error {
 	case NPZ:
 		return l.errorf(0, "found a zip archive, expected a list; save it as text or with numpy.save")
 	}
-	if err := l.survey(); err != nil && !l.surveyBelowTitle() {
+	if err := l.examine(); err != nil && !l.examineBelowTitle() {
 		return err
 	}
 	var numbers *numberReader

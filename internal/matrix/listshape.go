@@ -12,9 +12,9 @@ type listShape struct {
 	rows   []record // the first few
 }
 
-// survey finds the shape. It takes a whole pass, since the count of the items
+// examine finds the shape. It takes a whole pass, since the count of the items
 // is what gives most headers away.
-func (l *list) survey() error {
+func (l *list) examine() error {
 	if err := l.findShape(); err != nil {
 		return err
 	}
@@ -25,16 +25,16 @@ func (l *list) survey() error {
 	return l.settleHeader(&c)
 }
 
-// surveyBelowTitle tries again without a few lines of text that a blank line
+// examineBelowTitle tries again without a few lines of text that a blank line
 // sets apart, and reports whether the count then comes out right.
-func (l *list) surveyBelowTitle() bool {
+func (l *list) examineBelowTitle() bool {
 	const longestTitle = 5
 	lines := l.sample(wholeLine).records
 	for i := 1; l.want > 0 && i < min(len(lines), longestTitle+1) && lines[i-1].words > 0; i++ {
 		if lines[i].line > lines[i-1].line+1 {
 			l.top, l.info.Notes = lines[i].line, nil
 			l.notef("skipped the title above line %d", l.top)
-			return l.survey() == nil
+			return l.examine() == nil
 		}
 	}
 	return false

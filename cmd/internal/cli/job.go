@@ -52,12 +52,12 @@ func (j job[T]) execute(ctx context.Context, p *problem) error {
 	if p.out == "" || p.kind != "jsonl" {
 		return write(ctx, p.app, &p.output, j.format, produce)
 	}
-	log, err := j.open(ctx, p, id)
+	results, err := j.open(ctx, p, id)
 	if err != nil {
 		return err
 	}
 	start := from
-	from, solved, resume = log.Position()
+	from, solved, resume = results.Position()
 	if from > start || resume != nil {
 		p.note(fmt.Sprintf("resuming %s after %s of %s", p.out, render.Count(from-start), render.Plural(to-start, "target")))
 	}
@@ -69,16 +69,16 @@ func (j job[T]) execute(ctx context.Context, p *problem) error {
 			case err != nil:
 				return err
 			case status == dass.Unfinished:
-				return log.Checkpoint(object)
+				return results.Checkpoint(object)
 			default:
-				return log.Append(object, status == dass.Failed)
+				return results.Append(object, status == dass.Failed)
 			}
 		})
 	}
-	if done, _, _ := log.Position(); err != nil && done > start {
+	if done, _, _ := results.Position(); err != nil && done > start {
 		p.note(fmt.Sprintf("%s has %s of %s; --resume goes on from there", p.out, render.Count(done-start), render.Plural(to-start, "target")))
 	}
-	return errors.Join(err, log.Close())
+	return errors.Join(err, results.Close())
 }
 
 func (j job[T]) open(ctx context.Context, p *problem, id journal.Identity) (*journal.Journal, error) {

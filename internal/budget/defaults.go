@@ -11,31 +11,33 @@ import (
 	"strings"
 )
 
-// A Grant is what a job may use when its options do not say.
-type Grant struct {
+// Resources are what a job may use when its options do not say.
+type Resources struct {
 	Memory  int64
 	Workers int
 }
 
-// Default returns the grant of this process.
-func Default() Grant { return grant(os.DirFS("/"), os.Getenv, physicalMemory(), runtime.GOMAXPROCS(0)) }
+// Default returns the Resources of this process.
+func Default() Resources {
+	return defaults(os.DirFS("/"), os.Getenv, physicalMemory(), runtime.GOMAXPROCS(0))
+}
 
-// grant takes the least of: a quarter of the machine, three quarters of a
+// defaults takes the least of: a quarter of the machine, three quarters of a
 // cgroup's or Slurm's limit (which also counts the page cache), and GOMEMLIMIT.
 // What Slurm gives to a node is split among the job's tasks there. Go's own
 // GOMAXPROCS, the cores here, already follows cgroup quotas and affinity.
-func grant(root fs.FS, env func(string) string, physical int64, cores int) Grant {
+func defaults(root fs.FS, env func(string) string, physical int64, cores int) Resources {
 	tasks := tasksOnNode(env)
-	g := Grant{Memory: 1024 * MiB, Workers: cores}
+	r := Resources{Memory: 1024 * MiB, Workers: cores}
 	if physical > 0 {
-		g.Memory = min(physical/4, physical/tasks/4*3)
+		r.Memory = min(physical/4, physical/tasks/4*3)
 	}
 	cpus := number(env("SLURM_CPUS_PER_TASK"))
 	if onNode := number(env("SLURM_CPUS_ON_NODE")); cpus <= 0 && onNode > 0 {
 		cpus = max(onNode/tasks, 1)
 	}
 	if cpus > 0 {
-		g.Workers = min(cores, int(cpus))
+		r.Workers = min(cores, int(cpus))
 	}
 	given := int64(math.MaxInt64)
 	for _, limit := range []struct{ bytes, sharers int64 }{
@@ -48,12 +50,12 @@ func grant(root fs.FS, env func(string) string, physical int64, cores int) Grant
 		}
 	}
 	if given < math.MaxInt64 {
-		g.Memory = given / 4 * 3
+		r.Memory = given / 4 * 3
 	}
 	if limit, err := Parse(env("GOMEMLIMIT")); err == nil {
-		g.Memory = min(g.Memory, limit)
+		r.Memory = min(r.Memory, limit)
 	}
-	return g
+	return r
 }
 
 // number reads a count, or gives 0.
