@@ -48,7 +48,7 @@ func (r *Reader) Chunk(i int) (*Chunk, error) { return r.ChunkAhead(i, i+1) }
 
 // ChunkAhead is Chunk for a caller that will go on to those before end.
 //
-// It serves the sweeps behind package dass, and is not meant for other programs.
+// Deprecated: It serves only dass's own packages. Use [Reader.Chunk].
 func (r *Reader) ChunkAhead(i, end int) (*Chunk, error) {
 	if i < 0 || i >= r.store.info.Chunks {
 		return nil, outOfRange("chunk", i, r.store.info.Chunks)
@@ -137,7 +137,7 @@ func (c *Chunk) buffers() [4][]byte {
 
 // Bytes returns the storage that Clone needs, a multiple of 8.
 //
-// It serves the sweeps behind package dass, and is not meant for other programs.
+// Deprecated: It serves only dass's own packages. [Info] has the sizes of a store.
 func (c *Chunk) Bytes() (n int) {
 	for _, b := range c.buffers() {
 		n += (len(b) + 7) &^ 7
@@ -148,7 +148,8 @@ func (c *Chunk) Bytes() (n int) {
 // Clone returns a copy that outlives its Reader's next use, in storage, which
 // must be aligned to 8 bytes.
 //
-// It serves the sweeps behind package dass, and is not meant for other programs.
+// Deprecated: It serves only dass's own packages. To keep features, use Client.Gather
+// of package stream.
 func (c *Chunk) Clone(storage []byte) *Chunk {
 	d, own := *c, c.buffers()
 	d.lasting = true
@@ -162,7 +163,7 @@ func (c *Chunk) Clone(storage []byte) *Chunk {
 // Rows returns the rows of the k-th feature's values, reusing buf, or nothing
 // if the chunk is dense.
 //
-// It serves the sweeps behind package dass, and is not meant for other programs.
+// Deprecated: It serves only dass's own packages. Use [Chunk.Column].
 func (c *Chunk) Rows(k int, buf []uint32) ([]uint32, error) {
 	if k < 0 || k >= c.Count {
 		return nil, outOfRange("feature", k, c.Count)
@@ -220,7 +221,7 @@ var smallLogs = func() (logs [256]float64) {
 // Singles returns factor times the k-th feature's values, rounded to float32
 // and without the store's RowScale, reusing buf.
 //
-// It serves the sweeps behind package dass, and is not meant for other programs.
+// Deprecated: It serves only dass's own packages. Use [Chunk.Column].
 func (c *Chunk) Singles(k int, factor float64, buf []float32) []float32 {
 	data, n := c.raw(k)
 	buf = kernel.Resize(buf, n)
@@ -241,7 +242,7 @@ func (c *Chunk) Singles(k int, factor float64, buf []float32) []float32 {
 // Bytewise returns the k-th feature's values as scale × bytes, without the store's
 // RowScale, if that is how they are held.
 //
-// It serves the sweeps behind package dass, and is not meant for other programs.
+// Deprecated: It serves only dass's own packages. Use [Chunk.Column].
 func (c *Chunk) Bytewise(k int) (bytes []uint8, scale float64, ok bool) {
 	bytes, _ = c.raw(k)
 	return bytes, c.scale[k], c.format.values == u8 && c.store.info.Weighting != Log

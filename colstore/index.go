@@ -13,7 +13,8 @@ import (
 
 // A Segment is the row index of Count consecutive features.
 //
-// It serves the sweeps behind package dass, and is not meant for other programs.
+// Deprecated: It serves only dass's own packages. Use Client.Products of package
+// stream, which goes through the row index when that pays.
 type Segment struct {
 	First, Count int
 
@@ -26,7 +27,8 @@ type Segment struct {
 // RowIndex loads the directories of the row index, which take
 // Info.IndexResident bytes. It returns nil if the store has no index.
 //
-// It serves the sweeps behind package dass, and is not meant for other programs.
+// Deprecated: It serves only dass's own packages. Use Client.Products of package
+// stream, which goes through the row index when that pays.
 func (s *Store) RowIndex() ([]Segment, error) {
 	if !s.m.indexed() {
 		return nil, nil
@@ -62,7 +64,8 @@ var errNoSegment = errors.New("the segment is not one that RowIndex returned")
 
 // Hold reads the segment into memory, where calls of AddRow find it until Release.
 //
-// It serves the sweeps behind package dass, and is not meant for other programs.
+// Deprecated: It serves only dass's own packages. Use Client.Products of package
+// stream, which goes through the row index when that pays.
 func (r *Reader) Hold(g *Segment) error {
 	if g == nil || g.file == nil {
 		return errNoSegment
@@ -93,7 +96,8 @@ func (g *Segment) Release() {
 // AddRow adds a times a row's weighted values to sums, which has an element for
 // each of the segment's features. Their scales and the RowScale are left out.
 //
-// It serves the sweeps behind package dass, and is not meant for other programs.
+// Deprecated: It serves only dass's own packages. Use Client.Products of package
+// stream, which goes through the row index when that pays.
 func (r *Reader) AddRow(g *Segment, row int, a float32, sums []float32) error {
 	switch {
 	case g == nil || g.file == nil:

@@ -53,7 +53,8 @@ func (w Weighting) Apply(count float64) float64 {
 // A Source records how the store's input was laid out, so that later files can
 // be lined up with it.
 //
-// It serves package dass, and is not meant for other programs.
+// Deprecated: It serves only dass's own packages. Leave it zero; dass.Ingest fills it
+// in.
 type Source struct {
 	Format string `json:"format"`
 	// FeaturesAreRows reports that the file's rows became the features.

@@ -163,7 +163,7 @@ func (w *Writer) Base() *Store { return w.base }
 
 // ScratchDir returns a folder on the store's disk that Close removes.
 //
-// It serves package dass, and is not meant for other programs.
+// Deprecated: It serves only dass's own packages. Use [os.MkdirTemp].
 func (w *Writer) ScratchDir() string { return w.dest.scratchDir() }
 
 func (w *Writer) create(ending string) (*output, error) {

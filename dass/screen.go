@@ -127,6 +127,9 @@ func Export(ctx context.Context, store *colstore.Store, features []int, path str
 
 // ExportNumbers returns the name of the file that Export writes beside path, or
 // an error if it cannot write a file named as path is.
+//
+// Deprecated: It serves only dass's own packages. The name is that of path, with
+// .features.txt for its extension.
 func ExportNumbers(path string) (string, error) {
 	numbers, err := dataset.ExportNumbers(path)
 	return numbers, publicError(err)

@@ -47,6 +47,8 @@ func (cl *Client) Idle(wait func()) {
 }
 
 // CountSweep records other reading that was as good as a sweep.
+//
+// Deprecated: It serves only dass's own packages. Count other reading yourself.
 func (cl *Client) CountSweep() { cl.Sweeps++ }
 
 // Cached reports whether a gathered column's values lie in the cache, and so take no

@@ -41,7 +41,8 @@ func (s *Streamer) decodeCost() float64 {
 // SweepCost returns the cost of a sweep of the columns with this many vectors,
 // to one of as many Clients as shared the last.
 //
-// It serves package dass, and is not meant for other programs.
+// Deprecated: It serves only dass's own packages. Its figures are rough; time the work
+// instead.
 func (s *Streamer) SweepCost(vectors int) float64 {
 	each := perGather * float64(s.info.Nonzeros)
 	if s.info.Dense {
@@ -64,7 +65,8 @@ func (s *Streamer) rowsCost(v *colstore.Column) float64 {
 // GatherCost returns the cost of gathering n scattered features, in the units
 // of Thin: about nanoseconds.
 //
-// It serves package dass, and is not meant for other programs.
+// Deprecated: It serves only dass's own packages. Its figures are rough; time the work
+// instead.
 func (s *Streamer) GatherCost(n int) float64 {
 	chunks := float64(s.info.Chunks)
 	touched := 1 - math.Exp(-float64(n)/chunks)
@@ -73,7 +75,8 @@ func (s *Streamer) GatherCost(n int) float64 {
 
 // ProductCost returns the cost of one exact product with an average feature.
 //
-// It serves package dass, and is not meant for other programs.
+// Deprecated: It serves only dass's own packages. Its figures are rough; time the work
+// instead.
 func (s *Streamer) ProductCost() float64 {
 	if s.info.Dense {
 		return perProduct + exactDense*perDense*float64(s.info.Rows)

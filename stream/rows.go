@@ -140,7 +140,8 @@ func (s *Streamer) index() bool {
 // It leaves v alone if the columns would still be the cheaper way to sweep it.
 // It returns the cost of the sweep.
 //
-// It serves package dass, and is not meant for other programs.
+// Deprecated: It serves only dass's own packages. Give [Client.Products] a sparse
+// vector.
 func (s *Streamer) Thin(v []float64, slack float64) (cost float64) {
 	byColumns := s.SweepCost(1)
 	if len(v) > s.info.Rows || !s.index() {

@@ -202,7 +202,7 @@ const (
 // Above returns a float32 that is at least v ≥ 0. It is 0 only if v is, and is
 // otherwise far enough from 0 to cover any underflow in a product.
 //
-// It serves package dass, and is not meant for other programs.
+// Deprecated: It serves only dass's own packages. Use [math.Nextafter32] to round up.
 func Above(v float64) float32 {
 	if v > 0 && v < leastBound {
 		return leastBound
