@@ -121,6 +121,9 @@ func NewProblemContext(ctx context.Context, m *Model, unpenalised []Feature) (_ 
 
 // Memory returns what a Problem holds for a model of this shape, apart from
 // its features, its Y and Problem.Memory.
+//
+// Deprecated: It serves only dass's own packages. Set dass.Options.Memory, and the job
+// plans for it.
 func (m *Model) Memory(unpenalised int) int64 {
 	l, rows, outputs := loss.OrDefault(m.Loss), int64(m.Rows), int64(m.Outputs)
 	vectors, perRow := int64(3), int64(0) // e and the images
@@ -141,9 +144,15 @@ func (m *Model) Memory(unpenalised int) int64 {
 
 // CoefficientBytes is what the solvers hold for each coefficient that they may move,
 // beside the matrices: a dozen numbers, a term, and the growth of their slices.
+//
+// Deprecated: It serves only dass's own packages. Set dass.Options.Memory, and the job
+// plans for it.
 const CoefficientBytes = 176
 
 // Matrices returns the memory that solvers have kept from one solve for the next.
+//
+// Deprecated: It serves only dass's own packages. Set [Problem.Memory], which bounds
+// the matrices.
 func (p *Problem) Matrices() int64 {
 	return p.main.preconditioner.bytes() + p.vectorBytes()
 }
@@ -160,6 +169,9 @@ func (p *Problem) matrixMemory() int64 {
 
 // WantedMatrices returns the Memory in which CD could factorise the present support,
 // while it grows by half.
+//
+// Deprecated: It serves only dass's own packages. Set [Problem.Memory], which bounds
+// the matrices.
 func (p *Problem) WantedMatrices() int64 {
 	features := 0
 	for range p.Nonzeros {
@@ -176,6 +188,9 @@ func (p *Problem) Release() {
 }
 
 // Work returns about how many nanoseconds of one core the solver CD has spent so far.
+//
+// Deprecated: It serves only dass's own packages. Its figure is rough; time the solve
+// instead.
 func (p *Problem) Work() float64 { return p.work }
 
 // Null returns the objective with every coefficient but the intercept at zero.

@@ -17,6 +17,9 @@ const (
 
 // SpectralBytes returns the memory that SpectralNorm works in: a vector, and a matrix
 // with its copy.
+//
+// Deprecated: It serves only dass's own packages. Set dass.Options.Memory, and the job
+// plans for it.
 func SpectralBytes(rows int) int64 { return 8 * int64(rows+2*eigenLimit*eigenLimit) }
 
 // SpectralNorm returns an upper bound on the largest singular value of the
