@@ -175,3 +175,23 @@ func ExamplePath_cancel() {
 	// Output:
 	// true
 }
+
+// Try again with the budget that a refusal names.
+func ExampleBudgetError() {
+	store, price := houses()
+	opt := dass.Options{Ratio: 0.1, Resources: dass.Resources{Memory: 1 << 20}}
+	_, err := dass.Solve(context.Background(), store, price, opt)
+	var small *dass.BudgetError
+	if errors.As(err, &small) {
+		fmt.Println("refused; trying a larger budget")
+		opt.Memory = small.Need
+		_, err = dass.Solve(context.Background(), store, price, opt)
+	}
+	if errors.Is(err, dass.ErrDamaged) {
+		log.Fatal("ingest the store again: ", err)
+	}
+	fmt.Println(err)
+	// Output:
+	// refused; trying a larger budget
+	// <nil>
+}
