@@ -10,6 +10,7 @@ import (
 	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/internal/budget"
 	"github.com/dass-lasso/dass/internal/extsort"
+	"github.com/dass-lasso/dass/internal/kernel"
 	"github.com/dass-lasso/dass/internal/matrix"
 )
 
@@ -37,9 +38,6 @@ func featuresAreRows(features string, format matrix.Format) bool {
 // scalesRows reports whether each row gets an idf.
 func (g *ingestion) scalesRows() bool { return g.opt.Weighting == colstore.TFIDF && g.byRows }
 
-// denseFrom is the share of nonzeros from which dense features sweep faster.
-const denseFrom = 0.3
-
 func (g *ingestion) plan() (shape colstore.Shape, err error) {
 	count, length := g.shape()
 	source := colstore.Source{
@@ -55,10 +53,10 @@ func (g *ingestion) plan() (shape colstore.Shape, err error) {
 		shape.Source, indexed = g.base.Info().Source, g.base.Info().IndexBytes > 0
 	}
 	if count == 0 || shape.Rows == 0 {
-		return shape, fileErrorf(g.path, "%s has %d rows and %d columns, which leaves nothing to store", g.path, g.info.Rows, g.info.Cols)
+		return shape, fileErrorf(g.path, "%s has %d rows and %d columns, which leaves nothing to store", matrix.Name(g.path), g.info.Rows, g.info.Cols)
 	}
 	// Only sparse features can gain rows, as a text's do when words are appended.
-	shape.Dense = float64(g.entries) >= denseFrom*float64(count)*float64(shape.Rows) && g.info.Format != matrix.Text && (g.base == nil || !indexed)
+	shape.Dense = float64(g.entries) >= kernel.DenseFrom*float64(count)*float64(shape.Rows) && g.info.Format != matrix.Text && (g.base == nil || !indexed)
 	longest := min(g.entries, int64(shape.Rows))
 	if shape.Dense {
 		longest = int64(shape.Rows)
@@ -91,7 +89,7 @@ func (g *ingestion) extendRows() (int, error) {
 	g.notes = append(g.notes, notes...)
 	rows := g.base.Info().Rows
 	if g.responded && g.remap != nil && err == nil {
-		err = fileErrorf(g.path, "the rows of %s are in another order than the store's, so its response cannot be kept; leave out IngestOptions.Response, and give it to dass.ReadTargets", g.path)
+		err = fileErrorf(g.path, "the rows of %s are in another order than the store's, so its response cannot be kept; leave out IngestOptions.Response, and give it to dass.ReadTargets", matrix.Name(g.path))
 	}
 	if unknown > 0 && err == nil {
 		err = g.base.RowNames(g.writer.AddRowName)
@@ -167,7 +165,7 @@ func (g *ingestion) write(context.Context) error {
 			factor = idf(float64(len(index)), shape.Rows)
 		}
 		if err := g.writer.Add(index, values, factor); err != nil {
-			return fmt.Errorf("storing %s: %w", g.path, err)
+			return fmt.Errorf("storing %s: %w", matrix.Name(g.path), err)
 		}
 		if j%progressEvery == 0 {
 			g.opt.Progress("writing features", int64(j), int64(count))
