@@ -11,6 +11,8 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/dass-lasso/dass/dass"
 	"github.com/dass-lasso/dass/solve"
 )
@@ -208,5 +210,54 @@ func TestASolveReportsItsStateAndStopsWhenCancelled(t *testing.T) {
 		if !errors.Is(err, context.Canceled) || len(states) != 1 || states[0].Lambda != 0.01 || !(states[0].RelativeGap > 1e-6) {
 			t.Errorf("%s: %v after %+v", name, err, states)
 		}
+	}
+}
+
+// Without an intercept, features around 1e8 differ from each other only in their last digits.
+func TestAnUnpenalisedFeatureFarFromZeroStandsInForTheIntercept(t *testing.T) {
+	for _, loss := range []solve.Loss{"", solve.Logistic, solve.Multinomial} {
+		for _, grouped := range []bool{false, true} {
+			m := dass.Model{Loss: loss, Standardize: true, PenaltyFactors: slices.Repeat([]float64{1}, 30)}
+			m.PenaltyFactors[3] = 0
+			for j := 0; grouped && j < 30; j++ {
+				m.Groups = append(m.Groups, j/3)
+			}
+			const offset = 1e8
+			far := onFirstFeature(m)
+			for _, x := range far.x {
+				for i := range x {
+					x[i] += offset
+				}
+			}
+			r, err := dass.Solve(t.Context(), storeOf(t, forms["dense"], far.x), far.target, dass.Options{Lambda: 0.01, Model: m, Tolerance: 1e-10})
+			must(t, err)
+			if r.Status != dass.Converged || len(r.Coefficients) < 20 {
+				t.Fatalf("%q: %s with relative gap %g and %d features", loss, r.Status, r.RelativeGap, len(r.Coefficients))
+			}
+			// Only the sum of the coefficients, times the offset, places the predictions.
+			if loss == "" && !grouped {
+				checkObjectiveExactly(t, far, r, m)
+			}
+		}
+	}
+}
+
+// checkObjectiveExactly recomputes a standardised lasso's objective in many digits.
+func checkObjectiveExactly(t *testing.T, in instance, r dass.Result, m dass.Model) {
+	var objective float64
+	for i, y := range in.target.Values {
+		residual := new(big.Float).SetPrec(300).SetFloat64(y)
+		for _, c := range r.Coefficients {
+			product := new(big.Float).SetPrec(300).Mul(big.NewFloat(c.Values[0]), big.NewFloat(in.x[c.Feature][i]))
+			residual.Sub(residual, product)
+		}
+		e, _ := residual.Float64()
+		objective += e * e / 2
+	}
+	for _, c := range r.Coefficients {
+		objective += r.Lambda * m.PenaltyFactors[c.Feature] * stat.PopStdDev(in.x[c.Feature], nil) * math.Abs(c.Values[0])
+	}
+	if math.Abs(objective-r.Objective) > 1e-10*objective {
+		t.Errorf("the coefficients have the objective %.14g, not %.14g", objective, r.Objective)
 	}
 }

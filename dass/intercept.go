@@ -22,11 +22,7 @@ func (f *fit) intercepts() []kernel.ExactSum {
 	for k, offset := range f.target.offsets {
 		sums[k].Add(offset)
 	}
-	for feature := range f.problem.Nonzeros {
-		for k := 0; feature.Shift != 0 && k < p.Outputs; k++ {
-			sums[k].AddProduct(feature.Coef[k]*feature.Unit, feature.StoredScale, -feature.Shift)
-		}
-	}
+	f.subtractShifts(sums)
 	if f.opt.loss().OutputPerClass { // only their differences matter; glmnet centres them too
 		var mean float64
 		for _, sum := range sums {
@@ -39,16 +35,43 @@ func (f *fit) intercepts() []kernel.ExactSum {
 	return sums
 }
 
+// subtractShifts takes from each output's sum what shifting the features has added.
+func (f *fit) subtractShifts(sums []kernel.ExactSum) {
+	for feature := range f.problem.Nonzeros {
+		for k := 0; feature.Shift != 0 && k < len(sums); k++ {
+			sums[k].AddProduct(feature.Coef[k]*feature.Unit, feature.StoredScale, -feature.Shift)
+		}
+	}
+}
+
+// anchorValues returns the coefficients of the unpenalised feature that stands in for an
+// intercept, and their rounding errors in the solver's units. Both are nil without one.
+func (f *fit) anchorValues() (values, rounding []float64) {
+	if !f.set.Anchored() {
+		return nil, nil
+	}
+	anchor := &f.problem.Free[0]
+	sums := make([]kernel.ExactSum, len(anchor.Coef))
+	f.subtractShifts(sums)
+	for k, sum := range sums {
+		sum.AddProduct(anchor.Coef[k], anchor.Unit, anchor.StoredScale)
+		value := sum.Value() / anchor.StoredScale
+		sum.AddProduct(-value, anchor.StoredScale, 1)
+		values, rounding = append(values, value), append(rounding, -sum.Value()/anchor.Scale)
+	}
+	return values, rounding
+}
+
 // countLostDigits returns the certificate of the coefficients as they are reported.
 // A huge intercept has too few digits after the point to hold the solver's.
 func (f *fit) countLostDigits(c solve.Certificate) solve.Certificate {
-	var rounding []float64
+	_, rounding := f.anchorValues()
 	for _, sum := range f.intercepts() {
 		rounding = append(rounding, sum.Rounding())
 	}
 	rise := f.problem.LossAtOffset(rounding)
 	if c.Gap <= f.problem.Tolerance && c.Gap+rise > f.problem.Tolerance {
-		f.log.note(f.farthestFromZero() + " is so far from zero that the intercept cannot be written with enough digits for this tolerance; subtract its mean from it first")
+		f.log.note(f.farthestFromZero() + " is so far from zero that the intercept, or the unpenalised feature in its place, cannot be written with enough digits for this tolerance; subtract its mean from it first")
 	}
 	c.Objective += rise
 	c.Gap += rise

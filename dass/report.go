@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/dass-lasso/dass/internal/budget"
+	"github.com/dass-lasso/dass/internal/kernel"
 	"github.com/dass-lasso/dass/internal/option"
 	"github.com/dass-lasso/dass/solve"
 )
@@ -107,6 +108,13 @@ func (f *fit) snapshot() Result {
 			c.Values[k] = w * feature.Unit
 		}
 		result.Coefficients, values = append(result.Coefficients, c), values[p.Outputs:]
+	}
+	if values, _ := f.anchorValues(); values != nil {
+		anchor := &p.Free[0]
+		result.Coefficients = slices.DeleteFunc(result.Coefficients, func(c Coefficient) bool { return c.Feature == anchor.Number })
+		if kernel.Largest(values) > 0 {
+			result.Coefficients = append(result.Coefficients, Coefficient{Feature: anchor.Number, Values: values, Scale: anchor.StoredScale})
+		}
 	}
 	slices.SortFunc(result.Coefficients, func(a, b Coefficient) int { return cmp.Compare(a.Feature, b.Feature) })
 	for k, sum := range f.intercepts() {

@@ -171,16 +171,20 @@ func (p *Problem) rounding(penalty, terms float64) float64 {
 }
 
 // LossAtOffset returns how much the loss of the last evaluation rises when offset
-// is added to the intercepts, as it is when they are rounded for a result.
+// is added to the Coef of the intercept or the anchor, as it is when they are rounded
+// for a result.
 func (p *Problem) LossAtOffset(offset []float64) float64 {
-	// The intercept is optimal, so the rise is of second order.
-	size := kernel.Norm(offset) * p.rootWeight
+	if len(offset) == 0 {
+		return 0
+	}
+	// That coefficient is optimal, so the rise is of second order.
+	size := kernel.Norm(offset) * p.Free[0].Norm
 	if p.loss.Quadratic || size*size <= epsilon*p.null {
 		return p.typicalCurvature() * size * size / 2
 	}
 	e := slices.Clone(p.e)
-	for at := range e {
-		e[at] -= offset[at/p.Rows]
+	for k, by := range offset {
+		p.Free[0].AddTo(p.output(e, k), -by)
 	}
 	return max(0, p.loss.Residual(p.data(), e, make([]float64, len(e)))-p.value)
 }

@@ -65,7 +65,8 @@ type Feature struct {
 	Column
 	Unit float64
 	// Shift has been subtracted from each of the column's unscaled values, if it
-	// lies far from zero and there is an intercept to make up for that.
+	// lies far from zero and there is an intercept to make up for that. With an anchor
+	// in the intercept's place, Shift times the anchor's unscaled values has.
 	// StoredScale is the Scale that the column came with.
 	Shift, StoredScale float64
 	// Number is the feature's place in the dictionary, or −1 for the intercept.

@@ -134,6 +134,7 @@ func (s *subproblem) movableCount() int {
 
 // confine lets each term that is zero move only outwards along its axis.
 func (s *subproblem) confine(d []float64) {
+	s.dropCommonShift(d)
 	for _, t := range s.zeros {
 		length := 0.0
 		if t.reach > 0 {
@@ -141,6 +142,24 @@ func (s *subproblem) confine(d []float64) {
 		}
 		for at := t.from; at < t.to; at++ {
 			d[at] = length * s.slope[at]
+		}
+	}
+}
+
+// dropCommonShift takes from the free features' part of d what it adds to all classes
+// alike. That changes no probability, so nothing would stop rounding errors there from
+// growing until they swamp the coefficients.
+func (s *subproblem) dropCommonShift(d []float64) {
+	for j := 0; s.loss.OutputPerClass && j < len(s.Free); j++ {
+		w, step := s.w[j*s.Outputs:(j+1)*s.Outputs], d[j*s.Outputs:(j+1)*s.Outputs]
+		common := kernel.Sum(step) / float64(s.Outputs)
+		if s.NonNeg && s.Free[j].Number >= 0 { // only downwards, and as far as the bounds allow
+			for k := range step {
+				common = max(0, min(common, w[k]+step[k]))
+			}
+		}
+		for k := range step {
+			step[k] -= common
 		}
 	}
 }

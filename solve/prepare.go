@@ -2,7 +2,6 @@ package solve
 
 import (
 	"math"
-	"slices"
 
 	"github.com/dass-lasso/dass/internal/kernel"
 )
@@ -13,6 +12,7 @@ type Preparer struct {
 	total   float64 // of the weights
 	values  []float64
 	scratch []float64
+	anchor  anchor
 }
 
 // NewPreparer returns a Preparer.
@@ -32,7 +32,7 @@ func (p *Preparer) Feature(number int, c Column, factor float64) Feature {
 	both := make([]float64, 2*k)
 	f := Feature{Column: c, Number: number, Unit: 1, StoredScale: c.Scale, Coef: both[:k:k], Corr: both[k:]}
 	mean, norm := p.moments(&f.Column, m.Intercept)
-	if m.Intercept && norm > 0 && math.Abs(mean)*math.Sqrt(p.total) > farFromZero*norm {
+	if m.Intercept && norm > 0 && p.isFar(mean, norm) {
 		f.shift(mean/c.Scale, m.Rows)
 		mean, norm = p.moments(&f.Column, true)
 	}
@@ -42,6 +42,9 @@ func (p *Preparer) Feature(number int, c Column, factor float64) Feature {
 			_, spread = p.moments(&f.Column, true)
 		}
 		f.Unit = math.Sqrt(p.total) / spread
+	}
+	if p.Anchored() && norm > 0 && p.shiftByAnchor(&f) {
+		_, norm = p.moments(&f.Column, false)
 	}
 	if factor > 0 {
 		f.Unit, f.Ridge = f.Unit/factor, 1/factor
@@ -60,13 +63,17 @@ func (p *Preparer) Feature(number int, c Column, factor float64) Feature {
 // shifted. Below it, centring within the products costs at most 8 of their 53 bits.
 const farFromZero = 256
 
+func (p *Preparer) isFar(mean, centredNorm float64) bool {
+	return math.Abs(mean)*math.Sqrt(p.total) > farFromZero*centredNorm
+}
+
 // shift replaces the column by a dense one, less the given unscaled value. The
 // differences are exact for values within a factor of 2 of it.
 func (f *Feature) shift(by float64, rows int) {
-	values := slices.Repeat([]float64{-by}, rows)
-	unscaled := f.Column
-	unscaled.Scale = 1
-	unscaled.AddTo(values, 1)
+	values := unscaledValues(f.Column, rows)
+	for i := range values {
+		values[i] -= by
+	}
 	f.Shift, f.Column = by, Column{Scale: f.Scale, F64: values}
 }
 

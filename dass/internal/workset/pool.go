@@ -163,7 +163,9 @@ func (s *Set) add(id int, features []int, columns []colstore.Column) *Entry {
 		f.Coef, f.Corr = e.numbers[:1:1], e.numbers[1:]
 	}
 	compute := func() float64 { return s.preparer.SpectralNorm(e.Features) }
-	if s.Layout.Grouped() && !slices.ContainsFunc(s.exclude, func(j int) bool { return s.Layout.BlockOf(j) == id }) {
+	// Only the norm of a group as it is in the dictionary is of use to others.
+	altered := s.Anchored() || slices.ContainsFunc(s.exclude, func(j int) bool { return s.Layout.BlockOf(j) == id })
+	if s.Layout.Grouped() && !altered {
 		e.Norm = s.norms.GroupNorm(id, compute)
 	} else {
 		e.Norm = compute()

@@ -99,11 +99,33 @@ func (s *Set) Start(ctx context.Context, model *solve.Model, exclude []int, norm
 	free := make([]solve.Feature, len(numbers))
 	for k, j := range numbers {
 		free[k] = s.preparer.Feature(j, columns[k], 0)
+	}
+	s.anchor(free, columns, model.Rows)
+	for k := range free {
 		s.allowance -= s.columnBytes(&free[k].Column)
 	}
 	s.limit = s.allowance
 	return free, nil
 }
+
+// anchor puts first the unpenalised feature that can stand in for an intercept, if there
+// is one, and prepares the others again.
+func (s *Set) anchor(free []solve.Feature, columns []colstore.Column, rows int) {
+	first := slices.IndexFunc(free, func(f solve.Feature) bool { return s.preparer.Anchor(&f) })
+	if first < 0 {
+		return
+	}
+	for k := range free {
+		if k != first {
+			free[k] = s.preparer.Feature(free[k].Number, columns[k], 0)
+		}
+	}
+	free[0], free[first] = free[first], free[0]
+	s.allowance -= 8 * int64(rows) // the preparer's copy
+}
+
+// Anchored reports that the first unpenalised feature makes up for the Shift of others.
+func (s *Set) Anchored() bool { return s.preparer.Anchored() }
 
 // Resident returns the blocks that need no reading. The caller must not change it.
 func (s *Set) Resident() BlockSet { return s.resident }
