@@ -72,7 +72,7 @@ func (o *Options) screening(layout *workset.Layout) screening.Options {
 func (o *Options) demand(info colstore.Info, shape workset.Shape, work plan.Work) plan.Demand {
 	return plan.Demand{
 		Memory: o.Memory, Workers: o.Workers, TempDir: o.TempDir, Info: info, Shape: shape,
-		Model: *o.core(info.Rows, 1), Name: o.describe(), Rule: o.screening(nil), Schedule: o.Schedule != Auto, Work: work,
+		Model: *o.core(info.Rows), Name: o.describe(), Rule: o.screening(nil), Schedule: o.Schedule != Auto, Work: work,
 	}
 }
 
@@ -133,7 +133,7 @@ func (r *runner) dictionary() certify.Dictionary {
 
 // measure returns the metric of the job's model under these row weights.
 func (r *runner) measure(ctx context.Context, weights []float64) (*certify.Metric, error) {
-	model := r.opt.core(r.info.Rows, 1)
+	model := r.opt.core(r.info.Rows)
 	model.Weights = weights
 	return certify.NewMetric(ctx, r.dictionary(), model)
 }

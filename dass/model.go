@@ -45,10 +45,10 @@ func (m *Model) traits() rules.Traits {
 	}
 }
 
-// core returns the in-core model, without its targets.
-func (m *Model) core(rows, outputs int) *solve.Model {
+// core returns the in-core model for one output, without its targets.
+func (m *Model) core(rows int) *solve.Model {
 	core := &solve.Model{
-		Loss: m.Loss, Rows: rows, Outputs: outputs, Weights: m.Weights, Intercept: m.Intercept, Standardize: m.Standardize,
+		Loss: m.Loss, Rows: rows, Outputs: 1, Weights: m.Weights, Intercept: m.Intercept, Standardize: m.Standardize,
 		Penalty: solve.Penalty{L1Ratio: m.L1Ratio, Tau: 1, NonNeg: m.NonNeg},
 	}
 	if m.Groups != nil {

@@ -202,7 +202,7 @@ func (o *Options) checkMethods() error {
 		}
 		return refuse("Options.Rule", "Options.Rule=%s does not apply to %s; these do: %s", o.Rule, o.describe(), strings.Join(fit, ", "))
 	}
-	shape := o.core(0, 1)
+	shape := o.core(0)
 	if o.MultiTask || o.loss().OutputPerClass {
 		shape.Outputs = 2
 	}

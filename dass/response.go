@@ -81,7 +81,7 @@ func (t *Target) outputs(m *Model, rows int) int {
 
 // newResponse checks a target, and prepares it for a fit with these row weights.
 func newResponse(t *Target, m *Model, rows int, weights []float64) (*response, error) {
-	r := &response{number: t.number, name: t.Name, norm: t.norm, exclude: t.Exclude, model: m.core(rows, 1)}
+	r := &response{number: t.number, name: t.Name, norm: t.norm, exclude: t.Exclude, model: m.core(rows)}
 	r.model.Weights = weights
 	if t.err != nil {
 		return r, badTarget{t.err}

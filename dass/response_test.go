@@ -35,13 +35,13 @@ func TestResponseOfALossForCounts(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer store.Close()
+	defer func() { _ = store.Close() }()
 	opt := Options{Model: Model{Loss: solve.Logistic, Intercept: true}}
 	targets, err := ReadTargets(t.Context(), store, "-", Input{Format: "csv", Stdin: strings.NewReader("3,0,7\n1,-1,2\n")}, opt)
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer targets.Close()
+	defer func() { _ = targets.Close() }()
 	prepare := func(i int) (*response, error) {
 		target, err := targets.At(i)
 		if err != nil {
