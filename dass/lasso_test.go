@@ -118,9 +118,12 @@ func TestSurvivorsThatOutgrowTheBudget(t *testing.T) {
 	}
 }
 
+// A plugIn is the default solver under another type, whose columns are never streamed.
+type plugIn struct{ solve.CD }
+
 func TestASolutionThatOutgrowsTheBudgetHasItsTrueGap(t *testing.T) {
 	in := randomInstance(seeded(6), 3000, 150, 1, dass.Model{})
-	store, opt := storeOf(t, forms["dense"], in.x), dass.Options{Ratio: 1e-5}
+	store, opt := storeOf(t, forms["dense"], in.x), dass.Options{Ratio: 1e-5, Solver: plugIn{}}
 	opt.Memory = leastBudget(t, store, in.target, opt)
 	r, err := dass.Solve(t.Context(), store, in.target, opt)
 	must(t, err)
