@@ -116,12 +116,16 @@ func (s *sample) checkValues(j int) {
 		s.Errorf("%d values, %d bytes and a cost of %v, with Dense %v", c.Len(), c.Bytes(), c.Cost(), c.Dense())
 	}
 	values, got := c.Values(nil), make([]float64, len(want))
+	last, lastRow := len(values)-1, 0
+	if last >= 0 { // not within View, where a coding may have no room for a second
+		lastRow = c.Row(last)
+	}
 	c.View(func(plain *kernel.Column) {
 		s.compare("View", plain.Values(nil), values)
 		for k, v := range values {
 			got[plain.Row(k)] = v
 		}
-		if last := len(values) - 1; plain.Coding != nil || plain.Dense() != c.Dense() || last >= 0 && c.Row(last) != plain.Row(last) {
+		if plain.Coding != nil || plain.Dense() != c.Dense() || last >= 0 && lastRow != plain.Row(last) {
 			s.Error("View gives another shape")
 		}
 	})
