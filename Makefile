@@ -23,6 +23,7 @@ test:
 	$(GO) test $(TESTFLAGS) ./...
 
 # Holds the commands against NumPy on random problems. Needs NumPy, SciPy and GNU time.
+# SEEDS="0 3 --streamed" draws problems whose solutions outgrow their budget.
 # The inputs of a seed that fails are kept in build/differential.
 differential: build
 	DASS_BIN=bin OPENBLAS_NUM_THREADS=1 $(PYTHON) -B internal/tools/differential/main.py $(SEEDS) --keep build/differential

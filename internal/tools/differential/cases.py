@@ -59,6 +59,7 @@ class Case:
     factors: Array | None
     groups: Array | None
     flags: list[str]
+    streams: bool = False  # the solution must outgrow the memory
 
 
 def draw_design(r: Rng, kind: str, n: int, p: int) -> Array:
@@ -207,4 +208,51 @@ def draw(seed: int) -> Case:
         factors,
         groups,
         flags,
+    )
+
+
+def draw_streamed(seed: int) -> Case:
+    """A noisy response and a small λ, so that the solution takes nearly all features, which outweigh the budget."""
+    r = np.random.default_rng([seed, 1])
+    loss = ["squared", "logistic", "multinomial", "multitask"][seed % 4]
+    command = ["solve", "path", "cv"][seed % 3]
+    design = pick(r, ["gauss", "offset", "scales", "half", "half"])
+    n, p = pick(r, [(3000, 600), (6000, 300)])
+    if design == "half":
+        both = r.normal(size=(n + 7, p * 3 // 2))
+        both *= r.random(both.shape) < 0.5
+    else:
+        both = draw_design(r, design, n + 7, p)
+    X, new, p = both[:n], both[n:], both.shape[1]
+    k = 3 if loss in ("multinomial", "multitask") else 1
+    z = ((X - X.mean(0)) / X.std(0)) @ r.normal(size=(p, k)) / np.sqrt(p) + r.gumbel(size=(n, k))
+    y = z if loss in ("squared", "multitask") else 1 * (z[:, 0] > 0.5) if k == 1 else z.argmax(1)
+    weights = r.uniform(0.2, 3, n) * (r.random(n) < 0.9) if r.random() < 0.3 else None
+    factors = np.r_[0, r.uniform(0.3, 3, p - 1)] if r.random() < 0.3 else None
+    groups = r.integers(p // 3, size=p) if r.random() < 0.25 else None
+    flags = ["--workers", pick(r, ["1", "2", "4"])]
+    flags += ["--rule", pick(r, ["gap-safe", "strong", "none"])] * (r.random() < 0.25)
+    flags += ["--grid", "4"] * (command != "solve") + ["--folds", "3"] * (command == "cv")
+    return Case(
+        design=design,
+        X=X,
+        new=new,
+        y=y,
+        loss=loss,
+        command=command,
+        sparse=design == "half",
+        normalize=False,
+        intercept=design == "offset" or r.random() < 0.7,
+        standardize=design == "scales" or r.random() < 0.5,
+        nonneg=False,
+        alpha=pick(r, [1, 1, 0.5]),
+        tau=0 if groups is None else pick(r, [0, 0.5]),
+        tol=pick(r, [1e-6, 1e-6, 1e-8]),
+        ratio=pick(r, [0.02, 0.005]),
+        memory=32,
+        weights=weights,
+        factors=factors,
+        groups=groups,
+        flags=flags,
+        streams=True,
     )

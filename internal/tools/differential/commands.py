@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import os
+import resource
 import subprocess
 from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
 
 TIMEOUT = 40  # seconds; a command normally takes less than one
+SMALL_FILE = 256 << 10  # bytes; above the arrays of a number for each feature, below any streamed columns
 
 
 @dataclass
@@ -22,12 +24,15 @@ class Outcome:
     refusal: str = ""
 
 
+def program(name: str) -> str:
+    return str(Path(os.environ["DASS_BIN"]).resolve() / name)
+
+
 def run(out: Outcome, folder: Path, args: list[str], memory: int | None) -> subprocess.CompletedProcess[str]:
     args = args + ["-q"] + ["--memory", f"{memory}MiB"] * (memory is not None)
     out.commands.append(f"nice timeout {TIMEOUT} $DASS_BIN/" + " ".join(args))
-    program = str(Path(os.environ["DASS_BIN"]).resolve() / args[0])
     done = subprocess.run(
-        ["time", "-o", "usage", "-f", "%U %M", "nice", "timeout", str(TIMEOUT), program, *args[1:]],
+        ["time", "-o", "usage", "-f", "%U %M", "nice", "timeout", str(TIMEOUT), program(args[0]), *args[1:]],
         cwd=folder,
         capture_output=True,
         text=True,
@@ -44,6 +49,25 @@ def run(out: Outcome, folder: Path, args: list[str], memory: int | None) -> subp
     elif done.returncode in (1, 2):
         refuse(out, done.stderr.strip())
     return done
+
+
+def check_streams(out: Outcome, folder: Path, args: list[str], memory: int | None) -> None:
+    """A command that streams must fail when no file can grow, name its scratch folder, and leave that empty."""
+    scratch = folder / "scratch"
+    scratch.mkdir()
+    done = subprocess.run(
+        ["timeout", str(TIMEOUT), program(args[0]), *args[1:], "-q", "--memory", f"{memory}MiB"],
+        cwd=folder,
+        env=os.environ | {"TMPDIR": str(scratch)},
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (SMALL_FILE, SMALL_FILE)),
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    if done.returncode != 1 or f"scratch file in the folder {scratch}" not in done.stderr:
+        out.faults.append(("not-streamed", f"exit {done.returncode}: {done.stderr[:300]}"))
+    if left := os.listdir(scratch):
+        out.faults.append(("scratch-left", " ".join(left)))
 
 
 def refuse(out: Outcome, message: str) -> None:

@@ -11,7 +11,7 @@ import scipy.sparse as sp
 from scipy.special import expit
 
 from cases import Case
-from commands import Outcome, refuse, run
+from commands import Outcome, check_streams, refuse, run
 from reference import ROUNDING, Reference
 
 
@@ -34,7 +34,7 @@ def judge(out: Outcome, ref: Reference, result: dict[str, Any]) -> None:
     )
     if status != "converged":
         out.points[status] += 1
-        if status != "out_of_memory":
+        if status != "out_of_memory" or c.streams:
             out.faults.append((status, detail))
     elif value - high > (c.tol + ROUNDING) * null or result["gap"] > c.tol * null * (1 + 1e-5):
         out.faults.append(("false-certificate", detail))
@@ -83,6 +83,8 @@ def check(seed: int, folder: Path, c: Case) -> Outcome:
             args += [f"--{name}", f"{name}.npy"]
     if run(out, folder, ["ingest", source, "store", "--force"] + ["--normalize"] * c.normalize, c.memory).returncode:
         return out
+    if c.streams:
+        check_streams(out, folder, args, c.memory)
     code = run(out, folder, args + ["--out", "model.jsonl", "--force"], c.memory).returncode
     if code not in (0, 3):
         return out

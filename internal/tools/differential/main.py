@@ -1,11 +1,14 @@
 """Seeded differential test of dass.
 
-    DASS_BIN=bin python3 main.py FIRST LAST [--keep DIR] [--log FILE]
+    DASS_BIN=bin python3 main.py FIRST LAST [--streamed] [--keep DIR] [--log FILE]
 
 Each seed (FIRST to LAST, inclusive) draws a problem and options, runs ingest, dass and
 dass predict, and judges the output with numpy alone: the objective is recomputed from the
 coefficients, and the optimum is bracketed by an independent dual bound and an independent
 solver. Exits 1 on any fault. --keep saves the inputs and a run.sh of each faulty seed.
+
+With --streamed the seeds name other problems, whose solutions outgrow the memory budget.
+One that is solved without a scratch file is a fault.
 """
 
 from __future__ import annotations
@@ -21,7 +24,7 @@ from pathlib import Path
 
 import numpy as np
 
-from cases import draw
+from cases import draw, draw_streamed
 from judge import check
 
 
@@ -29,6 +32,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("first", type=int)
     parser.add_argument("last", type=int)
+    parser.add_argument("--streamed", action="store_true")
     parser.add_argument("--keep", type=Path)
     parser.add_argument("--log", type=Path)
     options = parser.parse_args()
@@ -36,9 +40,9 @@ def main() -> int:
     for seed in range(options.first, options.last + 1):
         began = time.monotonic()
         with tempfile.TemporaryDirectory() as name, np.errstate(all="ignore"):
-            out = check(seed, Path(name), draw(seed))
+            out = check(seed, Path(name), (draw_streamed if options.streamed else draw)(seed))
             if out.faults and options.keep:
-                kept = options.keep / f"seed{seed}"
+                kept = options.keep / f"{'streamed' if options.streamed else 'seed'}{seed}"
                 shutil.copytree(name, kept, dirs_exist_ok=True, ignore=shutil.ignore_patterns("store", "usage"))
                 (kept / "run.sh").write_text('cd "$(dirname "$0")"\n' + "\n".join(out.commands) + "\n")
         tally.update({kind for kind, _ in out.faults} or ["allowed refusal" if out.refusal else "ok"])
