@@ -36,6 +36,7 @@ type Reader struct {
 	from, to int
 	z        inflater
 	chunk    Chunk
+	lists    []list // of the rows that are being added
 }
 
 // NewReader returns a Reader.

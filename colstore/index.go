@@ -1,11 +1,7 @@
 package colstore
 
 import (
-	"encoding/binary"
 	"errors"
-	"fmt"
-	"hash/crc32"
-	"math"
 	"sync/atomic"
 
 	"github.com/dass-lasso/dass/internal/kernel"
@@ -91,112 +87,4 @@ func (g *Segment) Release() {
 	if records := g.held.Swap(nil); records != nil {
 		kernel.Huge(*records, false)
 	}
-}
-
-// AddRow adds a times a row's weighted values to sums, which has an element for
-// each of the segment's features. Their scales and the RowScale are left out.
-//
-// Deprecated: It serves only dass's own packages. Use Client.Products of package
-// stream, which goes through the row index when that pays.
-func (r *Reader) AddRow(g *Segment, row int, a float32, sums []float32) error {
-	switch {
-	case g == nil || g.file == nil:
-		return errNoSegment
-	case row < 0 || row >= r.store.info.Rows:
-		return outOfRange("row", row, r.store.info.Rows)
-	case g.Count < 0 || len(sums) < g.Count:
-		return fmt.Errorf("got %d sums for a segment of %d features", len(sums), g.Count)
-	}
-	size := g.RowBytes(row)
-	if size == 0 {
-		return nil
-	}
-	offset := g.start + int64(g.directory[row])
-	if size < checksumBytes || size > maxEntryBytes*g.Count+maxRecordFrame {
-		return g.file.malformed(offset)
-	}
-	var record []byte
-	if held := g.held.Load(); held != nil {
-		record = (*held)[g.directory[row]:g.directory[row+1]]
-	} else {
-		r.record = aligned(r.record, size+kernel.PackedSlack)
-		r.BytesRead, record = r.BytesRead+int64(size), r.record[:size]
-		if err := g.file.read(record, offset); err != nil {
-			return err
-		}
-	}
-	if crc32.Update(uint32(row), castagnoli, record[checksumBytes:]) != le.Uint32(record) {
-		return damaged(g.file.path, "the checksum of row %d, at byte %d, does not match", row+1, offset)
-	}
-	for record = record[checksumBytes:]; len(record) > 0; {
-		var ok bool
-		record, ok = addList(record, r.store.info.Weighting, a, sums[:g.Count])
-		if !ok {
-			return g.file.malformed(offset)
-		}
-	}
-	return nil
-}
-
-// addList adds the list at the front of b, and returns what follows it.
-func addList(b []byte, weighting Weighting, a float32, sums []float32) (rest []byte, ok bool) {
-	header, n := binary.Uvarint(b)
-	if n <= 0 || header/listKinds > uint64(len(sums)) {
-		return nil, false
-	}
-	b = b[n:]
-	kind, feature := int(header%listKinds), 0
-	if kind < counts {
-		a *= float32(weighting.Apply(float64(kind + 1)))
-	}
-	for left := int(header / listKinds); left > 0; left -= blockEntries {
-		block, head := kernel.Packed{Count: min(left, blockEntries)}, 1+kind/counts
-		if len(b) < head {
-			return nil, false
-		}
-		block.GapBits = uint(b[0])
-		if kind >= counts {
-			block.ValueBits = uint(b[1])
-		}
-		size := head + (block.Count*int(block.GapBits+block.ValueBits)+7)/8
-		if block.GapBits > maxGapBits || block.ValueBits > maxValueBits || size > len(b) {
-			return nil, false
-		}
-		block.Data, b = b[head:size], b[size:]
-		switch {
-		case kind < counts:
-			feature = block.AddConstant(sums, feature, a)
-		case kind == counts && weighting != Log:
-			feature = block.AddCounts(sums, feature, a)
-		default:
-			feature = addReals(&block, sums, feature, a, kind, weighting)
-		}
-		if feature >= len(sums) {
-			return nil, false
-		}
-	}
-	return b, true
-}
-
-func addReals(block *kernel.Packed, sums []float32, feature int, a float32, kind int, weighting Weighting) int {
-	for k := range block.Count {
-		gap, bits := block.Entry(k)
-		feature += gap
-		if feature >= len(sums) {
-			break
-		}
-		v := math.Float32frombits(bits)
-		if kind == counts {
-			v = float32(bits)
-		}
-		if weighting == Log {
-			if kind == counts && int(bits) < len(smallLogs) {
-				v = float32(smallLogs[bits])
-			} else {
-				v = float32(math.Log1p(float64(v)))
-			}
-		}
-		sums[feature] += a * v
-	}
-	return feature
 }

@@ -14,7 +14,8 @@ import (
 // and those features join for another round.
 //
 // It ends when the gap is within the tolerance, when a round gains nothing, or after so
-// many rounds. It reports whether the working set was then still changing.
+// many rounds. It reports whether a shorter step might settle a working set that was
+// then still changing, or did not fit.
 func (f *fit) advance(ctx context.Context, lambda float64, rounds int, checkpoint func() error) (c solve.Certificate, unsettled bool, err error) {
 	p, step := f.problem, Step{Lambda: lambda}
 	defer func() { f.log.steps = append(f.log.steps, step) }()
@@ -37,6 +38,9 @@ func (f *fit) advance(ctx context.Context, lambda float64, rounds int, checkpoin
 		rough := tolerance > p.Tolerance
 		if err := f.solve(ctx, tolerance); err != nil {
 			return c, false, err
+		}
+		if !rough {
+			pace.reviewExact()
 		}
 		last := round >= rounds || pace.starving() || !rough && pace.stalled()
 

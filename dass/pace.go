@@ -96,12 +96,14 @@ func (p *pace) hopeless() bool {
 	return p.found.Full && float64(p.found.Violators) > hopelessShare*float64(len(p.problem.Blocks))
 }
 
-// stalled takes the outcome of an exact solve, and reports whether rounds have ceased to gain.
-func (p *pace) stalled() bool {
+// stalled reports that exact solves have ceased to gain.
+func (p *pace) stalled() bool { return p.idle >= idleRounds }
+
+// reviewExact takes the outcome of an exact solve.
+func (p *pace) reviewExact() {
 	p.idle++
 	c := p.problem.Certify(0) // only for its objective
 	if c.Objective < p.objective-max(leastGain*p.problem.Tolerance, objectiveNoise*c.Objective) {
 		p.idle, p.objective = 0, c.Objective
 	}
-	return p.idle >= idleRounds
 }

@@ -65,11 +65,13 @@ func (p *Problem) independence(ctx context.Context, features []Feature) (float64
 		norm := math.Sqrt(max(value, 0))
 		if norm < 100*leastIndependence { // squaring has cost it its digits
 			size := combine(func(j int) float64 { return vectors.At(j, k) })
-			if _, norm = kernel.Moments(nil, x, p.Weights, total, false); norm <= dependence*size*float64(n) {
+			_, norm = kernel.Moments(nil, x, p.Weights, total, false)
+			if norm <= dependence*size*float64(n) {
 				continue
 			}
 		}
-		if least = min(least, norm); norm < leastIndependence {
+		least = min(least, norm)
+		if norm < leastIndependence {
 			worst := 0
 			for j := range features {
 				if math.Abs(vectors.At(j, k)) > math.Abs(vectors.At(worst, k)) {

@@ -52,13 +52,8 @@ func (cl *Client) sweepRows(ctx context.Context, vector *colstore.Column, out *A
 				w.sums = kernel.Zeroed(w.sums, len(sums))
 				own = w.sums
 			}
-			for k := cuts[i]; k < cuts[i+1]; k++ {
-				if k%rowsPerCheck == 0 && ctx.Err() != nil {
-					return ctx.Err()
-				}
-				if err := w.AddRow(segment, vector.Row(k), float32(cl.values[k]), own); err != nil {
-					return err
-				}
+			if err := w.addRows(ctx, segment, vector, cl.values, cuts[i], cuts[i+1], own); err != nil {
+				return err
 			}
 			if len(cuts) > 2 {
 				mu.Lock()
@@ -82,6 +77,22 @@ func (cl *Client) sweepRows(ctx context.Context, vector *colstore.Column, out *A
 		}
 	}
 	return roundoff(min(len(cl.values), s.info.Longest) + workers), nil
+}
+
+// addRows adds the rows of a range of the vector's entries, times their values, to sums.
+func (w *worker) addRows(ctx context.Context, segment *colstore.Segment, vector *colstore.Column, values []float64, from, to int, sums []float32) error {
+	var rows [rowsPerCheck]int
+	var factors [rowsPerCheck]float32
+	for ; from < to && ctx.Err() == nil; from += rowsPerCheck {
+		count := min(rowsPerCheck, to-from)
+		for k := range count {
+			rows[k], factors[k] = vector.Row(from+k), float32(values[from+k])
+		}
+		if err := w.AddRows(segment, rows[:count], factors[:count], sums); err != nil {
+			return err
+		}
+	}
+	return ctx.Err()
 }
 
 // holdIndex moves the index into memory when the bytes just read make that due.

@@ -46,6 +46,8 @@ const segmentFeatures = 1 << 19
 const (
 	// workerBytes is a worker's buffers of fixed size, such as its read-ahead.
 	workerBytes = 384 << 10
+	// rowGroupBytes is a Reader's group of index records, with their cursors.
+	rowGroupBytes = 160 << 10
 	// perCachedChunk is a Chunk apart from its buffers.
 	perCachedChunk = 192
 	// leastFeatureBytes is what a feature of zeros takes in a chunk.
@@ -73,7 +75,7 @@ func (o Options) Memory(info colstore.Info, vectors int) int64 {
 	arrays := int64(1)
 	if o.RowIndex && info.IndexBytes > 0 {
 		segment := 4 * int64(min(info.Features, segmentFeatures))
-		worker += segment
+		worker += segment + rowGroupBytes
 		if o.Spill {
 			shared += segment * int64(vectors)
 		}

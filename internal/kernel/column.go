@@ -34,7 +34,8 @@ type Coding interface {
 	// Cost returns about how many nanoseconds Dot takes.
 	Cost() float64
 	// View calls use with the values as a Column that has no Coding and a Scale of
-	// 1. That is valid only during the call.
+	// 1. That is valid only during the call, which must not reach the values of any
+	// coded column: there may be only one buffer to decode into.
 	View(use func(Column))
 }
 

@@ -87,6 +87,9 @@ const (
 	leanerRuns = 4
 	// A run does well with this many directions for one output.
 	someDirections, mostDirections = 4, 12
+	// The last of those help less than room for a large solution does, and get one part
+	// in directionsShare of a pool.
+	directionsShare = 10
 	// leastQueue lets a few hundred small results wait. With several runs, the queue also
 	// gets one part in queueShare of what is spare.
 	leastQueue, queueShare = 256 << 10, 16
@@ -226,8 +229,7 @@ func (d *Demand) spend(p Plan, live int64) Plan {
 	grow(&p.Directions, max(mostDirections/2, 2*d.Outputs))
 	p.Stream.HoldIndex = p.Stream.RowIndex && d.ByRows && !d.uncached && d.Info.IndexBytes < spare(p)
 	grow(&p.Runs, d.Runs)
-	// Further directions help less than room for a large solution does.
-	comfortable = max(comfortable, (live-d.fixed(p))/int64(p.Runs)*9/10)
+	comfortable = max(comfortable, (live-d.fixed(p))/int64(p.Runs)*(directionsShare-1)/directionsShare)
 	grow(&p.Directions, d.mostDirections())
 	p.Stream.Separate = p.Runs <= p.Stream.Workers && p.Stream.Cache > 0
 	return p

@@ -19,11 +19,11 @@ def judge(out: Outcome, ref: Reference, result: dict[str, Any]) -> None:
     c, lam, status = ref.case, result["lambda"], result["status"]
     W, intercept = ref.coefficients(result)
     V = ref.inside(W, intercept)
-    value, null = ref.value(V, lam), ref.null
+    value, null, noise = ref.value(V, lam), ref.null, ref.noise(V)
     where = f"at λ/λmax = {lam / (result['lambda_max'] or 1):.3g}"
     if c.nonneg and W.min() < 0:
         out.faults.append(("negative", where))
-    if abs(value - result["objective"]) > max(1e-9, c.tol / 10) * null:
+    if abs(value - result["objective"]) > max(1e-9, c.tol / 10) * null + noise:
         out.faults.append(
             ("objective", f"{where}: reported {result['objective']!r}, recomputed {value!r}, null {null:.6g}")
         )
@@ -40,7 +40,7 @@ def judge(out: Outcome, ref: Reference, result: dict[str, Any]) -> None:
         out.faults.append(("false-certificate", detail))
     else:
         out.points["proven" if value - low <= (c.tol + ROUNDING) * null else "unrefuted"] += 1
-    if value - high > result["gap"] + max(ROUNDING, c.tol / 100) * null:
+    if value - high > result["gap"] + max(ROUNDING, c.tol / 100) * null + noise:
         out.faults.append(("gap-too-small", detail))
 
 

@@ -86,6 +86,11 @@ class Reference:
             self.l1 * rows.sum() + self.l2 @ self.group_norms(rows) + 0.5 * self.ridge @ rows**2
         )
 
+    def noise(self, V: Array) -> float:
+        """Bounds the rounding error of value, which counts where large columns nearly cancel."""
+        misses = self.omega[:, None] * (self.fitted(self.A @ V) - self.Y)
+        return float(np.finfo(float).eps * (np.abs(misses) * (np.abs(self.A) @ np.abs(V))).sum())
+
     def gradient(self, V: Array, lam: float) -> Array:
         misses = self.omega[:, None] * (self.fitted(self.A @ V) - self.Y)
         return np.asarray(self.A.T @ misses + lam * self.ridge[:, None] * V)

@@ -1,0 +1,212 @@
+package colstore
+
+import (
+	"encoding/binary"
+	"fmt"
+	"hash/crc32"
+	"math"
+
+	"github.com/dass-lasso/dass/internal/kernel"
+)
+
+const (
+	// tileFeatures have sums that stay in the first-level cache while the entries of many
+	// rows are added to them.
+	tileFeatures = 8 << 10
+	// groupBytes of records, and one more, are added together. That is a few entries for
+	// each cache line of the longest segment's sums.
+	groupBytes = 128 << 10
+	// groupLists bounds the cursors of a group, in all but its last row.
+	groupLists = 512
+)
+
+// AddRow adds a times a row's weighted values to sums, which has an element for
+// each of the segment's features. Their scales and the RowScale are left out.
+//
+// Deprecated: It serves only dass's own packages. Use Client.Products of package
+// stream, which goes through the row index when that pays.
+func (r *Reader) AddRow(g *Segment, row int, a float32, sums []float32) error {
+	return r.AddRows(g, []int{row}, []float32{a}, sums)
+}
+
+// AddRows is AddRow for several rows, each with its own factor.
+//
+// Deprecated: It serves only dass's own packages, as AddRow does.
+func (r *Reader) AddRows(g *Segment, rows []int, factors, sums []float32) error {
+	switch {
+	case g == nil || g.file == nil:
+		return errNoSegment
+	case len(factors) != len(rows):
+		return fmt.Errorf("got %d factors for %d rows", len(factors), len(rows))
+	case g.Count < 0 || len(sums) < g.Count:
+		return fmt.Errorf("got %d sums for a segment of %d features", len(sums), g.Count)
+	}
+	for len(rows) > 0 {
+		count, bytes := 0, 0
+		for ; count < len(rows) && bytes < groupBytes && count < groupLists/listKinds; count++ {
+			bytes += g.RowBytes(rows[count])
+		}
+		if err := r.addGroup(g, rows[:count], factors, bytes, sums[:g.Count]); err != nil {
+			return err
+		}
+		rows, factors = rows[count:], factors[count:]
+	}
+	return nil
+}
+
+// addGroup adds rows whose records have so many bytes, one tile of the sums at a time.
+func (r *Reader) addGroup(g *Segment, rows []int, factors []float32, bytes int, sums []float32) error {
+	if bytes > groupBytes+maxEntryBytes*g.Count+maxRecordFrame {
+		return g.file.malformed(g.start)
+	}
+	held := g.held.Load()
+	var buffer []byte
+	if held == nil {
+		r.record = aligned(r.record, bytes+kernel.PackedSlack)
+		buffer = r.record[:0]
+	}
+	r.lists = r.lists[:0]
+	defer func() { clear(r.lists) }() // they may point into the held records
+	for k, row := range rows {
+		record, err := r.readRecord(g, row, held, &buffer)
+		if err != nil {
+			return err
+		}
+		for len(record) > 0 {
+			next := list{a: factors[k], row: row}
+			var ok bool
+			record, ok = next.open(record, r.store.info.Weighting, len(sums))
+			if !ok {
+				return g.file.malformed(g.start + int64(g.directory[row]))
+			}
+			r.lists = append(r.lists, next)
+		}
+	}
+	for tile := 0; tile < len(sums); tile += tileFeatures {
+		for i := range r.lists {
+			if l := &r.lists[i]; !l.addUpTo(tile+tileFeatures, r.store.info.Weighting, sums) {
+				return g.file.malformed(g.start + int64(g.directory[l.row]))
+			}
+		}
+	}
+	return nil
+}
+
+// readRecord returns a row's lists, once their checksum is found right. Unless the segment
+// is held, it reads them to the end of the buffer, which must have room.
+func (r *Reader) readRecord(g *Segment, row int, held *[]byte, buffer *[]byte) (record []byte, err error) {
+	if row < 0 || row >= r.store.info.Rows {
+		return nil, outOfRange("row", row, r.store.info.Rows)
+	}
+	size := g.RowBytes(row)
+	if size == 0 {
+		return nil, nil
+	}
+	offset := g.start + int64(g.directory[row])
+	if size < checksumBytes {
+		return nil, g.file.malformed(offset)
+	}
+	if held != nil {
+		record = (*held)[g.directory[row]:g.directory[row+1]]
+	} else {
+		used := len(*buffer)
+		*buffer = (*buffer)[:used+size]
+		record = (*buffer)[used:]
+		r.BytesRead += int64(size)
+		if err := g.file.read(record, offset); err != nil {
+			return nil, err
+		}
+	}
+	if crc32.Update(uint32(row), castagnoli, record[checksumBytes:]) != le.Uint32(record) {
+		return nil, damaged(g.file.path, "the checksum of row %d, at byte %d, does not match", row+1, offset)
+	}
+	return record[checksumBytes:], nil
+}
+
+// A list is the entries of one kind in a row's record, and how far they have been added.
+type list struct {
+	row, kind int
+	a         float32
+	// data holds the blocks of the left entries, which follow this feature.
+	data          []byte
+	left, feature int
+}
+
+// open takes the list at the front of b, and returns what follows it.
+func (l *list) open(b []byte, weighting Weighting, features int) (rest []byte, ok bool) {
+	header, n := binary.Uvarint(b)
+	if n <= 0 || header/listKinds > uint64(features) {
+		return nil, false
+	}
+	l.data, l.kind, l.left = b[n:], int(header%listKinds), int(header/listKinds)
+	if l.kind < counts {
+		l.a *= float32(weighting.Apply(float64(l.kind + 1)))
+	}
+	head, size := l.head(), 0
+	for left := l.left; left > 0; left -= blockEntries {
+		if size+head > len(l.data) {
+			return nil, false
+		}
+		gapBits, valueBits := l.data[size], byte(0)
+		if l.kind >= counts {
+			valueBits = l.data[size+1]
+		}
+		if gapBits > maxGapBits || valueBits > maxValueBits {
+			return nil, false
+		}
+		size += head + (min(left, blockEntries)*int(gapBits+valueBits)+7)>>3
+	}
+	if size > len(l.data) {
+		return nil, false
+	}
+	return l.data[size:], true
+}
+
+// head returns the bytes before a block's entries: their widths.
+func (l *list) head() int { return 1 + l.kind/counts }
+
+// addUpTo adds the blocks that begin before a feature. It reports whether they all lay
+// within the sums.
+func (l *list) addUpTo(end int, weighting Weighting, sums []float32) bool {
+	var block kernel.Packed
+	data, left, feature, head := l.data, l.left, l.feature, l.head()
+	for end = min(end, len(sums)); left > 0 && feature < end; left -= block.Count {
+		block.Data, block.Count, block.GapBits = data[head:], min(left, blockEntries), uint(data[0])
+		switch {
+		case l.kind < counts:
+			feature = block.AddConstant(sums, feature, l.a)
+		case l.kind == counts && weighting != Log:
+			block.ValueBits = uint(data[1])
+			feature = block.AddCounts(sums, feature, l.a)
+		default:
+			block.ValueBits = uint(data[1])
+			feature = addReals(&block, sums, feature, l.a, l.kind, weighting)
+		}
+		data = block.Data[(uint(block.Count)*(block.GapBits+block.ValueBits)+7)/8:]
+	}
+	l.data, l.left, l.feature = data, left, feature
+	return feature < len(sums)
+}
+
+func addReals(block *kernel.Packed, sums []float32, feature int, a float32, kind int, weighting Weighting) int {
+	for k := range block.Count {
+		gap, bits := block.Entry(k)
+		feature += gap
+		if feature >= len(sums) {
+			break
+		}
+		v := math.Float32frombits(bits)
+		if kind == counts {
+			v = float32(bits)
+		}
+		if weighting == Log {
+			if kind == counts && int(bits) < len(smallLogs) {
+				v = float32(smallLogs[bits])
+			} else {
+				v = float32(math.Log1p(float64(v)))
+			}
+		}
+		sums[feature] += a * v
+	}
+	return feature
+}
