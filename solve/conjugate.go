@@ -32,6 +32,8 @@ type conjugate struct {
 	// steps counts those taken, and travelled sums the extent of the first few.
 	steps     int
 	travelled float64
+	// laborious reports that the last subproblem took more than a few, as this one may.
+	laborious bool
 }
 
 // start begins on the free features and these blocks, whose Corr must be current.
@@ -42,7 +44,7 @@ func (c *conjugate) start(p *Problem, blocks []*Block) {
 	if p.image == nil {
 		p.image, p.previousImage = make([]float64, len(p.Y)), make([]float64, len(p.Y))
 	}
-	c.steps, c.travelled = 0, 0
+	c.steps, c.travelled, c.laborious = 0, 0, c.steps > fewSteps
 	c.preconditioner.follow(&c.subproblem)
 	c.setSlope()
 }
@@ -68,7 +70,10 @@ func (c *conjugate) minimise(ctx context.Context, aim float64) {
 	gap := c.estimatedGap()
 	aim = min(aim, leastReduction*gap)
 	bestGap, fallen, idle, failures := gap, 0.0, 0, 0
-	for gap > aim && idle <= spareSteps+len(c.w) && failures <= mostFailures && ctx.Err() == nil {
+	for tried := 0; gap > aim && idle <= spareSteps+len(c.w) && failures <= mostFailures && ctx.Err() == nil; tried++ {
+		if c.laborious && tried == 0 || !c.laborious && tried == bundleAfter {
+			c.bundle()
+		}
 		fall := c.step(ctx)
 		if fall > 0 {
 			c.correlate()
@@ -94,7 +99,9 @@ func (c *conjugate) minimise(ctx context.Context, aim float64) {
 const fewSteps = 8
 
 // drifted reports that the predictions should be computed anew from the coefficients.
-func (c *conjugate) drifted() bool { return c.steps > fewSteps || c.travelled > c.extent(c.w) }
+func (c *conjugate) drifted() bool {
+	return c.laborious || c.steps > fewSteps || c.travelled > c.extent(c.w)
+}
 
 // report accounts for a step's work, and tells of the gap now and then.
 func (c *conjugate) report(gap float64) {

@@ -60,13 +60,7 @@ func (p *Problem) eachRun(columns []*Column, vectors int, visit func(from, to in
 
 // products is kernel.Products.
 func (p *Problem) products(columns []*Column, vectors [][]float64, out []float64) {
-	productsByRuns(columns, cut(columns, len(vectors), p.Workers), vectors, out)
-}
-
-func productsByRuns(columns []*Column, cuts []int, vectors [][]float64, out []float64) {
-	team.Run(len(cuts)-1, func(part int) {
-		kernel.Products(columns[cuts[part]:cuts[part+1]], vectors, out[cuts[part]*len(vectors):])
-	})
+	p.eachRun(columns, len(vectors), func(from, to int) { kernel.Products(columns[from:to], vectors, out[from*len(vectors):]) })
 }
 
 // partialShare is the part of Problem.Memory that workers' partial sums may take.
@@ -78,14 +72,16 @@ func (p *Problem) addSelected(v []float64) {
 	if workers > 1 && cost(s.columns) < partialWorth*float64(p.Rows) {
 		workers = 1
 	}
-	p.combine(v, s.columns, cut(s.columns, p.Outputs, workers), s.numbers)
+	cuts := cut(s.columns, p.Outputs, workers)
+	p.combine(v, len(cuts)-1, func(run int, sum []float64) {
+		kernel.Combine(s.columns[cuts[run]:cuts[run+1]], s.numbers[cuts[run]*p.Outputs:], p.outputs(sum))
+	})
 	s.reset()
 }
 
-// combine adds the columns, times their numbers, to v. Every worker but the first sums
+// combine adds to v what add gives for each run of columns. Every worker but the first sums
 // its runs into a vector of its own, as far as there is memory for those.
-func (p *Problem) combine(v []float64, columns []*Column, cuts []int, numbers []float64) {
-	runs := len(cuts) - 1
+func (p *Problem) combine(v []float64, runs int, add func(run int, sum []float64)) {
 	parts := min(runs, 1+int(p.Memory/partialShare)/(8*len(v)))
 	for len(p.partials) < parts-1 {
 		p.partials = append(p.partials, make([]float64, len(v)))
@@ -97,7 +93,9 @@ func (p *Problem) combine(v []float64, columns []*Column, cuts []int, numbers []
 			clear(own)
 		}
 		first, end := team.Share(part, parts, runs)
-		kernel.Combine(columns[cuts[first]:cuts[end]], numbers[cuts[first]*p.Outputs:], p.outputs(own))
+		for run := first; run < end; run++ {
+			add(run, own)
+		}
 	})
 	for _, partial := range p.partials[:parts-1] {
 		p.addTo(v, 1, partial)

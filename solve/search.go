@@ -114,7 +114,7 @@ func (c *conjugate) stop(length float64) (correction []float64) {
 func (c *conjugate) accept(stopped bool) {
 	c.move(c.trial)
 	c.steps++
-	if c.steps <= fewSteps {
+	if c.steps <= fewSteps && !c.laborious {
 		c.travelled += c.extent(c.trial)
 	}
 	if !stopped {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/dass-lasso/dass/internal/kernel"
+	"github.com/dass-lasso/dass/internal/team"
 )
 
 // A subproblem is a Problem over the free features and some blocks, laid out flat.
@@ -18,9 +19,10 @@ type subproblem struct {
 	features []*Feature
 	columns  []*Column
 	// cuts shares the columns among the workers, and means has each feature's Mean.
-	cuts  []int
-	means []float64
-	terms []term
+	cuts    []int
+	means   []float64
+	terms   []term
+	bundles bundles
 	// zeros lists the terms that are zero.
 	zeros []*term
 	// curved reports that some term has several variables.
@@ -57,6 +59,7 @@ const perStep, perVariable = 3000, 40
 func (s *subproblem) gather(p *Problem, blocks []*Block) {
 	clear(s.features)
 	clear(s.columns)
+	s.bundles.empty()
 	s.Problem, s.curved = p, false
 	s.features, s.columns, s.means, s.terms, s.w, s.corr = s.features[:0], s.columns[:0], s.means[:0], s.terms[:0], s.w[:0], s.corr[:0]
 	for j := range p.Free {
@@ -126,7 +129,7 @@ func (s *subproblem) extent(x []float64) (sum float64) {
 
 // correlate brings corr up to date with the residual.
 func (s *subproblem) correlate() {
-	productsByRuns(s.columns, s.cuts, s.outputs(s.r), s.corr)
+	team.Run(len(s.cuts)-1, s.runProducts)
 	if s.Intercept {
 		kernel.AddOuter(s.corr, -1, s.means, s.sums)
 	}
@@ -272,7 +275,7 @@ func (s *subproblem) setImage(x []float64) {
 		defer copy(x, slices.Clone(x[:s.Outputs]))
 		copy(x, s.interceptStep(x))
 	}
-	s.combine(s.image, s.columns, s.cuts, x)
+	s.combine(s.image, len(s.cuts)-1, func(run int, sum []float64) { s.runCombine(run, x, sum) })
 }
 
 // interceptStep returns what the step x adds to the intercept, whose features are

@@ -107,3 +107,21 @@ func logisticRows(y, e, small, logs, r *float64, n int, one float64)
 
 //go:noescape
 func bernoulli(h, r, weights *float64, n int, floor, tiny float64)
+
+//go:noescape
+func sparseDotF64(index *uint32, value unsafe.Pointer, n int, x *float64, rows int) (sum float64, taken int)
+
+//go:noescape
+func sparseAxpyF64(index *uint32, value unsafe.Pointer, n int, x *float64, rows int, a float64) (taken int)
+
+//go:noescape
+func sparseDotF32(index *uint32, value unsafe.Pointer, n int, x *float64, rows int) (sum float64, taken int)
+
+//go:noescape
+func sparseAxpyF32(index *uint32, value unsafe.Pointer, n int, x *float64, rows int, a float64) (taken int)
+
+//go:noescape
+func sparseDotU8(index *uint32, value unsafe.Pointer, n int, x *float64, rows int) (sum float64, taken int)
+
+//go:noescape
+func sparseAxpyU8(index *uint32, value unsafe.Pointer, n int, x *float64, rows int, a float64) (taken int)

@@ -65,3 +65,27 @@ func blendF64(y *float64, b, a float64, x *float64, n int)           { panic(abs
 func weightedDots(h, u, v *float64, n int, sums *[3]float64)         { panic(absent) }
 func logisticRows(y, e, small, logs, r *float64, n int, one float64) { panic(absent) }
 func bernoulli(h, r, weights *float64, n int, floor, tiny float64)   { panic(absent) }
+
+func sparseDotF64(index *uint32, value unsafe.Pointer, n int, x *float64, rows int) (sum float64, taken int) {
+	panic(absent)
+}
+
+func sparseAxpyF64(index *uint32, value unsafe.Pointer, n int, x *float64, rows int, a float64) (taken int) {
+	panic(absent)
+}
+
+func sparseDotF32(index *uint32, value unsafe.Pointer, n int, x *float64, rows int) (sum float64, taken int) {
+	panic(absent)
+}
+
+func sparseAxpyF32(index *uint32, value unsafe.Pointer, n int, x *float64, rows int, a float64) (taken int) {
+	panic(absent)
+}
+
+func sparseDotU8(index *uint32, value unsafe.Pointer, n int, x *float64, rows int) (sum float64, taken int) {
+	panic(absent)
+}
+
+func sparseAxpyU8(index *uint32, value unsafe.Pointer, n int, x *float64, rows int, a float64) (taken int) {
+	panic(absent)
+}

@@ -120,15 +120,15 @@ func (c *Column) Dot(x []float64) float64 {
 	case c.Coding != nil:
 		sum = c.Coding.Dot(x)
 	case len(c.U8) > 0 && sparse:
-		sum = sparseDot(c.Index, c.U8, x)
+		sum = dotAt(c.Index, c.U8, x)
 	case len(c.U8) > 0:
 		sum = dotBytes(c.U8, x)
 	case len(c.F32) > 0 && sparse:
-		sum = sparseDot(c.Index, c.F32, x)
+		sum = dotAt(c.Index, c.F32, x)
 	case len(c.F32) > 0:
 		sum = dotSingles(c.F32, x)
 	case len(c.F64) > 0 && sparse:
-		sum = sparseDot(c.Index, c.F64, x)
+		sum = dotAt(c.Index, c.F64, x)
 	case len(c.F64) > 0:
 		sum = Dot(c.F64, x)
 	default:
@@ -145,15 +145,15 @@ func (c *Column) AddTo(x []float64, a float64) {
 	case c.Coding != nil:
 		c.Coding.AddTo(x, a)
 	case len(c.U8) > 0 && sparse:
-		sparseAxpy(a, c.Index, c.U8, x)
+		addAt(a, c.Index, c.U8, x)
 	case len(c.U8) > 0:
 		axpyBytes(a, c.U8, x)
 	case len(c.F32) > 0 && sparse:
-		sparseAxpy(a, c.Index, c.F32, x)
+		addAt(a, c.Index, c.F32, x)
 	case len(c.F32) > 0:
 		axpySingles(a, c.F32, x)
 	case len(c.F64) > 0 && sparse:
-		sparseAxpy(a, c.Index, c.F64, x)
+		addAt(a, c.Index, c.F64, x)
 	case len(c.F64) > 0:
 		Axpy(a, c.F64, x)
 	default:

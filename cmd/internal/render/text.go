@@ -5,7 +5,6 @@ package render
 import (
 	"fmt"
 	"iter"
-	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -19,10 +18,19 @@ func Printable(s string) string {
 
 // PrintableJSON is Printable for compact JSON, whose meaning it keeps.
 func PrintableJSON(text []byte) string {
-	if !slices.ContainsFunc(text, func(b byte) bool { return b-' ' > '~'-' ' }) { // printable ASCII, by a faster way
+	if printableASCII(text) { // the commonest case, by a faster way
 		return string(text)
 	}
 	return escape(string(text), func(r rune) string { return fmt.Sprintf(`\u%04x`, r) })
+}
+
+func printableASCII(text []byte) bool {
+	for _, b := range text {
+		if b-' ' > '~'-' ' {
+			return false
+		}
+	}
+	return true
 }
 
 func escape(s string, spell func(rune) string) string {
