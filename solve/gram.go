@@ -167,7 +167,7 @@ func (g *gram) cheaperWay(fresh, old tally) way {
 	if byColumns < 2*s.cost { // not worth sampling the rows for
 		return way{work: byColumns}
 	}
-	byRows := g.byRowsCost(fresh.values, old.values) + curvature
+	byRows := g.byRowsCost(fresh, old) + curvature
 	return way{min(byRows, byColumns), byRows < byColumns}
 }
 
