@@ -140,6 +140,11 @@ func sparseProblem(loss Loss) *Problem {
 func TestGramByRowsEqualsGramByColumns(t *testing.T) {
 	p := sparseProblem(Logistic)
 	p.Lambda = 0 // so that every feature may move
+	for _, b := range p.Blocks[180:] { // so that the first bands hold more than their share
+		f := &b.Features[0]
+		*f = p.NewPreparer().Feature(f.Number, f.Slice(0, f.Len()/2), 1)
+		p.Correlate(b)
+	}
 	s := &p.main
 	var byRows, byColumns gram
 	s.start(p, p.Blocks[:100])
@@ -150,7 +155,7 @@ func TestGramByRowsEqualsGramByColumns(t *testing.T) {
 	s.start(p, p.Blocks)
 	byColumns.follow(&s.subproblem)
 	byColumns.extend(t.Context(), false)
-	p.Memory = 0 // so that the features are sorted in several batches
+	p.Memory = 0 // so that the rows are sorted in several bands
 	byRows.follow(&s.subproblem)
 	byRows.extend(t.Context(), true)
 	if len(byRows.rows) != 1+len(p.Blocks) {
