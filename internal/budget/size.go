@@ -51,8 +51,12 @@ func Format(bytes int64) string {
 	return strings.TrimSuffix(strconv.FormatFloat(v, 'f', 1, 64), ".0") + " " + unit
 }
 
-// process is what the program's code, the runtime and the stacks keep resident.
-const process = 14 * MiB
+// process is what stays resident outside the runtime's limit: mostly the program's code.
+const process = 12 * MiB
+
+// runtimeOwn is the part of the runtime's limit that its own tables and half-empty spans
+// take. With less, the collector runs without pause, and then lets the heap outgrow the limit.
+const runtimeOwn = 6 * MiB
 
 // RuntimeLimit returns the soft limit to give Go's runtime so that the whole
 // process stays within total.
@@ -60,7 +64,7 @@ func RuntimeLimit(total int64) int64 { return max(total-process-total/16, MiB) }
 
 // Live returns how much data may be held at once within total. The rest is
 // the process itself and the collector's headroom.
-func Live(total int64) int64 { return max(0, (RuntimeLimit(total)-4*MiB)/5*4) }
+func Live(total int64) int64 { return max(0, (RuntimeLimit(total)-runtimeOwn)/5*4) }
 
 // TooSmall is the error for a budget in which the work does not fit.
 type TooSmall struct {
@@ -85,7 +89,7 @@ func (e *TooSmall) Error() string {
 
 // For returns the least budget, in whole MiB, that holds live bytes.
 func For(live int64) int64 {
-	total := (live/4*5 + 4*MiB + process) / 15 * 16 / MiB * MiB
+	total := (live/4*5 + runtimeOwn + process) / 15 * 16 / MiB * MiB
 	for Live(total) < live {
 		total += MiB
 	}
