@@ -42,6 +42,7 @@ func (c *conjugate) bundle() {
 		c.bundles = bundles{}
 		return
 	}
+	c.cuts = cutBy(kernel.BundledCost, c.columns, 1, c.Workers)
 	if len(c.bundles.runs) != len(c.cuts)-1 {
 		c.bundles.runs = make([]kernel.Bundle, len(c.cuts)-1)
 	}

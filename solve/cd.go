@@ -25,7 +25,7 @@ const (
 	// that should enter, crowdedGap will do.
 	subsetGap, crowdedGap = 1e-5, 0.05
 	// finalGap is the share of the tolerance to aim at, since the aim is estimated.
-	finalGap = 0.7
+	finalGap = 0.9
 )
 
 // Supports implements Solver.

@@ -37,17 +37,25 @@ func cost(columns []*Column) (total float64) {
 
 // cut returns the ends of runs of columns that cost about the same, from 0 on.
 func cut(columns []*Column, vectors, workers int) []int {
+	return cutBy((*Column).Cost, columns, vectors, workers)
+}
+
+// cutBy is cut under any cost of a column.
+func cutBy(cost func(*Column) float64, columns []*Column, vectors, workers int) []int {
 	if workers < 2 {
 		return []int{0, len(columns)}
 	}
-	total := cost(columns)
+	var total float64
+	for _, c := range columns {
+		total += cost(c)
+	}
 	parts, cuts := team.Parts(workers, total*float64(vectors)), []int{0}
 	var spent float64
 	for j := 0; j < len(columns) && len(cuts) < parts; j++ {
 		if spent >= total*float64(len(cuts))/float64(parts) {
 			cuts = append(cuts, j)
 		}
-		spent += columns[j].Cost()
+		spent += cost(columns[j])
 	}
 	return append(cuts, len(columns))
 }

@@ -27,6 +27,17 @@ const perBundledColumn, perBundledValue = 20, 12
 
 func (c *Column) short() bool { return len(c.Index) > 0 && len(c.Index) <= mostBundled }
 
+// perBundledCall is perColumn for a column that is neither fetched nor mispredicted.
+const perBundledCall = 10
+
+// BundledCost is Column.Cost within a Bundle.
+func BundledCost(c *Column) float64 {
+	if c.short() {
+		return perBundledCall + perSparseValue*float64(len(c.Index))
+	}
+	return c.Cost()
+}
+
 // BundleSize returns how many of the columns a Bundle would copy, and its memory.
 func BundleSize(columns []*Column) (copied int, bytes int64) {
 	for _, c := range columns {
