@@ -139,7 +139,7 @@ func sparseProblem(loss Loss) *Problem {
 
 func TestGramByRowsEqualsGramByColumns(t *testing.T) {
 	p := sparseProblem(Logistic)
-	p.Lambda = 0 // so that every feature may move
+	p.Lambda = 0                       // so that every feature may move
 	for _, b := range p.Blocks[180:] { // so that the first bands hold more than their share
 		f := &b.Features[0]
 		*f = p.NewPreparer().Feature(f.Number, f.Slice(0, f.Len()/2), 1)
