@@ -131,7 +131,8 @@ func chooseRows(s *subproblem, curvature []float64) (rows []uint32) {
 	for count > 0 && (factorCost(count) > factorBudget*s.cost || 4*triangleBytes(count) > s.matrixMemory()) {
 		count = count * 9 / 10
 	}
-	if count == 0 {
+	// Those that are left out must be as much lighter than the heaviest as light rows are.
+	if count == 0 || count < len(rows) && weights[rows[count]]*topWeight > weights[rows[0]]*heavyWeight {
 		return nil
 	}
 	rows = rows[:count]
