@@ -20,6 +20,7 @@ type Chunk struct {
 	format       *chunkFormat
 	offset       int64 // in the file
 	scale        []float64
+	means        []float64 // for genotypes, which have neither scales nor offsets
 	offsets      []int32
 	values, gaps []byte
 	lasting      bool // whether they outlive the Reader's next use
@@ -108,6 +109,9 @@ func (r *Reader) decode(message []byte) bool {
 		}
 		return data
 	}
+	if c.format.values == calls {
+		return c.decodeVariants(buffer) && err == nil
+	}
 	c.scale = kernel.View[float64](buffer(scaleBuffer, 8*c.Count))
 	c.offsets = kernel.View[int32](buffer(offsetBuffer, 4*(c.Count+1)))
 	if err != nil || c.offsets[0] != 0 {
@@ -132,8 +136,8 @@ func (c *Chunk) malformed() error { return c.format.file.malformed(c.offset) }
 // Dense reports whether the chunk's features have a value for every row.
 func (c *Chunk) Dense() bool { return c.format.gaps == "" }
 
-func (c *Chunk) buffers() [4][]byte {
-	return [4][]byte{kernel.Bytes(c.scale), kernel.Bytes(c.offsets), c.values, c.gaps}
+func (c *Chunk) buffers() [5][]byte {
+	return [5][]byte{kernel.Bytes(c.scale), kernel.Bytes(c.offsets), c.values, c.gaps, kernel.Bytes(c.means)}
 }
 
 // Bytes returns the storage that Clone needs, a multiple of 8.
@@ -158,6 +162,7 @@ func (c *Chunk) Clone(storage []byte) *Chunk {
 		own[i], storage = storage[:copy(storage, b)], storage[(len(b)+7)&^7:]
 	}
 	d.scale, d.offsets, d.values, d.gaps = kernel.View[float64](own[0]), kernel.View[int32](own[1]), own[2], own[3]
+	d.means = kernel.View[float64](own[4])
 	return &d
 }
 
@@ -224,6 +229,12 @@ var smallLogs = func() (logs [256]float64) {
 //
 // Deprecated: It serves only dass's own packages. Use [Chunk.Column].
 func (c *Chunk) Singles(k int, factor float64, buf []float32) []float32 {
+	if c.format.values == calls {
+		variant := c.variant(k)
+		buf = kernel.Resize(buf, variant.Rows)
+		variant.View(func(plain Column) { kernel.Convert(buf, factor, plain.F64) })
+		return buf
+	}
 	data, n := c.raw(k)
 	buf = kernel.Resize(buf, n)
 	factor *= c.scale[k]
@@ -245,6 +256,9 @@ func (c *Chunk) Singles(k int, factor float64, buf []float32) []float32 {
 //
 // Deprecated: It serves only dass's own packages. Use [Chunk.Column].
 func (c *Chunk) Bytewise(k int) (bytes []uint8, scale float64, ok bool) {
+	if c.format.values == calls {
+		return nil, 1, false
+	}
 	bytes, _ = c.raw(k)
 	return bytes, c.scale[k], c.format.values == u8 && c.store.info.Weighting != Log
 }
@@ -267,6 +281,11 @@ func (c *Chunk) Column(k int) (Column, error) {
 	index, err := c.Rows(k, nil)
 	if err != nil {
 		return Column{}, err
+	}
+	if c.format.values == calls {
+		variant := c.variant(k)
+		variant.Packed = keep(variant.Packed, c.lasting)
+		return Column{Scale: 1, Coding: &variant}, nil
 	}
 	col := Column{Index: index, Scale: c.scale[k]}
 	data, n := c.raw(k)

@@ -51,6 +51,9 @@ type chunkWriter struct {
 	values   []float64
 	gapBits  uint32
 	span     kernel.Range
+	// Genotypes have these in place of all but the features.
+	means []float64
+	calls []byte
 
 	raw []byte
 }
@@ -93,6 +96,9 @@ func (c *chunkWriter) add(feature int, scale float64, index []uint32, values []f
 }
 
 func (c *chunkWriter) bytes() int {
+	if c.w.part.Genotypes {
+		return variantBytes*len(c.features) + len(c.calls)
+	}
 	return featureBytes*len(c.features) + len(c.values)*codecs[valueKind(c.span)].size + len(c.gaps)*codecs[gapKind(c.gapBits)].size
 }
 
@@ -101,14 +107,44 @@ func (c *chunkWriter) flush() error {
 	if n == 0 {
 		return nil
 	}
+	c.batch.array(n)
+	c.buffer(kernel.Bytes(c.features), 0)
+	encode := c.encodeNumbers
+	if c.w.part.Genotypes {
+		encode = c.encodeVariants
+	}
+	format := encode()
+	number, err := c.file(format)
+	if err != nil {
+		return err
+	}
+	s, err := c.batch.writeTo(c.files[number], c.compressor.codec())
+	if err != nil {
+		return err
+	}
+	c.w.part.Decoded += int64(c.bytes())
+	c.w.part.LargestChunk = max(c.w.part.LargestChunk, c.bytes()+chunkFrame)
+	c.written++
+	if c.written%chunksPerDoubling == 0 {
+		c.target = min(2*c.target, maxChunk)
+	}
+	c.features, c.scales, c.offsets, c.gaps, c.values = c.features[:0], c.scales[:0], c.offsets[:0], c.gaps[:0], c.values[:0]
+	c.gapBits, c.span, c.means, c.calls = 0, kernel.Range{}, c.means[:0], c.calls[:0]
+	chunks, err := c.w.table("chunks")
+	if err != nil {
+		return err
+	}
+	return chunks.addInts(int64(n), int64(number), s.Offset, s.Size, int64(s.CRC))
+}
+
+// encodeNumbers adds the rest of a chunk to the batch, in the narrowest kinds that hold it.
+func (c *chunkWriter) encodeNumbers() chunkFile {
 	format := chunkFile{Values: valueKind(c.span)}
 	worthwhile := denseWorthwhile
 	if !c.w.part.Dense {
 		format.Gaps, worthwhile = gapKind(c.gapBits), sparseWorthwhile
 	}
-	c.batch.array(n)
-	c.buffer(kernel.Bytes(c.features), 0)
-	c.batch.array(n)
+	c.batch.array(len(c.features))
 	c.buffer(kernel.Bytes(c.scales), 0)
 	c.raw = aligned(c.raw, len(c.values)*codecs[format.Values].size)
 	codecs[format.Values].pack(c.raw, c.values)
@@ -125,27 +161,7 @@ func (c *chunkWriter) flush() error {
 		}
 		c.list(0)
 	}
-	number, err := c.file(format)
-	if err != nil {
-		return err
-	}
-	s, err := c.batch.writeTo(c.files[number], c.compressor.codec())
-	if err != nil {
-		return err
-	}
-	c.w.part.Decoded += int64(c.bytes())
-	c.w.part.LargestChunk = max(c.w.part.LargestChunk, c.bytes()+chunkFrame)
-	c.written++
-	if c.written%chunksPerDoubling == 0 {
-		c.target = min(2*c.target, maxChunk)
-	}
-	c.features, c.scales, c.offsets, c.gaps, c.values = c.features[:0], c.scales[:0], c.offsets[:0], c.gaps[:0], c.values[:0]
-	c.gapBits, c.span = 0, kernel.Range{}
-	chunks, err := c.w.table("chunks")
-	if err != nil {
-		return err
-	}
-	return chunks.addInts(int64(n), int64(number), s.Offset, s.Size, int64(s.CRC))
+	return format
 }
 
 // list adds c.raw to the batch as a list for each feature.
@@ -179,15 +195,11 @@ func (c *chunkWriter) file(format chunkFile) (int, error) {
 	if number >= 0 {
 		return number, nil
 	}
-	name := "dense-" + string(format.Values)
-	if format.Gaps != "" {
-		name = "sparse-" + string(format.Gaps) + "-" + string(format.Values)
-	}
-	out, err := c.w.create(name + ".arrow")
+	out, err := c.w.create(format.name() + ".arrow")
 	if err != nil {
 		return 0, err
 	}
-	f, err := newBatchFile(out, format.schema())
+	f, err := newBatchFile(out, format.schema(c.w.layout.Rows))
 	format.File = out.Name
 	c.files, p.ChunkFiles = append(c.files, f), append(p.ChunkFiles, format)
 	return len(c.files) - 1, err

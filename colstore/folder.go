@@ -36,7 +36,7 @@ func generation(name string) int {
 	digits, isPart := strings.CutPrefix(head, "part")
 	stem, isArrow := strings.CutSuffix(rest, ".arrow")
 	words := strings.Split(stem, "-")
-	chunks := kind(words[len(words)-1]).isValue() &&
+	chunks := kind(stem) == calls || kind(words[len(words)-1]).isValue() &&
 		(len(words) == 2 && words[0] == "dense" || len(words) == 3 && words[0] == "sparse" && kind(words[1]).isGap())
 	n, err := strconv.ParseUint(digits, 10, generationBits)
 	if !isPart || err != nil || rest != indexName && (!isArrow || !chunks && tableSchemas[stem] == nil) {
@@ -266,4 +266,13 @@ func (f *folder) release() {
 	if f.work != f.path {
 		_ = os.Remove(f.work)
 	}
+}
+
+// IsStore reports whether path is a folder with the files of a store, sound or not.
+func IsStore(path string) bool {
+	if _, err := os.Stat(filepath.Join(path, manifestName)); err != nil {
+		return false
+	}
+	entries, _ := os.ReadDir(path) // what cannot be listed has no such files
+	return slices.ContainsFunc(entries, func(e os.DirEntry) bool { return generation(e.Name()) > 0 })
 }

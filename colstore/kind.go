@@ -79,7 +79,21 @@ func gapKind(largest uint32) kind {
 	return u32
 }
 
-func (f chunkFile) schema() *arrow.Schema {
+// name returns what tells the file from a part's others.
+func (f chunkFile) name() string {
+	switch {
+	case f.Values == calls:
+		return string(calls)
+	case f.Gaps == "":
+		return "dense-" + string(f.Values)
+	}
+	return "sparse-" + string(f.Gaps) + "-" + string(f.Values)
+}
+
+func (f chunkFile) schema(rows int) *arrow.Schema {
+	if f.Values == calls {
+		return callsSchema(rows)
+	}
 	fields := []arrow.Field{
 		{Name: "feature", Type: arrow.PrimitiveTypes.Uint32},
 		{Name: "scale", Type: arrow.PrimitiveTypes.Float64},

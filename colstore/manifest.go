@@ -14,9 +14,13 @@ import (
 	"github.com/dass-lasso/dass/internal/option"
 )
 
-// Version is the format version that this package writes, and the newest that
-// it reads.
-const Version = 1
+// A store is written in the oldest format version that can hold it.
+const (
+	// Version is that of a store of numbers.
+	Version = 1
+	// NewestVersion is that of a store of genotypes, and the newest that this package reads.
+	NewestVersion = 2
+)
 
 const (
 	manifestName = "manifest.json"
@@ -77,6 +81,7 @@ type manifest struct {
 	Version int    `json:"version"`
 	Layout
 	RowNames *table     `json:"row_names,omitempty"`
+	Families *table     `json:"families,omitempty"`
 	Response *table     `json:"response,omitempty"`
 	RowScale *table     `json:"row_scale,omitempty"`
 	Parts    []part     `json:"parts"`
@@ -88,6 +93,7 @@ type part struct {
 	Features     int         `json:"features"`
 	Nonzeros     int64       `json:"nonzeros"`
 	Dense        bool        `json:"dense"`
+	Genotypes    bool        `json:"genotypes,omitempty"`
 	Longest      int         `json:"longest_feature"`
 	LargestChunk int         `json:"largest_chunk"` // in bytes, decoded
 	Decoded      int64       `json:"decoded_bytes"`
@@ -95,6 +101,7 @@ type part struct {
 	Chunks       table       `json:"chunks"`
 	Norms        table       `json:"norms"`
 	Names        *table      `json:"names,omitempty"`
+	Alleles      *table      `json:"alleles,omitempty"`
 	Index        *indexInfo  `json:"row_index,omitempty"`
 }
 
@@ -179,8 +186,8 @@ func readManifest(dir string) (*manifest, uint32, error) {
 	var m manifest
 	// A later version may have changed any other member, so look at these first.
 	err = json.Unmarshal(text, &m)
-	if m.Format == formatName && m.Version > Version {
-		return nil, 0, fmt.Errorf("%s: the store has format version %d, and this dass reads up to version %d; upgrade dass", path, m.Version, Version)
+	if m.Format == formatName && m.Version > NewestVersion {
+		return nil, 0, fmt.Errorf("%s: the store has format version %d, and this dass reads up to version %d; upgrade dass", path, m.Version, NewestVersion)
 	}
 	if err != nil || m.Format != formatName {
 		return nil, 0, damaged(path, "it is not a store's manifest")
@@ -226,15 +233,17 @@ func (m *manifest) consistent() bool {
 		return rows > 0 && t.rows() == rows
 	}
 	features := 0
-	fine := holds(m.RowNames, m.Rows) && holds(m.Response, m.Rows) && holds(m.RowScale, m.Rows)
+	fine := holds(m.RowNames, m.Rows) && holds(m.Response, m.Rows) && holds(m.RowScale, m.Rows) && holds(m.Families, m.Rows)
 	for i := range m.Parts {
 		p := &m.Parts[i]
 		features += p.Features
 		fine = fine && holds(&p.Norms, p.Features) && holds(p.Names, p.Features) && holds(&p.Chunks, p.Chunks.rows()) &&
 			features <= maxDimension && p.Longest >= 0 && p.Longest <= m.Rows && (!p.Dense || p.Longest == m.Rows) &&
 			p.LargestChunk > 0 && p.LargestChunk <= maxChunkBytes(p.Longest) && len(p.ChunkFiles) <= maxChunkFiles
+		fine = fine && holds(p.Alleles, p.Features) && p.Genotypes == m.genotypes() && (!p.Genotypes || p.Dense && m.plain())
 		for _, f := range p.ChunkFiles {
-			fine = fine && sizes[f.File] > 0 && f.Values.isValue() && (p.Dense && f.Gaps == "" || !p.Dense && f.Gaps.isGap())
+			known := f.Values.isValue() && !p.Genotypes || f.Values == calls && p.Genotypes
+			fine = fine && sizes[f.File] > 0 && known && (p.Dense && f.Gaps == "" || !p.Dense && f.Gaps.isGap())
 		}
 		if x := p.Index; x != nil {
 			indexed := 0
@@ -247,6 +256,18 @@ func (m *manifest) consistent() bool {
 		}
 	}
 	return ok && fine
+}
+
+func (m *manifest) genotypes() bool { return m.Parts[0].Genotypes }
+
+// plain reports that the dictionary's values are the stored ones.
+func (m *manifest) plain() bool {
+	return !m.Normalized && m.Weighting == Unweighted && m.RowScale == nil
+}
+
+// rowTables returns those with an entry for each row. Any may be nil.
+func (m *manifest) rowTables() []*table {
+	return []*table{m.RowNames, m.Families, m.Response, m.RowScale}
 }
 
 // ErrDamaged is wrapped by every error that reports a store's file as corrupt.

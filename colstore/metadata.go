@@ -25,6 +25,11 @@ func (s *Store) Norms(visit func(first int, norms, scales []float64) error) erro
 // Names returns the names of features, which must ascend. A feature without a
 // name has the empty one.
 func (s *Store) Names(features []int) ([]string, error) {
+	return s.lookUp(features, func(p *part) *table { return p.Names })
+}
+
+// lookUp returns the strings of some features, from the table that each part may have.
+func (s *Store) lookUp(features []int, tableOf func(*part) *table) ([]string, error) {
 	if !slices.IsSorted(features) {
 		return nil, errors.New("the features to name must ascend")
 	}
@@ -40,10 +45,11 @@ func (s *Store) Names(features []int) ([]string, error) {
 	}
 	for _, p := range s.m.Parts {
 		first += p.Features
-		if p.Names == nil {
+		t := tableOf(&p)
+		if t == nil {
 			continue
 		}
-		err := s.eachString(p.Names, first-p.Features, want, func(j int, name []byte) error {
+		err := s.eachString(t, first-p.Features, want, func(j int, name []byte) error {
 			for ; next < len(features) && features[next] == j; next++ {
 				names[next] = string(name)
 			}

@@ -40,6 +40,8 @@ type Info struct {
 	Chunks   int
 	// Dense reports that every feature is stored with all of its rows.
 	Dense bool
+	// Genotypes reports that the rows are people, and the features variants.
+	Genotypes bool
 	// Longest is the most values that one feature is stored with, and
 	// LargestChunk the most bytes that a chunk decodes to.
 	Longest, LargestChunk int
@@ -120,7 +122,7 @@ func (s *Store) openFiles() (problems error) {
 func (m *manifest) filesByNeed() []fileInfo {
 	const swept, removable = 1, 2
 	need := map[string]int{}
-	for _, t := range []*table{m.RowNames, m.Response, m.RowScale} {
+	for _, t := range m.rowTables() {
 		if t != nil {
 			need[t.File] = removable
 		}
@@ -178,6 +180,7 @@ func (s *Store) load() error {
 // describe returns the Info of the store whose manifest has this checksum.
 func (m *manifest) describe(crc uint32) Info {
 	info := Info{Layout: m.Layout, Version: m.Version, Dense: true, HasRowNames: m.RowNames != nil, HasResponse: m.Response != nil}
+	info.Genotypes = m.genotypes()
 	sizes := map[string]int64{}
 	for _, f := range m.Files {
 		sizes[f.Name] = f.Size

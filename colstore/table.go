@@ -32,6 +32,8 @@ var tableSchemas = map[string]*arrow.Schema{
 	"rowscale": tableSchema(arrow.PrimitiveTypes.Float64, "scale"),
 	"names":    tableSchema(arrow.BinaryTypes.String, "name"),
 	"rownames": tableSchema(arrow.BinaryTypes.String, "name"),
+	"families": tableSchema(arrow.BinaryTypes.String, "family"),
+	"alleles":  tableSchema(arrow.BinaryTypes.String, "alleles"),
 	"response": tableSchema(arrow.BinaryTypes.String, "response"),
 }
 

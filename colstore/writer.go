@@ -38,6 +38,8 @@ type WriterOptions struct {
 type Shape struct {
 	Layout
 	Dense bool
+	// Genotypes says that they will come by AddVariant, without weighting or normalising.
+	Genotypes bool
 	// RowScale, if not nil, multiplies the values of each row.
 	RowScale []float64
 	// IndexMemory, if positive, is the memory in which to build a row index.
@@ -237,7 +239,14 @@ func (w *Writer) Start(shape Shape) error {
 	if shape.Dense && shape.Rows > maxStored {
 		shape.Dense = false
 	}
+	if shape.Genotypes && (shape.Rows > maxStored || shape.Normalized || shape.Weighting != Unweighted || shape.RowScale != nil) {
+		return fmt.Errorf("genotypes can be neither weighted nor normalised, and may have at most %d rows", maxStored)
+	}
+	shape.Dense = shape.Dense || shape.Genotypes
 	if b := w.base; b != nil {
+		if shape.Genotypes != b.info.Genotypes {
+			return fmt.Errorf("genotypes and other features cannot share the store %s", b.path)
+		}
 		grows := shape.Rows > b.m.Rows && !slices.ContainsFunc(b.m.Parts, func(p part) bool { return p.Dense })
 		if shape.Rows != b.m.Rows && !grows || shape.Normalized != b.m.Normalized || shape.Weighting != b.m.Weighting ||
 			(shape.RowScale == nil) != (b.rowScale == nil) || b.rowScale != nil && !slices.Equal(shape.RowScale[:b.m.Rows], b.rowScale) {
@@ -246,6 +255,7 @@ func (w *Writer) Start(shape Shape) error {
 	}
 	w.stage = started
 	w.layout, w.rowScale, w.part.Dense = shape.Layout, shape.RowScale, shape.Dense
+	w.part.Genotypes = shape.Genotypes
 	if shape.IndexMemory > 0 && !shape.Dense {
 		w.index = newIndexWriter(w, shape.IndexMemory)
 	}
@@ -275,10 +285,10 @@ func (w *Writer) Add(index []uint32, values []float64, factor float64) error {
 	if err := w.expect("Add", started, started); err != nil {
 		return err
 	}
-	feature := w.part.Features
-	if w.base != nil {
-		feature += w.base.info.Features
+	if w.part.Genotypes {
+		return errors.New("a store of genotypes takes its features by AddVariant")
 	}
+	feature := w.nextFeature()
 	if err := checkRows(index, len(values), w.layout.Rows); err != nil {
 		return fmt.Errorf("feature %d: %w", feature+1, err)
 	}
@@ -304,6 +314,14 @@ func (w *Writer) Add(index []uint32, values []float64, factor float64) error {
 	}
 	w.part.Features, w.part.Nonzeros = w.part.Features+1, w.part.Nonzeros+int64(len(values))
 	return cmp.Or(w.addFloats("norms", norm, factor), w.chunks.add(feature, factor, index, values))
+}
+
+// nextFeature returns the number in the store of the next feature to be added.
+func (w *Writer) nextFeature() int {
+	if w.base != nil {
+		return w.base.info.Features + w.part.Features
+	}
+	return w.part.Features
 }
 
 // checkRows checks the index that Add got with count values.
@@ -412,7 +430,11 @@ func (w *Writer) manifest() *manifest {
 	} else if w.index != nil {
 		w.part.Index = &w.index.info
 	}
-	for name, field := range map[string]**table{"rownames": &m.RowNames, "response": &m.Response, "rowscale": &m.RowScale, "names": &w.part.Names} {
+	optional := map[string]**table{
+		"rownames": &m.RowNames, "families": &m.Families, "response": &m.Response, "rowscale": &m.RowScale,
+		"names": &w.part.Names, "alleles": &w.part.Alleles,
+	}
+	for name, field := range optional {
 		if t := w.tables[name]; t != nil {
 			if *field != nil {
 				drop((*field).File)
@@ -422,6 +444,9 @@ func (w *Writer) manifest() *manifest {
 	}
 	w.part.Chunks, w.part.Norms = w.tables["chunks"].table, w.tables["norms"].table
 	m.Version, m.Layout, m.Parts = Version, w.layout, append(m.Parts, w.part)
+	if w.part.Genotypes {
+		m.Version = NewestVersion
+	}
 	return m
 }
 

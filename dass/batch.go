@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/dass/internal/batch"
@@ -24,6 +25,8 @@ type pipeline[T any] struct {
 	held, perRun int64
 	// ownProgress reports that work tells of its progress on a single target.
 	ownProgress bool
+	// weights are those of the first target's rows, which the job's metric is for.
+	weights []float64
 }
 
 // resultPipeline returns the pipeline of Solve and Path, whose items are Results.
@@ -76,6 +79,10 @@ func (p *pipeline[T]) runAll(ctx context.Context, store *colstore.Store, targets
 		work.PerRun += stringHeader * int64(len(first.Labels))
 	}
 	work.Runs, work.ByRows = usefulRuns(&opt, info, &first, targets.Len())
+	opt.addSample(&work, info, covariateSize(opt.Covariates), targets.Len())
+	if s, err := newSample(&first, &opt.Model, info); err == nil { // otherwise its run will say so
+		work.Weighted, p.weights = s.weights != nil, s.weights
+	}
 	var at position
 	return withJob(ctx, store, opt, work, !p.ownProgress && targets.Len() == 1, func(j *job) error { return p.runFrom(ctx, j, targets, &at) })
 }
@@ -94,7 +101,7 @@ func usefulRuns(opt *Options, info colstore.Info, first *Target, count int) (run
 			nonzeros++
 		}
 	}
-	sparseResidual := opt.loss().Quadratic && !opt.Intercept && first.Labels == nil && float64(nonzeros) < sparseTarget*float64(info.Rows)
+	sparseResidual := opt.loss().Quadratic && !opt.Intercept && opt.Covariates == nil && first.Labels == nil && float64(nonzeros) < sparseTarget*float64(info.Rows)
 	if info.IndexBytes > 0 && sparseResidual {
 		return min(count, opt.Workers), count > 1
 	}
@@ -104,7 +111,7 @@ func usefulRuns(opt *Options, info colstore.Info, first *Target, count int) (run
 // runFrom goes on from a position, and keeps it up to date.
 func (p *pipeline[T]) runFrom(ctx context.Context, j *job, targets *Targets, at *position) (err error) {
 	measurer := j.newRunner()
-	j.metric, err = measurer.measure(ctx, j.opt.Weights)
+	j.metric, err = measurer.measure(ctx, p.weights)
 	measurer.Close()
 	if err != nil {
 		return err
@@ -150,7 +157,7 @@ func (at *position) moveTo(target int) {
 // run does one target. A bad one gets an item that says so, unless it is alone.
 func (p *pipeline[T]) run(ctx context.Context, r *runner, t *Target, alone bool, yield func(T) error) error {
 	t.err = cmp.Or(t.err, t.check(r.info.Features))
-	target, err := newResponse(t, &r.opt.Model, r.info.Rows, r.opt.Weights)
+	target, err := newResponse(t, &r.opt.Model, r.info)
 	if err == nil {
 		err = p.startAndWork(ctx, r, t, target, yield)
 	}
@@ -170,7 +177,15 @@ func (p *pipeline[T]) startAndWork(ctx context.Context, r *runner, t *Target, ta
 	if planned := r.demand.Outputs; target.model.Outputs > planned {
 		return badTargetf("it has %d classes, more than the %d of the first target, for which memory was planned; solve it alone", target.model.Outputs, planned)
 	}
-	f, err := r.start(ctx, target, r.metric)
+	metric := r.metric
+	if !slices.Equal(target.weights, p.weights) {
+		var err error
+		if metric, err = r.measure(ctx, target.weights); err != nil {
+			return err
+		}
+		defer metric.Close()
+	}
+	f, err := r.start(ctx, target, metric)
 	if err == nil && t.Resume != nil {
 		err = f.restore(ctx, t.Resume)
 	}

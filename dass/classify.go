@@ -53,6 +53,9 @@ func Classify(ctx context.Context, store *colstore.Store, targets *Targets, labe
 	if err := cmp.Or(check("Options.MultiTask", !opt.MultiTask), check("Options.Loss", l != nil && l.Quadratic)); err != nil {
 		return err
 	}
+	if opt.Covariates != nil {
+		return refuse("Options.Covariates", "classify gives all of a target to the classes' features, and takes no Options.Covariates")
+	}
 	if features := store.Info().Features; len(labels) != features || slices.Min(labels) < 0 || slices.Max(labels) >= len(classes) {
 		return fmt.Errorf("each of the %d features needs one of the %d classes, and there are %d labels", features, len(classes), len(labels))
 	}

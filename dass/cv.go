@@ -31,6 +31,7 @@ type fold struct {
 type validation struct {
 	*job
 	target *Target
+	whole  *response
 	ids    []int
 	grid   grid
 	solved atomic.Int64
@@ -73,6 +74,8 @@ func crossValidate(ctx context.Context, store *colstore.Store, targets *Targets,
 	}
 	work := cvWork(&opt, rows, t.outputs(&opt.Model, rows), count)
 	work.Held, work.Growth = work.Held+targets.memory, targets.growth
+	opt.addSample(&work, store.Info(), covariateSize(opt.Covariates), 1)
+	work.Weighted = opt.need(store.Info()).Gaps
 	// The response takes memory for each class, so it waits for the plan, unless it
 	// is likely to be refused for having too many.
 	if work.Outputs < loss.MaxClasses {
@@ -80,16 +83,19 @@ func crossValidate(ctx context.Context, store *colstore.Store, targets *Targets,
 			return Result{}, err
 		}
 	}
-	whole, err := newResponse(&t, &opt.Model, rows, opt.Weights)
+	whole, err := newResponse(&t, &opt.Model, store.Info())
 	if err != nil {
 		return Result{}, fmt.Errorf("target %d: %w", t.number+1, err)
 	}
-	v := &validation{target: &t, ids: folds.assign(whole, count)}
+	v := &validation{target: &t, whole: whole}
+	if v.ids, err = folds.assign(whole, count); err != nil {
+		return Result{}, err
+	}
 	var result Result
 	err = withJob(ctx, store, opt, work, false, func(j *job) (err error) {
 		v.job = j
 		v.solved.Store(int64(len(v.done)) * int64(opt.Grid))
-		result, err = v.validate(ctx, whole, count, oneSE)
+		result, err = v.validate(ctx, count, oneSE)
 		v.job = nil
 		return err
 	})
@@ -118,15 +124,15 @@ func cvWork(opt *Options, rows, outputs, folds int) plan.Work {
 }
 
 // onAllRows starts a fit on the whole data, and hands it to work.
-func (v *validation) onAllRows(ctx context.Context, whole *response, work func(*fit) error) (err error) {
+func (v *validation) onAllRows(ctx context.Context, work func(*fit) error) (err error) {
 	r := v.newRunner()
 	defer r.Close()
 	if v.metric == nil {
-		if v.metric, err = r.measure(ctx, v.opt.Weights); err != nil {
+		if v.metric, err = r.measure(ctx, v.whole.weights); err != nil {
 			return err
 		}
 	}
-	f, err := r.start(ctx, whole, v.metric)
+	f, err := r.start(ctx, v.whole, v.metric)
 	if err != nil {
 		return err
 	}
@@ -134,9 +140,9 @@ func (v *validation) onAllRows(ctx context.Context, whole *response, work func(*
 	return work(f)
 }
 
-func (v *validation) validate(ctx context.Context, whole *response, count int, oneSE bool) (result Result, err error) {
+func (v *validation) validate(ctx context.Context, count int, oneSE bool) (result Result, err error) {
 	var spent fold
-	err = v.onAllRows(ctx, whole, func(f *fit) error {
+	err = v.onAllRows(ctx, func(f *fit) error {
 		v.grid = f.grid()
 		spent.sweeps, spent.bytes, v.total = f.client.Sweeps, f.client.BytesRead, int64(count)*int64(v.grid.points)
 		return nil
@@ -152,7 +158,7 @@ func (v *validation) validate(ctx context.Context, whole *response, count int, o
 		return result, errors.New("fewer than two folds have rows with weight, which leaves nothing to compare")
 	}
 	curve := newCurve(v.grid, scored)
-	err = v.onAllRows(ctx, whole, func(f *fit) (err error) {
+	err = v.onAllRows(ctx, func(f *fit) (err error) {
 		result, err = v.refit(ctx, f, curve, oneSE)
 		return err
 	})
@@ -209,7 +215,7 @@ func (v *validation) refit(ctx context.Context, f *fit, curve *Curve, oneSE bool
 // weight, or with all of it, gets no losses.
 func (v *validation) follow(ctx context.Context, r *runner, k int) (out fold, err error) {
 	weights := slices.Repeat([]float64{1}, v.info.Rows)
-	copy(weights, v.opt.Weights)
+	copy(weights, v.whole.weights)
 	for i, id := range v.ids {
 		if id == k {
 			out.weight, weights[i] = out.weight+weights[i], 0
@@ -219,7 +225,7 @@ func (v *validation) follow(ctx context.Context, r *runner, k int) (out fold, er
 	if out.weight == 0 || training == 0 {
 		return out, nil
 	}
-	target, err := newResponse(v.target, &v.opt.Model, v.info.Rows, weights)
+	target, err := v.whole.reweighted(v.target, &v.opt.Model, weights)
 	if err != nil {
 		return out, err
 	}
@@ -263,8 +269,8 @@ func (v *validation) heldOutLoss(p *solve.Problem, k int) (sum float64) {
 			z[c] = p.Prediction(i, c)
 		}
 		score := measure(y, z)
-		if v.opt.Weights != nil {
-			score *= v.opt.Weights[i]
+		if v.whole.weights != nil {
+			score *= v.whole.weights[i]
 		}
 		sum += score
 	}

@@ -28,14 +28,17 @@ type fit struct {
 // start fits the unpenalised part of the model, and finds λmax.
 func (r *runner) start(ctx context.Context, target *response, metric *certify.Metric) (*fit, error) {
 	f := &fit{runner: r, target: target, metric: metric, log: newFitLog()}
+	if target.note != "" {
+		f.log.note(target.note)
+	}
 	r.certifier.Start(target.model, metric)
-	free, err := r.set.Start(ctx, target.model, target.exclude, metric)
+	free, err := r.set.Start(ctx, target.model, target.exclude, target.design.columns, metric)
 	if err != nil {
 		return nil, err
 	}
 	p, err := solve.NewProblemContext(ctx, target.model, free)
 	if err != nil {
-		return nil, err
+		return nil, target.design.explain(err)
 	}
 	f.problem, p.Tolerance, p.Workers, p.Memory = p, r.opt.Tolerance*p.Null(), r.solverWorkers(), 0
 	if r.opt.Rule == rules.GapSafe || r.opt.isCD() && r.opt.Rule != rules.None {
@@ -66,7 +69,7 @@ func (f *fit) check(ctx context.Context, goal certify.Goal) (err error) {
 }
 
 // lambda returns the λ that the options ask for.
-func (f *fit) lambda() float64 { return f.opt.lambda(f.lambdaMax, f.info.Rows) }
+func (f *fit) lambda() float64 { return f.opt.lambda(f.lambdaMax, f.target.used) }
 
 // restore makes an earlier result of the same target the starting point.
 func (f *fit) restore(ctx context.Context, from *Result) error {

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/dass-lasso/dass/internal/loss"
+	"github.com/dass-lasso/dass/internal/option"
 )
 
 // Folds say how rows are split for cross-validation.
@@ -15,7 +16,8 @@ type Folds struct {
 	Count int
 	// Seed fixes the random split, which is stratified by class if there are classes.
 	Seed uint64
-	// IDs, if not nil, gives each row's fold, numbered from 0, instead.
+	// IDs, if not nil, gives each row's fold, numbered from 0, instead. A row that is not
+	// fitted may have −1.
 	IDs []int
 }
 
@@ -36,7 +38,7 @@ func (f Folds) count(rows int) (int, error) {
 		}
 		return count, nil
 	}
-	if len(f.IDs) != rows || slices.Min(f.IDs) < 0 || slices.Max(f.IDs) >= rows {
+	if len(f.IDs) != rows || slices.Min(f.IDs) < -1 || slices.Max(f.IDs) >= rows {
 		return 0, fmt.Errorf("each of the %d rows needs a fold, numbered from 0, and %d are given", rows, len(f.IDs))
 	}
 	count := slices.Max(f.IDs) + 1
@@ -47,11 +49,16 @@ func (f Folds) count(rows int) (int, error) {
 }
 
 // assign returns each row's fold.
-func (f Folds) assign(target *response, count int) []int {
-	if f.IDs != nil {
-		return f.IDs
-	}
+func (f Folds) assign(target *response, count int) ([]int, error) {
 	model := target.model
+	for row, id := range f.IDs {
+		if id < 0 && (model.Weights == nil || model.Weights[row] > 0) {
+			return nil, option.Errorf("Folds.IDs gives no fold to row %d, which is fitted; give it one, or leave it out with Options.Rows", row+1)
+		}
+	}
+	if f.IDs != nil {
+		return f.IDs, nil
+	}
 	// Shuffled rows are dealt out in turn, a class at a time, those without
 	// weight last. PCG's stream is fixed, so a seed means the same everywhere.
 	source := rand.NewPCG(f.Seed, foldStream)
@@ -71,5 +78,5 @@ func (f Folds) assign(target *response, count int) []int {
 	for turn, i := range order {
 		ids[i] = turn % count
 	}
-	return ids
+	return ids, nil
 }

@@ -22,10 +22,11 @@ type Forecast struct {
 	// that is set, and otherwise the store's response.
 	Targets string
 	Explain bool
-	// Selected is the number of targets that Input.Wanted is true for; 0 means all.
+	// Selected is the number of targets that Input.Wanted is true for, or Input.Names
+	// has; 0 means all.
 	Selected int
 	// These are side files for a ListReader, or empty.
-	Weights, PenaltyFactors, Groups, GroupWeights string
+	Weights, PenaltyFactors, Groups, GroupWeights, Rows, Covariates string
 
 	// Screen says that the job is Screen. Labels, a side file, says that it is
 	// Classify, and Truth is one with a class for each target.
@@ -53,13 +54,21 @@ func (f Forecast) budget(ctx context.Context, store *colstore.Store) (int64, err
 	if f.Weights != "" {
 		opt.Weights = []float64{}
 	}
+	opt.Rows, opt.Covariates = nil, nil
+	if f.Rows != "" {
+		opt.Rows = []int{}
+	}
 	if err := cmp.Or(checkStore(store), opt.resolve()); err != nil {
 		return 0, err
 	}
 	c := &forecaster{Forecast: f, store: store, info: store.Info()}
-	c.meter = dataset.NewMeter(ctx, store, opt.loss(), dataset.Input(f.Input), opt.forFiles())
+	c.meter = dataset.NewMeter(ctx, store, opt.need(c.info), dataset.Input(f.Input), opt.forFiles())
 	layout, err := c.layout()
 	if err != nil {
+		return 0, err
+	}
+	covariates, err := c.meter.Covariates(c.Covariates, dataset.RowsOf(store))
+	if err = cmp.Or(err, c.meter.Rows(c.Rows, dataset.RowsOf(store))); err != nil {
 		return 0, err
 	}
 	targets, err := c.targets()
@@ -69,6 +78,11 @@ func (f Forecast) budget(ctx context.Context, store *colstore.Store) (int64, err
 	work, err := c.work(targets)
 	if err != nil {
 		return 0, err
+	}
+	c.Options.addSample(&work, c.info, covariates, cmp.Or(c.Selected, targets.Count))
+	work.Weighted = c.Options.need(c.info).Gaps
+	if c.Rows != "" {
+		work.Held += 8 * int64(c.info.Rows)
 	}
 	d := c.Options.demand(c.info, layout, work)
 	return budget.For(max(c.meter.Peak(), d.Enough())), nil

@@ -23,6 +23,9 @@ type Input struct {
 	// Wanted, if not nil, lets ReadTargets save the work for targets that it is
 	// false for. Those must then not be used.
 	Wanted func(target int) bool
+	// Names, if not nil, are those that Targets.Find will be asked for. They are wanted
+	// too, and without Wanted no other target is.
+	Names []string
 	// Stdin is read for the path "-"; nil means os.Stdin.
 	Stdin io.Reader
 }
@@ -44,6 +47,10 @@ type IngestOptions struct {
 	Response string
 	// NoRowIndex saves disk, and makes sweeps with sparse targets slower.
 	NoRowIndex bool
+	// Of a PLINK fileset, only the variants are kept whose minor allele has a frequency of
+	// MAF or more and, unless MaxMissing is nil, that lack at most that share of their calls.
+	MAF        float64
+	MaxMissing *float64
 	colstore.WriterOptions
 	Resources
 }
@@ -60,8 +67,8 @@ type Ingested struct {
 	Warnings []string
 }
 
-// Ingest reads a file, a folder of text or, for "-", standard input into the
-// store at path. It works within the memory budget whatever the input's size or
+// Ingest reads a file, a folder of text, a PLINK fileset or, for "-", standard input
+// into the store at path. It works within the memory budget whatever the input's size or
 // order, and returns an error only if it leaves things as they were.
 func Ingest(ctx context.Context, input, path string, opt IngestOptions) (Ingested, error) {
 	if err := opt.resolve(); err != nil {
@@ -76,6 +83,8 @@ func Ingest(ctx context.Context, input, path string, opt IngestOptions) (Ingeste
 		RowNames:      opt.RowNames,
 		Response:      opt.Response,
 		NoRowIndex:    opt.NoRowIndex,
+		MAF:           opt.MAF,
+		MaxMissing:    opt.MaxMissing,
 		WriterOptions: opt.WriterOptions,
 		Resources:     opt.forFiles(),
 	})

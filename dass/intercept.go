@@ -35,9 +35,27 @@ func (f *fit) intercepts() []kernel.ExactSum {
 	return sums
 }
 
+// fitted yields the features that have a nonzero coefficient, and the covariates.
+func (f *fit) fitted(yield func(*solve.Feature) bool) {
+	for j := range f.problem.Free {
+		if free := &f.problem.Free[j]; free.Number < solve.InterceptNumber && !yield(free) {
+			return
+		}
+	}
+	f.problem.Nonzeros(yield)
+}
+
+// nameOf names a feature or a covariate in a message.
+func (f *fit) nameOf(feature *solve.Feature) string {
+	if feature.Number < 0 {
+		return fmt.Sprintf("the covariate %.60q", f.target.design.terms[solve.CovariateNumber(feature.Number)].Name())
+	}
+	return fmt.Sprintf("feature %d", feature.Number+1)
+}
+
 // subtractShifts takes from each output's sum what shifting the features has added.
 func (f *fit) subtractShifts(sums []kernel.ExactSum) {
-	for feature := range f.problem.Nonzeros {
+	for feature := range f.fitted {
 		for k := 0; feature.Shift != 0 && k < len(sums); k++ {
 			sums[k].AddProduct(feature.Coef[k]*feature.Unit, feature.StoredScale, -feature.Shift)
 		}
@@ -81,9 +99,9 @@ func (f *fit) countLostDigits(c solve.Certificate) solve.Certificate {
 // farthestFromZero names what adds most to the intercept.
 func (f *fit) farthestFromZero() string {
 	name, largest := "the response", kernel.Norm(f.target.offsets)
-	for feature := range f.problem.Nonzeros {
+	for feature := range f.fitted {
 		if size := math.Abs(feature.Shift*feature.Scale) * kernel.Norm(feature.Coef); size > largest {
-			name, largest = fmt.Sprintf("feature %d", feature.Number+1), size
+			name, largest = f.nameOf(feature), size
 		}
 	}
 	return name

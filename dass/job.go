@@ -25,7 +25,8 @@ type job struct {
 	demand   plan.Demand
 	plan     plan.Plan
 	streamer *stream.Streamer
-	// metric is the features' metric under Options.Weights. A fold has its own.
+	// metric is the features' metric under the first target's row weights. A fold has its
+	// own, and so has a target with other rows.
 	metric *certify.Metric
 }
 

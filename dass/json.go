@@ -1,17 +1,32 @@
 package dass
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
 	"strconv"
+	"strings"
+
+	"github.com/dass-lasso/dass/colstore"
 )
 
-// ResultVersion is the version of a Result's JSON form, and the newest that
-// UnmarshalJSON reads.
-const ResultVersion = 1
+// A Result's JSON form has the oldest version that can hold it.
+const (
+	// ResultVersion is that of a result with neither covariates nor genotypes.
+	ResultVersion = 1
+	// NewestResultVersion is that of any other, and the newest that UnmarshalJSON reads.
+	NewestResultVersion = 2
+)
+
+func (r *Result) version() int {
+	if r.Model.Genotypes || len(r.Covariates) > 0 {
+		return NewestResultVersion
+	}
+	return ResultVersion
+}
 
 // numbers is a JSON array, or a bare number if it is not multi and there is only one.
 type numbers struct {
@@ -51,6 +66,31 @@ type wireCoefficient struct {
 	Name    string  `json:"name,omitempty"`
 	Value   numbers `json:"value"`
 	Scale   float64 `json:"scale,omitempty"`
+	Allele  string  `json:"allele,omitempty"`
+	Other   string  `json:"other_allele,omitempty"`
+}
+
+type wireCovariate struct {
+	Name   string   `json:"name"`
+	Column string   `json:"column,omitempty"`
+	Level  string   `json:"level,omitempty"`
+	Value  numbers  `json:"value"`
+	Mean   *float64 `json:"mean,omitempty"`
+}
+
+func (t CovariateTerm) wire(multi bool) wireCovariate {
+	if t.Level == "" {
+		return wireCovariate{Name: t.Column, Value: numbers{t.Values, multi}, Mean: &t.Mean}
+	}
+	return wireCovariate{Name: t.Name(), Column: t.Column, Level: t.Level, Value: numbers{t.Values, multi}}
+}
+
+func (w wireCovariate) term() CovariateTerm {
+	term := CovariateTerm{Column: cmp.Or(w.Column, w.Name), Level: w.Level, Values: w.Value.values}
+	if w.Mean != nil {
+		term.Mean = *w.Mean
+	}
+	return term
 }
 
 type plainResult Result
@@ -59,6 +99,7 @@ type wireResult struct {
 	Target int `json:"target"`
 	plainResult
 	Intercept    numbers           `json:"intercept"`
+	Covariates   []wireCovariate   `json:"covariates,omitempty"`
 	Coefficients []wireCoefficient `json:"coefficients,omitempty"`
 	Version      int               `json:"version,omitempty"`
 }
@@ -70,6 +111,9 @@ func (r Result) MarshalJSON() ([]byte, error) {
 	w := wireResult{Target: r.Target + 1, plainResult: plainResult(r), Intercept: numbers{r.Intercept, multi}}
 	if w.Steps == nil {
 		w.Steps = []Step{}
+	}
+	for _, term := range r.Covariates {
+		w.Covariates = append(w.Covariates, term.wire(multi))
 	}
 	head, err := json.Marshal(w)
 	if err != nil {
@@ -86,7 +130,7 @@ func (r Result) MarshalJSON() ([]byte, error) {
 			return nil, err
 		}
 	}
-	return fmt.Appendf(text, `],"version":%d}`, ResultVersion), nil
+	return fmt.Appendf(text, `],"version":%d}`, r.version()), nil
 }
 
 // perCoefficientText is about the length of a coefficient without a name or a scale.
@@ -98,15 +142,30 @@ func (c *Coefficient) appendJSON(text []byte, multi bool) ([]byte, error) {
 		return nil, fmt.Errorf("feature %d has the values %v and the scale %v, which JSON cannot hold", c.Feature+1, c.Values, c.Scale)
 	}
 	text = strconv.AppendInt(append(text, `{"feature":`...), int64(c.Feature)+1, 10)
-	if c.Name != "" {
-		name, _ := json.Marshal(c.Name) // any string will do
-		text = append(append(text, `,"name":`...), name...)
-	}
+	text = appendField(text, `,"name":`, c.Name)
+	text = appendField(text, `,"allele":`, c.Alleles.Counted)
+	text = appendField(text, `,"other_allele":`, c.Alleles.Other)
 	text = numbers{c.Values, multi}.append(append(text, `,"value":`...))
 	if c.Scale != 0 && math.Abs(c.Scale-1) >= scaleRounding {
 		text = appendNumber(append(text, `,"scale":`...), c.Scale)
 	}
 	return append(text, '}'), nil
+}
+
+// appendField appends a key and its string, unless that is empty.
+func appendField(text []byte, key, value string) []byte {
+	if value == "" {
+		return text
+	}
+	text = append(text, key...)
+	needsEscape := func(r rune) bool {
+		return r < ' ' || r > '~' || r == '"' || r == '\\' || r == '<' || r == '>' || r == '&'
+	}
+	if !strings.ContainsFunc(value, needsEscape) {
+		return append(append(append(text, '"'), value...), '"')
+	}
+	quoted, _ := json.Marshal(value) // any string will do
+	return append(text, quoted...)
 }
 
 // appendNumber writes a finite number as encoding/json does: with an exponent only
@@ -130,8 +189,8 @@ func (r *Result) UnmarshalJSON(text []byte) error {
 	*r = Result(w.plainResult)
 	r.setCurve(r.Curve)
 	switch {
-	case w.Version > ResultVersion:
-		return fmt.Errorf("the result has format version %d, and this dass reads up to version %d; upgrade dass", w.Version, ResultVersion)
+	case w.Version > NewestResultVersion:
+		return fmt.Errorf("the result has format version %d, and this dass reads up to version %d; upgrade dass", w.Version, NewestResultVersion)
 	case err != nil:
 		return err
 	case w.Version < 1 || w.Target < 1 || r.Status == "":
@@ -142,7 +201,10 @@ func (r *Result) UnmarshalJSON(text []byte) error {
 		if c.Scale == 0 {
 			c.Scale = 1
 		}
-		r.Coefficients = append(r.Coefficients, Coefficient{c.Feature - 1, c.Name, c.Value.values, c.Scale})
+		r.Coefficients = append(r.Coefficients, Coefficient{c.Feature - 1, c.Name, c.Value.values, c.Scale, colstore.Alleles{Counted: c.Allele, Other: c.Other}})
+	}
+	for _, c := range w.Covariates {
+		r.Covariates = append(r.Covariates, c.term())
 	}
 	return r.checkCoefficients()
 }

@@ -32,6 +32,14 @@ type Model struct {
 	Tau          float64
 	// MultiTask solves all targets as one, with a shared support.
 	MultiTask bool
+
+	// Rows, if not nil, lists the only rows to fit on.
+	Rows []int
+	// Covariates are fitted beside the features, and reported apart from them.
+	Covariates []Covariate
+	// Missing is for targets and Covariates; empty means MissingDrop on a store of
+	// genotypes, and MissingError on any other.
+	Missing Missing
 }
 
 // loss returns the description of the model's loss.
@@ -104,8 +112,11 @@ func (m *Model) check(rows, features int) error {
 	if m.Weights != nil && slices.Max(m.Weights) == 0 {
 		return errors.New("every weight is 0, which leaves nothing to fit")
 	}
-	if m.Groups == nil {
-		return nil
+	if m.Rows != nil && (len(m.Rows) == 0 || slices.Min(m.Rows) < 0 || slices.Max(m.Rows) >= rows) {
+		return fmt.Errorf("there must be some rows to fit on, numbered from 0 to %d", rows-1)
+	}
+	if err := checkCovariates(m.Covariates, rows); err != nil || m.Groups == nil {
+		return err
 	}
 	if len(m.Groups) != features || slices.Min(m.Groups) < 0 || slices.Max(m.Groups) >= features {
 		return fmt.Errorf("there must be a group from 0 to %d for each of the %d features, and %d are given", features-1, features, len(m.Groups))

@@ -37,7 +37,7 @@ const (
 // Options describe a job. Only one of the three ways to give λ must be set.
 type Options struct {
 	// Ratio is λ/λmax, Lambda is λ for the summed loss, and LambdaPerSample is
-	// λ divided by the number of rows.
+	// λ divided by the number of rows that are fitted.
 	Ratio, Lambda, LambdaPerSample float64
 	// Tolerance is the gap, as a share of the objective at w = 0, at which a
 	// result is certified; 0 means 1e-6.
@@ -166,6 +166,7 @@ func (o *Options) checkChoices() error {
 			"Options.Schedule", "Options.Schedule must be auto, dass or geometric"),
 		require(slices.Contains([]WarmStart{PlainStart, ActiveStart, StrongStart}, o.WarmStart),
 			"Options.WarmStart", "Options.WarmStart must be plain, active or strong"),
+		o.Missing.check("Options.Missing"),
 		needsGroups("Options.Tau", o.Tau != 0),
 		needsGroups("Options.GroupWeights", o.GroupWeights != nil),
 		require(o.Positive == "" || l.TwoClasses(),

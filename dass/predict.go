@@ -50,16 +50,42 @@ func (p Prediction) MarshalJSON() ([]byte, error) {
 // store's weighting and scaling. Features are matched by name if both the result
 // and the file have names, and otherwise by position. It returns what it guessed.
 func Predict(ctx context.Context, result Result, path string, in Input, res Resources, emit func(Prediction) error) (notes []string, err error) {
+	return PredictWith(ctx, result, path, PredictOptions{Input: in, Resources: res}, emit)
+}
+
+// PredictOptions say how to apply a result.
+type PredictOptions struct {
+	Input
+	// Covariates is a table with those of the new rows, for a result that has any.
+	Covariates string
+	// Missing is for their values. Empty means MissingMean if the fit had that, and otherwise
+	// what it does for a Model.
+	Missing Missing
+	Resources
+}
+
+func (o *PredictOptions) request(path string) dataset.Request {
+	return dataset.Request{Path: path, Input: dataset.Input(o.Input), Resources: o.forFiles(), Covariates: o.Covariates, Missing: dataset.Missing(o.Missing)}
+}
+
+// PredictWith is Predict with more options. For both, path may also be a store or a PLINK
+// fileset. Variants are matched by ID and alleles, and those that are absent add nothing.
+func PredictWith(ctx context.Context, result Result, path string, opt PredictOptions, emit func(Prediction) error) (notes []string, err error) {
 	if emit == nil {
 		return nil, errNoEmit
 	}
-	if err := cmp.Or(res.resolve(), result.canPredict()); err != nil {
+	if err := cmp.Or(opt.resolve(), opt.Missing.check("PredictOptions.Missing"), result.canPredict()); err != nil {
 		return nil, err
 	}
-	notes, err = dataset.Predict(ctx, result.linearModel(), path, dataset.Input(in), res.forFiles(), func(row int, name string, values []float64) error {
+	if opt.Missing == "" && result.Model.FillsMeans {
+		opt.Missing = MissingMean
+	}
+	request := opt.request(path)
+	request.Emit = func(row int, name string, values []float64) error {
 		return emit(result.Model.prediction(row, name, values))
-	})
-	err = budget.Complete(err, func() (int64, error) { return PredictBudget(ctx, &result, path, in, res) })
+	}
+	notes, err = dataset.Predict(ctx, result.linearModel(), request)
+	err = budget.Complete(err, func() (int64, error) { return opt.Budget(ctx, &result, path) })
 	return notes, publicError(err)
 }
 
@@ -67,10 +93,15 @@ func Predict(ctx context.Context, result Result, path string, in Input, res Reso
 // For a nil result, it allows for either layout of the file, and leaves out the
 // result's own memory. It reads the file through in a few MiB, and fails on a pipe.
 func PredictBudget(ctx context.Context, result *Result, path string, in Input, res Resources) (int64, error) {
-	if err := res.resolve(); err != nil {
+	return PredictOptions{Input: in, Resources: res}.Budget(ctx, result, path)
+}
+
+// Budget is PredictBudget for PredictWith.
+func (o PredictOptions) Budget(ctx context.Context, result *Result, path string) (int64, error) {
+	if err := o.resolve(); err != nil {
 		return 0, err
 	}
-	need, err := dataset.PredictBudget(ctx, result.linearModel(), path, dataset.Input(in), res.forFiles())
+	need, err := dataset.PredictBudget(ctx, result.linearModel(), o.request(path))
 	return need, publicError(err)
 }
 
@@ -86,9 +117,13 @@ func (r *Result) linearModel() *dataset.Model {
 			}
 		}
 	}
+	var covariates []dataset.CovariateTerm
+	for _, term := range r.Covariates {
+		covariates = append(covariates, dataset.CovariateTerm(term))
+	}
 	return &dataset.Model{
 		Layout: r.Model.Layout, Features: r.Model.Features, Intercept: r.Intercept, Coefficients: coefficients,
-		TargetNorm: r.TargetNorm, Bytes: r.bytes(),
+		Covariates: covariates, TargetNorm: r.TargetNorm, Bytes: r.bytes(),
 	}
 }
 
@@ -129,6 +164,11 @@ func (r *Result) checkCoefficients() error {
 	for _, c := range r.Coefficients {
 		if c.Feature < 0 || c.Feature >= r.Model.Features || len(c.Values) != len(r.Intercept) {
 			return fmt.Errorf("the coefficient of feature %d does not fit the result's model", c.Feature+1)
+		}
+	}
+	for _, term := range r.Covariates {
+		if len(term.Values) != len(r.Intercept) {
+			return fmt.Errorf("the weight of the covariate %.60q does not fit the result's model", term.Name())
 		}
 	}
 	return nil

@@ -82,13 +82,18 @@ func (f *fit) solveAt(ctx context.Context, lambda float64, yield func(Result) er
 
 // blankResult returns a Result that describes only the target and the model.
 func (j *job) blankResult(t *response) Result {
-	return Result{
+	result := Result{
 		Target: t.number, TargetName: t.name, TargetNorm: t.norm, MemoryBudget: j.opt.Memory,
 		Model: Description{
 			Name: strings.TrimPrefix(j.opt.describe(), "the "), Loss: j.opt.Loss, Classes: t.classes, Tolerance: j.opt.Tolerance,
 			MultiOutput: j.opt.MultiTask || j.opt.loss().OutputPerClass, Features: j.info.Features, Layout: j.info.Layout,
+			Genotypes: j.info.Genotypes, FillsMeans: j.opt.Covariates != nil && j.opt.Missing == MissingMean,
 		},
 	}
+	if j.info.Genotypes || t.left != nil {
+		result.RowsUsed = t.used
+	}
+	return result
 }
 
 // snapshot returns the present coefficients, without names or a certificate.
@@ -109,7 +114,7 @@ func (f *fit) snapshot() Result {
 		}
 		result.Coefficients, values = append(result.Coefficients, c), values[p.Outputs:]
 	}
-	if values, _ := f.anchorValues(); values != nil {
+	if values, _ := f.anchorValues(); values != nil && p.Free[0].Number >= 0 {
 		anchor := &p.Free[0]
 		result.Coefficients = slices.DeleteFunc(result.Coefficients, func(c Coefficient) bool { return c.Feature == anchor.Number })
 		if kernel.Largest(values) > 0 {
@@ -120,6 +125,7 @@ func (f *fit) snapshot() Result {
 	for k, sum := range f.intercepts() {
 		result.Intercept[k] = sum.Value()
 	}
+	result.Covariates = f.covariateTerms()
 	return result
 }
 
@@ -149,7 +155,7 @@ func (f *fit) mostFeatures() int {
 	return int(min(float64(f.info.Features), 2*float64(len(f.problem.Y))*float64(f.demand.Shape.Largest)))
 }
 
-// addNames gives the coefficients their features' names, if the store has any.
+// addNames gives the coefficients their features' names and alleles, if the store has any.
 func (f *fit) addNames(coefficients []Coefficient) error {
 	if !f.info.HasNames {
 		return nil
@@ -161,6 +167,13 @@ func (f *fit) addNames(coefficients []Coefficient) error {
 	names, err := f.store.Names(features)
 	for i, name := range names {
 		coefficients[i].Name = name
+	}
+	if err != nil || !f.info.Genotypes {
+		return err
+	}
+	alleles, err := f.store.Alleles(features)
+	for i, pair := range alleles {
+		coefficients[i].Alleles = pair
 	}
 	return err
 }

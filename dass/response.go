@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/dass/internal/dataset"
 	"github.com/dass-lasso/dass/internal/kernel"
 	"github.com/dass-lasso/dass/internal/loss"
@@ -23,6 +24,8 @@ type response struct {
 	classes []string
 	// offsets were taken out of a quadratic loss's targets, and belong to the intercept.
 	offsets []float64
+	sample
+	design design
 }
 
 // sortedClasses returns the distinct labels in order: by value if all are
@@ -59,6 +62,9 @@ func (t *Target) labels() []string {
 	}
 	labels, known := make([]string, len(t.Values)), map[float64]string{}
 	for i, v := range t.Values {
+		if math.IsNaN(v) {
+			continue
+		}
 		if known[v] == "" {
 			known[v] = strconv.FormatFloat(v, 'g', -1, 64)
 		}
@@ -79,20 +85,37 @@ func (t *Target) outputs(m *Model, rows int) int {
 	return 1
 }
 
-// newResponse checks a target, and prepares it for a fit with these row weights.
-func newResponse(t *Target, m *Model, rows int, weights []float64) (*response, error) {
-	r := &response{number: t.number, name: t.Name, norm: t.norm, exclude: t.Exclude, model: m.core(rows)}
-	r.model.Weights = weights
+// newResponse checks a target, and prepares it for a fit on all the rows that it can have.
+func newResponse(t *Target, m *Model, info colstore.Info) (*response, error) {
+	r := &response{number: t.number, name: t.Name, norm: t.norm, exclude: t.Exclude, model: m.core(info.Rows)}
 	if t.err != nil {
 		return r, badTarget{t.err}
 	}
+	var err error
+	if r.sample, err = newSample(t, m, info); err != nil {
+		return r, err
+	}
+	r.model.Weights, r.design = r.weights, newDesign(m, &r.sample)
+	return r, r.set(t, m)
+}
+
+// reweighted returns the response of the same target for a fit with other row weights.
+func (r *response) reweighted(t *Target, m *Model, weights []float64) (*response, error) {
+	other := *r
+	other.model, other.offsets = m.core(r.model.Rows), nil
+	other.model.Weights = weights
+	return &other, other.set(t, m)
+}
+
+func (r *response) set(given *Target, m *Model) error {
+	t := new(r.fill(*given))
 	if i := slices.IndexFunc(t.Values, func(v float64) bool { return !(math.Abs(v) <= loss.MostValue) }); i >= 0 {
-		return r, badTargetf("value %d is %v, and must be a number between -1e100 and 1e100", i+1, t.Values[i])
+		return badTargetf("value %d is %v, and must be a number between -1e100 and 1e100", i+1, t.Values[i])
 	}
 	if m.loss().Classifies() {
-		return r, r.setLabels(t.labels(), m)
+		return r.setLabels(t.labels(), m)
 	}
-	return r, r.setValues(t, m)
+	return r.setValues(t, m)
 }
 
 func (r *response) setValues(t *Target, m *Model) error {
@@ -178,7 +201,7 @@ func (r *response) setLabels(labels []string, m *Model) error {
 	}
 	weighted := map[int]bool{}
 	for i, label := range labels {
-		if m.Weights == nil || m.Weights[i] > 0 {
+		if r.weights == nil || r.weights[i] > 0 {
 			weighted[place[label]] = true
 		}
 	}

@@ -47,7 +47,7 @@ func TestResponseOfALossForCounts(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		return newResponse(&target, &opt.Model, 3, nil)
+		return newResponse(&target, &opt.Model, store.Info())
 	}
 	r, err := prepare(0)
 	if err != nil || !slices.Equal(r.model.Y, []float64{3, 0, 7}) || r.model.Outputs != 1 || r.offsets != nil || r.norm != 0 {

@@ -41,6 +41,11 @@ type Result struct {
 	// values are not all zero, in order.
 	Intercept    []float64     `json:"-"`
 	Coefficients []Coefficient `json:"-"`
+	// Covariates has a term for each of Options.Covariates, or for each of its levels.
+	Covariates []CovariateTerm `json:"-"`
+	// RowsUsed counts the rows that were fitted. It is 0 if those are all of a store
+	// that does not hold genotypes.
+	RowsUsed int `json:"rows_used,omitempty"`
 
 	// The work since the target's previous Result.
 	Steps     []Step  `json:"steps"`
@@ -74,6 +79,8 @@ type Coefficient struct {
 	// Scale is what the store multiplies the feature's weighted input by, for
 	// normalising or for TF-IDF.
 	Scale float64
+	// Alleles are those of a variant. The weight is for one copy of the counted one.
+	Alleles colstore.Alleles
 }
 
 // A Step is one λ that was solved on the way.
@@ -93,13 +100,20 @@ type Description struct {
 	MultiOutput bool    `json:"multi_output,omitempty"`
 	Tolerance   float64 `json:"tolerance"`
 	Features    int     `json:"features"`
+	// Genotypes reports that the features are variants.
+	Genotypes bool `json:"genotypes,omitempty"`
+	// FillsMeans reports that covariates were fitted under MissingMean.
+	FillsMeans bool `json:"fills_means,omitempty"`
 	colstore.Layout
 }
 
 func (r Result) bytes() int64 {
 	bytes := int64(1024 + 16*len(r.Steps))
 	for _, c := range r.Coefficients {
-		bytes += int64(72 + len(c.Name) + 8*len(c.Values))
+		bytes += int64(104 + len(c.Name) + len(c.Alleles.Counted) + len(c.Alleles.Other) + 8*len(c.Values))
+	}
+	for _, term := range r.Covariates {
+		bytes += int64(72 + len(term.Column) + len(term.Level) + 8*len(term.Values))
 	}
 	return bytes
 }

@@ -15,6 +15,10 @@ type Axis struct {
 	// Names, if not nil, visits the names in order. A file that has the same
 	// names beside its items may have them in any order.
 	Names func(visit func(name string) error) error
+	// People reports that the names are IDs as PLINK has them, and Families, if not nil,
+	// visits those of their families. A file may then lack some people, and list others.
+	People   bool
+	Families func(visit func(name string) error) error
 }
 
 // RowsOf returns the axis of a store's rows.
@@ -60,7 +64,7 @@ type ListReader struct {
 	Notes []string
 }
 
-// Numbers reads a file with a number for each place on the axis.
+// Numbers reads a file with a number for each place on the axis. People who lack one get 0.
 func (l *ListReader) Numbers(ctx context.Context, path string, axis Axis) (values []float64, err error) {
 	err = l.read(axis, func(r *dataset.ListReader) (err error) {
 		values, err = r.Numbers(ctx, path, dataset.Axis(axis))
@@ -71,13 +75,36 @@ func (l *ListReader) Numbers(ctx context.Context, path string, axis Axis) (value
 
 // Categories reads a file with a name for each place on the axis. It numbers the
 // distinct ones from 0 in order of first appearance, and returns each place's
-// number, and the names.
+// number, and the names. People who lack one get −1.
 func (l *ListReader) Categories(ctx context.Context, path string, axis Axis) (items []int, names []string, err error) {
 	err = l.read(axis, func(r *dataset.ListReader) (err error) {
 		items, names, err = r.Categories(ctx, path, dataset.Axis(axis))
 		return err
 	})
 	return items, names, err
+}
+
+// Covariates reads a table of them, which is lined up with the axis by name. It may lack
+// some names, and have others. A column that is mostly text holds labels.
+func (l *ListReader) Covariates(ctx context.Context, path string, axis Axis) (covariates []Covariate, err error) {
+	err = l.read(axis, func(r *dataset.ListReader) error {
+		read, err := r.Covariates(ctx, path, dataset.Axis(axis))
+		for _, c := range read {
+			covariates = append(covariates, Covariate(c))
+		}
+		return err
+	})
+	return covariates, err
+}
+
+// Rows reads a list of places on the axis, by name or by number from 1. It returns them in
+// order, numbered from 0.
+func (l *ListReader) Rows(ctx context.Context, path string, axis Axis) (rows []int, err error) {
+	err = l.read(axis, func(r *dataset.ListReader) (err error) {
+		rows, err = r.Rows(ctx, path, dataset.Axis(axis))
+		return err
+	})
+	return rows, err
 }
 
 // read checks the arguments, has one file read, and keeps the notes.

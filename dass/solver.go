@@ -37,10 +37,10 @@ func (f *fit) callSolver(ctx context.Context, tolerance float64) error {
 	if p.Intercept && slices.ContainsFunc(p.Free[0].Coef, notFinite) {
 		return badTargetf("the solver gave the intercept the value %v", p.Free[0].Coef)
 	}
-	for feature := range p.Nonzeros {
+	for feature := range f.fitted {
 		for _, w := range feature.Coef {
-			if notFinite(w) || p.NonNeg && w < 0 {
-				return badTargetf("the solver gave feature %d the coefficient %v", feature.Number+1, w)
+			if notFinite(w) || p.NonNeg && w < 0 && feature.Number >= 0 {
+				return badTargetf("the solver gave %s the coefficient %v", f.nameOf(feature), w)
 			}
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/dass/internal/dataset"
@@ -20,7 +21,8 @@ type Target struct {
 	// Values has a number for each row. Under MultiTask it may hold several
 	// tasks, one after another.
 	Values []float64
-	// Labels has a class for each row, in place of Values.
+	// Labels has a class for each row, in place of Values. A NaN or an empty label is
+	// missing: see Options.Missing.
 	Labels []string
 	// Exclude lists features to leave out of the dictionary.
 	Exclude []int
@@ -44,7 +46,8 @@ type Targets struct {
 
 	count int
 	at    func(i int) (Target, error)
-	alone bool // there never was more than one
+	name  func(i int) string // if that is cheaper than at
+	alone bool               // there never was more than one
 	// borrowed reports that at is the caller's, and may reuse what it returns.
 	borrowed bool
 	footprint
@@ -103,6 +106,44 @@ func (t *Targets) At(i int) (Target, error) {
 	return t.at(i)
 }
 
+// Find returns the number of the one target that has this name.
+func (t *Targets) Find(name string) (int, error) {
+	if err := t.check(); err != nil {
+		return 0, err
+	}
+	const namesShown = 10
+	var found []int
+	var names []string
+	for i := range t.count {
+		own, err := t.nameOf(i)
+		if err != nil {
+			return 0, err
+		}
+		if own == name {
+			found = append(found, i)
+		} else if own != "" && len(names) < namesShown {
+			names = append(names, own)
+		}
+	}
+	switch {
+	case len(found) == 1:
+		return found[0], nil
+	case len(found) > 1:
+		return 0, fmt.Errorf("targets %d and %d are both named %.60q; pick one by its number", found[0]+1, found[1]+1, name)
+	case names == nil:
+		return 0, fmt.Errorf("no target is named %.60q, since they have no names; pick one by its number", name)
+	}
+	return 0, fmt.Errorf("no target is named %.60q; the names include %.300s", name, strings.Join(names, ", "))
+}
+
+func (t *Targets) nameOf(i int) (string, error) {
+	if t.name != nil {
+		return t.name(i), nil
+	}
+	target, err := t.at(i)
+	return target.Name, err
+}
+
 // View returns count targets, of which the i-th is at(i). That must come from
 // t.At, perhaps changed, so that it keeps its number in the results. As with
 // TargetsFunc, at may reuse its buffers.
@@ -141,7 +182,7 @@ func (t *Targets) ownView(count int, at func(i int) (Target, error)) *Targets {
 		return &Targets{err: errNoTargets}
 	}
 	view := *t
-	view.count, view.at = count, at
+	view.count, view.at, view.name = count, at, nil
 	return &view
 }
 
@@ -203,7 +244,7 @@ func ReadTargets(ctx context.Context, store *colstore.Store, path string, in Inp
 	if err := cmp.Or(checkStore(store), opt.Resources.resolve()); err != nil {
 		return nil, err
 	}
-	read, err := dataset.ReadTargets(ctx, store, path, opt.loss(), dataset.Input(in), opt.forFiles())
+	read, err := dataset.ReadTargets(ctx, store, path, opt.need(store.Info()), dataset.Input(in), opt.forFiles())
 	if err != nil {
 		return nil, publicError(err)
 	}
@@ -251,7 +292,7 @@ func fromDataset(read *dataset.Targets) *Targets {
 		target, err := read.At(i)
 		return Target{Name: target.Name, Values: target.Values, Labels: target.Labels, norm: target.Norm, err: target.Err}, publicError(err)
 	})
-	t.Notes, t.Digest, t.close = read.Notes, read.Digest, read.Close
+	t.Notes, t.Digest, t.close, t.name = read.Notes, read.Digest, read.Close, read.Name
 	t.footprint = footprint{memory: read.Memory, growth: read.Growth}
 	return t
 }

@@ -69,7 +69,8 @@ type Feature struct {
 	// in the intercept's place, Shift times the anchor's unscaled values has.
 	// StoredScale is the Scale that the column came with.
 	Shift, StoredScale float64
-	// Number is the feature's place in the dictionary, or −1 for the intercept.
+	// Number is the feature's place in the dictionary, or InterceptNumber, or a
+	// CovariateNumber.
 	Number int
 	// Coef has a coefficient for each output, and Corr the feature's products
 	// with the residual as of the last evaluation.
@@ -82,6 +83,13 @@ type Feature struct {
 	// screened is set only within the solvers of this package, which clear it.
 	screened bool
 }
+
+// InterceptNumber is the Number of the intercept.
+const InterceptNumber = -1
+
+// CovariateNumber returns the Number of the k-th covariate: an unpenalised feature that is
+// not of the dictionary, and may have either sign. Given that Number, it returns k.
+func CovariateNumber(k int) int { return InterceptNumber - 1 - k }
 
 // A Block is features that the penalty keeps or drops together.
 type Block struct {

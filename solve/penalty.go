@@ -9,7 +9,7 @@ import (
 type Penalty struct {
 	// L1Ratio is α, in (0, 1]. Tau is τ, in [0, 1]; 1 without groups.
 	L1Ratio, Tau float64
-	// NonNeg constrains every coefficient but the intercept to be at least 0.
+	// NonNeg constrains every coefficient of the dictionary to be at least 0.
 	NonNeg bool
 }
 

@@ -36,7 +36,7 @@ func (p *Preparer) Feature(number int, c Column, factor float64) Feature {
 		f.shift(mean/c.Scale, m.Rows)
 		mean, norm = p.moments(&f.Column, true)
 	}
-	if m.Standardize {
+	if m.Standardize && number >= 0 { // a covariate may be constant, in place of an intercept
 		spread := norm
 		if !m.Intercept { // glmnet centres the variance even so
 			_, spread = p.moments(&f.Column, true)
@@ -88,6 +88,12 @@ func (p *Preparer) moments(c *Column, centred bool) (mean, norm float64) {
 	if size := math.Abs(scale); size < leastScale || size > largestScale {
 		fraction, exponent := math.Frexp(scale) // a power of 2 rounds nothing
 		unscaled.Scale, scale = math.Ldexp(1, exponent), fraction
+	}
+	if c.Coding != nil { // which may spare it the decoding
+		sum, squares := unscaled.Sums(p.model.Weights)
+		if mean, norm, accurate := kernel.MomentsOfSums(sum, squares, p.total, centred); accurate {
+			return mean * scale, norm * math.Abs(scale)
+		}
 	}
 	unscaled.View(func(plain *Column) {
 		if plain.PlainBytes() == 4*len(plain.Index) && p.model.Weights == nil { // all ones, and a count will do

@@ -83,7 +83,7 @@ const defaultMemory = 64 << 20
 
 // NewProblem returns a Problem with no Blocks, and with the intercept and the
 // unpenalised features fitted. It fails if those are nearly, but not exactly,
-// collinear.
+// collinear. Any that is exactly a combination of others is left out.
 func NewProblem(m *Model, unpenalised []Feature) (*Problem, error) {
 	return NewProblemContext(context.Background(), m, unpenalised)
 }
@@ -104,14 +104,14 @@ func NewProblemContext(ctx context.Context, m *Model, unpenalised []Feature) (_ 
 	if m.Intercept {
 		ones := Column{Scale: 1, U8: slices.Repeat([]uint8{1}, m.Rows)}
 		plain := Model{Rows: m.Rows, Outputs: m.Outputs, Weights: m.Weights}
-		p.Free = append(make([]Feature, 0, 1+len(unpenalised)), plain.NewPreparer().Feature(-1, ones, 0))
+		p.Free = append(make([]Feature, 0, 1+len(unpenalised)), plain.NewPreparer().Feature(InterceptNumber, ones, 0))
 	}
 	p.predict()
 	p.scale = math.Sqrt(p.value)
 	p.fitFree(ctx)
 	p.null = p.value
 	unpenalised = slices.DeleteFunc(slices.Clone(unpenalised), func(f Feature) bool { return f.Norm == 0 })
-	if p.independent, err = p.independence(ctx, unpenalised); err != nil {
+	if unpenalised, p.independent, err = p.withoutRedundant(ctx, unpenalised); err != nil {
 		return nil, err
 	}
 	p.Free = append(p.Free, unpenalised...)
@@ -309,7 +309,8 @@ func (p *Problem) rescore(b *Block) float64 {
 	return b.score
 }
 
-// Nonzeros yields the features that have a nonzero coefficient, but not the intercept.
+// Nonzeros yields the features that have a nonzero coefficient, but neither the intercept
+// nor covariates.
 func (p *Problem) Nonzeros(yield func(*Feature) bool) {
 	for f := range p.allFeatures {
 		if f.Number >= 0 && f.Active() && !yield(f) {

@@ -7,10 +7,12 @@ import (
 	"github.com/dass-lasso/dass/colstore"
 )
 
-// A request asks the next sweep of the columns for one Client's products.
+// A request asks the next sweep of the columns for one Client's products with some
+// vectors, or for the results of its mapper.
 type request struct {
 	ctx     context.Context
 	vectors []colstore.Column
+	mapper  *mapper
 	out     []*Array
 
 	done  chan struct{} // closed once the fields below are set
@@ -74,7 +76,8 @@ func (s *Streamer) serve() {
 		if batch == nil {
 			return
 		}
-		bytes, err := s.sweepBatch(batch)
+		s.lastBatch.Store(int64(len(batch)))
+		bytes, err := s.sweepColumns(&s.lanes, s.opt.Workers, batch)
 		s.queue.endBatch()
 		for _, r := range batch {
 			r.bytes = bytes / int64(len(batch))
@@ -82,20 +85,4 @@ func (s *Streamer) serve() {
 			close(r.done)
 		}
 	}
-}
-
-// sweepBatch runs under the first of the requests' contexts that has not ended.
-func (s *Streamer) sweepBatch(batch []*request) (bytes int64, err error) {
-	s.lastBatch.Store(int64(len(batch)))
-	var vectors []colstore.Column
-	var out []*Array
-	ctx := batch[0].ctx
-	for _, r := range batch {
-		vectors = append(vectors, r.vectors...)
-		out = append(out, r.out...)
-		if ctx.Err() != nil {
-			ctx = r.ctx
-		}
-	}
-	return s.sweepColumns(ctx, &s.lanes, s.opt.Workers, vectors, out)
 }

@@ -55,6 +55,9 @@ func (cl *Client) CountSweep() { cl.Sweeps++ }
 // memory of their own.
 func (cl *Client) Cached(c *colstore.Column) bool {
 	slab := cl.s.slab
+	if calls := c.Calls(); calls != nil {
+		return kernel.Within(calls.Packed, slab)
+	}
 	return kernel.Within(c.U8, slab) || kernel.Within(kernel.Bytes(c.F32), slab) || kernel.Within(kernel.Bytes(c.F64), slab)
 }
 
@@ -86,15 +89,19 @@ func (cl *Client) Products(ctx context.Context, vectors []colstore.Column, out [
 		}
 		return roundoff, nil
 	}
+	return columnRoundoff(), cl.sweep(&request{ctx: ctx, vectors: vectors, out: out})
+}
+
+// sweep has a sweep of the columns serve the request.
+func (cl *Client) sweep(r *request) error {
 	if cl.s.opt.Separate {
-		bytes, err := cl.s.sweepColumns(ctx, &cl.lanes, cl.s.share(), vectors, out)
-		cl.BytesRead += bytes
-		return columnRoundoff(), err
+		r.bytes, r.err = cl.s.sweepColumns(&cl.lanes, cl.s.share(), []*request{r})
+	} else {
+		r.done = make(chan struct{})
+		cl.s.queue.add(r)
+		cl.s.serve()
+		<-r.done
 	}
-	r := &request{ctx: ctx, vectors: vectors, out: out, done: make(chan struct{})}
-	cl.s.queue.add(r)
-	cl.s.serve()
-	<-r.done
 	cl.BytesRead += r.bytes
-	return columnRoundoff(), r.err
+	return r.err
 }

@@ -1,7 +1,7 @@
 package stream
 
 import (
-	"context"
+	"slices"
 
 	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/internal/kernel"
@@ -16,13 +16,14 @@ const (
 	interleaveFrom = 3
 )
 
-func columnRoundoff() float64 { return roundoff(piece) }
+func columnRoundoff() float64 { return roundoff(max(piece, kernel.SingleTerms)) }
 
 // lanes are the vectors of a sweep, laid out for the kernels.
 type lanes struct {
 	rows, count int
 	plain       []float32               // one vector after another
 	interleaved [][kernel.Lanes]float32 // one group of eight after another
+	vectors     [][]float32             // the parts of plain
 	values      []float64
 }
 
@@ -33,6 +34,7 @@ func (l *lanes) load(s *Streamer, vectors []colstore.Column) {
 	if !s.info.Dense && l.count >= interleaveFrom {
 		l.interleaved = kernel.Zeroed(l.interleaved, n*((l.count+kernel.Lanes-1)/kernel.Lanes))
 	}
+	l.vectors = slices.AppendSeq(l.vectors[:0], slices.Chunk(l.plain, n))
 	for v := range vectors {
 		l.values = vectors[v].Values(l.values)
 		for k, value := range l.values {
@@ -48,27 +50,69 @@ func (l *lanes) load(s *Streamer, vectors []colstore.Column) {
 	}
 }
 
-func (s *Streamer) sweepColumns(ctx context.Context, l *lanes, workers int, vectors []colstore.Column, out []*Array) (int64, error) {
+// sweepColumns serves a batch, under the first of its contexts that has not ended.
+func (s *Streamer) sweepColumns(l *lanes, workers int, batch []*request) (bytes int64, err error) {
+	var vectors []colstore.Column
+	var out []*Array
+	var mapping []*request
+	ctx := batch[0].ctx
+	for _, r := range batch {
+		if r.mapper != nil {
+			mapping = append(mapping, r)
+		} else {
+			vectors, out = append(vectors, r.vectors...), append(out, r.out...)
+		}
+		if ctx.Err() != nil {
+			ctx = r.ctx
+		}
+	}
 	l.load(s, vectors)
-	return s.eachChunk(ctx, workers, func(w *worker, c *colstore.Chunk) (err error) {
-		w.open(c, out)
-		for k := range c.Count {
-			if bytes, scale, ok := c.Bytewise(k); ok && c.Dense() && l.count == 1 { // nothing to share a conversion with
-				w.spans[0][k] = float32(l.bytewise(bytes) * (scale / s.Unit))
-				continue
-			}
-			if w.rows, err = c.Rows(k, w.rows); err != nil {
+	return s.eachChunk(ctx, workers, func(w *worker, c *colstore.Chunk) error {
+		for _, r := range mapping {
+			if err := r.mapper.apply(w, c, r.out); err != nil {
 				return err
 			}
-			w.values = c.Singles(k, 1/s.Unit, w.values)
-			if c.Dense() {
-				l.dense(w.values, w.spans, k)
-			} else {
-				l.sparse(w.rows, w.values, w.spans, k)
-			}
+		}
+		if l.count == 0 {
+			return nil
+		}
+		w.open(c, out)
+		if s.info.Genotypes {
+			l.multiplyVariants(w, c, s.Unit)
+		} else if err := l.multiply(w, c, s.Unit); err != nil {
+			return err
 		}
 		return w.commit(c, out)
 	})
+}
+
+// multiply sets the worker's spans to the chunk's products with the vectors.
+func (l *lanes) multiply(w *worker, c *colstore.Chunk, unit float64) (err error) {
+	for k := range c.Count {
+		if bytes, scale, ok := c.Bytewise(k); ok && c.Dense() && l.count == 1 { // nothing to share a conversion with
+			w.spans[0][k] = float32(l.bytewise(bytes) * (scale / unit))
+			continue
+		}
+		if w.rows, err = c.Rows(k, w.rows); err != nil {
+			return err
+		}
+		w.values = c.Singles(k, 1/unit, w.values)
+		if c.Dense() {
+			l.dense(w.values, w.spans, k)
+		} else {
+			l.sparse(w.rows, w.values, w.spans, k)
+		}
+	}
+	return nil
+}
+
+// multiplyVariants is multiply for genotypes.
+func (l *lanes) multiplyVariants(w *worker, c *colstore.Chunk, unit float64) {
+	w.variants, w.products = c.Variants(w.variants), kernel.Resize(w.products, c.Count*l.count)
+	kernel.SingleProducts(w.variants, l.vectors, w.products)
+	for at, product := range w.products {
+		w.spans[at%l.count][at/l.count] = float32(product / unit)
+	}
 }
 
 // dense sets out[v][k] to the product of x with each vector v.

@@ -2,7 +2,6 @@ package stream
 
 import (
 	"context"
-	"errors"
 	"sync"
 
 	"github.com/dass-lasso/dass/colstore"
@@ -53,39 +52,4 @@ func (cl *Client) Gather(ctx context.Context, features []int, limit int64) ([]co
 	})
 	cl.BytesRead += bytes
 	return columns[:next], err
-}
-
-// Map sweeps once, exactly, and stores the numbers that a function computes
-// from each feature in out. Every worker gets its own function from newFunc.
-func (cl *Client) Map(ctx context.Context, out []*Array, newFunc func() func(feature int, c colstore.Column, results []float32)) error {
-	if newFunc == nil {
-		return errors.New("got no function to map the features with")
-	}
-	if err := cl.s.checkArrays(out); err != nil {
-		return err
-	}
-	var funcs sync.Map
-	cl.Sweeps++
-	bytes, err := cl.s.eachChunk(ctx, cl.s.share(), func(w *worker, c *colstore.Chunk) error {
-		own, ok := funcs.Load(w)
-		if !ok {
-			own = newFunc()
-			funcs.Store(w, own)
-		}
-		compute, results := own.(func(int, colstore.Column, []float32)), make([]float32, len(out))
-		w.open(c, out)
-		for k := range c.Count {
-			column, err := c.Column(k)
-			if err != nil {
-				return err
-			}
-			compute(c.First+k, column, results)
-			for v, result := range results {
-				w.spans[v][k] = result
-			}
-		}
-		return w.commit(c, out)
-	})
-	cl.BytesRead += bytes
-	return err
 }

@@ -52,6 +52,8 @@ const (
 	perCachedChunk = 192
 	// leastFeatureBytes is what a feature of zeros takes in a chunk.
 	leastFeatureBytes = 20
+	// perVariant is a kernel.Calls, in a list that grows.
+	perVariant = 80
 )
 
 // CacheBytes returns the Options.Cache that holds all chunks of a store.
@@ -71,6 +73,10 @@ func (o Options) Memory(info colstore.Info, vectors int) int64 {
 	}
 	if !info.Dense && vectors >= interleaveFrom {
 		shared += 4 * n * int64(vectors+kernel.Lanes-1)
+	}
+	if info.Genotypes {
+		variants := chunk/int64(kernel.PackedBytes(info.Rows)) + 1
+		worker += variants * (perVariant + 8*int64(vectors))
 	}
 	arrays := int64(1)
 	if o.RowIndex && info.IndexBytes > 0 {
@@ -129,6 +135,9 @@ type worker struct {
 	sums    []float32
 	spans   [][]float32
 	buffers [][]float32
+	// These serve chunks of genotypes.
+	variants []kernel.Calls
+	products []float64
 }
 
 // New returns a Streamer, which must be closed.

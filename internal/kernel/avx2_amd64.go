@@ -125,3 +125,21 @@ func sparseDotU8(index *uint32, value unsafe.Pointer, n int, x *float64, rows in
 
 //go:noescape
 func sparseAxpyU8(index *uint32, value unsafe.Pointer, n int, x *float64, rows int, a float64) (taken int)
+
+//go:noescape
+func callsDot(packed *byte, table *callTable, x *float64, n int) float64
+
+//go:noescape
+func callsDot4(packed *[callColumns]*byte, tables *[callColumns]callTable, x *float64, n int, sums *[callColumns]float64)
+
+//go:noescape
+func callsAdd(packed *byte, table *callTable, x *float64, n int)
+
+//go:noescape
+func callsAdd4(packed *[callColumns]*byte, tables *[callColumns]callTable, x *float64, n int)
+
+//go:noescape
+func callsDot4Single(packed *[callColumns]*byte, tables *[callColumns]singleTable, x *float32, n int, sums *[callColumns]float32)
+
+//go:noescape
+func callsTileSingle(packed *[callPair]*byte, tables *[callPair]singleTable, x *[tileVectors]*float32, n int, sums *[callPair][tileVectors]float32)

@@ -89,3 +89,27 @@ func sparseDotU8(index *uint32, value unsafe.Pointer, n int, x *float64, rows in
 func sparseAxpyU8(index *uint32, value unsafe.Pointer, n int, x *float64, rows int, a float64) (taken int) {
 	panic(absent)
 }
+
+func callsDot(packed *byte, table *callTable, x *float64, n int) float64 {
+	panic(absent)
+}
+
+func callsDot4(packed *[callColumns]*byte, tables *[callColumns]callTable, x *float64, n int, sums *[callColumns]float64) {
+	panic(absent)
+}
+
+func callsAdd(packed *byte, table *callTable, x *float64, n int) {
+	panic(absent)
+}
+
+func callsAdd4(packed *[callColumns]*byte, tables *[callColumns]callTable, x *float64, n int) {
+	panic(absent)
+}
+
+func callsDot4Single(packed *[callColumns]*byte, tables *[callColumns]singleTable, x *float32, n int, sums *[callColumns]float32) {
+	panic(absent)
+}
+
+func callsTileSingle(packed *[callPair]*byte, tables *[callPair]singleTable, x *[tileVectors]*float32, n int, sums *[callPair][tileVectors]float32) {
+	panic(absent)
+}

@@ -113,6 +113,9 @@ func Products(columns []*Column, vectors [][]float64, out []float64) {
 	for len(columns) > 0 {
 		count, width := alike(columns)
 		switch {
+		case columns[0].Calls() != nil:
+			count = leadingCalls(columns)
+			callProducts(columns[:count], vectors, out)
 		case count < 2: // a tile would be mostly padding
 			count = 1
 			separateProducts(columns[0], vectors, out)
@@ -173,6 +176,9 @@ func Combine(columns []*Column, coef []float64, vectors [][]float64) {
 		prefetchAhead(columns)
 		count, width := alike(columns[:min(combineColumns, len(columns))])
 		switch {
+		case columns[0].Calls() != nil:
+			count = leadingCalls(columns)
+			combineCalls(columns[:count], coef, vectors)
 		case columns[0].long(rows):
 			count, long = 1, append(long, band{place: first})
 		case count < combineColumns:

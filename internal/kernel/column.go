@@ -24,11 +24,12 @@ type Column struct {
 // through the methods of Column, and those ask the Coding. It must be safe for
 // concurrent use. Package columntest checks one against plain arrays.
 type Coding interface {
-	// Len, Dense, Dot and AddTo mean what they do for a Column with a Scale of 1.
+	// Len, Dense, Dot, AddTo and Sums mean what they do for a Column with a Scale of 1.
 	Len() int
 	Dense() bool
 	Dot(x []float64) float64
 	AddTo(x []float64, a float64)
+	Sums(weights []float64) (sum, squares float64)
 	// Bytes returns the memory that the values take.
 	Bytes() int64
 	// Cost returns about how many nanoseconds Dot takes.
@@ -163,19 +164,20 @@ func (c *Column) AddTo(x []float64, a float64) {
 	}
 }
 
-// Sums returns Σ weights[i]·v and Σ weights[i]·v² over the column's values v.
+// Sums returns Σ weights[i]·v and Σ weights[i]·v² over the column's values v. Nil
+// weights are ones.
 func (c *Column) Sums(weights []float64) (sum, squares float64) {
 	switch {
 	case c.Coding != nil:
-		var viewed [2]float64
-		c.Coding.View(func(plain Column) { viewed[0], viewed[1] = plain.Sums(weights) })
-		sum, squares = viewed[0], viewed[1]
+		sum, squares = c.Coding.Sums(weights)
 	case len(c.U8) > 0:
 		sum, squares = weightedSums(c.Index, c.U8, weights)
 	case len(c.F32) > 0:
 		sum, squares = weightedSums(c.Index, c.F32, weights)
 	case len(c.F64) > 0:
 		sum, squares = weightedSums(c.Index, c.F64, weights)
+	case weights == nil:
+		sum, squares = float64(len(c.Index)), float64(len(c.Index))
 	default:
 		sum = sumAt(c.Index, weights)
 		squares = sum
@@ -248,10 +250,10 @@ func (c Column) Clone() Column {
 
 func cut[T any](s []T, from, to int) []T { return s[min(from, len(s)):min(to, len(s))] }
 
-// Row returns the row of the k-th value held. To go through the rows of a column
-// that has a Coding, View is much faster.
+// Row returns the row of the k-th value held. To go through the rows of a sparse
+// column that has a Coding, View is much faster.
 func (c *Column) Row(k int) int {
-	if c.Coding != nil {
+	if c.Coding != nil && !c.Coding.Dense() {
 		var row int
 		c.Coding.View(func(plain Column) { row = plain.Row(k) })
 		return row

@@ -34,31 +34,20 @@ func sparse(kind columntest.Kind) columntest.Kind {
 	}
 }
 
-// twoBits is a Coding of four values to a byte.
-type twoBits struct {
-	packed []byte
-	rows   int
-}
-
-func (b twoBits) Len() int      { return b.rows }
-func (b twoBits) Dense() bool   { return true }
-func (b twoBits) Bytes() int64  { return int64(len(b.packed)) }
-func (b twoBits) Cost() float64 { return float64(b.rows) }
-
-func (b twoBits) View(use func(kernel.Column)) {
-	values := make([]uint8, b.rows)
-	for i := range values {
-		values[i] = b.packed[i/4] >> (i % 4 * 2) & 3
+// callsOf packs values of 0, 1 and 2. Any other stands for a missing call.
+func callsOf(values []float64) kernel.Calls {
+	c := kernel.Calls{Packed: make([]byte, kernel.PackedBytes(len(values))), Rows: len(values)}
+	for i, v := range values {
+		code := byte(v)
+		if v != math.Trunc(v) {
+			code, c.Mean = kernel.MissingCall, v
+		}
+		kernel.SetCall(c.Packed, i, code)
 	}
-	use(kernel.Column{Scale: 1, U8: values})
+	return c
 }
 
-func (b twoBits) Dot(x []float64) (sum float64) {
-	b.View(func(c kernel.Column) { sum = c.Dot(x) })
-	return sum
-}
-
-func (b twoBits) AddTo(x []float64, a float64) { b.View(func(c kernel.Column) { c.AddTo(x, a) }) }
+func drawCall(rng *rand.Rand) float64 { return []float64{0, 0, 1, 2, 0.7}[rng.IntN(5)] }
 
 func TestEveryKindOfColumnAgreesWithDenseArrays(t *testing.T) {
 	kinds := map[string]columntest.Kind{
@@ -82,15 +71,9 @@ func TestEveryKindOfColumnAgreesWithDenseArrays(t *testing.T) {
 		Draw: func(*rand.Rand) float64 { return 1 },
 		Make: func(*testing.T, []float64) kernel.Column { return kernel.Column{} },
 	})
-	kinds["two bits"] = columntest.Kind{
-		Draw: func(rng *rand.Rand) float64 { return float64(rng.IntN(4)) },
-		Make: func(_ *testing.T, values []float64) kernel.Column {
-			b := twoBits{make([]byte, (len(values)+3)/4), len(values)}
-			for i, v := range values {
-				b.packed[i/4] |= byte(v) << (i % 4 * 2)
-			}
-			return kernel.Column{Coding: b}
-		},
+	kinds["calls"] = columntest.Kind{
+		Draw: drawCall,
+		Make: func(_ *testing.T, values []float64) kernel.Column { return kernel.Column{Coding: new(callsOf(values))} },
 	}
 	for name, kind := range kinds {
 		t.Run(name, func(t *testing.T) { columntest.Check(t, kind) })

@@ -13,27 +13,39 @@ const keptDigits = 1e-3
 // The centred norm is 0 only if the column is exactly constant over the rows that
 // have weight. It is accurate however large the mean.
 func Moments(index []uint32, values, weights []float64, total float64, centred bool) (mean, norm float64) {
-	var squares float64
+	var sum, squares float64
 	if weights == nil {
-		mean, squares = Sum(values), Dot(values, values)
+		sum, squares = Sum(values), Dot(values, values)
 	} else if len(index) == 0 {
 		var sums [3]float64
 		AddWeightedDots(&sums, weights[:len(values)], values, values)
-		mean, squares = Dot(values, weights), sums[0]
+		sum, squares = Dot(values, weights), sums[0]
 	} else {
-		mean, squares = weightedSums(index, values, weights)
+		sum, squares = weightedSums(index, values, weights)
 	}
-	mean /= total
-	if !centred {
-		return mean, math.Sqrt(squares)
-	}
-	if spread := squares - total*mean*mean; spread > keptDigits*squares {
-		return mean, math.Sqrt(spread)
+	if mean, norm, accurate := MomentsOfSums(sum, squares, total, centred); accurate {
+		return mean, norm
 	}
 	return momentsFarFromZero(index, values, weights, total)
 }
 
+// MomentsOfSums is Moments from a column's Sums, if those have enough digits.
+func MomentsOfSums(sum, squares, total float64, centred bool) (mean, norm float64, accurate bool) {
+	mean = sum / total
+	if !centred {
+		return mean, math.Sqrt(squares), true
+	}
+	spread := squares - total*mean*mean
+	return mean, math.Sqrt(spread), spread > keptDigits*squares
+}
+
 func weightedSums[T Number](index []uint32, values []T, weights []float64) (sum, squares float64) {
+	if weights == nil {
+		for _, v := range values {
+			sum, squares = sum+float64(v), squares+float64(v)*float64(v)
+		}
+		return sum, squares
+	}
 	if len(index) == 0 {
 		weights = weights[:len(values)]
 		for i, v := range values {

@@ -72,14 +72,19 @@ func countBelow(rows []uint32, end uint32) (count int) {
 	return count
 }
 
-// sparseProducts is Products for one vector, where dense columns have nothing to share.
+// sparseProducts is Products for one vector, where plain dense columns have nothing to share.
 func sparseProducts(columns []*Column, vector, out []float64) {
 	var long []band
-	for j, c := range columns {
+	for j := 0; j < len(columns); j++ {
 		prefetchAhead(columns[j:])
-		if c.long(len(vector)) {
+		switch c := columns[j]; {
+		case c.Calls() != nil:
+			count := leadingCalls(columns[j:])
+			callProducts(columns[j:j+count], [][]float64{vector}, out[j:])
+			j += count - 1
+		case c.long(len(vector)):
 			out[j], long = 0, append(long, band{place: j})
-		} else {
+		default:
 			out[j] = c.Dot(vector)
 		}
 	}

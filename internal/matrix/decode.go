@@ -2,6 +2,7 @@ package matrix
 
 import (
 	"bytes"
+	"errors"
 	"io"
 	"strings"
 	"unicode/utf8"
@@ -21,8 +22,11 @@ const utf8Mark = "\xef\xbb\xbf"
 // A decoder turns text as people save it into the one form that the parsers
 // know: valid UTF-8 without a byte-order mark, each line ending in "\n".
 type decoder struct {
-	from io.Reader
-	err  error
+	from     io.Reader
+	err      error
+	encoding encoding.Encoding // nil for UTF-8
+	// watchful makes it an error if the text gives way to binary data.
+	watchful bool
 
 	wide     bool // UTF-16 or UTF-32, where zero bytes are normal
 	unmarked bool // taken for UTF-16 without a byte-order mark
@@ -68,8 +72,9 @@ func newDecoder(src *source, head []byte, name string) *decoder {
 	case looksUTF16(head, 1):
 		enc, d.unmarked = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), true
 	default:
-		d.wide = strings.Contains(name, "16")
+		d.wide = enc != nil && strings.Contains(name, "16")
 	}
+	d.encoding = enc
 	if enc != nil {
 		d.from = enc.NewDecoder().Reader(src)
 	}
@@ -113,6 +118,11 @@ func (d *decoder) Read(p []byte) (int, error) {
 	return n, nil
 }
 
+// In fewer than leastWatched bytes, one stray control character would look like many.
+const leastWatched = 4 * controlShare
+
+var errTurnsBinary = errors.New("found binary data here or soon after, expected text throughout; export the data as text, or copy the file again")
+
 // fill reads once into buf, and returns clean text, in buf where that can be.
 func (d *decoder) fill(buf []byte) []byte {
 	kept := copy(buf, d.partial)
@@ -125,7 +135,12 @@ func (d *decoder) fill(buf []byte) []byte {
 	}
 	d.partial = append(d.partial[:0], text[whole:]...)
 	text = d.unifyLineEnds(text[:whole])
-	if !utf8.Valid(text) {
+	valid := utf8.Valid(text)
+	if d.watchful && len(text) >= leastWatched && (!valid || bytes.IndexByte(text, 0) >= 0) && hasControls(text) {
+		d.err = errTurnsBinary
+		return nil
+	}
+	if !valid {
 		text, d.legacy = mendLegacy(text), true
 	}
 	if len(text) > 0 {

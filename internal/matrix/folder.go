@@ -149,7 +149,7 @@ func (w *walker) document(name string) error {
 		return file.errorf(0, "%w", err)
 	}
 	text := newDecoder(src, head, opt.Encoding)
-	if binaryKind(head, text) != "" {
+	if binaryKind(head, text).kind != "" {
 		w.binary.add(name)
 		return nil
 	}

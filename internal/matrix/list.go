@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"strconv"
 )
@@ -40,6 +41,7 @@ type list struct {
 	text    func(string) error
 	number  func(float64)
 	key     []byte // the first cell of the row at hand
+	quoted  bool   // whether the item at hand is
 
 	listShape
 }
@@ -83,7 +85,9 @@ func (l *list) readItems() error {
 				return err
 			}
 		}
-		if !l.numeric && len(item) == 0 {
+		if !l.numeric && l.opt.KeepMissing && (Cell{item, l.quoted}).Missing() {
+			return l.text("")
+		} else if !l.numeric && len(item) == 0 {
 			return s.errorf("found an empty cell, expected an item; fill it in")
 		} else if !l.numeric {
 			return tell(l.text, item)
@@ -115,6 +119,9 @@ func (l *list) eachItem(s *scanner, visit func([]byte) error) error {
 		cells, filled := 0, 0
 		for item = item[:0]; !s.last; cells++ {
 			cell, err := s.cell()
+			if l.across || cells <= l.column {
+				l.quoted = s.quoted
+			}
 			if err == nil && l.across && (len(cell) > 0 || !s.last) {
 				err = visit(cell)
 			}
@@ -165,7 +172,7 @@ func (l *list) readVector() error {
 		var value float64
 		if a.isText() && !l.numeric {
 			item, err = a.nextText()
-		} else if value, err = a.next(); err == nil && !isFinite(value) {
+		} else if value, err = a.next(); err == nil && !isFinite(value) && !l.keeps(value) {
 			err = fmt.Errorf("found %v at element %d, expected a finite number; replace it", value, i)
 		}
 		switch {
@@ -176,7 +183,7 @@ func (l *list) readVector() error {
 		case l.numeric:
 			l.number(value)
 			continue
-		case !a.isText():
+		case !a.isText() && !math.IsNaN(value):
 			item = strconv.AppendFloat(nil, value, 'f', -1, 64)
 		}
 		if err := tell(l.text, item); err != nil {

@@ -22,7 +22,7 @@ const (
 // MaxDimension is the most rows, and the most columns, that a file may have.
 const MaxDimension = 1<<31 - 1
 
-// An Entry is one finite, nonzero value. Rows and columns count from 0.
+// An Entry is one finite, nonzero value, or NaN under Options.KeepMissing. Rows and columns count from 0.
 type Entry struct {
 	Row, Col uint32
 	Value    float64
@@ -65,6 +65,10 @@ type Options struct {
 	// NonFinite, if not nil, gets the error for a NaN or an infinity in a NumPy or
 	// SciPy array, whose entry is then left out. It may return nil to go on.
 	NonFinite func(row, col int, err error) error
+	// KeepMissing sends a missing value as a NaN, or as a list's empty item. Without it,
+	// the error for one ends in MissingAdvice.
+	KeepMissing   bool
+	MissingAdvice string
 	Dialect
 	// Memory bounds the reader's live heap, in bytes; 0 means 64 MiB.
 	Memory int64

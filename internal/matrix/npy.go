@@ -53,7 +53,7 @@ func (r *reader) readNPY(from io.Reader) error {
 			if a.fortran {
 				row, col = inner, outer
 			}
-			if !isFinite(value) {
+			if !isFinite(value) && !r.keeps(value) {
 				if err := r.notFinite(row, col, value); err != nil {
 					return err
 				}
@@ -85,8 +85,17 @@ func (r *reader) setShape(rows, cols float64) error {
 
 func isFinite(value float64) bool { return math.Abs(value) <= math.MaxFloat64 }
 
+// keeps reports whether a value that is not finite is to be sent, as a missing one.
+func (r *reader) keeps(value float64) bool { return math.IsNaN(value) && r.opt.KeepMissing }
+
 func (r *reader) notFinite(row, col int, value float64) error {
-	err := r.errorf(0, "found %v in row %d, column %d (counting from 1), expected a finite number; replace it, for example with numpy.nan_to_num", value, row+1, col+1)
+	advice := ""
+	if r.keeps(value) {
+		return r.add(row, col, value)
+	} else if math.IsNaN(value) {
+		advice = r.opt.MissingAdvice
+	}
+	err := r.errorf(0, "found %v in row %d, column %d (counting from 1), expected a finite number; replace it, for example with numpy.nan_to_num%s", value, row+1, col+1, advice)
 	if r.opt.NonFinite != nil {
 		return r.opt.NonFinite(row, col, err)
 	}

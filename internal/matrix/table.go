@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"math"
 	"slices"
 	"strconv"
 
@@ -172,6 +173,10 @@ func (t *table) take(s *scanner, cell []byte, role role, index, col int) error {
 	if err == nil {
 		return t.add(t.info.Rows, col, value)
 	}
+	missing := Cell{cell, s.quoted}.Missing()
+	if missing && t.opt.KeepMissing {
+		return t.add(t.info.Rows, col, math.NaN())
+	}
 	advice := ""
 	if errors.As(err, new(textError)) {
 		advice = option.Text(", remove the row, or leave the column out with Input.Ignore")
@@ -181,6 +186,9 @@ func (t *table) take(s *scanner, cell []byte, role role, index, col int) error {
 		if t.opt.Format == "" && bytes.ContainsRune(cell, ' ') {
 			advice += option.Text("; for a file of documents, pass Input.Format=text")
 		}
+	}
+	if missing {
+		advice += t.opt.MissingAdvice
 	}
 	return s.errorf("%s: %w%s", t.columnLabel(index), err, advice)
 }

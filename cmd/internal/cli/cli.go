@@ -9,6 +9,7 @@ import (
 	"os/signal"
 	"runtime/debug"
 	"runtime/pprof"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -58,7 +59,7 @@ func version() string {
 	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" && info.Main.Version != "(devel)" {
 		release = info.Main.Version
 	}
-	return fmt.Sprintf("%s (store format %d, result format %d)", release, colstore.Version, dass.ResultVersion)
+	return fmt.Sprintf("%s (store format %d, result format %d)", release, colstore.NewestVersion, dass.NewestResultVersion)
 }
 
 // interruptGrace is how long an interrupted command may take to stop by itself.
@@ -117,11 +118,14 @@ func (a *app) execute(root *cobra.Command) int {
 	return exitFailed
 }
 
+// mayBeZero lists the flags for which 0 is a value like any other.
+var mayBeZero = []string{"tau", "top", "maf", "max-missing"}
+
 func (a *app) prepare(cmd *cobra.Command, _ []string) (err error) {
 	// The library takes 0 for "the default", which nobody means by typing it.
 	cmd.Flags().Visit(func(f *pflag.Flag) {
 		numeric := f.Value.Type() == "int" || f.Value.Type() == "float64"
-		if text := f.Value.String(); numeric && (text == "0" || text == "-0") && f.Name != "tau" && f.Name != "top" {
+		if text := f.Value.String(); numeric && (text == "0" || text == "-0") && !slices.Contains(mayBeZero, f.Name) {
 			err = usagef("--%s must be above 0", f.Name)
 		}
 	})
@@ -232,4 +236,8 @@ func inputFlags(cmd *cobra.Command, in *dass.Input) {
 	cmd.Flags().StringVar(&in.Encoding, "encoding", "", "a text file's character `SET`, such as windows-1251")
 	cmd.Flags().StringVar(&in.Delimiter, "delimiter", "", "a table's delimiter: a `CHARACTER`, tab or space")
 	cmd.Flags().StringVar(&in.Decimal, "decimal", "", "the decimal `MARK`: . or ,")
+}
+
+func missingFlag(cmd *cobra.Command, missing *dass.Missing, usage string) {
+	choice(cmd, missing, "missing", usage+" (default: drop for genotypes, else error)", dass.MissingError, dass.MissingDrop, dass.MissingMean)
 }

@@ -61,6 +61,7 @@ func (a *app) infoCommand() *cobra.Command {
 					Features   int    `json:"features"`
 					Nonzeros   int64  `json:"nonzeros"`
 					Dense      bool   `json:"dense"`
+					Genotypes  bool   `json:"genotypes,omitempty"`
 					Chunks     int    `json:"chunks"`
 					Bytes      int64  `json:"bytes"`
 					IndexBytes int64  `json:"row_index_bytes"`
@@ -70,7 +71,7 @@ func (a *app) infoCommand() *cobra.Command {
 					Version    int    `json:"version"`
 					ID         string `json:"id"`
 				}{
-					info.Layout, info.Features, info.Nonzeros, info.Dense, info.Chunks, info.Bytes, info.IndexBytes,
+					info.Layout, info.Features, info.Nonzeros, info.Dense, info.Genotypes, info.Chunks, info.Bytes, info.IndexBytes,
 					info.HasNames, info.HasRowNames, info.HasResponse, info.Version, info.ID,
 				})
 				return errors.Join(err, a.print(render.PrintableJSON(text)+"\n"))

@@ -22,13 +22,15 @@ func Ingest() int {
 	var opt dass.IngestOptions
 	var force, add bool
 	var shell string
+	var maxMissing float64
 	cmd := &cobra.Command{
 		Use:   "ingest [flags] INPUT STORE",
 		Short: "Turn a matrix or a corpus into a store for dass",
 		Long: `Turn a matrix or a corpus into a store: the folder that dass solves on.
 
-INPUT is a file, a folder with a document a file, or - for standard input. Its
-format is detected, and gzip, zstd and bzip2 are unpacked on the way.`,
+INPUT is a file, a folder with a document a file, the .bed or .pgen of a PLINK
+fileset, or - for standard input. Its format is detected, and gzip, zstd and bzip2
+are unpacked on the way.`,
 		Example: `  # Documents as features, with unit norm
   ingest --normalize --vocab vocab.kos.txt docword.kos.txt.gz kos.store
 
@@ -37,6 +39,10 @@ format is detected, and gzip, zstd and bzip2 are unpacked on the way.`,
 
   # A regression table: columns are features, and one is the response
   ingest --response price --ignore id houses.csv houses.store
+
+  # Genotypes, a chromosome at a time
+  ingest --maf 0.01 chr1.bed cohort.store
+  ingest --maf 0.01 --append chr2.bed cohort.store
 
   # More documents, from a pipe, in little memory
   xzcat more.txt.xz | ingest --append --memory 64MiB - kos.store`,
@@ -57,6 +63,9 @@ format is detected, and gzip, zstd and bzip2 are unpacked on the way.`,
 			case add:
 				opt.Mode = colstore.Append
 			}
+			if cmd.Flags().Changed("max-missing") {
+				opt.MaxMissing = &maxMissing
+			}
 			opt.Resources = a.resources
 			return a.ingest(cmd.Context(), args[0], args[1], opt)
 		},
@@ -71,6 +80,8 @@ format is detected, and gzip, zstd and bzip2 are unpacked on the way.`,
 	flags.StringVar(&opt.Vocab, "vocab", "", "a `FILE` that names the input's columns")
 	flags.StringVar(&opt.RowNames, "row-names", "", "a `FILE` that names the input's rows")
 	flags.StringVar(&opt.Response, "response", "", "the table's `COLUMN` to keep as the response, by name or number")
+	flags.Float64Var(&opt.MAF, "maf", 0, "keep the variants whose minor allele has at least the frequency `F`")
+	flags.Float64Var(&maxMissing, "max-missing", 1, "keep the variants that lack at most the share `F` of their calls")
 	flags.BoolVar(&force, "force", false, "replace STORE if it exists")
 	flags.BoolVar(&add, "append", false, "add the features to STORE")
 	flags.BoolVar(&opt.NoRowIndex, "no-row-index", false, "leave out the row index: less disk, slower solves for sparse targets")

@@ -261,3 +261,37 @@ func TestANamedBudgetIsEnoughForManyFeatures(t *testing.T) {
 		w.follow(line, 1)
 	}
 }
+
+func TestANamedBudgetIsEnoughForManyPeople(t *testing.T) {
+	const people, variants = 120_000, 64
+	w := newWorkspace(t)
+	rng := rand.New(rand.NewPCG(4, 4))
+	calls := []byte("\x6c\x1b\x01")
+	for range people / 4 * variants {
+		calls = append(calls, byte(rng.Uint32()))
+	}
+	must(t, os.WriteFile(filepath.Join(w.dir, "x.bed"), calls, 0o666))
+	person := func(rest func(int) string) func(int) string {
+		return func(i int) string {
+			return fmt.Sprintf("family%d %d %s", i/3, i%3, strings.ReplaceAll(rest(i), ",", " "))
+		}
+	}
+	w.write("x.bim", "", variants, func(j int) string { return fmt.Sprint("1 v", j, " 0 ", j, " A G") })
+	w.write("x.fam", "", people, person(cycle("0 0 0 %d", 3)))
+	w.write("x.pheno", "FID IID a b c\n", people-7, person(randomCells(3)))
+	numbers := randomCells(6)
+	w.write("x.covar", "FID IID a b c d e f site\n", people-9, person(func(i int) string { return fmt.Sprint(numbers(i), " site", i%11) }))
+	w.write("x.folds", "", people, person(cycle("%d", 2)))
+	w.write("x.keep", "", people/2, person(func(int) string { return "" }))
+	for _, line := range []string{
+		"ingest x.bed s",
+		"dass solve s x.pheno --select b --covariates x.covar --rows x.keep --intercept --ratio 0.9 --out model.jsonl",
+		"dass path s x.pheno --weights x.folds --ratio 0.9 --grid 2",
+		"dass cv s --loss logistic --intercept --fold-ids x.folds --ratio 0.9 --grid 2",
+		"dass predict model.jsonl x.bed --covariates x.covar",
+		"dass predict model.jsonl s --covariates x.covar",
+		"ingest --append x.bed s",
+	} {
+		w.follow(line, 1)
+	}
+}

@@ -27,7 +27,7 @@ type output struct {
 	asJSON, resume, force bool
 	out, shard            string
 
-	kind  string // of the file: jsonl, csv or mtx
+	kind  string // of the file: jsonl, csv, mtx or score
 	share journal.Shard
 	// stamper, if not nil, makes JSON on standard output fit for merging.
 	stamper *journal.Stamper
@@ -46,7 +46,10 @@ func (o *output) outputFlags(cmd *cobra.Command, resumable bool) {
 
 // kinds lists the files that a command can write.
 func kinds(cmd *cobra.Command) string {
-	if slices.Contains([]string{"solve", "path", "cv", "merge"}, cmd.Name()) {
+	switch cmd.Name() {
+	case "solve", "cv", "merge":
+		return ".jsonl, .csv, .mtx or .score"
+	case "path":
 		return ".jsonl, .csv or .mtx"
 	}
 	return ".jsonl or .csv"
@@ -61,7 +64,7 @@ func (o *output) check(cmd *cobra.Command) (err error) {
 		o.out = strings.ReplaceAll(o.out, "{shard}", strconv.Itoa(o.share.Index))
 	}
 	o.kind = strings.ToLower(strings.TrimPrefix(filepath.Ext(o.out), "."))
-	if o.kind == "json" || o.asJSON && o.kind != "csv" && o.kind != "mtx" {
+	if o.kind == "json" || o.asJSON && o.kind != "csv" && o.kind != "mtx" && o.kind != scoreKind {
 		o.kind = "jsonl"
 	}
 	switch {
@@ -110,6 +113,8 @@ func write[T any](ctx context.Context, a *app, o *output, format render.Format[T
 			return writeCSV(w, format, produce)
 		case "mtx":
 			return writeMatrix(a, file, w, produce)
+		case scoreKind:
+			return writeScore(a, w, produce)
 		}
 		return produce(func(item T) error {
 			line, err := marshal(item)
@@ -172,6 +177,9 @@ func writeMatrix[T any](a *app, file *fsys.File, w *bufio.Writer, produce source
 		result := any(item).(dass.Result)
 		if slices.ContainsFunc(result.Intercept, func(c float64) bool { return c != 0 }) {
 			a.note("a .mtx file has no place for the intercept; .jsonl and .csv keep it")
+		}
+		if len(result.Covariates) > 0 {
+			a.note("a .mtx file has no place for covariates; .jsonl and .csv keep them")
 		}
 		_, err := w.Write(matrix.Entries(result))
 		return err

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"hash/fnv"
 	"maps"
 	"slices"
 
@@ -14,8 +13,6 @@ import (
 	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/dass"
 	"github.com/dass-lasso/dass/internal/budget"
-	"github.com/dass-lasso/dass/internal/journal"
-	"github.com/dass-lasso/dass/internal/kernel"
 	"github.com/dass-lasso/dass/internal/loss"
 	"github.com/dass-lasso/dass/rules"
 	"github.com/dass-lasso/dass/solve"
@@ -30,6 +27,7 @@ type problem struct {
 	in  dass.Input
 
 	solver, selected, explained string
+	picks                       picks
 	// files names the side files, and says what kind of job this is.
 	files dass.Forecast
 
@@ -63,7 +61,7 @@ func (a *app) newProblem(cmd *cobra.Command, defaultRatio float64, run func(cont
 	flags.Float64Var(&o.Lambda, "lambda", 0, "λ itself, `L`, for the summed loss")
 	flags.Float64Var(&o.LambdaPerSample, "lambda-per-sample", 0, "λ = n·`A`: glmnet's lambda, scikit-learn's alpha")
 	flags.Float64Var(&o.Tolerance, "tol", 1e-6, "certify at a gap of `E` times the objective at w = 0")
-	flags.StringVar(&p.selected, "select", "", "only these `TARGETS` of the file, such as 2,5-9")
+	flags.StringVar(&p.selected, "select", "", "only these `TARGETS` of the file, by name or number, such as height or 2,5-9")
 	flags.StringVar(&p.explained, "explain", "", "explain each of these `FEATURES` by the others: numbers such as 17,20-25, or one name")
 	return p
 }
@@ -75,7 +73,11 @@ func (p *problem) readAndRun(ctx context.Context, file []string, run func(contex
 	if err := p.readTargets(ctx, file); err != nil {
 		return err
 	}
-	return errors.Join(run(ctx, p), p.targets.Close())
+	err := p.checkScore()
+	if err == nil {
+		err = run(ctx, p)
+	}
+	return errors.Join(err, p.targets.Close())
 }
 
 // forecast returns a budget for all of the command's work.
@@ -86,20 +88,13 @@ func (p *problem) forecast(ctx context.Context, file []string) (int64, error) {
 		f.Targets = file[0]
 	}
 	f.Explain = p.cmd.Flags().Changed("explain")
-	picks, err := p.selected, error(nil)
+	f.Selected = p.picks.ranges.count() + len(p.picks.names)
 	if f.Explain {
-		picks, err = featureNumbers(p.store, p.explained)
-	}
-	if err != nil {
-		return 0, err
-	}
-	if picks != "" {
-		ranges, err := parseRanges("--select", picks)
+		features, err := featureNumbers(p.store, p.explained)
 		if err != nil {
 			return 0, err
 		}
-		f.Selected = ranges.count()
-		f.Input.Wanted = func(target int) bool { return ranges.has(target + 1) }
+		f.Selected, f.Input.Wanted = features.count(), features.wanted
 	}
 	p.targets = nil // the measuring needs their memory
 	return f.Budget(ctx, p.store)
@@ -120,6 +115,9 @@ func (p *problem) commonFlags() {
 	flags.BoolVar(&o.MultiTask, "multitask", false, "make all targets share one support")
 	flags.StringVar(&p.files.Weights, "weights", "", "a `FILE` with a weight for each row's loss")
 	flags.StringVar(&p.files.PenaltyFactors, "penalty-factors", "", "a `FILE` with a factor for each feature's penalty; 0 leaves it unpenalised")
+	flags.StringVar(&p.files.Covariates, "covariates", "", "a table `FILE` whose columns join the model unpenalised, lined up by row name")
+	flags.StringVar(&p.files.Rows, "rows", "", "fit only on the rows that a `FILE` lists, by name or number")
+	missingFlag(cmd, &o.Missing, "what to do about a missing target or covariate")
 	choice(cmd, &o.Rule, "rule", "the screening rule", rules.All()...)
 	flags.IntVar(&o.Iterations, "iterations", 5, "the most planes `N` that irdt uses")
 	flags.IntVar(&o.Keep, "keep", 0, "how many features `N` sis keeps (default n/ln n)")
@@ -155,11 +153,11 @@ func (p *problem) check(hasFile bool) error {
 		}
 	}
 	if given("select") {
-		ranges, err := parseRanges("--select", p.selected)
-		if err != nil {
+		var err error
+		if p.picks, err = parsePicks(p.selected); err != nil {
 			return err
 		}
-		p.in.Wanted = func(target int) bool { return ranges.has(target + 1) }
+		p.in.Wanted, p.in.Names = p.picks.ranges.wanted, p.picks.names
 	}
 	if p.files.Groups != "" {
 		o.Groups = []int{} // for now
@@ -193,16 +191,22 @@ func (p *problem) readLists(ctx context.Context) (err error) {
 			err = fmt.Errorf("%s: value %d is %v, and none may be negative", list.path, i+1, (*list.into)[i])
 		}
 	}
+	if p.files.Covariates != "" && err == nil {
+		o.Covariates, err = p.lists.Covariates(ctx, p.files.Covariates, rows)
+	}
+	if p.files.Rows != "" && err == nil {
+		o.Rows, err = p.lists.Rows(ctx, p.files.Rows, rows)
+	}
 	p.note(p.lists.Notes...)
 	return err
 }
 
 func (p *problem) readTargets(ctx context.Context, file []string) (err error) {
-	flag, picks, noun := "--select", p.selected, "target"
+	flag, chosen, noun := "--select", p.picks, "target"
 	switch {
 	case p.cmd.Flags().Changed("explain"):
 		p.targets, flag, noun = dass.Explain(p.store), "--explain", "feature"
-		picks, err = featureNumbers(p.store, p.explained)
+		chosen.ranges, err = featureNumbers(p.store, p.explained)
 	case len(file) > 0:
 		p.targets, err = dass.ReadTargets(ctx, p.store, file[0], p.in, p.opt)
 	default:
@@ -216,10 +220,10 @@ func (p *problem) readTargets(ctx context.Context, file []string) (err error) {
 	if p.available == 0 {
 		return errors.Join(fmt.Errorf("%s holds no targets", file[0]), p.targets.Close())
 	}
-	if picks == "" {
+	if chosen.ranges == nil && chosen.names == nil {
 		return nil
 	}
-	ranges, err := parseRanges(flag, picks)
+	ranges, err := chosen.among(p.targets)
 	if err == nil && ranges.last() > p.available {
 		err = fmt.Errorf("%s: there is no %s %d, only %d", flag, noun, ranges.last(), p.available)
 	}
@@ -229,40 +233,4 @@ func (p *problem) readTargets(ctx context.Context, file []string) (err error) {
 	p.targets = p.targets.Pick(ranges.count(), func(i int) int { return ranges.at(i) - 1 })
 	p.selection = flag + fmt.Sprint(ranges)
 	return nil
-}
-
-// identity returns what tells this job from others.
-func (p *problem) identity(points int) journal.Identity {
-	digest := func(numbers [][]float64, values ...any) string {
-		h := fnv.New64a()
-		for _, list := range numbers {
-			values = append(values, len(list))
-			h.Write(kernel.Bytes(list))
-		}
-		for _, v := range values {
-			_, _ = fmt.Fprintf(h, "%v|", v) // a hash takes anything
-		}
-		return fmt.Sprintf("%016x", h.Sum64())
-	}
-	o, count := p.opt, p.targets.Len()
-	if o.MultiTask {
-		count = 1
-	}
-	return journal.Identity{
-		Command: p.cmd.Name(), Store: p.store.Info().ID, Targets: digest(nil, p.targets.Digest, p.selection), Count: count, Points: points,
-		Options: digest([][]float64{o.Weights, o.PenaltyFactors, o.GroupWeights},
-			o.Ratio, o.Lambda, o.LambdaPerSample, o.Tolerance, cmp.Or(o.Loss, solve.Squared), o.Positive, o.L1Ratio, o.NonNeg,
-			o.Intercept, o.Standardize, hashOf(o.Groups), o.Tau, o.MultiTask, cmp.Or(o.Schedule, dass.Auto), o.Radius, o.Steps, o.Linear,
-			o.Rule, o.Iterations, o.Keep, cmp.Or(o.WarmStart, dass.PlainStart), cmp.Or(p.solver, "cd"), p.extra),
-	}
-}
-
-// fnvPrime is the multiplier of the 64-bit FNV hash.
-const fnvPrime = 0x100000001B3
-
-func hashOf(numbers []int) (hash uint64) {
-	for _, n := range numbers {
-		hash = (hash ^ uint64(n+1)) * fnvPrime
-	}
-	return hash
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/dass-lasso/dass/colstore"
+	"github.com/dass-lasso/dass/dass"
 )
 
 // ranges is a set of numbers, as ascending runs that do not touch.
@@ -28,6 +29,11 @@ func parseRanges(flag, text string) (ranges, error) {
 		}
 		pairs = append(pairs, [2]int{int(first), int(last)})
 	}
+	return joinRanges(pairs), nil
+}
+
+// joinRanges returns the numbers from the first to the last of each pair.
+func joinRanges(pairs [][2]int) ranges {
 	slices.SortFunc(pairs, func(a, b [2]int) int { return a[0] - b[0] })
 	var r ranges
 	for _, pair := range pairs {
@@ -37,8 +43,11 @@ func parseRanges(flag, text string) (ranges, error) {
 			r = append(r, struct{ first, last, before int }{pair[0], pair[1], r.count()})
 		}
 	}
-	return r, nil
+	return r
 }
+
+// wanted is has for a number from 0.
+func (r ranges) wanted(index int) bool { return r.has(index + 1) }
 
 func (r ranges) last() int { return r[len(r)-1].last }
 
@@ -60,15 +69,16 @@ func (r ranges) at(i int) int {
 	return run.first + i - run.before
 }
 
-// featureNumbers returns text if it is a list of numbers, and otherwise the
-// number of the feature that it names.
-func featureNumbers(store *colstore.Store, text string) (string, error) {
-	_, err := parseRanges("--explain", text)
-	if err == nil || !store.Info().HasNames || strings.Trim(text, "0123456789,- ") == "" {
-		return text, err
+// isNumbers reports whether a text is meant as a list of numbers, and not as a name.
+func isNumbers(text string) bool { return strings.Trim(text, "0123456789,- ") == "" }
+
+// featureNumbers returns the features that text lists by number, or the one that it names.
+func featureNumbers(store *colstore.Store, text string) (ranges, error) {
+	if !store.Info().HasNames || isNumbers(text) {
+		return parseRanges("--explain", text)
 	}
 	feature, seen := 0, 0
-	err = store.FeatureNames(func(name string) error {
+	err := store.FeatureNames(func(name string) error {
 		seen++
 		if feature == 0 && name == text {
 			feature = seen
@@ -78,5 +88,42 @@ func featureNumbers(store *colstore.Store, text string) (string, error) {
 	if err == nil && feature == 0 {
 		err = fmt.Errorf("--explain: no feature is named %q, and it is not a list of numbers such as 17,20-25", text)
 	}
-	return strconv.Itoa(feature), err
+	return joinRanges([][2]int{{feature, feature}}), err
+}
+
+// picks are the targets that --select lists.
+type picks struct {
+	ranges ranges
+	names  []string
+}
+
+func parsePicks(text string) (p picks, err error) {
+	var numbers []string
+	for item := range strings.SplitSeq(text, ",") {
+		if isNumbers(item) {
+			numbers = append(numbers, item)
+		} else {
+			p.names = append(p.names, strings.TrimSpace(item))
+		}
+	}
+	if numbers != nil {
+		p.ranges, err = parseRanges("--select", strings.Join(numbers, ","))
+	}
+	return p, err
+}
+
+// among returns the numbers of the picks, from 1.
+func (p picks) among(targets *dass.Targets) (ranges, error) {
+	var pairs [][2]int
+	for _, run := range p.ranges {
+		pairs = append(pairs, [2]int{run.first, run.last})
+	}
+	for _, name := range p.names {
+		index, err := targets.Find(name)
+		if err != nil {
+			return nil, fmt.Errorf("--select: %w", err)
+		}
+		pairs = append(pairs, [2]int{index + 1, index + 1})
+	}
+	return joinRanges(pairs), nil
 }

@@ -8,6 +8,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -27,8 +28,8 @@ const leastReporting, leastMerging = 8 << 20, 4 << 20
 
 func (a *app) predictCommand() *cobra.Command {
 	var o output
-	var in dass.Input
-	var target int
+	var opt dass.PredictOptions
+	var target string
 	var lambda float64
 	cmd := &cobra.Command{
 		Use:   "predict MODEL DATA",
@@ -36,8 +37,12 @@ func (a *app) predictCommand() *cobra.Command {
 		Long: `Apply a saved result to new rows, giving values, or classes with probabilities.
 
 MODEL is the .jsonl output of solve, path or cv. DATA is laid out like the store's
-input, in any format; its columns are matched by name if it has names.`,
+input, in any format, or is a store or a PLINK fileset. Its features are matched by
+name if it has names.`,
 		Example: `  dass predict model.jsonl new-houses.csv --out prices.csv
+
+  # Other people's genotypes
+  dass predict height.jsonl others.bed --covariates others.covar
 
   # The point of a path that is nearest to a given λ
   dass predict path.jsonl new-houses.csv --lambda 12.5`,
@@ -46,11 +51,12 @@ input, in any format; its columns are matched by name if it has names.`,
 			if err := o.check(cmd); err != nil {
 				return err
 			}
+			opt.Resources = a.resources
 			// A small model is read whatever the budget, since it says how to read DATA.
 			decoding := perDecodedByte * longestLine(args[0])
 			if err := budget.Require(a.resources.Memory, decoding, "reading "+args[0]); err != nil && decoding > smallModel {
 				return budget.Complete(err, func() (int64, error) {
-					forData, err := dass.PredictBudget(cmd.Context(), nil, args[1], in, a.resources)
+					forData, err := opt.Budget(cmd.Context(), nil, args[1])
 					return budget.For(budget.Live(forData) + decoding), err
 				})
 			}
@@ -59,30 +65,36 @@ input, in any format; its columns are matched by name if it has names.`,
 				return err
 			}
 			return write(cmd.Context(), a, &o, &render.Predictions{Model: result.Model}, func(emit func(dass.Prediction) error) error {
-				notes, err := dass.Predict(cmd.Context(), result, args[1], in, a.resources, emit)
+				notes, err := dass.PredictWith(cmd.Context(), result, args[1], opt, emit)
 				a.note(notes...)
 				return err
 			})
 		},
 	}
-	cmd.Flags().IntVar(&target, "select", 0, "use the result for `TARGET`, if MODEL has several")
+	cmd.Flags().StringVar(&target, "select", "", "use the result for `TARGET`, by name or number, if MODEL has several")
+	cmd.Flags().StringVar(&opt.Covariates, "covariates", "", "a table `FILE` with the new rows' covariates, if the model has any")
+	missingFlag(cmd, &opt.Missing, "what to do about a missing covariate, unless the fit took the mean")
 	cmd.Flags().Float64Var(&lambda, "lambda", 0, "use the result whose λ is nearest to `L` (default: the last)")
 	o.outputFlags(cmd, false)
-	inputFlags(cmd, &in)
+	inputFlags(cmd, &opt.Input)
 	return cmd
 }
 
 // pick returns one result of a file.
-func (a *app) pick(path string, target int, lambda float64) (best dass.Result, err error) {
+func (a *app) pick(path, target string, lambda float64) (best dass.Result, err error) {
 	if info, err := os.Stat(path); err == nil && info.IsDir() {
 		return best, usagef("%s is a folder; MODEL is the .jsonl file that solve, path or cv wrote with --out", path)
+	}
+	number, err := strconv.ParseInt(target, 0, 0)
+	if err == nil && number == 0 {
+		return best, usagef("--select must be above 0")
 	}
 	found := 0
 	for r, err := range journal.Results(path) {
 		switch {
 		case err != nil:
 			return best, err
-		case target != 0 && r.Target+1 != target:
+		case number != 0 && int64(r.Target+1) != number, number == 0 && target != "" && r.TargetName != target:
 			continue
 		case found > 0 && r.Target != best.Target:
 			return best, usagef("%s has results for several targets; pick one with --select", path)
@@ -92,7 +104,7 @@ func (a *app) pick(path string, target int, lambda float64) (best dass.Result, e
 		found++
 	}
 	if found == 0 {
-		return best, fmt.Errorf("%s has no result for target %d", path, target)
+		return best, fmt.Errorf("%s has no result for target %s", path, target)
 	}
 	if found > 1 || lambda != 0 && lambda != best.Lambda {
 		a.note(fmt.Sprintf("using the result at λ = %.6g, of %s in %s", best.Lambda, render.Plural(found, "value"), path))
@@ -136,7 +148,7 @@ func (a *app) mergeCommand() *cobra.Command {
 		Long: `Join the .jsonl results of a job's shards, in the order of their targets.
 
 It refuses parts that are missing, unfinished or from another job. One finished
-file counts as a job of one shard, so merge also converts to .csv and .mtx.`,
+file counts as a job of one shard, so merge also converts to .csv, .mtx and .score.`,
 		Example: `  dass solve corpus.store new.txt --ratio 0.1 --shard 1/2 --out part-1.jsonl
   dass solve corpus.store new.txt --ratio 0.1 --shard 2/2 --out part-2.jsonl
   dass merge --out codes.jsonl part-*.jsonl`,

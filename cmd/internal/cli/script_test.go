@@ -4,6 +4,7 @@ import (
 	"errors"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"strconv"
 	"testing"
 
@@ -37,7 +38,9 @@ func TestScripts(t *testing.T) {
 			// The race detector otherwise sleeps for a second at each exit.
 			env.Setenv("GORACE", "atexit_sleep_ms=0")
 			env.Setenv("DASS_SIMD", os.Getenv("DASS_SIMD"))
-			return nil
+			cohort, err := filepath.Abs(filepath.Join("..", "..", "..", "testdata", "cohort"))
+			env.Setenv("COHORT", cohort)
+			return err
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			// status N COMMAND... runs a command that must exit with N.

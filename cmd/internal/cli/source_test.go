@@ -82,11 +82,12 @@ func TestLibraryMessagesNameFieldsThatHaveFlags(t *testing.T) {
 	flag := regexp.MustCompile(`--[a-z]`)
 	field := regexp.MustCompile(`\b(\w*Options|Model|Input|Resources|Folds|Targets|dass)\.[A-Z]\w*`)
 	// These hand their strings to package option. fmt's functions would not.
-	wording := regexp.MustCompile(`^(option\.\w+|.*\.(errorf|notef)|refuse|require|badTargetf|fileErrorf|check\w*|needsGroups)$`)
+	wording := regexp.MustCompile(`^(option\.\w+|.*\.(errorf|notef|records\.Errorf)|refuse|require|badTargetf|fileErrorf|(.*\.)?check\w*|needsGroups)$`)
 	names, found := flagNames(), 0
 	inspect(t, append([]string{"cmd", "internal/journal"}, tools...), func(n ast.Node, ancestors []ast.Node, where string) {
 		text := stringOf(n)
-		if flag.MatchString(text) {
+		ofPlink := strings.Contains(text, "plink2 ") || strings.Contains(filepath.ToSlash(where), "internal/plink/")
+		if flag.MatchString(text) && !ofPlink {
 			t.Errorf("%s: %q names a flag; name the field", where, text)
 		}
 		if !field.MatchString(text) {
@@ -112,7 +113,7 @@ func TestLibraryMessagesNameFieldsThatHaveFlags(t *testing.T) {
 func TestEveryWordedFieldAndFlagExists(t *testing.T) {
 	structs := map[string]any{
 		"Options": dass.Options{}, "Input": dass.Input{}, "Resources": dass.Resources{},
-		"IngestOptions": dass.IngestOptions{}, "Folds": dass.Folds{},
+		"IngestOptions": dass.IngestOptions{}, "PredictOptions": dass.PredictOptions{}, "Folds": dass.Folds{},
 	}
 	defined := map[string]bool{}
 	inspect(t, nil, func(n ast.Node, _ []ast.Node, _ string) {

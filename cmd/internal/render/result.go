@@ -37,6 +37,9 @@ func (f *Solutions) Table(r dass.Result) string {
 	fmt.Fprintf(&b, "  %s: objective %.9g, relative gap %.1e over all %s\n", verdict(r), r.Objective, r.RelativeGap, Plural(r.Model.Features, "feature"))
 	fmt.Fprintf(&b, "  %s, %s, %s, %s read, %.3f s\n", Plural(len(r.Coefficients), "nonzero"), Plural(len(r.Steps), "step"),
 		Plural(r.Sweeps, "sweep"), budget.Format(r.BytesRead), r.Seconds)
+	if r.RowsUsed > 0 {
+		fmt.Fprintf(&b, "  fitted on %s of %s %s\n", Count(r.RowsUsed), Count(r.Model.Rows), rowNoun(r.Model))
+	}
 	if len(r.Model.Classes) == 2 && !r.Model.MultiOutput {
 		fmt.Fprintf(&b, "  positive weights favour %s over %s\n", Printable(r.Model.Classes[1]), Printable(r.Model.Classes[0]))
 	}
@@ -46,14 +49,15 @@ func (f *Solutions) Table(r dass.Result) string {
 		largest = largest[:min(len(largest), f.Top)]
 	}
 	hasIntercept := kernel.Norm(r.Intercept) > 0
-	if len(largest) == 0 && !hasIntercept {
+	hasTerms := hasIntercept || len(r.Covariates) > 0
+	if len(largest) == 0 && !hasTerms {
 		return b.String()
 	}
 	fmt.Fprintf(&b, "\n%10s", "feature")
 	for k := range r.Intercept {
 		fmt.Fprintf(&b, " %13s", Printable(cmp.Or(outputName(r.Model, k), "weight")))
 	}
-	if hasIntercept || largest[0].Name != "" {
+	if hasTerms || largest[0].Name != "" {
 		b.WriteString("  name")
 	}
 	row := func(feature string, values []float64, name string) {
@@ -68,13 +72,38 @@ func (f *Solutions) Table(r dass.Result) string {
 	if hasIntercept {
 		row("", r.Intercept, "(intercept)")
 	}
+	for _, c := range covariates(r) {
+		row("", c.Values, c.Name)
+	}
 	for _, c := range largest {
-		row(strconv.Itoa(c.Feature+1), c.Values, c.Name)
+		row(strconv.Itoa(c.Feature+1), c.Values, withAllele(c))
 	}
 	if hidden := len(r.Coefficients) - len(largest); hidden > 0 {
 		fmt.Fprintf(&b, "\n  and %s smaller; --top 0 shows all", Count(hidden))
 	}
 	return b.String() + "\n"
+}
+
+// covariates returns a result's as coefficients that are of no feature, like its intercept.
+func covariates(r dass.Result) (terms []dass.Coefficient) {
+	for _, term := range r.Covariates {
+		terms = append(terms, dass.Coefficient{Feature: -1, Name: "(" + term.Name() + ")", Values: term.Values})
+	}
+	return terms
+}
+
+func rowNoun(m dass.Description) string {
+	if m.Genotypes {
+		return "people"
+	}
+	return "rows"
+}
+
+func withAllele(c dass.Coefficient) string {
+	if c.Alleles.Counted == "" {
+		return c.Name
+	}
+	return c.Name + " " + c.Alleles.Counted
 }
 
 func failure(target int, name, message string) string {
@@ -127,7 +156,7 @@ func curve(c *dass.Curve) string {
 }
 
 // CSV implements Format. Each result has a record for its intercept, as feature
-// 0, so that one without coefficients appears too.
+// 0, so that one without coefficients appears too. Covariates are feature 0 as well.
 func (*Solutions) CSV(r dass.Result) (header []string, records iter.Seq[[]string]) {
 	header = []string{"target", "lambda", "feature", "name", "output", "value", "gap", "status"}
 	target := strconv.Itoa(r.Target + 1)
@@ -135,7 +164,7 @@ func (*Solutions) CSV(r dass.Result) (header []string, records iter.Seq[[]string
 		return header, one(target, "", "", cell(r.Error), "", "", "", string(r.Status))
 	}
 	return header, func(yield func([]string) bool) {
-		for _, c := range append([]dass.Coefficient{{Feature: -1, Name: "(intercept)", Values: r.Intercept}}, r.Coefficients...) {
+		for _, c := range slices.Concat([]dass.Coefficient{{Feature: -1, Name: "(intercept)", Values: r.Intercept}}, covariates(r), r.Coefficients) {
 			for k, v := range c.Values {
 				if !yield([]string{target, exact(r.Lambda), strconv.Itoa(c.Feature + 1), cell(c.Name), cell(outputName(r.Model, k)), exact(v), exact(r.Gap), string(r.Status)}) {
 					return

@@ -11,6 +11,9 @@ import (
 
 // Shape says in plain words what a store's features are.
 func Shape(info colstore.Info) string {
+	if info.Genotypes {
+		return fmt.Sprintf("%s (variants) of length %s (people)", Plural(info.Features, "feature"), Count(info.Rows))
+	}
 	features, rows := "rows", "columns"
 	switch matrix.Format(info.Source.Format) {
 	case matrix.UCI, matrix.LDAC, matrix.Text:
@@ -35,7 +38,7 @@ func Store(info colstore.Info) string {
 		return no
 	}
 	b.WriteString(Shape(info) + "\n")
-	line("nonzeros", "%s (%.3g%%), stored %s", Count(info.Nonzeros), 100*float64(info.Nonzeros)/float64(info.Rows)/float64(info.Features), either(info.Dense, "dense", "sparse"))
+	line("nonzeros", "%s (%.3g%%), stored %s", Count(info.Nonzeros), 100*float64(info.Nonzeros)/float64(info.Rows)/float64(info.Features), either(info.Genotypes, "in two bits a call", either(info.Dense, "dense", "sparse")))
 	line("on disk", "%s in %s, %.2f bytes a nonzero", budget.Format(info.Bytes), Plural(info.Chunks, "chunk"), float64(info.Bytes)/float64(max(1, info.Nonzeros)))
 	line("row index", "%s", either(info.IndexBytes > 0, budget.Format(info.IndexBytes), "none"))
 	line("weighting", "%s", Printable(string(info.Weighting)))

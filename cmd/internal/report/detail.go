@@ -64,7 +64,7 @@ type detail struct {
 	features                int
 	classes                 []string
 	intercept               []float64
-	outputs                 int
+	outputs, covariates     int
 }
 
 func trace(ctx context.Context, results iter.Seq2[dass.Result, error], details []*detail) error {
@@ -110,7 +110,7 @@ func (d *detail) follow(r *dass.Result) {
 		d.seenSteps++
 	}
 	d.features, d.outputs, d.intercept = r.Model.Features, len(r.Intercept), firstOutputs(r.Intercept)
-	d.classes = firstOutputs(r.Model.Classes)
+	d.classes, d.covariates = firstOutputs(r.Model.Classes), len(r.Covariates)
 	for k, class := range d.classes {
 		d.classes[k] = clean(class)
 	}

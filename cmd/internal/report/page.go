@@ -176,6 +176,9 @@ func (d *detail) weightCaption() string {
 	if slices.ContainsFunc(d.intercept, func(v float64) bool { return v != 0 }) {
 		caption += " Intercept " + strings.Join(numbers(d.intercept), ", ") + "."
 	}
+	if d.covariates > 0 {
+		caption += " Fitted beside " + render.Plural(d.covariates, "unpenalised term") + " of covariates."
+	}
 	if d.outputs > mostOutputs {
 		caption += fmt.Sprintf(" The first %d of %s are shown.", mostOutputs, render.Plural(d.outputs, "output"))
 	} else if d.outputs == 1 && len(d.classes) == 2 {

@@ -113,6 +113,10 @@ func (m *Metric) measure(ctx context.Context, d Dictionary, model *solve.Model) 
 
 // normOf returns a column's norm, reusing *buf.
 func normOf(c *colstore.Column, buf *[]float64) float64 {
+	if c.Coding != nil {
+		_, squares := c.Sums(nil)
+		return math.Sqrt(squares)
+	}
 	if c.F64 != nil && c.Scale == 1 {
 		return kernel.Norm(c.F64)
 	}

@@ -14,6 +14,9 @@ import (
 type Axis struct {
 	Len   int
 	Names func(visit func(name string) error) error
+
+	People   bool
+	Families func(visit func(name string) error) error
 }
 
 // RowsOf returns the axis of a store's rows.
@@ -21,6 +24,9 @@ func RowsOf(store *colstore.Store) Axis {
 	axis := Axis{Len: store.Info().Rows}
 	if store.Info().HasRowNames {
 		axis.Names = store.RowNames
+	}
+	if store.Info().Genotypes {
+		axis.People, axis.Families = true, store.Families
 	}
 	return axis
 }

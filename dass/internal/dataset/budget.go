@@ -32,6 +32,9 @@ func ingestBudget(ctx context.Context, input, path string, opt IngestOptions) (i
 		opt.Weighting = cmp.Or(opt.Weighting, base.Weighting)
 		opt.Features = cmp.Or(opt.Features, featureAxis(base.Source))
 	}
+	if opt.isFileset(input) {
+		return filesetBudget(ctx, input, opt, base.Resident)
+	}
 	stats := matrixStats{vectorFile: vectorFile{path: input}}
 	var declared matrix.Info
 	reader, err := measure(input, opt.Input, opt.Resources, func(reading matrix.Options) error {
@@ -102,10 +105,14 @@ func ingestBudget(ctx context.Context, input, path string, opt IngestOptions) (i
 
 // PredictBudget returns a budget in which Predict is not refused. For a nil model,
 // it allows for either layout of the file, and leaves out the model's own memory.
-func PredictBudget(ctx context.Context, model *Model, path string, in Input, res Resources) (int64, error) {
+func PredictBudget(ctx context.Context, model *Model, r Request) (int64, error) {
+	path, in, res := r.Path, r.Input, r.Resources
 	known := model != nil
 	if !known {
 		model = &Model{Coefficients: slices.Values([]*Coefficient{}), Bytes: emptyModelBytes}
+	}
+	if r.isColumnar() {
+		return r.columnsBudget(ctx, model)
 	}
 	stats := matrixStats{vectorFile: vectorFile{path: path, byRows: !model.Source.FeaturesAreRows}}
 	reader, err := measure(path, in, res, func(opt matrix.Options) error {
@@ -125,7 +132,17 @@ func PredictBudget(ctx context.Context, model *Model, path string, in Input, res
 		stats.byRows = false
 		longest = max(longest, stats.longest())
 	}
-	return budget.For(max(LeastReading, readerShare*reader, perNewValue*longest) + model.predictingBytes()), nil
+	live := max(LeastReading, readerShare*reader, perNewValue*longest)
+	if r.Covariates != "" {
+		count, _ := stats.shape()
+		names := max(stats.rowNames.size, stats.colNames.size)
+		meter := &Meter{ctx: ctx, in: in, res: res, extraNames: names}
+		if _, err := meter.Covariates(r.Covariates, Axis{Len: max(count, stats.info.Rows)}); err != nil {
+			return 0, err
+		}
+		live = max(live, rowNameShare*names, covariateShare*meter.Peak())
+	}
+	return budget.For(live + model.predictingBytes()), nil
 }
 
 // emptyModelBytes is a model without coefficients.

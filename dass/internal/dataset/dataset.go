@@ -23,6 +23,7 @@ type Input struct {
 
 	Ignore []string
 	Wanted func(target int) bool
+	Names  []string
 	Stdin  io.Reader
 }
 

@@ -22,6 +22,8 @@ type IngestOptions struct {
 	Vocab, RowNames string
 	Response        string
 	NoRowIndex      bool
+	MAF             float64
+	MaxMissing      *float64
 	colstore.WriterOptions
 	Resources
 }
@@ -50,7 +52,14 @@ type ingestion struct {
 // Ingest reads input into the store at path. A refusal names a budget for the
 // whole input, if that can be measured.
 func Ingest(ctx context.Context, input, path string, opt IngestOptions) (Ingested, error) {
-	done, err := ingest(ctx, input, path, opt)
+	if err := opt.checkFilesetName(input); err != nil {
+		return Ingested{}, err
+	}
+	read := ingest
+	if opt.isFileset(input) {
+		read = ingestFileset
+	}
+	done, err := read(ctx, input, path, opt)
 	return done, budget.Complete(err, func() (int64, error) { return ingestBudget(ctx, input, path, opt) })
 }
 
@@ -72,15 +81,20 @@ func ingest(ctx context.Context, input, path string, opt IngestOptions) (Ingeste
 		}
 	}
 	err = g.write(ctx)
-	warnings := g.writer.Warnings()
+	added, _ := g.shape()
+	return published(g.writer, err, added, append(g.info.Notes, g.notes...))
+}
+
+// published returns the outcome of writing a store, which ended with err.
+func published(writer *colstore.Writer, err error, added int, notes []string) (Ingested, error) {
+	warnings := writer.Warnings()
 	if errors.Is(err, colstore.ErrNotSynced) {
 		warnings = append(warnings, err.Error())
 	} else if err != nil {
 		return Ingested{}, err
 	}
 	// The store has changed, so nothing may fail from here on.
-	added, _ := g.shape()
-	return Ingested{Info: g.writer.Info(), Added: added, Notes: append(g.info.Notes, g.notes...), Warnings: warnings}, nil
+	return Ingested{Info: writer.Info(), Added: added, Notes: notes, Warnings: warnings}, nil
 }
 
 const (
@@ -103,6 +117,9 @@ func (g *ingestion) check() (err error) {
 	}
 	if o.Response != "" && o.Features == "rows" {
 		return option.Refuse("IngestOptions.Response", "IngestOptions.Response needs IngestOptions.Features=columns: a response has a value for each row of a feature")
+	}
+	if o.MAF != 0 || o.MaxMissing != nil {
+		return option.Refuse("IngestOptions.MAF", "IngestOptions.MAF and IngestOptions.MaxMissing apply only to a PLINK fileset, NAME.bed or NAME.pgen")
 	}
 	g.live = budget.Live(o.Memory) - writerBytes
 	g.reading, err = o.translate(&o.Resources, max(g.live*readerFifths/5, leastReader))
@@ -129,6 +146,9 @@ func (g *ingestion) followBase(context.Context) error {
 		return nil
 	}
 	info := g.base.Info()
+	if info.Genotypes {
+		return fileErrorf(g.path, "%s holds genotypes, and takes only another PLINK fileset; give other features as Options.Covariates", g.base.Path())
+	}
 	if o.Normalize && !info.Normalized || cmp.Or(o.Weighting, info.Weighting) != info.Weighting {
 		return option.Errorf("%s was made with other IngestOptions.Normalize or IngestOptions.Weighting settings; leave them out, and WriterOptions.Mode=Append follows the store", g.base.Path())
 	}

@@ -16,17 +16,19 @@ type Meter struct {
 	ctx   context.Context
 	store *colstore.Store
 	info  colstore.Info
-	loss  *loss.Loss
+	need  Need
 	in    Input
 	res   Resources
 	// reading is the most live memory that reading a file has needed, and kept what
 	// the files so far have left in memory.
 	reading, kept int64
+	// extraNames is the memory of names that an axis will have, beside those that it shows.
+	extraNames int64
 }
 
 // NewMeter returns a Meter for a job on the store.
-func NewMeter(ctx context.Context, store *colstore.Store, l *loss.Loss, in Input, res Resources) *Meter {
-	return &Meter{ctx: ctx, store: store, info: store.Info(), loss: l, in: in, res: res, reading: LeastReading}
+func NewMeter(ctx context.Context, store *colstore.Store, need Need, in Input, res Resources) *Meter {
+	return &Meter{ctx: ctx, store: store, info: store.Info(), need: need, in: in, res: res, reading: LeastReading}
 }
 
 // Peak returns the most live memory that reading the files so far takes.
@@ -35,6 +37,9 @@ func (m *Meter) Peak() int64 { return m.reading }
 // Categories measures a side file of names. It bounds how many are distinct, and
 // how often the commonest occurs.
 func (m *Meter) Categories(path string, axis Axis) (distinct, commonest int, err error) {
+	if size, isSheet, err := m.peopleList(path, axis); isSheet {
+		return size.mostLevels(), axis.Len, err
+	}
 	list, err := m.list(path, axis, perItem)
 	return list.distinct.count, list.repeats.most(), err
 }
@@ -52,8 +57,18 @@ func (m *Meter) ZerosUpTo(path string, most int) (int, error) {
 
 // Targets measures what ReadTargets would read.
 func (m *Meter) Targets(path string) (TargetSize, error) {
+	first, second := readerOrder(m.info, path, m.need, m.in)
+	meters := map[targetReader]func(string) (TargetSize, error){asMatrix: m.matrixTargets, asSheet: m.sheetTargets}
+	size, err := meters[first](path)
+	if err != nil && second != noReader {
+		return meters[second](path)
+	}
+	return size, err
+}
+
+func (m *Meter) matrixTargets(path string) (TargetSize, error) {
 	size, err := m.targetMatrix(path)
-	if err == nil || !m.loss.Classifies() {
+	if err == nil || !m.need.Loss.Classifies() {
 		return size, err
 	}
 	labels, err := m.list(path, RowsOf(m.store), perLabel)
@@ -62,8 +77,8 @@ func (m *Meter) Targets(path string) (TargetSize, error) {
 
 // Response measures the stored response.
 func (m *Meter) Response() (TargetSize, error) {
-	if !m.loss.Classifies() {
-		return TargetSize{Count: 1, Memory: ResponseBytes(m.info.Rows, m.loss)}, nil
+	if !m.need.Loss.Classifies() {
+		return TargetSize{Count: 1, Memory: ResponseBytes(m.info.Rows, m.need.Loss)}, nil
 	}
 	labels := newListStats()
 	err := m.store.Response(labels.add)
@@ -95,7 +110,7 @@ func (m *Meter) list(path string, axis Axis, itemBytes int64) (*listStats, error
 	}
 	reader, err := measure(path, m.in, m.res, func(opt matrix.Options) error {
 		list = newListStats()
-		opt.Keys = list.keys.add
+		opt.Keys, opt.KeepMissing = list.keys.add, true
 		_, err := matrix.ReadList(m.ctx, path, opt, axis.Len, list.add)
 		return err
 	})
@@ -107,6 +122,9 @@ func (m *Meter) list(path string, axis Axis, itemBytes int64) (*listStats, error
 func (m *Meter) Zeros(path string, axis Axis) (zeros int, err error) {
 	if path == "" {
 		return 0, nil
+	}
+	if _, isSheet, err := m.peopleList(path, axis); isSheet {
+		return axis.Len, err
 	}
 	var keys nameList
 	reader, err := measure(path, m.in, m.res, func(opt matrix.Options) error {
@@ -142,7 +160,7 @@ func (m *Meter) wanted(target int) bool { return m.in.Wanted == nil || m.in.Want
 func (m *Meter) Features() (TargetSize, error) {
 	features := Features(m.store)
 	size := TargetSize{Count: features.Count, Memory: features.Memory}
-	for j := 0; m.loss.OutputPerClass && j < size.Count && size.Classes < loss.MaxClasses; j++ {
+	for j := 0; m.need.Loss.OutputPerClass && j < size.Count && size.Classes < loss.MaxClasses; j++ {
 		if !m.wanted(j) {
 			continue
 		}
@@ -161,11 +179,11 @@ func (m *Meter) Features() (TargetSize, error) {
 
 // targetMatrix measures what targetFile.load would read.
 func (m *Meter) targetMatrix(path string) (TargetSize, error) {
-	file := targetFile{vectorFile: vectorFile{path: path, byRows: m.info.Source.FeaturesAreRows}, loss: m.loss}
+	file := targetFile{vectorFile: vectorFile{path: path, byRows: m.info.Source.FeaturesAreRows}, loss: m.need.Loss}
 	stats := matrixStats{vectorFile: file.vectorFile}
 	var values distinctCounter
 	sink := matrix.Sink{Start: file.checkFormat}
-	if m.loss.OutputPerClass {
+	if m.need.Loss.OutputPerClass {
 		sink.Entries = func(entries []matrix.Entry) error {
 			for _, e := range entries {
 				values.add(math.Float64bits(e.Value))
@@ -175,6 +193,7 @@ func (m *Meter) targetMatrix(path string) (TargetSize, error) {
 	}
 	reader, err := measure(path, m.in, m.res, func(opt matrix.Options) error {
 		followAsTargets(&opt, m.info.Source)
+		opt.KeepMissing = m.need.Gaps
 		return stats.read(m.ctx, opt, sink)
 	})
 	if err != nil {
@@ -190,7 +209,7 @@ func (m *Meter) targetMatrix(path string) (TargetSize, error) {
 	switch {
 	case stats.isOneVector(m.info.Rows):
 		size.Count, size.Memory, matching = 1, 8*int64(count), targetNameShare*names
-	case m.loss.Classifies() && !stats.fitsLength(m.info.Rows):
+	case (m.need.Loss.Classifies() || m.need.Gaps) && !stats.fitsLength(m.info.Rows):
 		return size, stats.wrongLength("should have a label for each row")
 	default:
 		size.Memory = sortedTargetBytes(mostTargetSorting, stats.entries, length) + min(names, mostTargetNames)

@@ -65,6 +65,20 @@ func (l *nameList) at(i int) []byte {
 	return l.text[l.ends[i-1]:l.ends[i]]
 }
 
+// axis returns one of this length, with these names if there is one for each place.
+func (l *nameList) axis(length int) Axis {
+	axis := Axis{Len: length}
+	if l.len() == length {
+		axis.Names = func(visit func(string) error) (err error) {
+			for i := 0; i < length && err == nil; i++ {
+				err = visit(string(l.at(i)))
+			}
+			return err
+		}
+	}
+	return axis
+}
+
 // counting reports whether the names are just 0, 1, … or 1, 2, …, as pandas and R
 // number rows that have none.
 func (l *nameList) counting() bool {

@@ -54,6 +54,11 @@ func (l *ListReader) read(path string, axis Axis, itemBytes int64, items func(ma
 
 // Numbers reads a file with a number for each place on the axis.
 func (l *ListReader) Numbers(ctx context.Context, path string, axis Axis) (values []float64, err error) {
+	if axis.People {
+		if values, isSheet, err := l.peopleNumbers(ctx, path, axis); isSheet {
+			return values, err
+		}
+	}
 	places, err := l.read(path, axis, perNumber, func(opt matrix.Options) (notes []string, err error) {
 		values, notes, err = matrix.ReadNumbers(ctx, path, opt, axis.Len)
 		return notes, err
@@ -66,6 +71,11 @@ func (l *ListReader) Numbers(ctx context.Context, path string, axis Axis) (value
 // distinct ones from 0 in order of first appearance, and returns each place's
 // number, and the names.
 func (l *ListReader) Categories(ctx context.Context, path string, axis Axis) (items []int, names []string, err error) {
+	if axis.People {
+		if items, names, isSheet, err := l.peopleCategories(ctx, path, axis); isSheet {
+			return items, names, err
+		}
+	}
 	numbers, held := map[string]int{}, LeastReading+perItem*int64(axis.Len)
 	places, err := l.read(path, axis, perItem, func(opt matrix.Options) ([]string, error) {
 		items = make([]int, 0, axis.Len)
@@ -92,6 +102,7 @@ func (l *ListReader) Categories(ctx context.Context, path string, axis Axis) (it
 func (l *ListReader) labels(ctx context.Context, path string, axis Axis) (*Targets, error) {
 	var list labelList
 	places, err := l.read(path, axis, perLabel, func(opt matrix.Options) ([]string, error) {
+		opt.KeepMissing = true // the fit knows what to do about them
 		return matrix.ReadList(ctx, path, opt, axis.Len, list.add)
 	})
 	if err != nil {

@@ -3,6 +3,7 @@ package dataset
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"hash/crc32"
 	"maps"
@@ -16,18 +17,72 @@ import (
 	"github.com/dass-lasso/dass/internal/kernel"
 	"github.com/dass-lasso/dass/internal/loss"
 	"github.com/dass-lasso/dass/internal/matrix"
+	"github.com/dass-lasso/dass/internal/option"
 )
 
-// ReadTargets reads a file of responses for a loss, laid out like the store's input.
-func ReadTargets(ctx context.Context, store *colstore.Store, path string, l *loss.Loss, in Input, res Resources) (*Targets, error) {
+// A Need is what a job will do with its targets.
+type Need struct {
+	Loss *loss.Loss
+	// Gaps reports that it may do without the values of some rows.
+	Gaps bool
+}
+
+// ReadTargets reads a file of responses, laid out like the store's input.
+func ReadTargets(ctx context.Context, store *colstore.Store, path string, need Need, in Input, res Resources) (*Targets, error) {
+	first, second := readerOrder(store.Info(), path, need, in)
+	readers := map[targetReader]func() (*Targets, error){
+		asMatrix: func() (*Targets, error) { return readTargetMatrix(ctx, store, path, need, in, res) },
+		asSheet:  func() (*Targets, error) { return readSheetTargets(ctx, store, path, need.Loss, in, res) },
+	}
+	t, err := readers[first]()
+	if second == noReader || err == nil || ctx.Err() != nil || first == asSheet && !errors.Is(err, matrix.ErrArray) {
+		return t, err
+	}
+	if t, again := readers[second](); again == nil || first == asSheet {
+		return t, again
+	}
+	return nil, err
+}
+
+// A targetReader is a way to read targets.
+type targetReader int
+
+const (
+	noReader targetReader = iota
+	asMatrix
+	asSheet
+)
+
+// readerOrder says how to read targets, and how else if that fails. A sheet is what people's
+// phenotypes come in, and any table whose columns are picked or whose rows may be absent.
+func readerOrder(info colstore.Info, path string, need Need, in Input) (first, second targetReader) {
+	switch {
+	case info.Source.FeaturesAreRows || in.Format != "" && in.Format != string(matrix.CSV):
+		first = asMatrix
+	case info.Genotypes || in.Names != nil:
+		first, second = asSheet, asMatrix
+	case need.Gaps:
+		first, second = asMatrix, asSheet
+	default:
+		first = asMatrix
+	}
+	if !isRegular(path) {
+		second = noReader
+	}
+	return first, second
+}
+
+func readTargetMatrix(ctx context.Context, store *colstore.Store, path string, need Need, in Input, res Resources) (*Targets, error) {
+	l := need.Loss
 	reading, err := in.options(&res, max(budget.Live(res.Memory)/readerShare, leastReader))
 	if err != nil {
 		return nil, err
 	}
 	source := store.Info().Source
 	followAsTargets(&reading, source)
+	reading.KeepMissing, reading.MissingAdvice = need.Gaps, option.Text("; Options.Missing=drop leaves such rows out")
 	f := &targetFile{vectorFile: vectorFile{path: path, byRows: source.FeaturesAreRows}, store: store, loss: l}
-	if f.byRows { // a column's number may shift once the file has been read
+	if f.byRows && in.Names == nil { // a column's number may shift once the file has been read
 		f.wanted = in.Wanted
 	}
 	if !l.Classifies() || path != "-" {
@@ -130,7 +185,7 @@ func (f *targetFile) load(ctx context.Context, opt matrix.Options, memory int64)
 	if f.names.size > mostTargetNames {
 		f.names = nameList{}
 	}
-	t := &Targets{Count: count, At: f.at}
+	t := &Targets{Count: count, At: f.at, Name: f.name}
 	t.Digest = f.digest ^ hashOf(f.remap) ^ uint64(count)
 	t.Notes, t.Close = append(f.info.Notes, notes...), f.close
 	remap := 4 * int64(len(f.remap))
@@ -189,15 +244,19 @@ func (f *targetFile) at(i int) (Target, error) {
 	if err != nil {
 		return Target{}, err
 	}
-	t := Target{Values: make([]float64, f.store.Info().Rows), Err: f.faults[i]}
+	t := Target{Name: f.name(i), Values: make([]float64, f.store.Info().Rows), Err: f.faults[i]}
 	for k, row := range index {
 		t.Values[row] = values[k]
 	}
 	t.Norm = f.prepare(t.Values)
-	if i < f.names.len() {
-		t.Name = string(f.names.at(i))
-	}
 	return t, nil
+}
+
+func (f *targetFile) name(i int) string {
+	if i >= f.names.len() {
+		return ""
+	}
+	return string(f.names.at(i))
 }
 
 // prepare repeats the store's preprocessing, in place. It returns the norm that
@@ -206,7 +265,7 @@ func (f *targetFile) prepare(values []float64) float64 {
 	info := f.store.Info()
 	if f.weighted() && info.Weighting != colstore.Unweighted {
 		for i, v := range values {
-			if v != 0 {
+			if v != 0 && !math.IsNaN(v) {
 				values[i] = info.Weighting.Apply(v)
 			}
 		}
@@ -215,9 +274,13 @@ func (f *targetFile) prepare(values []float64) float64 {
 	if !info.Normalized || !f.loss.Quadratic {
 		return 0
 	}
-	norm := kernel.Norm(values)
+	known := values
+	if slices.ContainsFunc(values, math.IsNaN) {
+		known = slices.DeleteFunc(slices.Clone(values), math.IsNaN)
+	}
+	norm := kernel.Norm(known)
 	if !(norm > loss.LeastValue && norm < loss.MostValue) {
-		norm = floats.Norm(values, 2) // slower, but the squares cannot overflow
+		norm = floats.Norm(known, 2) // slower, but the squares cannot overflow
 	}
 	if !(norm > 0) || math.IsInf(norm, 0) {
 		return 0

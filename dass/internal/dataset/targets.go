@@ -12,7 +12,8 @@ import (
 	"github.com/dass-lasso/dass/internal/matrix"
 )
 
-// A Target is one response: a number or a label for each of a store's rows.
+// A Target is one response: a number or a label for each of a store's rows. A missing one
+// is NaN, or empty.
 type Target struct {
 	Name   string
 	Values []float64
@@ -28,6 +29,8 @@ type Targets struct {
 	Count int
 	// At returns a target in storage that later calls leave alone.
 	At func(i int) (Target, error)
+	// Name, if not nil, returns a target's name without reading it.
+	Name func(i int) string
 	// Notes say what was guessed, and Digest is a hash of the content.
 	Notes  []string
 	Digest uint64
@@ -38,18 +41,14 @@ type Targets struct {
 }
 
 func single(t Target) *Targets {
-	return &Targets{Count: 1, At: func(int) (Target, error) { return t, nil }}
+	return &Targets{Count: 1, At: func(int) (Target, error) { return t, nil }, Name: func(int) string { return t.Name }}
 }
 
 // Features returns each of a store's features as a target.
 func Features(store *colstore.Store) *Targets {
-	info, reader := store.Info(), store.NewReader()
+	info, read := store.Info(), featureReader(store)
 	at := func(j int) (Target, error) {
-		chunk, err := reader.Chunk(store.ChunkOf(j))
-		if err != nil {
-			return Target{}, err
-		}
-		column, err := chunk.Column(j - chunk.First)
+		column, err := read(j)
 		if err != nil {
 			return Target{}, err
 		}
@@ -61,9 +60,24 @@ func Features(store *colstore.Store) *Targets {
 		column.AddTo(target.Values, 1)
 		return target, nil
 	}
-	// The reader holds a chunk, packed and decoded, and one feature's entries.
-	memory := 4*int64(info.LargestChunk) + perSorted*int64(info.Longest)
-	return &Targets{Count: info.Features, At: at, Memory: memory}
+	return &Targets{Count: info.Features, At: at, Memory: featureReaderBytes(info)}
+}
+
+// featureReader returns a function that reads one of a store's features.
+func featureReader(store *colstore.Store) func(j int) (colstore.Column, error) {
+	reader := store.NewReader()
+	return func(j int) (colstore.Column, error) {
+		chunk, err := reader.Chunk(store.ChunkOf(j))
+		if err != nil {
+			return colstore.Column{}, err
+		}
+		return chunk.Column(j - chunk.First)
+	}
+}
+
+// featureReaderBytes returns its memory: a chunk, packed and decoded, and one feature's entries.
+func featureReaderBytes(info colstore.Info) int64 {
+	return 4*int64(info.LargestChunk) + perSorted*int64(info.Longest)
 }
 
 // ResponseBytes returns the memory for the rows of a stored response.
@@ -78,15 +92,26 @@ func ResponseBytes(rows int, l *loss.Loss) int64 {
 // reads it.
 func Response(store *colstore.Store, l *loss.Loss) (*Targets, error) {
 	info := store.Info()
+	missing := func(text string) bool { return isMissing(matrix.Cell{Text: []byte(text)}, info.Genotypes) }
 	if l.Classifies() {
 		labels := labelList{labels: make([]string, 0, info.Rows)}
-		err := store.Response(labels.add)
+		err := store.Response(func(text string) error {
+			if missing(text) {
+				text = ""
+			}
+			return labels.add(text)
+		})
+		if info.Genotypes && hasCaseCodes(labels.labels, l, [3]string{"0", "1", "2"}, missing) {
+			replace(labels.labels, "0", "")
+		}
 		return labels.targets(info.Source.Response), err
 	}
 	values := make([]float64, 0, info.Rows)
 	err := store.Response(func(text string) error {
 		v, err := ParseResponse(len(values), text)
-		if err != nil {
+		if missing(text) {
+			v = math.NaN()
+		} else if err != nil {
 			return &matrix.FileError{Path: store.Path(), Err: err}
 		}
 		values = append(values, v)

@@ -63,8 +63,11 @@ type Work struct {
 	// Held is what the job keeps besides, such as its targets and labels, and PerRun
 	// what each run does. Growth is what a larger budget would add to Held.
 	Held, PerRun, Growth int64
-	// OwnWeights reports that each run has row weights of its own.
-	OwnWeights bool
+	// Weighted reports that the job has row weights, even if its Model has none, and
+	// OwnWeights that each run may have its own.
+	Weighted, OwnWeights bool
+	// Covariates counts the unpenalised features that are not the store's.
+	Covariates int
 	// uncached reports that no memory is to go to caches.
 	uncached bool
 	// bare reports that none is to go to any means of speed.
@@ -127,6 +130,9 @@ func (d *Demand) wantedPool() int64 {
 func (d *Demand) fixed(p Plan) int64 {
 	model, spill := d.Model, p.Stream.Spill
 	model.Outputs = d.Outputs
+	if d.Weighted {
+		model.Weights = []float64{}
+	}
 	reading := int64(p.Stream.Workers) * d.pool().Longest()
 	shared := d.Held + d.Info.Resident + d.Shape.Bytes() + certify.MetricBytes(&model, d.Info, d.Shape, spill) +
 		p.Stream.Memory(d.Info, p.Runs*d.Outputs) + reading + p.Queue
@@ -136,7 +142,7 @@ func (d *Demand) fixed(p Plan) int64 {
 		run += certify.MetricBytes(&model, d.Info, d.Shape, spill)
 	}
 	response := 8 * int64(model.Rows) * int64(model.Outputs)
-	run += response + model.Memory(d.Shape.Free) + certify.Bytes(&model, d.Shape, p.Directions, spill) + d.Rule.Bytes(&model)
+	run += response + model.Memory(d.Shape.Free+d.Covariates) + certify.Bytes(&model, d.Shape, p.Directions, spill) + d.Rule.Bytes(&model)
 	return shared + int64(p.Runs)*run
 }
 

@@ -8,6 +8,7 @@ import (
 	"unsafe"
 
 	"github.com/dass-lasso/dass/colstore"
+	"github.com/dass-lasso/dass/internal/kernel"
 	"github.com/dass-lasso/dass/solve"
 )
 
@@ -189,7 +190,11 @@ func (s *Set) weigh(e *Entry) {
 // columnBytes returns the memory of a column's values.
 func (s *Set) columnBytes(c *colstore.Column) int64 {
 	if s.Source.Cached(c) {
-		return (&colstore.Column{Index: c.Index}).Bytes() - int64(unsafe.Sizeof(*c))
+		own := colstore.Column{Index: c.Index}
+		if c.Calls() != nil {
+			own.Coding = new(kernel.Calls)
+		}
+		return own.Bytes() - int64(unsafe.Sizeof(*c))
 	}
 	return c.Bytes() - int64(unsafe.Sizeof(*c))
 }

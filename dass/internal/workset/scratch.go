@@ -112,8 +112,9 @@ func (f *scratchFile) add(ctx context.Context, columns []*colstore.Column) (err 
 		return f.explain(err)
 	}
 	for k, c := range columns {
-		width := (c.PlainBytes() - 4*len(c.Index)) / c.Len()
-		*c = colstore.Column{Scale: c.Scale, Coding: &streamed{f, offsets[k], int32(c.Len()), uint8(width), c.Dense()}}
+		coding := newStreamed(c)
+		coding.file, coding.offset = f, offsets[k]
+		*c = colstore.Column{Scale: c.Scale, Coding: coding}
 	}
 	f.size = offsets[len(columns)]
 	return nil
@@ -129,12 +130,13 @@ func write(ctx context.Context, file *fsys.File, size int64, columns []*colstore
 			return nil, err
 		}
 		offsets = append(offsets, size)
-		c.View(func(c *colstore.Column) {
-			bytes := c.PlainBytes()
-			// The widest first, so that each is aligned.
-			for _, part := range [][]byte{kernel.Bytes(c.F64), kernel.Bytes(c.F32), kernel.Bytes(c.Index), c.U8, zeros[:padded(bytes)-bytes]} {
+		encode(c, func(parts ...[]byte) {
+			bytes := 0
+			for _, part := range parts {
 				_, _ = w.Write(part)
+				bytes += len(part)
 			}
+			_, _ = w.Write(zeros[:padded(bytes)-bytes])
 			size += int64(padded(bytes))
 		})
 	}

@@ -26,9 +26,9 @@ func (s *Set) stream(ctx context.Context, size int64) error {
 		over -= entries[count].bytes - s.streamedSize(entries[count])
 	}
 	entries = entries[:count]
-	columns := s.columnsOf(entries, func(c *colstore.Column) bool { return c.Coding == nil && s.columnBytes(c) > streamedBytes })
+	columns := s.columnsOf(entries, func(c *colstore.Column) bool { return !isStreamed(c) && s.columnBytes(c) > streamedBytes })
 	for _, c := range columns {
-		s.bytes += s.scratch.widen(c.PlainBytes())
+		s.bytes += s.scratch.widen(newStreamed(c).size())
 	}
 	err := s.scratch.add(ctx, columns)
 	for _, e := range entries {
@@ -60,8 +60,5 @@ func (s *Set) Settle(ctx context.Context) error {
 	for _, e := range s.entries {
 		entries = append(entries, e)
 	}
-	return s.scratch.tidy(ctx, s.columnsOf(entries, func(c *colstore.Column) bool {
-		_, ok := c.Coding.(*streamed)
-		return ok
-	}))
+	return s.scratch.tidy(ctx, s.columnsOf(entries, isStreamed))
 }

@@ -77,24 +77,23 @@ func (s *Set) Close() {
 // since is void.
 func (s *Set) Err() error { return s.scratch.failure() }
 
-// Start empties the Set for another model. It returns the unpenalised features, which
-// stay in memory throughout.
-func (s *Set) Start(ctx context.Context, model *solve.Model, exclude []int, norms GroupNorms) ([]solve.Feature, error) {
+// Start empties the Set for another model. It returns the unpenalised features and the
+// covariates, which stay in memory throughout. The latter are paid for elsewhere.
+func (s *Set) Start(ctx context.Context, model *solve.Model, exclude []int, covariates []colstore.Column, norms GroupNorms) ([]solve.Feature, error) {
 	s.Close()
 	clear(s.entries)
 	clear(s.resident)
 	s.preparer, s.norms, s.exclude, s.overhead = model.NewPreparer(), norms, exclude, Overhead(model.Outputs)
 	s.allowance, s.limit, s.bytes = s.Memory, s.Memory, 0
 	numbers := slices.DeleteFunc(slices.Clone(s.Layout.Free), func(j int) bool { return slices.Contains(exclude, j) })
-	if len(numbers) == 0 {
-		return nil, nil
-	}
-	columns, err := s.Source.Gather(ctx, numbers, s.Memory/2)
+	columns, err := s.gatherFree(ctx, numbers)
 	if err != nil {
 		return nil, err
 	}
-	if len(columns) < len(numbers) {
-		return nil, s.TooLarge(2 * s.Memory * int64(len(numbers)) / int64(len(columns)))
+	for k, column := range covariates {
+		if column.Len() > 0 {
+			numbers, columns = append(numbers, solve.CovariateNumber(k)), append(columns, column)
+		}
 	}
 	free := make([]solve.Feature, len(numbers))
 	for k, j := range numbers {
@@ -102,10 +101,23 @@ func (s *Set) Start(ctx context.Context, model *solve.Model, exclude []int, norm
 	}
 	s.anchor(free, columns, model.Rows)
 	for k := range free {
-		s.allowance -= s.columnBytes(&free[k].Column)
+		if free[k].Number >= 0 {
+			s.allowance -= s.columnBytes(&free[k].Column)
+		}
 	}
 	s.limit = s.allowance
 	return free, nil
+}
+
+func (s *Set) gatherFree(ctx context.Context, numbers []int) ([]colstore.Column, error) {
+	if len(numbers) == 0 {
+		return nil, nil
+	}
+	columns, err := s.Source.Gather(ctx, numbers, s.Memory/2)
+	if err == nil && len(columns) < len(numbers) {
+		err = s.TooLarge(2 * s.Memory * int64(len(numbers)) / int64(len(columns)))
+	}
+	return columns, err
 }
 
 // anchor puts first the unpenalised feature that can stand in for an intercept, if there

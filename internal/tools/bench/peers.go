@@ -25,10 +25,11 @@ type peer struct {
 }
 
 var (
-	glmnet = peer{name: "glmnet", debian: true, tolerance: 1e-13, solves: anyJob}
-	adelie = peer{name: "adelie", tolerance: 1e-12, solves: anyJob}
-	blitz  = peer{name: "BlitzL1", tolerance: 1e-6, solves: job.hasOneOutput}
-	skglm  = peer{name: "skglm", tolerance: 1e-5, solves: notMultinomial}
+	glmnet    = peer{name: "glmnet", debian: true, tolerance: 1e-13, solves: anyJob}
+	adelie    = peer{name: "adelie", tolerance: 1e-12, solves: anyJob}
+	adelieSNP = peer{name: "adelie's genotype matrix", solves: anyJob}
+	blitz     = peer{name: "BlitzL1", tolerance: 1e-6, solves: job.hasOneOutput}
+	skglm     = peer{name: "skglm", tolerance: 1e-5, solves: notMultinomial}
 	// These two measure a gap against ‖y‖², which is twice our objective at w = 0.
 	scikitLearn = peer{name: "scikit-learn", tolerance: tolerance / 2, solves: notMultinomial}
 	celer       = peer{name: "celer", tolerance: tolerance / 2, solves: func(j job) bool {

@@ -27,6 +27,8 @@ type race struct {
 	atDefaults bool
 	// sample, if not 0, times the peers on that many of the targets, evenly spread.
 	sample int
+	// rivals, if not nil, are the only other peers to run.
+	rivals []peer
 }
 
 // A finish is how a peer did.
@@ -57,7 +59,10 @@ func (b *bench) runRace(j job, r race) (standings, error) {
 		return s, nil
 	}
 	s.fastest = named
-	for _, p := range solvers {
+	if r.rivals == nil {
+		r.rivals = solvers
+	}
+	for _, p := range r.rivals {
 		if p.name == r.named.name || !p.solves(j) {
 			continue
 		}

@@ -1,4 +1,4 @@
-"""Generates the problems wide, words and heavy. A scale below 1 shrinks both sides of the matrix."""
+"""Generates the problems wide, words and heavy, and cohorts. A scale below 1 shrinks both sides of the matrix."""
 
 from pathlib import Path
 
@@ -6,6 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
+from genotypes import MISSING_RATE, simulate
 from problem import Matrix
 
 SMALLEST_SIDE = 100  # leaves room for wide's true features, and rows for ten folds
@@ -45,11 +46,23 @@ def heavy(rng: np.random.Generator, scale: float) -> tuple[Matrix, ArrayLike]:
     return x, x @ weights.astype(np.float32) + noise * rng.normal(size=rows)
 
 
+# The people, the variants, and the share of calls that are missing.
+COHORTS = {
+    "cohort": (10_000, 50_000, MISSING_RATE),
+    "complete-cohort": (10_000, 50_000, 0),
+    "biobank": (50_000, 200_000, MISSING_RATE),
+}
+
+
 def generate(name: str, scale: float, folder: Path) -> None:
-    """Makes a folder with x.npy or x.npz, and y.npy."""
-    x, y = {"wide": wide, "words": words, "heavy": heavy}[name](np.random.default_rng(0), scale)
+    """Makes a folder with x.npy or x.npz, and y.npy; or with x.bed, its companions and x.pheno."""
     part = Path(f"{folder}.part")
     part.mkdir(exist_ok=True)
-    (sp.save_npz if sp.issparse(x) else np.save)(part / "x", x)
-    np.save(part / "y", y)
+    if name in COHORTS:
+        people, variants, missing_rate = COHORTS[name]
+        simulate(str(part / "x"), *shape(people, variants, scale), missing_rate, seed=1)
+    else:
+        x, y = {"wide": wide, "words": words, "heavy": heavy}[name](np.random.default_rng(0), scale)
+        (sp.save_npz if sp.issparse(x) else np.save)(part / "x", x)
+        np.save(part / "y", y)
     part.rename(folder)

@@ -10,6 +10,7 @@ from typing import Any
 
 import certify
 import software
+from adelie_snp import time_adelie_snp
 from generators import generate
 from glmnet import time_glmnet
 from peers import time_solver
@@ -21,6 +22,8 @@ def time_peer(name: str, problem: Problem, request: dict[str, Any]) -> dict[str,
     tolerance, limit = request["tolerance"], request["limit"] or math.inf
     if name == "glmnet":
         fits = time_glmnet(problem, tolerance, limit)
+    elif name == "adelie's genotype matrix":
+        fits = time_adelie_snp(problem, limit)
     else:
         fits = time_solver(SOLVERS[name], problem, tolerance, limit)
     gap = certify.worst_gap(problem, fits.solutions[:: request["stride"]])

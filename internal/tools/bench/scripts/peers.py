@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import scipy.sparse as sp
 
+from bed import Bed
 from certify import Solution, grids
 from problem import Floats, Matrix, Problem, deviations, means
 from solvers import Point, Solver, Task
@@ -23,11 +24,14 @@ class Design:
         self.loss, self.standard = problem.job.loss, problem.job.standard
         self.sparse = sp.issparse(matrix)
         self.centres, self.scales = np.zeros(matrix.shape[1]), np.ones(matrix.shape[1])
-        self.x = matrix.copy() if self.sparse else np.array(matrix, order="F")
+        if isinstance(matrix, Bed):
+            self.x = matrix.dense()
+        else:
+            self.x = matrix.copy() if self.sparse else np.array(matrix, order="F")
         if not self.standard:
             return
         spread = deviations(matrix)
-        self.centres, self.scales = means(matrix), np.where(spread > 0, spread, 1)
+        self.centres, self.scales = means(self.x), np.where(spread > 0, spread, 1)
         if self.sparse:
             self.x.data /= np.repeat(self.scales, np.diff(self.x.indptr))
         else:

@@ -11,9 +11,11 @@ import pandas as pd
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
+from bed import Bed
+
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
-Matrix = Any  # a NumPy array or a SciPy sparse matrix
+Matrix = Any  # a NumPy array, a SciPy sparse matrix or a Bed
 
 SLOW_TO_PARSE = 500e6  # bytes of text, which take pandas about five seconds
 
@@ -119,6 +121,8 @@ def means(matrix: Matrix) -> Floats:
 
 
 def deviations(matrix: Matrix) -> Floats:
+    if isinstance(matrix, Bed):
+        return matrix.deviations
     if not sp.issparse(matrix):
         return dense(matrix.std(axis=0))
     squares = sp.csc_matrix((matrix.data**2, matrix.indices, matrix.indptr), shape=matrix.shape)
@@ -141,6 +145,11 @@ class Problem:
             at = header.index(source.response)
             self.labels = np.array([record.pop(at) for record in records])
             self.matrix: Matrix = np.array(records, dtype=np.float64)
+        elif source.path.endswith(".bed"):
+            self.matrix = Bed(source.path)
+            # The traits follow FID and IID, in the fileset's order.
+            self.values = pd.read_csv(job.targets, sep="\t", float_precision="round_trip").to_numpy()[:, 2:].T
+            self.labels = self.values[(job.select or [1])[0] - 1].astype(str)
         else:
             self.matrix = read_dictionary(source)
             if job.loss == "squared":
@@ -169,6 +178,8 @@ class Problem:
 
     def combine(self, features: Ints, values: Floats) -> Floats:
         """Returns BW, given the rows of W that are not zero."""
+        if isinstance(self.matrix, Bed):
+            return self.matrix.combine(features, values)
         total = np.zeros((self.rows, values.shape[1]))
         for copy, shift in enumerate(self.shifts):
             mine = features // self.width == copy
@@ -180,7 +191,9 @@ class Problem:
         stack, largest = np.hstack(residuals), np.zeros(len(residuals))
         spread = np.where(self.spread > 0, self.spread, np.inf)[:, None]
         for shift in self.shifts:
-            products = (self.matrix.T @ np.roll(stack, -shift, axis=0)).reshape(self.width, len(residuals), -1)
+            vectors = np.roll(stack, -shift, axis=0)
+            flat = self.matrix.products(vectors) if isinstance(self.matrix, Bed) else self.matrix.T @ vectors
+            products = flat.reshape(self.width, len(residuals), -1)
             scores = np.sqrt(np.einsum("jrk,jrk->jr", products, products)) / spread
             largest = np.maximum(largest, scores.max(axis=0))
         return largest

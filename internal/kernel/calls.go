@@ -1,0 +1,124 @@
+package kernel
+
+import (
+	"encoding/binary"
+	"math/bits"
+	"sync"
+	"unsafe"
+)
+
+// MissingCall is the code of a call that is missing. The others are 0, 1 and 2.
+const MissingCall = 3
+
+// Calls is the Coding of genotypes: two bits for each row, four rows to a byte, lowest
+// bits first. The bits after the last row are zero.
+type Calls struct {
+	Packed []byte
+	Rows   int
+	// Mean is the value of a missing call.
+	Mean float64
+}
+
+// PackedBytes returns the length of Calls.Packed for so many rows.
+func PackedBytes(rows int) int { return (rows + 3) / 4 }
+
+// CountCalls returns how many of the rows have each code.
+func CountCalls(packed []byte, rows int) (counts [4]int) {
+	const lowBits = 0x5555555555555555
+	var odd, high, both int
+	for len(packed) > 0 {
+		var word uint64
+		if len(packed) >= 8 {
+			word, packed = binary.LittleEndian.Uint64(packed), packed[8:]
+		} else {
+			var last [8]byte
+			copy(last[:], packed)
+			word, packed = binary.LittleEndian.Uint64(last[:]), nil
+		}
+		odd += bits.OnesCount64(word & lowBits)
+		high += bits.OnesCount64(word >> 1 & lowBits)
+		both += bits.OnesCount64(word & (word >> 1) & lowBits)
+	}
+	return [4]int{rows - odd - high + both, odd - both, high - both, both}
+}
+
+// MeanCall returns the mean of the calls that are not missing, or 0 if all are.
+func MeanCall(counts [4]int) float64 {
+	return float64(counts[1]+2*counts[2]) / float64(max(1, counts[0]+counts[1]+counts[2]))
+}
+
+// CallAt returns the code of a row.
+func CallAt(packed []byte, row int) byte { return packed[row>>2] >> (row & 3 * 2) & 3 }
+
+// SetCall sets the code of a row.
+func SetCall(packed []byte, row int, code byte) {
+	shift := row & 3 * 2
+	packed[row>>2] = packed[row>>2]&^(3<<shift) | code<<shift
+}
+
+// A callTable holds a number for each code.
+type callTable [4]float64
+
+func (c *Calls) table(a float64) callTable { return callTable{0, a, 2 * a, a * c.Mean} }
+
+// Len implements Coding.
+func (c *Calls) Len() int { return c.Rows }
+
+// Dense implements Coding.
+func (c *Calls) Dense() bool { return true }
+
+// Bytes implements Coding.
+func (c *Calls) Bytes() int64 { return int64(len(c.Packed)) + int64(unsafe.Sizeof(*c)) }
+
+// Cost implements Coding.
+func (c *Calls) Cost() float64 { return CallsCost(c.Rows) }
+
+// perCall is about the nanoseconds to look a call up and multiply by it.
+const perCall = 0.08
+
+// CallsCost is the Cost of Calls with so many rows.
+func CallsCost(rows int) float64 { return perColumn + perCall*float64(rows) }
+
+// Dot implements Coding.
+func (c *Calls) Dot(x []float64) float64 { return c.dot(c.table(1), x) }
+
+func (c *Calls) dot(table callTable, x []float64) (sum float64) {
+	for top := 0; top < c.Rows; top += callBand {
+		sum += dotCalls(c.Packed[top/4:], &table, x[top:min(top+callBand, c.Rows)])
+	}
+	return sum
+}
+
+// AddTo implements Coding.
+func (c *Calls) AddTo(x []float64, a float64) {
+	table := c.table(a)
+	addCalls(c.Packed, &table, x[:c.Rows])
+}
+
+// Sums implements Coding.
+func (c *Calls) Sums(weights []float64) (sum, squares float64) {
+	if weights != nil {
+		return c.Dot(weights), c.dot(callTable{0, 1, 4, c.Mean * c.Mean}, weights)
+	}
+	counts := CountCalls(c.Packed, c.Rows)
+	missing := float64(counts[MissingCall])
+	return float64(counts[1]+2*counts[2]) + missing*c.Mean, float64(counts[1]+4*counts[2]) + missing*c.Mean*c.Mean
+}
+
+// viewBuffers holds a vector for each goroutine that is viewing Calls.
+var viewBuffers = sync.Pool{New: func() any { return new([]float64) }}
+
+// View implements Coding.
+func (c *Calls) View(use func(Column)) {
+	buf := viewBuffers.Get().(*[]float64)
+	defer viewBuffers.Put(buf)
+	*buf = Zeroed(*buf, c.Rows)
+	c.AddTo(*buf, 1)
+	use(Column{Scale: 1, F64: *buf})
+}
+
+// Calls returns the column's Coding if that is Calls, and otherwise nil.
+func (c *Column) Calls() *Calls {
+	calls, _ := c.Coding.(*Calls)
+	return calls
+}

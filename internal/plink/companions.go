@@ -1,0 +1,119 @@
+package plink
+
+import (
+	"bytes"
+	"slices"
+	"strings"
+
+	"github.com/dass-lasso/dass/internal/matrix"
+)
+
+// A Person is a line of a .fam or a .psam. The Family is "0" if there is none, and the
+// Phenotype, that of a .fam's sixth column, is empty.
+type Person struct{ Family, ID, Phenotype string }
+
+// A Variant is a line of a .bim or a .pvar. Its calls count the copies of Counted: the A1
+// allele of a .bim, or the ALT allele of a .pvar.
+type Variant struct{ ID, Counted, Other string }
+
+// NoFamily is what PLINK calls the family of a person who has none.
+const NoFamily = "0"
+
+// A column is one that a companion is read for.
+type column struct {
+	name     string
+	optional bool
+	// plain gives its place in a file without a header, whose lines have so many cells.
+	plain func(cells int) int
+}
+
+func at(place int) func(int) int { return func(int) int { return place } }
+
+// Without a header, a line has plainCells, or one fewer if it lacks the phenotype or the
+// position in centimorgans. A .fam may have more.
+const plainCells = 6
+
+// allele gives the place of a .bim's first or second allele.
+func allele(k int) func(int) int {
+	return func(cells int) int { return min(cells, plainCells) - 2 + k }
+}
+
+// EachPerson visits the people in order.
+func (f *Fileset) EachPerson(visit func(Person) error) error {
+	columns := []column{{"FID", true, at(0)}, {"IID", false, at(1)}, {"", true, at(plainCells - 1)}}
+	return f.eachLine(f.peoplePath, columns, func(_ int, cells []string) error {
+		if cells[0] == "" {
+			cells[0] = NoFamily
+		}
+		return visit(Person{cells[0], cells[1], cells[2]})
+	})
+}
+
+// EachVariant visits the variants in order, with their numbers from 0.
+func (f *Fileset) EachVariant(visit func(number int, v Variant) error) error {
+	columns := []column{{"ID", false, at(1)}, {"ALT", false, allele(0)}, {"REF", false, allele(1)}}
+	return f.eachLine(f.variantPath, columns, func(number int, cells []string) error {
+		v := Variant{cells[0], cells[1], cells[2]}
+		if strings.Contains(v.Counted, ",") {
+			return f.multiallelic(f.variantPath, v.ID)
+		}
+		return visit(number, v)
+	})
+}
+
+func (f *Fileset) multiallelic(path, variant string) error {
+	return fileErrorf(path, "variant %.60s is multiallelic, and only those with two alleles are read; leave the others out with: %s",
+		variant, f.convert("--max-alleles 2 --make-pgen"))
+}
+
+// eachLine visits these columns of a companion's lines, below any header.
+func (f *Fileset) eachLine(path string, columns []column, visit func(number int, cells []string) error) error {
+	records, err := matrix.OpenRecords(f.ctx, path, f.opt, true)
+	if err != nil {
+		return err
+	}
+	defer records.Close()
+	var places []int
+	count, least, wanted := 0, 0, make([]string, len(columns))
+	err = records.Last(func(line int, cells []matrix.Cell) (err error) {
+		if places == nil && bytes.HasPrefix(cells[0].Text, []byte{'#'}) {
+			places, err = findColumns(records, line, cells, columns)
+			least = slices.Max(places) + 1
+			return err
+		}
+		if places == nil {
+			least = max(plainCells-1, min(len(cells), plainCells))
+			for _, c := range columns {
+				places = append(places, c.plain(len(cells)))
+			}
+		}
+		if len(cells) < least {
+			return records.Errorf(line, "found %d columns, expected at least %d; correct the line", len(cells), least)
+		}
+		for k, place := range places {
+			wanted[k] = ""
+			if place >= 0 && place < least {
+				wanted[k] = string(cells[place].Text)
+			}
+		}
+		count++
+		return visit(count-1, wanted)
+	})
+	if err == nil && count == 0 {
+		return records.Errorf(0, "found only a header, expected lines below it; check the step that wrote the file")
+	}
+	return err
+}
+
+// findColumns returns the place of each column in a header, or −1.
+func findColumns(records *matrix.Records, line int, header []matrix.Cell, columns []column) (places []int, err error) {
+	header[0].Text = header[0].Text[1:]
+	for _, c := range columns {
+		place := slices.IndexFunc(header, func(cell matrix.Cell) bool { return c.name != "" && string(cell.Text) == c.name })
+		if place < 0 && !c.optional {
+			err = records.Errorf(line, "the header has no column %s; correct it", c.name)
+		}
+		places = append(places, place)
+	}
+	return places, err
+}
