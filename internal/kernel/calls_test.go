@@ -3,6 +3,7 @@ package kernel_test
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/dass-lasso/dass/internal/kernel"
@@ -60,4 +61,34 @@ func TestCallsAreCountedByTheirCodes(t *testing.T) {
 	if mean := kernel.MeanCall([4]int{1, 2, 5, 100}); mean != 1.5 {
 		t.Errorf("the mean is %v, want 1.5", mean)
 	}
+}
+
+func BenchmarkCalls(b *testing.B) {
+	const rows, count, probes = 10_000, 2000, 32
+	rng := rand.New(rand.NewPCG(9, 9))
+	calls, columns := make([]kernel.Calls, count), make([]*kernel.Column, count)
+	for j := range calls {
+		values := make([]float64, rows)
+		for i := range values {
+			values[i] = drawCall(rng)
+		}
+		calls[j] = callsOf(values)
+		columns[j] = &kernel.Column{Scale: 1, Coding: &calls[j]}
+	}
+	doubles, singles, out := [][]float64{make([]float64, rows)}, make([][]float32, probes), make([]float64, count*probes)
+	for v := range singles {
+		singles[v] = make([]float32, rows)
+	}
+	run := func(name string, vectors int, work func()) {
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				work()
+			}
+			b.ReportMetric(float64(b.N*rows*count*vectors)/float64(b.Elapsed().Nanoseconds()), "calls/ns")
+		})
+	}
+	run("products", 1, func() { kernel.Products(columns, doubles, out) })
+	run("combine", 1, func() { kernel.Combine(columns, slices.Repeat([]float64{1}, count), doubles) })
+	run("single", 1, func() { kernel.SingleProducts(calls, singles[:1], out) })
+	run("tiles", probes, func() { kernel.SingleProducts(calls, singles, out) })
 }

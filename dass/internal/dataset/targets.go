@@ -92,7 +92,8 @@ func ResponseBytes(rows int, l *loss.Loss) int64 {
 // reads it.
 func Response(store *colstore.Store, l *loss.Loss) (*Targets, error) {
 	info := store.Info()
-	missing := func(text string) bool { return isMissing(matrix.Cell{Text: []byte(text)}, info.Genotypes) }
+	// Only a .fam file may leave gaps in it. Elsewhere, a text such as NA was quoted.
+	missing := func(text string) bool { return info.Genotypes && isMissing(matrix.Cell{Text: []byte(text)}, true) }
 	if l.Classifies() {
 		labels := labelList{labels: make([]string, 0, info.Rows)}
 		err := store.Response(func(text string) error {
