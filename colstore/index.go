@@ -58,7 +58,7 @@ func (g *Segment) RowBytes(row int) int {
 
 var errNoSegment = errors.New("the segment is not one that RowIndex returned")
 
-// Hold reads the segment into memory, where calls of AddRow find it until Release.
+// Hold reads and checks the segment, and keeps it in memory, where calls of AddRow find it until Release.
 //
 // Deprecated: It serves only dass's own packages. Use Client.Products of package
 // stream, which goes through the row index when that pays.
@@ -71,7 +71,11 @@ func (r *Reader) Hold(g *Segment) error {
 	records := make([]byte, size, size+kernel.PackedSlack)
 	kernel.Huge(records, true)
 	r.BytesRead += int64(size)
-	if err := g.file.read(records, g.start); err != nil {
+	err := g.file.read(records, g.start)
+	for row := 0; err == nil && row+1 < len(g.directory); row++ {
+		err = g.checkRecord(row, records[g.directory[row]:g.directory[row+1]])
+	}
+	if err != nil {
 		kernel.Huge(records, false)
 		return err
 	}

@@ -92,44 +92,49 @@ func (r *Reader) addGroup(g *Segment, rows []int, factors []float32, bytes int, 
 	return nil
 }
 
-// readRecord returns a row's lists, once their checksum is found right. Unless the segment
-// is held, it reads them to the end of the buffer, which must have room.
-func (r *Reader) readRecord(g *Segment, row int, held *[]byte, buffer *[]byte) (record []byte, err error) {
+// readRecord returns a row's lists. Unless the segment is held, it reads them to the end of
+// the buffer, which must have room.
+func (r *Reader) readRecord(g *Segment, row int, held *[]byte, buffer *[]byte) ([]byte, error) {
 	if row < 0 || row >= r.store.info.Rows {
 		return nil, outOfRange("row", row, r.store.info.Rows)
 	}
 	size := g.RowBytes(row)
-	if size == 0 {
+	switch {
+	case size == 0:
 		return nil, nil
+	case held != nil: // Hold has checked it
+		return (*held)[g.directory[row]+checksumBytes : g.directory[row+1]], nil
 	}
-	offset := g.start + int64(g.directory[row])
-	if size < checksumBytes {
-		return nil, g.file.malformed(offset)
+	used := len(*buffer)
+	*buffer = (*buffer)[:used+size]
+	record := (*buffer)[used:]
+	r.BytesRead += int64(size)
+	if err := g.file.read(record, g.start+int64(g.directory[row])); err != nil {
+		return nil, err
 	}
-	if held != nil {
-		record = (*held)[g.directory[row]:g.directory[row+1]]
-	} else {
-		used := len(*buffer)
-		*buffer = (*buffer)[:used+size]
-		record = (*buffer)[used:]
-		r.BytesRead += int64(size)
-		if err := g.file.read(record, offset); err != nil {
-			return nil, err
-		}
-	}
-	if crc32.Update(uint32(row), castagnoli, record[checksumBytes:]) != le.Uint32(record) {
-		return nil, damaged(g.file.path, "the checksum of row %d, at byte %d, does not match", row+1, offset)
+	if err := g.checkRecord(row, record); err != nil {
+		return nil, err
 	}
 	return record[checksumBytes:], nil
+}
+
+func (g *Segment) checkRecord(row int, record []byte) error {
+	offset := g.start + int64(g.directory[row])
+	switch {
+	case len(record) == 0:
+	case len(record) < checksumBytes:
+		return g.file.malformed(offset)
+	case crc32.Update(uint32(row), castagnoli, record[checksumBytes:]) != le.Uint32(record):
+		return damaged(g.file.path, "the checksum of row %d, at byte %d, does not match", row+1, offset)
+	}
+	return nil
 }
 
 // A list is the entries of one kind in a row's record, and how far they have been added.
 type list struct {
 	row, kind int
 	a         float32
-	// data holds the blocks of the left entries, which follow this feature.
-	data          []byte
-	left, feature int
+	kernel.Packed
 }
 
 // open takes the list at the front of b, and returns what follows it.
@@ -138,75 +143,30 @@ func (l *list) open(b []byte, weighting Weighting, features int) (rest []byte, o
 	if n <= 0 || header/listKinds > uint64(features) {
 		return nil, false
 	}
-	l.data, l.kind, l.left = b[n:], int(header%listKinds), int(header/listKinds)
+	l.kind = int(header % listKinds)
 	if l.kind < counts {
 		l.a *= float32(weighting.Apply(float64(l.kind + 1)))
 	}
-	head, size := l.head(), 0
-	for left := l.left; left > 0; left -= blockEntries {
-		if size+head > len(l.data) {
-			return nil, false
-		}
-		gapBits, valueBits := l.data[size], byte(0)
-		if l.kind >= counts {
-			valueBits = l.data[size+1]
-		}
-		if gapBits > maxGapBits || valueBits > maxValueBits {
-			return nil, false
-		}
-		size += head + (min(left, blockEntries)*int(gapBits+valueBits)+7)>>3
-	}
-	if size > len(l.data) {
-		return nil, false
-	}
-	return l.data[size:], true
+	return l.Open(b[n:], int(header/listKinds), l.kind >= counts)
 }
-
-// head returns the bytes before a block's entries: their widths.
-func (l *list) head() int { return 1 + l.kind/counts }
 
 // addUpTo adds the blocks that begin before a feature. It reports whether they all lay
 // within the sums.
 func (l *list) addUpTo(end int, weighting Weighting, sums []float32) bool {
-	var block kernel.Packed
-	data, left, feature, head := l.data, l.left, l.feature, l.head()
-	for end = min(end, len(sums)); left > 0 && feature < end; left -= block.Count {
-		block.Data, block.Count, block.GapBits = data[head:], min(left, blockEntries), uint(data[0])
-		switch {
-		case l.kind < counts:
-			feature = block.AddConstant(sums, feature, l.a)
-		case l.kind == counts && weighting != Log:
-			block.ValueBits = uint(data[1])
-			feature = block.AddCounts(sums, feature, l.a)
-		default:
-			block.ValueBits = uint(data[1])
-			feature = addReals(&block, sums, feature, l.a, l.kind, weighting)
-		}
-		data = block.Data[(uint(block.Count)*(block.GapBits+block.ValueBits)+7)/8:]
+	switch {
+	case l.kind < counts, l.kind == counts && weighting != Log:
+		return l.Add(sums, end, l.a)
+	case l.kind == counts:
+		return l.AddEach(sums, end, l.a, logOfCount)
+	case weighting == Log:
+		return l.AddEach(sums, end, l.a, func(bits uint32) float32 { return float32(math.Log1p(float64(math.Float32frombits(bits)))) })
 	}
-	l.data, l.left, l.feature = data, left, feature
-	return feature < len(sums)
+	return l.AddEach(sums, end, l.a, math.Float32frombits)
 }
 
-func addReals(block *kernel.Packed, sums []float32, feature int, a float32, kind int, weighting Weighting) int {
-	for k := range block.Count {
-		gap, bits := block.Entry(k)
-		feature += gap
-		if feature >= len(sums) {
-			break
-		}
-		v := math.Float32frombits(bits)
-		if kind == counts {
-			v = float32(bits)
-		}
-		if weighting == Log {
-			if kind == counts && int(bits) < len(smallLogs) {
-				v = float32(smallLogs[bits])
-			} else {
-				v = float32(math.Log1p(float64(v)))
-			}
-		}
-		sums[feature] += a * v
+func logOfCount(count uint32) float32 {
+	if int(count) < len(smallLogs) {
+		return float32(smallLogs[count])
 	}
-	return feature
+	return float32(math.Log1p(float64(count)))
 }

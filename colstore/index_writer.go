@@ -17,7 +17,7 @@ import (
 const (
 	segmentFeatures = 1 << 19 // keeps a segment's float32 sums within 2 MiB
 	segmentNonzeros = 1 << 28 // keeps a segment's offsets within 32 bits
-	blockEntries    = 32
+	blockEntries    = kernel.BlockEntries
 	// leastSegment stops a small budget from making many segments, each of which
 	// has a directory of all rows.
 	leastSegment = 1 << 12
@@ -30,8 +30,6 @@ const (
 // A reader refuses a record beyond these limits.
 const (
 	checksumBytes = 4
-	// A gap and a value of these widths fit one 64-bit load from any bit of a byte.
-	maxGapBits, maxValueBits = 24, 32
 	// maxEntryBytes covers an entry and its share of a block's header, and
 	// maxRecordFrame the checksum and the headers of the lists.
 	maxEntryBytes, maxRecordFrame = 8, 64

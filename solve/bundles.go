@@ -67,5 +67,9 @@ func (s *subproblem) runCombine(run int, x, v []float64) {
 		s.bundles.runs[run].Combine(x[from:], v)
 		return
 	}
+	if s.rough.current {
+		s.rough.runs[run].Combine(s.columns[from:to], x[from:], v)
+		return
+	}
 	kernel.Combine(s.columns[from:to], x[from*s.Outputs:], s.outputs(v))
 }

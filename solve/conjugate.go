@@ -73,6 +73,9 @@ func (c *conjugate) minimise(ctx context.Context, aim float64) {
 	for tried := 0; gap > aim && idle <= spareSteps+len(c.w) && failures <= mostFailures && ctx.Err() == nil; tried++ {
 		if c.laborious && tried == 0 || !c.laborious && tried == bundleAfter {
 			c.bundle()
+			c.roughen()
+		} else if tried == 0 && !c.preconditioner.factored { // one step will not do
+			c.roughen()
 		}
 		fall := c.step(ctx)
 		if fall > 0 {
@@ -100,7 +103,7 @@ const fewSteps = 8
 
 // drifted reports that the predictions should be computed anew from the coefficients.
 func (c *conjugate) drifted() bool {
-	return c.laborious || c.steps > fewSteps || c.travelled > c.extent(c.w)
+	return c.laborious || c.rough.current || c.steps > fewSteps || c.travelled > c.extent(c.w)
 }
 
 // report accounts for a step's work, and tells of the gap now and then.

@@ -49,9 +49,16 @@ func (m *diagonal) measure() {
 	}
 	h := s.meanCurvature()
 	total := kernel.Sum(h)
+	// A variant's carriers have about the same curvature as other people, unless it has a
+	// large effect. That is left for a renewal to find.
+	guess, mean := m.age == 1, total/(s.rootWeight*s.rootWeight)
 	s.eachRun(s.columns, 1, func(from, to int) {
 		for j := from; j < to; j++ {
 			f := s.features[j]
+			if guess && mean > 0 && f.HasCalls() {
+				m.curvature[j] = mean*f.Norm*f.Norm + s.ridge(f)
+				continue
+			}
 			sum, squares := f.Sums(h)
 			m.curvature[j] = max(squares-2*f.Mean*sum+f.Mean*f.Mean*total, centredShare*squares) + s.ridge(f)
 		}

@@ -6,15 +6,16 @@ import (
 	"github.com/dass-lasso/dass/internal/kernel"
 )
 
-// A preconditioner turns the slope into a direction, by one of three stand-ins for
-// the Hessian: its diagonal, that with the heaviest rows, or a Cholesky factor of
-// the whole. The dearer ones are bought, and renewed, once the steps taken without
+// A preconditioner turns the slope into a direction, by one of four stand-ins for
+// the Hessian: its diagonal, that with the heaviest rows or with neighbouring features,
+// or a Cholesky factor of the whole. The dearer ones are bought, and renewed, once the steps taken without
 // have cost as much. So a wrong choice costs time, within a small factor, and
 // nothing else.
 type preconditioner struct {
 	s        *subproblem
 	diagonal diagonal
 	heavy    heavyRows
+	near     neighbours
 	factor   factor
 
 	// exact asks for a current factor at every step, whatever its price.
@@ -26,12 +27,18 @@ type preconditioner struct {
 	// plainSteps counts those steps within the present subproblem, and worth is how
 	// many of them a factor is thought to save in each.
 	plainSteps, worth int
-	lambda            float64 // of the last subproblem
+	// These are of the last subproblem. The order is its number of nonzeros at the start.
+	lambda float64
+	order  int
 }
 
 // leastWorth is how many steps a factor is worth unseen: about what a well
 // conditioned problem takes.
 const leastWorth = 16
+
+// genotypeCredit is what such steps cost with neighbours, as a share of plain ones: a third
+// as many, at a third of the price.
+const genotypeCredit = 1.0 / 9
 
 // follow begins a new subproblem.
 func (m *preconditioner) follow(s *subproblem) {
@@ -41,20 +48,31 @@ func (m *preconditioner) follow(s *subproblem) {
 	if s.Lambda == m.lambda { // only along a path does a factor go on serving
 		m.without = 0
 	}
+	order := s.activeCount()
+	if m.near.s != nil { // a factor would have had to follow the support, and saved that much less
+		entered := float64(max(0, order-m.order))
+		m.without = max(0, m.without-entered*float64(order)*kernel.CallsCost(s.Rows))
+	}
+	m.order = order
 	m.s, m.lambda, m.plainSteps = s, s.Lambda, 0
 	m.credit = float64(max(m.worth, leastWorth)) * s.cost
+	if s.hasGenotypes() { // their steps will be rough, and a factor's entries are not
+		m.credit *= genotypeCredit
+	}
 	m.diagonal.follow(s)
 	m.heavy.release()
+	m.near.release()
 	m.factor.follow(s)
 	if m.bytes() > s.matrixMemory() && !m.exact {
 		m.release()
 	}
 }
 
-func (m *preconditioner) bytes() int64 { return m.heavy.bytes() + m.factor.bytes() }
+func (m *preconditioner) bytes() int64 { return m.heavy.bytes() + m.near.bytes() + m.factor.bytes() }
 
 func (m *preconditioner) release() {
 	m.heavy.release()
+	m.near = neighbours{}
 	m.factor.release()
 }
 
@@ -73,7 +91,11 @@ func (m *preconditioner) direct(ctx context.Context, d []float64) (lands bool) {
 	m.diagonal.refresh()
 	m.diagonal.holdBack()
 	m.diagonal.direct(d)
-	if !m.factored && m.heavy.buy(ctx, &m.diagonal, &m.factor) {
+	switch {
+	case m.factored:
+	case m.near.buy(&m.diagonal, &m.factor):
+		m.near.direct(d, m.diagonal.inverse)
+	case m.heavy.buy(ctx, &m.diagonal, &m.factor):
 		m.heavy.direct(d)
 	}
 	s.confine(d)
@@ -120,6 +142,15 @@ func (m *preconditioner) review(brisk bool) {
 		m.credit += cost
 		m.factor.age(cost)
 	}
+}
+
+func (s *subproblem) activeCount() (count int) {
+	for _, w := range s.w {
+		if w != 0 {
+			count++
+		}
+	}
+	return count
 }
 
 func (s *subproblem) movableCount() int {

@@ -154,7 +154,7 @@ const CoefficientBytes = 176
 // Deprecated: It serves only dass's own packages. Set [Problem.Memory], which bounds
 // the matrices.
 func (p *Problem) Matrices() int64 {
-	return p.main.preconditioner.bytes() + p.main.bundles.bytes() + p.vectorBytes()
+	return p.main.preconditioner.bytes() + p.main.bundles.bytes() + p.main.rough.bytes() + p.vectorBytes()
 }
 
 func (p *Problem) vectorBytes() int64 {
@@ -164,7 +164,7 @@ func (p *Problem) vectorBytes() int64 {
 // matrixMemory returns what is left of Memory for a preconditioner.
 func (p *Problem) matrixMemory() int64 {
 	wanted := int64(8 * (len(p.Y)*(max(p.Workers, 1)-1) + mostProbes*p.Rows))
-	return p.Memory - p.main.bundles.bytes() - max(p.vectorBytes(), min(wanted, p.Memory/partialShare+p.Memory/probeShare))
+	return p.Memory - p.main.bundles.bytes() - p.main.rough.bytes() - max(p.vectorBytes(), min(wanted, p.Memory/partialShare+p.Memory/probeShare))
 }
 
 // WantedMatrices returns the Memory in which CD could factorise the present support,
@@ -184,7 +184,7 @@ func (p *Problem) WantedMatrices() int64 {
 // Release frees the Matrices.
 func (p *Problem) Release() {
 	p.main.preconditioner.release()
-	p.main.bundles, p.partials, p.probes = bundles{}, nil, nil
+	p.main.bundles, p.main.rough, p.partials, p.probes = bundles{}, roughPasses{}, nil, nil
 }
 
 // Work returns about how many nanoseconds of one core the solver CD has spent so far.

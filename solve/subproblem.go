@@ -23,6 +23,7 @@ type subproblem struct {
 	means   []float64
 	terms   []term
 	bundles bundles
+	rough   roughPasses
 	// zeros lists the terms that are zero.
 	zeros []*term
 	// curved reports that some term has several variables.
@@ -60,6 +61,7 @@ func (s *subproblem) gather(p *Problem, blocks []*Block) {
 	clear(s.features)
 	clear(s.columns)
 	s.bundles.empty()
+	s.rough.current = false
 	s.Problem, s.curved = p, false
 	s.features, s.columns, s.means, s.terms, s.w, s.corr = s.features[:0], s.columns[:0], s.means[:0], s.terms[:0], s.w[:0], s.corr[:0]
 	for j := range p.Free {
@@ -129,6 +131,10 @@ func (s *subproblem) extent(x []float64) (sum float64) {
 
 // correlate brings corr up to date with the residual.
 func (s *subproblem) correlate() {
+	if s.rough.current {
+		s.correlateRoughly()
+		return
+	}
 	team.Run(len(s.cuts)-1, s.runProducts)
 	if s.Intercept {
 		kernel.AddOuter(s.corr, -1, s.means, s.sums)
@@ -267,7 +273,7 @@ func (s *subproblem) addImage(v []float64, a float64, x []float64) {
 // setImage sets the image to the change in the predictions that the step x makes.
 func (s *subproblem) setImage(x []float64) {
 	clear(s.image)
-	if s.columns[len(s.columns)-1].Dense() { // those are best selected, to fill the kernels' blocks
+	if s.columns[len(s.columns)-1].Dense() && !s.rough.current { // those are best selected, to fill the kernels' blocks
 		s.addImage(s.image, 1, x)
 		return
 	}

@@ -300,11 +300,10 @@ loop:
 	VZEROUPPER
 	RET
 
-// skipBelow returns the offset of the first eight elements among which
-// |x| + a·u + b·v < level fails, or n. It rounds as Reaching's loop does.
+// markReaching is Reaching, and rounds as its loop does.
 //
-// func skipBelow(x *float32, a float32, u *float32, b float32, v *float32, level float32, n int) int
-TEXT ·skipBelow(SB), NOSPLIT, $0-64
+// func markReaching(x *float32, a float32, u *float32, b float32, v *float32, level float32, n int, out *uint64)
+TEXT ·markReaching(SB), NOSPLIT, $0-64
 	MOVQ x+0(FP), SI
 	VBROADCASTSS a+8(FP), Y0
 	MOVQ u+16(FP), DI
@@ -312,6 +311,8 @@ TEXT ·skipBelow(SB), NOSPLIT, $0-64
 	MOVQ v+32(FP), BX
 	VBROADCASTSS level+40(FP), Y2
 	MOVQ n+48(FP), CX
+	MOVQ out+56(FP), R8
+	VXORPS Y7, Y7, Y7
 	VPCMPEQD Y3, Y3, Y3
 	VPSRLD $1, Y3, Y3
 	XORQ AX, AX
@@ -322,14 +323,15 @@ loop:
 	VADDPS Y5, Y4, Y4
 	VADDPS Y6, Y4, Y4
 	VCMPPS $5, Y2, Y4, Y4
-	VTESTPS Y4, Y4
-	JNE done
+	VCMPPS $1, (BX)(AX*4), Y7, Y5
+	VANDPS Y5, Y4, Y4
+	VMOVMSKPS Y4, DX
+	MOVB DX, (R8)
+	INCQ R8
 	ADDQ $8, AX
 	CMPQ AX, CX
 	JL loop
-done:
 	VZEROUPPER
-	MOVQ AX, ret+56(FP)
 	RET
 
 #define PRODUCT(OFFSET, SUM) \

@@ -25,13 +25,13 @@ func axpy32(a float32, x, y *float32, n int)                  { panic(absent) }
 func gather8(index *uint32, value *float32, x *[Lanes]float32, n int, sums *[Lanes]float32) {
 	panic(absent)
 }
-func skipBelow(x *float32, a float32, u *float32, b float32, v *float32, level float32, n int) int {
+func markReaching(x *float32, a float32, u *float32, b float32, v *float32, level float32, n int, out *uint64) {
 	panic(absent)
 }
-func addConstant(data *byte, count int, gapBits uint, sums *float32, n, at int, a float32) int {
+func addConstant(p *Packed, sums *float32, n, end int, a float32) (bytes int) {
 	panic(absent)
 }
-func addCounts(data *byte, count int, gapBits, valueBits uint, sums *float32, n, at int, a float32) int {
+func addCounts(p *Packed, sums *float32, n, end int, a float32) (bytes int) {
 	panic(absent)
 }
 func dotU8x32(x *uint8, y *float32, n int) float32 { panic(absent) }
@@ -111,5 +111,9 @@ func callsDot4Single(packed *[callColumns]*byte, tables *[callColumns]singleTabl
 }
 
 func callsTileSingle(packed *[callPair]*byte, tables *[callPair]singleTable, x *[tileVectors]*float32, n int, sums *[callPair][tileVectors]float32) {
+	panic(absent)
+}
+
+func callsAdd4Single(packed *[callColumns]*byte, tables *[callColumns]singleTable, x *float32, n int) {
 	panic(absent)
 }

@@ -22,22 +22,30 @@ type Calls struct {
 // PackedBytes returns the length of Calls.Packed for so many rows.
 func PackedBytes(rows int) int { return (rows + 3) / 4 }
 
+// splitCalls returns the low and the high bits of the first 64 calls, in some order that is
+// always the same, and the rest. It pads them with zeros.
+func splitCalls(packed []byte) (lows, highs uint64, rest []byte) {
+	const size, low = 16, 0x5555555555555555
+	if len(packed) < size {
+		var last [size]byte
+		copy(last[:], packed)
+		packed = last[:]
+	} else {
+		rest = packed[size:]
+	}
+	first, second := binary.LittleEndian.Uint64(packed), binary.LittleEndian.Uint64(packed[8:])
+	return first&low | second&low<<1, first>>1&low | second&^low, rest
+}
+
 // CountCalls returns how many of the rows have each code.
 func CountCalls(packed []byte, rows int) (counts [4]int) {
-	const lowBits = 0x5555555555555555
 	var odd, high, both int
 	for len(packed) > 0 {
-		var word uint64
-		if len(packed) >= 8 {
-			word, packed = binary.LittleEndian.Uint64(packed), packed[8:]
-		} else {
-			var last [8]byte
-			copy(last[:], packed)
-			word, packed = binary.LittleEndian.Uint64(last[:]), nil
-		}
-		odd += bits.OnesCount64(word & lowBits)
-		high += bits.OnesCount64(word >> 1 & lowBits)
-		both += bits.OnesCount64(word & (word >> 1) & lowBits)
+		var lows, highs uint64
+		lows, highs, packed = splitCalls(packed)
+		odd += bits.OnesCount64(lows)
+		high += bits.OnesCount64(highs)
+		both += bits.OnesCount64(lows & highs)
 	}
 	return [4]int{rows - odd - high + both, odd - both, high - both, both}
 }
@@ -74,7 +82,7 @@ func (c *Calls) Bytes() int64 { return int64(len(c.Packed)) + int64(unsafe.Sizeo
 func (c *Calls) Cost() float64 { return CallsCost(c.Rows) }
 
 // perCall is about the nanoseconds to look a call up and multiply by it.
-const perCall = 0.08
+const perCall = 0.15
 
 // CallsCost is the Cost of Calls with so many rows.
 func CallsCost(rows int) float64 { return perColumn + perCall*float64(rows) }
@@ -120,5 +128,33 @@ func (c *Calls) View(use func(Column)) {
 // Calls returns the column's Coding if that is Calls, and otherwise nil.
 func (c *Column) Calls() *Calls {
 	calls, _ := c.Coding.(*Calls)
+	return calls
+}
+
+// A Keeper is a Coding that keeps a column elsewhere, such as in a file.
+type Keeper interface {
+	// KeepsCalls reports whether that column's own Coding is Calls.
+	KeepsCalls() bool
+	// Load calls use with the column, which is valid only during the call.
+	Load(use func(Column))
+}
+
+// HasCalls reports whether the column's values are Calls, in memory or not.
+func (c *Column) HasCalls() bool {
+	keeper, kept := c.Coding.(Keeper)
+	return kept && keeper.KeepsCalls() || c.Calls() != nil
+}
+
+// loadCalls returns the Calls of a column that has them. Any that are kept elsewhere are
+// copied to *buf.
+func (c *Column) loadCalls(buf *[]byte) (calls Calls) {
+	if own := c.Calls(); own != nil {
+		return *own
+	}
+	c.Coding.(Keeper).Load(func(loaded Column) {
+		calls = *loaded.Calls()
+		*buf = append((*buf)[:0], calls.Packed...)
+		calls.Packed = *buf
+	})
 	return calls
 }

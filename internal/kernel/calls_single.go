@@ -15,7 +15,9 @@ const (
 // A singleTable is a callTable in single precision.
 type singleTable [4]float32
 
-func (c *Calls) singleTable() singleTable { return singleTable{0, 1, 2, float32(c.Mean)} }
+func (c *Calls) singleTable(a float64) singleTable {
+	return singleTable{0, float32(a), float32(2 * a), float32(a * c.Mean)}
+}
 
 // SingleProducts sets out[j·len(vectors) + v] to the product of column j with vector v.
 func SingleProducts(columns []Calls, vectors [][]float32, out []float64) {
@@ -63,7 +65,7 @@ func addSingleProducts(columns []Calls, x []float32, out []float64, stride int) 
 		for j := 0; j < len(columns); j += callColumns {
 			for c := range first {
 				column := &columns[min(j+c, len(columns)-1)]
-				first[c], tables[c] = &column.Packed[top/4 : (top+rows)/4][0], column.singleTable()
+				first[c], tables[c] = &column.Packed[top/4 : (top+rows)/4][0], column.singleTable(1)
 			}
 			callsDot4Single(&first, &tables, &x[top], rows, &sums)
 			for c := range min(callColumns, len(columns)-j) {
@@ -87,7 +89,7 @@ func addSingleTiles(columns []Calls, vectors [][]float32, length int, out []floa
 		for j := 0; j < len(columns); j += callPair {
 			for c := range first {
 				column := &columns[min(j+c, len(columns)-1)]
-				first[c], tables[c] = &column.Packed[top/4 : (top+rows)/4][0], column.singleTable()
+				first[c], tables[c] = &column.Packed[top/4 : (top+rows)/4][0], column.singleTable(1)
 			}
 			callsTileSingle(&first, &tables, &x, rows, &sums)
 			for c := range min(callPair, len(columns)-j) {
@@ -95,6 +97,33 @@ func addSingleTiles(columns []Calls, vectors [][]float32, length int, out []floa
 					out[(j+c)*stride+v] += float64(sums[c][v])
 				}
 			}
+		}
+	}
+}
+
+// singleCombine adds a[j] times column j to x.
+func singleCombine(columns []Calls, a []float64, x []float32) {
+	var first [callColumns]*byte
+	var tables [callColumns]singleTable
+	done := head(len(x), callStep)
+	for top := 0; top < done; top += singlePiece {
+		rows := min(singlePiece, done-top)
+		for j := 0; j < len(columns); j += callColumns {
+			tables = [callColumns]singleTable{} // which pads the last group
+			for c := range first {
+				column := &columns[min(j+c, len(columns)-1)]
+				first[c] = &column.Packed[top/4 : (top+rows)/4][0]
+				if j+c < len(columns) {
+					tables[c] = column.singleTable(a[j+c])
+				}
+			}
+			callsAdd4Single(&first, &tables, &x[top], rows)
+		}
+	}
+	for j := 0; j < len(columns) && done < len(x); j++ {
+		table, packed := columns[j].singleTable(a[j]), columns[j].Packed[done/4:]
+		for i := range x[done:] {
+			x[done+i] += table[CallAt(packed, i)]
 		}
 	}
 }

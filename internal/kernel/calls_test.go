@@ -6,6 +6,8 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/dass-lasso/dass/internal/kernel"
 )
 
@@ -60,6 +62,80 @@ func TestCallsAreCountedByTheirCodes(t *testing.T) {
 	}
 	if mean := kernel.MeanCall([4]int{1, 2, 5, 100}); mean != 1.5 {
 		t.Errorf("the mean is %v, want 1.5", mean)
+	}
+}
+
+// randomColumns returns columns of calls of any scale, one that is plain, and their values.
+func randomColumns(rng *rand.Rand, count, rows int, scale float64) (columns []*kernel.Column, dense [][]float64) {
+	for j := range count {
+		values := make([]float64, rows)
+		for i := range values {
+			values[i] = drawCall(rng)
+		}
+		column := &kernel.Column{Scale: scale * (1 + rng.Float64()), Coding: new(callsOf(values))}
+		if j == 5 {
+			column.Coding, column.F64 = nil, values
+		}
+		columns, dense = append(columns, column), append(dense, column.Values(nil))
+	}
+	return columns, dense
+}
+
+func TestRoughPassesAreNearTheExactOnesAtAnyScale(t *testing.T) {
+	rng := rand.New(rand.NewPCG(3, 4))
+	for _, simd := range []bool{true, false} {
+		for _, c := range []struct {
+			rows  int
+			scale float64
+		}{{3, 1}, {37, 1e-60}, {4100, 1e60}, {9001, 1}} {
+			columns, dense := randomColumns(rng, 39, c.rows, c.scale)
+			x, coef := make([]float64, c.rows), make([]float64, len(columns))
+			for i := range x {
+				x[i] = c.scale * rng.NormFloat64()
+			}
+			for j := range coef[:len(coef)-1] {
+				coef[j] = float64(rng.IntN(3)) * rng.NormFloat64()
+			}
+			var rough kernel.Rough
+			products, sum, before := make([]float64, len(columns)), slices.Clone(x), kernel.SetSIMD(simd)
+			rough.AddProducts(columns, x, products)
+			rough.Combine(columns, coef, sum)
+			kernel.SetSIMD(before)
+			kernel.Axpy(-1, x, sum)
+			for j, values := range dense {
+				kernel.Axpy(-coef[j], values, sum)
+				if want := kernel.Dot(values, x); !(math.Abs(products[j]-want) <= 1e-6*kernel.Norm(values)*kernel.Norm(x)) {
+					t.Fatalf("%+v: product %d is %v, want %v", c, j, products[j], want)
+				}
+			}
+			if !(kernel.Largest(sum) <= 1e-4*c.scale) {
+				t.Fatalf("%+v: the combination is off by %v", c, kernel.Largest(sum))
+			}
+		}
+	}
+}
+
+func TestPlanesGiveTheCosinesOfRoundedCalls(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	for _, rows := range []int{20, 64, 65, 1001} {
+		for _, mean := range []float64{0.2, 0.7, 1.8} {
+			var planes [2]kernel.Planes
+			var rounded [2][]float64
+			for k := range planes {
+				values := make([]float64, rows)
+				for i := range values {
+					values[i] = []float64{0, 1, 2, mean}[rng.IntN(4)]
+					rounded[k] = append(rounded[k], math.Round(values[i]))
+				}
+				planes[k].Load(&kernel.Column{Scale: 1, Coding: new(callsOf(values))})
+			}
+			plain := kernel.Dot(rounded[0], rounded[1]) / kernel.Norm(rounded[0]) / kernel.Norm(rounded[1])
+			for centred, want := range map[bool]float64{false: plain, true: stat.Correlation(rounded[0], rounded[1], nil)} {
+				if got := planes[0].Cosine(&planes[1], centred); !(math.Abs(got-want) < 1e-12) {
+					t.Errorf("%d rows, mean %v, centred %v: got %v, want %v", rows, mean, centred, got, want)
+				}
+			}
+		}
 	}
 }
 

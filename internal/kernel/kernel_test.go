@@ -87,15 +87,15 @@ func TestSinglePrecisionKernels(t *testing.T) {
 		}
 		var want [4]float64
 		var gathered float64
-		var reaching []int32
+		reaching := make([]uint64, (n+63)/64)
 		for i := range n {
 			for k := range want {
 				want[k] += float64(x[i]) * float64(y[k*n+i])
 			}
 			index[i] = uint32(4*i + rng.IntN(4))
 			gathered += float64(x[i]) * float64(y[index[i]])
-			if math.Abs(float64(x[i]))+0.5*float64(y[i])+0.25*float64(y[n+i]) >= 2 {
-				reaching = append(reaching, int32(i))
+			if math.Abs(float64(x[i]))+0.5*float64(y[i])+0.25*float64(y[n+i]) >= 2 && y[n+i] > 0 {
+				reaching[i/64] |= 1 << (i % 64)
 			}
 		}
 		near(t, "Dot32", float64(Dot32(x, y)), want[0], 1e-5)
@@ -104,7 +104,8 @@ func TestSinglePrecisionKernels(t *testing.T) {
 		}
 		near(t, "Gather", float64(Gather(index, x, y)), gathered, 1e-5)
 		near(t, "Gather8", float64(Gather8(index, x, table)[5]), gathered, 1e-5)
-		if got := Reaching(nil, x, 0.5, y, 0.25, y[n:], 2); !slices.Equal(got, reaching) {
+		got := slices.Repeat([]uint64{7}, len(reaching))
+		if Reaching(got, x, 0.5, y, 0.25, y[n:], 2); !slices.Equal(got, reaching) {
 			t.Fatalf("Reaching = %v, want %v", got, reaching)
 		}
 		sum := slices.Clone(y[:n])

@@ -113,22 +113,18 @@ func Gather8(index []uint32, value []float32, x [][Lanes]float32) (sums [Lanes]f
 	return sums
 }
 
-// Reaching appends to dst each i for which |x[i]| + a·u[i] + b·v[i] is not
-// below level. A NaN is not below anything.
-func Reaching(dst []int32, x []float32, a float32, u []float32, b float32, v []float32, level float32) []int32 {
-	u, v = u[:len(x)], v[:len(x)]
-	h := head(len(x), 16)
-	for i := 0; i < len(x); {
-		end := len(x)
-		if i < h {
-			i += skipBelow(&x[i], a, &u[i], b, &v[i], level, h-i)
-			end = min(i+8, end)
-		}
-		for ; i < end; i++ {
-			if !(max(x[i], -x[i])+a*u[i]+b*v[i] < level) {
-				dst = append(dst, int32(i))
-			}
+// Reaching sets the i-th bit of out to whether v[i] is positive, and |x[i]| + a·u[i] + b·v[i]
+// is not below level. A NaN is not below anything.
+func Reaching(out []uint64, x []float32, a float32, u []float32, b float32, v []float32, level float32) {
+	u, v, out = u[:len(x)], v[:len(x)], out[:(len(x)+63)/64]
+	h := head(len(x), 64)
+	if h > 0 {
+		markReaching(&x[0], a, &u[0], b, &v[0], level, h, &out[0])
+	}
+	clear(out[h/64:])
+	for i := h; i < len(x); i++ {
+		if v[i] > 0 && !(max(x[i], -x[i])+a*u[i]+b*v[i] < level) {
+			out[i/64] |= 1 << (i % 64)
 		}
 	}
-	return dst
 }

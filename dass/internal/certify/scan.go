@@ -18,7 +18,6 @@ type scanner struct {
 
 	estimate, part []float32
 	buffers        [3][]float32
-	hits           []int32
 	excess, top    []float32 // for each group
 }
 
@@ -108,12 +107,7 @@ func (s *scanner) undecided(e expansion, radius, level float64, out workset.Bloc
 	roundoff, reach := float32(e.roundoff*factor), float32((e.rest+radius)*factor)
 	if !s.layout.Grouped() {
 		return s.scan(e, factor, func(p pageEstimates) {
-			s.hits = kernel.Reaching(s.hits[:0], p.estimate, roundoff, p.raw, reach, p.norm, 1)
-			for _, k := range s.hits {
-				if p.norm[k] > 0 {
-					out.Add(p.first + int(k))
-				}
-			}
+			kernel.Reaching(out[p.first/64:], p.estimate, roundoff, p.raw, reach, p.norm, 1)
 		})
 	}
 	// This is Penalty.Rejects, with its sum gathered over scattered features.
@@ -177,9 +171,10 @@ func (s *scanner) leading(e expansion, count int, skip func(block int) bool) ([]
 		}
 	} else {
 		err = s.scan(e, factor, func(p pageEstimates) {
-			s.hits = kernel.Reaching(s.hits[:0], p.estimate, 0, p.raw, 0, p.norm, least)
-			for _, k := range s.hits {
-				offer(p.first+int(k), max(p.estimate[k], -p.estimate[k]))
+			var hits [page / 64]uint64
+			kernel.Reaching(hits[:], p.estimate, 0, p.raw, 0, p.norm, least)
+			for k := range workset.BlockSet(hits[:]).All() {
+				offer(p.first+k, max(p.estimate[k], -p.estimate[k]))
 			}
 		})
 	}

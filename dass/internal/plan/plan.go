@@ -253,11 +253,16 @@ func (d *Demand) fill(p Plan, live int64) Plan {
 }
 
 // cacheShare of what one run for each worker leaves may go to a cache of the whole store.
-const cacheShare = 0.55
+// Genotypes are solved with small matrices, and get genotypeCacheShare.
+const cacheShare, genotypeCacheShare = 0.55, 0.85
 
 func (d *Demand) cacheFits(p Plan, live int64) bool {
 	p.Runs = min(d.Runs, p.Stream.Workers)
 	without := d.fixed(p)
 	p.Stream.Cache = stream.CacheBytes(d.Info)
-	return !d.uncached && float64(d.fixed(p)-without) < cacheShare*float64(live-without-int64(p.Runs)*2*d.wantedPool())
+	share := cacheShare
+	if d.Info.Genotypes {
+		share = genotypeCacheShare
+	}
+	return !d.uncached && float64(d.fixed(p)-without) < share*float64(live-without-int64(p.Runs)*2*d.wantedPool())
 }

@@ -87,13 +87,16 @@ func (c *streamed) read(use func(data []byte)) {
 	use(data)
 }
 
-// load is read for the column as it was in memory.
-func (c *streamed) load(use func(colstore.Column)) {
+// KeepsCalls implements kernel.Keeper.
+func (c *streamed) KeepsCalls() bool { return c.calls }
+
+// Load is read for the column as it was in memory.
+func (c *streamed) Load(use func(colstore.Column)) {
 	c.read(func(data []byte) { use(c.decode(data)) })
 }
 
 func (c *streamed) View(use func(colstore.Column)) {
-	c.load(func(column colstore.Column) {
+	c.Load(func(column colstore.Column) {
 		if column.Coding != nil {
 			column.Coding.View(use)
 		} else {
@@ -103,15 +106,15 @@ func (c *streamed) View(use func(colstore.Column)) {
 }
 
 func (c *streamed) Dot(x []float64) (sum float64) {
-	c.load(func(column colstore.Column) { sum = column.Dot(x) })
+	c.Load(func(column colstore.Column) { sum = column.Dot(x) })
 	return sum
 }
 
 func (c *streamed) AddTo(x []float64, a float64) {
-	c.load(func(column colstore.Column) { column.AddTo(x, a) })
+	c.Load(func(column colstore.Column) { column.AddTo(x, a) })
 }
 
 func (c *streamed) Sums(weights []float64) (sum, squares float64) {
-	c.load(func(column colstore.Column) { sum, squares = column.Sums(weights) })
+	c.Load(func(column colstore.Column) { sum, squares = column.Sums(weights) })
 	return sum, squares
 }
