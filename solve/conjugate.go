@@ -83,6 +83,7 @@ func (c *conjugate) minimise(ctx context.Context, aim float64) {
 		}
 		if !(fall > epsilon*epsilon*c.null) {
 			failures++
+			c.refine()
 		}
 		c.setSlope()
 		before := gap

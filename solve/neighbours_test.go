@@ -35,7 +35,7 @@ func linkedProblem(t *testing.T, packed bool) *Problem {
 		f := model.NewPreparer().Feature(j, column, 1)
 		p.Blocks = append(p.Blocks, &Block{ID: j, Features: []Feature{f}, Weight: 1, Norm: f.Norm})
 	}
-	p.Lambda, p.Tolerance, p.Memory = 1, 1e-11*p.Null(), 600<<10 // too little for a factor
+	p.Lambda, p.Tolerance, p.Memory = 1, 1e-13*p.Null(), 600<<10 // too little for a factor
 	return p
 }
 

@@ -16,6 +16,9 @@ type roughPasses struct {
 	current bool
 }
 
+// roughError bounds that of a rough image, as a share of the step's extent.
+const roughError = 0x1p-20
+
 func (r *roughPasses) bytes() int64 { return roughBytes(len(r.known), len(r.runs)) }
 
 func roughBytes(rows, runs int) int64 { return 8*int64(rows) + int64(runs)*kernel.RoughBytes(rows) }
@@ -57,4 +60,15 @@ func (s *subproblem) correlateRoughly() {
 		kernel.Axpy(-kernel.Sum(change), s.means, s.corr)
 	}
 	copy(s.rough.known, s.r)
+}
+
+// refine goes back to exact passes, in case the rough ones were why a step failed.
+func (c *conjugate) refine() {
+	if !c.rough.current {
+		return
+	}
+	c.rough.current, c.remembers = false, false
+	c.scatter()
+	c.predict()
+	c.correlate()
 }

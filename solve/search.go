@@ -81,15 +81,25 @@ func (c *conjugate) try(length float64, stopped bool) (rise float64, visible boo
 	before, penalty := c.value, c.penaltyRise(c.trial)
 	c.settle()
 	rise = c.value - before + penalty
-	if !(math.Abs(rise) <= objectiveNoise*before) {
+	noise := objectiveNoise * before
+	if c.rough.current {
+		noise += roughError * c.scale * c.extent(c.trial)
+	}
+	if !(math.Abs(rise) <= noise) {
 		return rise, true
 	}
 	// The loss changes by the step times the mean of its two gradients, to third order.
-	pull := length * kernel.Dot(c.r, c.previousImage)
-	if stopped {
-		pull += kernel.Dot(c.r, c.image)
+	pull := func(r []float64) float64 {
+		if stopped {
+			return length*kernel.Dot(r, c.previousImage) + kernel.Dot(r, c.image)
+		}
+		return length * kernel.Dot(r, c.previousImage)
 	}
-	return penalty - (kernel.Dot(c.corr, c.trial)+pull)/2, false
+	first, second := kernel.Dot(c.corr, c.trial), pull(c.r)
+	if c.rough.current { // the image's error would swamp the fall, and cancels in a difference
+		second += first - pull(c.rough.known)
+	}
+	return penalty - (first+second)/2, false
 }
 
 // stop makes the trial step end at zero for each term that reaches it within this
