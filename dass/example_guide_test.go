@@ -195,3 +195,49 @@ func ExampleBudgetError() {
 	// refused; trying a larger budget
 	// <nil>
 }
+
+func ExampleCovariate() {
+	ctx := context.Background()
+	folder, err := os.MkdirTemp("", "cohort")
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer func() { _ = os.RemoveAll(folder) }()
+	path := filepath.Join(folder, "store")
+	_, err = dass.Ingest(ctx, "../testdata/cohort/cohort.bed", path, dass.IngestOptions{MAF: 0.01})
+	if err != nil {
+		log.Fatal(err)
+	}
+	store, err := colstore.Open(path)
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer func() { _ = store.Close() }()
+
+	opt := dass.Options{Ratio: 0.9, Model: dass.Model{Intercept: true, Standardize: true}}
+	opt.Covariates, err = new(dass.ListReader).Covariates(ctx, "../testdata/cohort/cohort.covar", dass.RowsOf(store))
+	if err != nil {
+		log.Fatal(err)
+	}
+	traits, err := dass.ReadTargets(ctx, store, "../testdata/cohort/cohort.pheno", dass.Input{}, opt)
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer func() { _ = traits.Close() }()
+	number, err := traits.Find("height")
+	if err != nil {
+		log.Fatal(err)
+	}
+	height, err := traits.At(number)
+	if err != nil {
+		log.Fatal(err)
+	}
+	result, err := dass.Solve(ctx, store, height, opt)
+	if err != nil {
+		log.Fatal(err)
+	}
+	first := result.Coefficients[0]
+	fmt.Println(result.RowsUsed, result.Covariates[0].Name(), first.Name, first.Alleles.Counted)
+	// Output:
+	// 600 age v367 A
+}

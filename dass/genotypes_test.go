@@ -140,3 +140,24 @@ func TestVariantsAreMatchedByIDAndAlleles(t *testing.T) {
 		}
 	}
 }
+
+func TestStreamedGenotypesReachATightTolerance(t *testing.T) {
+	for _, l := range []solve.Loss{solve.Squared, solve.Logistic} {
+		rng, m := seeded(13), dass.Model{Loss: l, Intercept: true, Standardize: true}
+		in := randomInstance(rng, 6000, 1100, 1, m)
+		for i := range in.target.Labels { // which keeps the classes from being separable
+			in.target.Labels[i] = in.target.Labels[rng.IntN(i+1)/2*2]
+		}
+		m.Weights = draw(rng, 6000, 5, 17)
+		store, watch := asGenotypes(t, rng, in.x), new(scratchWatch)
+		opt := dass.Options{Lambda: 2, Tolerance: 1e-11, Model: m, Resources: dass.Resources{Workers: 2, TempDir: t.TempDir()}}
+		whole := solved(t, store, in.target, opt)
+		opt.Memory = leastBudget(t, store, in.target, opt)
+		streamed, err := dass.Solve(watch.on(t.Context()), store, in.target, opt)
+		must(t, err)
+		watch.check(t, opt.TempDir)
+		if streamed.Status != dass.Converged || math.Abs(streamed.Objective-whole.Objective) > streamed.Gap+whole.Gap+1e-9 {
+			t.Errorf("%s: %s at %.12g, and %.12g in memory", l, streamed.Status, streamed.Objective, whole.Objective)
+		}
+	}
+}

@@ -77,3 +77,36 @@ func TestResultsOfVersion1AreReadAndReproduced(t *testing.T) {
 		}
 	}
 }
+
+func TestAStoreAndAResultOfVersion2AreReadAndReproduced(t *testing.T) {
+	folder := filepath.Join("..", "testdata", "golden-v2")
+	store, table := openStore(t, filepath.Join(folder, "store")), filepath.Join(folder, "covariates.txt")
+	must(t, store.Verify(t.Context(), nil))
+	checkClose(t, valuesOf(t, dass.Explain(store)), [][]float64{{0, 1, 2, 1.25, 2}, {1, 1, 0, 0, 0.5}, {2, 0, 0, 1, 0}})
+	covariates, err := new(dass.ListReader).Covariates(t.Context(), table, dass.RowsOf(store))
+	must(t, err)
+	opt := dass.Options{Ratio: 0.2, Tolerance: 1e-12, Model: dass.Model{Intercept: true, Covariates: covariates}}
+	response, err := dass.Response(store, opt)
+	must(t, err)
+	target, err := response.At(0)
+	must(t, err)
+	now := solved(t, store, target, opt)
+	for then, err := range journal.Results(filepath.Join(folder, "fit.jsonl")) {
+		must(t, err)
+		var predictions []dass.Prediction
+		_, err := dass.PredictWith(t.Context(), then, store.Path(), dass.PredictOptions{Covariates: table}, collect(&predictions))
+		must(t, err)
+		var objective float64
+		for i, y := range target.Values {
+			if miss := y - predictions[i].Values[0]; !math.IsNaN(y) {
+				objective += miss * miss / 2
+			}
+		}
+		for _, c := range then.Coefficients {
+			objective += then.Lambda * math.Abs(c.Values[0])
+		}
+		if math.Abs(objective-now.Objective) > 1e-10 || then.RowsUsed != 4 || then.Coefficients[0].Alleles != now.Coefficients[0].Alleles {
+			t.Errorf("%+v has the objective %v, and now %+v", then, objective, now)
+		}
+	}
+}
