@@ -22,6 +22,8 @@ const (
 	magic, encryptedMagic = "PAR1", "PARE"
 	// trailerBytes are the footer's length and the magic number.
 	trailerBytes = 4 + len(magic)
+	// tableBytes bound a table's own struct, and what its few slices are rounded up by if they are short.
+	tableBytes = 1 << 10
 )
 
 // What errors tell the user to do.
@@ -69,7 +71,7 @@ func (t *table) Columns() []columnar.Column { return t.columns }
 
 func (t *table) Rows() int64 { return t.rows }
 
-func (t *table) Bytes() int64 { return t.memory.used }
+func (t *table) Bytes() int64 { return tableBytes + t.memory.used }
 
 // findFooter checks both ends of the file, and sets dataEnd.
 func (t *table) findFooter() error {

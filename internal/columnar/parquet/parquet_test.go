@@ -109,6 +109,45 @@ func TestRowsThatSpanBatches(t *testing.T) {
 	}
 }
 
+func TestPagesLongerThanTheWindow(t *testing.T) {
+	const rows = windowBytes
+	var stored []int32
+	var want []float64
+	for i := range 2 * rows {
+		stored, want = append(stored, int32(i)), append(want, float64(i))
+	}
+	file := newSketch(2*rows, leafField(required, int32Type))
+	file.page(rows, plain, int32s(stored[:rows]...)).page(rows, plain, int32s(stored[rows:]...))
+	got, err := readAll(t.Context(), t, file.bytes())
+	must(t, err)
+	if !sameNumbers(got[0].numbers, want) {
+		t.Error("the numbers differ")
+	}
+}
+
+func TestBytesBoundAnOpenTable(t *testing.T) {
+	data := load(t, "types.pyarrow.parquet")
+	tables := make([]columnar.Table, 200)
+	before := liveBytes()
+	for i := range tables {
+		tables[i] = open(t, data)
+		_, err := readColumn(t.Context(), t, tables[i], 0)
+		must(t, err)
+	}
+	held := (liveBytes() - before) / int64(len(tables))
+	if reported := tables[0].(columnar.Sizer).Bytes(); held > reported || held < reported/2 {
+		t.Errorf("a table holds %d bytes, and reports %d", held, reported)
+	}
+	runtime.KeepAlive(tables)
+}
+
+func liveBytes() int64 {
+	runtime.GC()
+	var stats runtime.MemStats
+	runtime.ReadMemStats(&stats)
+	return int64(stats.HeapAlloc)
+}
+
 func TestColumnsThatAreRefused(t *testing.T) {
 	for _, test := range []struct {
 		file   string
@@ -166,6 +205,10 @@ func TestBuffersShrinkToTheRoom(t *testing.T) {
 	}
 	if w.resize(1, room, room) {
 		t.Error("more than the room fits")
+	}
+	w.trim(room / 2)
+	if w.page != nil || w.dictionary != nil {
+		t.Error("the buffers outlast their room")
 	}
 }
 

@@ -19,7 +19,7 @@ const (
 	// reached a writer's limit differ by less, so they share one.
 	dictionarySlack = 64 << 10
 	// workspaceBytes bounds what is held besides pages: the arrays of a workspace, the slack,
-	// and decompressors, of which that for zstd has about 400 KiB.
+	// and decompressors, of which that for zstd has less than 400 KiB.
 	workspaceBytes = 768 << 10
 )
 
