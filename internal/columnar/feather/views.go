@@ -27,6 +27,9 @@ type viewData struct {
 	streamed      int64
 	held          map[int64][]byte
 	heldBytes     int64
+	// plain is buffer number plainNumber, the last that was read which is not compressed.
+	plain       extent
+	plainNumber int64
 }
 
 // views visits the texts of a field of views.
@@ -84,6 +87,9 @@ func (d *viewData) read(number, offset, length int64) ([]byte, error) {
 	if number == d.streamed && offset >= d.stream.position() {
 		return d.readStream(offset, length)
 	}
+	if number == d.plainNumber && offset+length <= d.plain.length() {
+		return d.readFile(d.plain.start+offset, length)
+	}
 	if data, isHeld := d.held[number]; isHeld {
 		if offset+length > int64(len(data)) {
 			return nil, d.tooShort(int64(len(data)), offset+length)
@@ -97,7 +103,7 @@ func (d *viewData) read(number, offset, length int64) ([]byte, error) {
 	case offset+length > size:
 		return nil, d.tooShort(size, offset+length)
 	case codec == noCodec:
-		return d.readFile(stored.start+offset, length)
+		d.plain, d.plainNumber = stored, number
 	case number > d.streamed:
 		err = d.startStream(number)
 	default:
