@@ -154,7 +154,7 @@ func TestJoin(t *testing.T) {
 		folder *fakeFolder
 		want   string
 	}{
-		"any order":      {folderWith("a", y, x).with("b", fakeNumbers("x", "2", ""), fakeTexts("y", "b", "c")), "3 rows | y a b c | x [1 2 NaN] 1 2 -"},
+		"any order":      {folderWith("a", y, fakeNumbers("z", "1")).with("b", fakeNumbers("z", "2", ""), fakeTexts("y", "b", "c")), "3 rows | y a b c | z [1 2 NaN] 1 2 -"},
 		"one name twice": {folderWith("a", x, y, fakeTexts("x", "p")).with("b", y, x, fakeTexts("x", "q")), "2 rows | x [1 1] 1 1 | y a a | x p q"},
 		"empty parts":    {folderWith("a", fakeTexts("z")).with("b", x).with("k=1/c", fakeTexts("x")), "1 rows | x [1] 1"},
 		"all empty":      {folderWith("a", fakeTexts("z")).with("b", fakeTexts("w")), "0 rows | z"},
@@ -189,7 +189,7 @@ func TestJoinRefuses(t *testing.T) {
 		`part b: it has a column "y", which part a lacks`:                       folderWith("a", x).with("b", y, x),
 		`part b: it has a column "x"`:                                           folderWith("a", y).with("b", y, x),
 		`part c: its column "x" has type string, expected float64 as in part b`: folderWith("a", fakeNumbers("x", "")).with("b", x).with("c", fakeTexts("x", "", "p")),
-		`part b: its column "x" has lists of 3 numbers, expected 2`:             folderWith("a", fakeLists("x", "1 2")).with("b", fakeLists("x", "1 2 3")),
+		`part b: its column "v" has lists of 3 numbers, expected 2`:             folderWith("a", fakeLists("v", "1 2")).with("b", fakeLists("v", "1 2 3")),
 		`part b: its folders lack the key "k"`:                                  folderWith("k=1/a", x).with("b", x),
 		`part k=1/b: its folders have a key "k"`:                                folderWith("a", x).with("k=1/b", x),
 		`part b: it is damaged`:                                                 folderWith("a", x).with("b", fakeNumbers("x", "?")),
