@@ -27,6 +27,7 @@ type Dictionary struct {
 // workset.Set.
 type WorkingSet interface {
 	Resident() workset.BlockSet
+	Full() bool
 	Visit(ctx context.Context, blocks iter.Seq[int], look func(*workset.Entry) bool) error
 	VisitBatches(ctx context.Context, blocks iter.Seq[int], look func([]*workset.Entry) bool) error
 	Select(p *solve.Problem, limits workset.Limits, onlyActive bool) *workset.Selection

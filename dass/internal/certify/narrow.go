@@ -49,7 +49,7 @@ func (c *Certifier) narrow(ctx context.Context, ball rules.Ball, level *float64,
 			next = c.basis.propose(ball.Centre, e, allowed)
 			c.sweepCost = next.cost
 		}
-		if len(next.vectors) == 0 || len(c.basis.directions) > 0 && c.looked+cost < c.patience*next.cost {
+		if len(next.vectors) == 0 || len(c.basis.directions) > 0 && c.looked+cost < c.allowedLooks()*next.cost {
 			c.looked += cost
 			return true, nil
 		}
@@ -63,6 +63,16 @@ func (c *Certifier) narrow(ctx context.Context, ball rules.Ball, level *float64,
 			}
 		}
 	}
+}
+
+// allowedLooks returns how many sweeps' worth of looking may precede one. Patience pays only
+// while the blocks that are looked at stay in memory for the next step.
+func (c *Certifier) allowedLooks() float64 {
+	open, _ := c.open.Count(c.set.Resident())
+	if held, _ := c.set.Resident().Count(c.open); c.set.Full() && open > held {
+		return 1
+	}
+	return c.patience
 }
 
 // lookingCost returns the cost of exact products with the open blocks.

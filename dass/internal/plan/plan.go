@@ -103,8 +103,9 @@ const (
 	someSteps, stepsShare = 256, 16
 	// perRun is that small change.
 	perRun = 128 << 10
-	// poolShare of the memory is kept for pools before anything is spent on speed.
-	poolShare = 0.35
+	// poolShare of the memory is kept for pools before anything is spent on speed. The row
+	// index is missed far more than the rest, and stays while they have indexedPoolShare.
+	poolShare, indexedPoolShare = 0.35, 0.28
 	// comfortableFeatures in a pool are more than most answers need.
 	comfortableFeatures = 2000
 	// manyWorkers are given up first, since each adds less than the one before.
@@ -177,8 +178,7 @@ func (d *Demand) mostDirections() int { return max(mostDirections, 3*d.Outputs) 
 // Plan returns the fastest plan that fits.
 func (d *Demand) Plan() (Plan, error) {
 	live, p := budget.Live(d.Memory), d.first()
-	wanted := max(withHeadroom(d.wantedPool()), int64(poolShare*float64(live)))
-	for (d.bare || d.fixed(p)+wanted > live) && p.giveUp(d.Outputs) {
+	for (d.bare || d.cramps(p, live)) && p.giveUp(d.Outputs) {
 	}
 	if d.fixed(p)+withHeadroom(d.pool().Least()) > live {
 		what := fmt.Sprintf("%s on %d features of length %d", d.Name, d.Info.Features, d.Info.Rows)
@@ -188,6 +188,15 @@ func (d *Demand) Plan() (Plan, error) {
 		p = d.spend(p, live)
 	}
 	return d.fill(p, live), nil
+}
+
+// cramps reports whether a plan leaves too little for its pools.
+func (d *Demand) cramps(p Plan, live int64) bool {
+	share := poolShare
+	if s := p.Stream; s.RowIndex && s.Spill && s.Workers <= 2 && d.Info.IndexBytes > 0 {
+		share = indexedPoolShare
+	}
+	return d.fixed(p)+max(withHeadroom(d.wantedPool()), int64(share*float64(live))) > live
 }
 
 // giveUp drops the means of speed that is least missed, and reports whether there was one.

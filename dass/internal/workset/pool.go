@@ -209,6 +209,9 @@ func (s *Set) makeRoom(ctx context.Context, bytes int64) error {
 	return s.stream(ctx, min(s.limit-bytes, int64(streamingShare*float64(s.limit))))
 }
 
+// Full reports whether loading blocks has pushed others out, since the target was started.
+func (s *Set) Full() bool { return s.evicted }
+
 // extraEvicted is the share of the idle blocks that goes beyond need, so as not to
 // sort them again at once.
 const extraEvicted = 0.25
@@ -243,6 +246,6 @@ func (s *Set) evict(size int64) {
 		}
 		delete(s.entries, int(e.id))
 		s.resident.Remove(int(e.id))
-		s.bytes -= e.bytes
+		s.bytes, s.evicted = s.bytes-e.bytes, true
 	}
 }

@@ -59,6 +59,7 @@ type Set struct {
 	// allowance is Memory less the unpenalised features, limit the part of it that the
 	// solver's matrices leave, and bytes what the entries take.
 	allowance, limit, bytes int64
+	evicted                 bool
 	clock                   int32
 }
 
@@ -84,7 +85,7 @@ func (s *Set) Start(ctx context.Context, model *solve.Model, exclude []int, cova
 	clear(s.entries)
 	clear(s.resident)
 	s.preparer, s.norms, s.exclude, s.overhead = model.NewPreparer(), norms, exclude, Overhead(model.Outputs)
-	s.allowance, s.limit, s.bytes = s.Memory, s.Memory, 0
+	s.allowance, s.limit, s.bytes, s.evicted = s.Memory, s.Memory, 0, false
 	numbers := slices.DeleteFunc(slices.Clone(s.Layout.Free), func(j int) bool { return slices.Contains(exclude, j) })
 	columns, err := s.gatherFree(ctx, numbers)
 	if err != nil {
