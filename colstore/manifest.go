@@ -16,9 +16,9 @@ import (
 
 // A store is written in the oldest format version that can hold it.
 const (
-	// Version is that of a store of numbers.
+	// Version is that of a store of numbers from a Plain source.
 	Version = 1
-	// NewestVersion is that of a store of genotypes, and the newest that this package reads.
+	// NewestVersion is that of any other, and the newest that this package reads.
 	NewestVersion = 2
 )
 
@@ -66,6 +66,39 @@ type Source struct {
 	IndexBase       int      `json:"index_base"`
 	Response        string   `json:"response,omitempty"`
 	Ignore          []string `json:"ignore,omitempty"`
+	// MultiLabel reports that a row's response lists any number of labels, with commas.
+	MultiLabel bool `json:"multi_label,omitempty"`
+	// Missing is "mean" if missing values were filled in.
+	Missing    string     `json:"missing,omitempty"`
+	Categories []Category `json:"categories,omitempty"`
+	// Text is the column of documents, whose Words are the features from WordsFrom on.
+	Text      string `json:"text,omitempty"`
+	WordsFrom int    `json:"words_from,omitempty"`
+	Words     int    `json:"words,omitempty"`
+}
+
+// A Category is a table's column that has a feature for each level, from First on.
+type Category struct {
+	Column string   `json:"column"`
+	First  int      `json:"first"`
+	Levels []string `json:"levels"`
+}
+
+// Plain reports whether the input's columns or rows simply became the features. Format
+// version 1 describes no other.
+func (s Source) Plain() bool {
+	return !s.MultiLabel && s.Missing == "" && s.Categories == nil && s.Text == ""
+}
+
+// Bytes returns the memory of the categories.
+func (s Source) Bytes() (bytes int64) {
+	const perLevel = 16 + 8 // a string, and the allocator's rounding
+	for _, c := range s.Categories {
+		for _, level := range c.Levels {
+			bytes += int64(len(level) + perLevel)
+		}
+	}
+	return bytes
 }
 
 // A Layout says what a store's features are.
@@ -102,6 +135,7 @@ type part struct {
 	Norms        table       `json:"norms"`
 	Names        *table      `json:"names,omitempty"`
 	Alleles      *table      `json:"alleles,omitempty"`
+	Means        *table      `json:"means,omitempty"`
 	Index        *indexInfo  `json:"row_index,omitempty"`
 }
 
@@ -240,7 +274,7 @@ func (m *manifest) consistent() bool {
 		fine = fine && holds(&p.Norms, p.Features) && holds(p.Names, p.Features) && holds(&p.Chunks, p.Chunks.rows()) &&
 			features <= maxDimension && p.Longest >= 0 && p.Longest <= m.Rows && (!p.Dense || p.Longest == m.Rows) &&
 			p.LargestChunk > 0 && p.LargestChunk <= maxChunkBytes(p.Longest) && len(p.ChunkFiles) <= maxChunkFiles
-		fine = fine && holds(p.Alleles, p.Features) && p.Genotypes == m.genotypes() && (!p.Genotypes || p.Dense && m.plain())
+		fine = fine && holds(p.Alleles, p.Features) && holds(p.Means, p.Features) && p.Genotypes == m.genotypes() && (!p.Genotypes || p.Dense && m.plain())
 		for _, f := range p.ChunkFiles {
 			known := f.Values.isValue() && !p.Genotypes || f.Values == calls && p.Genotypes
 			fine = fine && sizes[f.File] > 0 && known && (p.Dense && f.Gaps == "" || !p.Dense && f.Gaps.isGap())
@@ -254,6 +288,9 @@ func (m *manifest) consistent() bool {
 			}
 			fine = fine && indexed == p.Features && x.Rows > 0 && x.Rows <= m.Rows
 		}
+	}
+	for _, c := range m.Source.Categories {
+		fine = fine && c.First >= 0 && c.First <= features-len(c.Levels)
 	}
 	return ok && fine
 }

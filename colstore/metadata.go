@@ -2,8 +2,10 @@ package colstore
 
 import (
 	"errors"
+	"math"
 	"slices"
 	"sort"
+	"strconv"
 )
 
 // Norms calls visit with consecutive features' Euclidean norms, and with the
@@ -60,6 +62,20 @@ func (s *Store) lookUp(features []int, tableOf func(*part) *table) ([]string, er
 		}
 	}
 	return names, nil
+}
+
+// Means returns what the missing values of some features, which must ascend, were given. It is
+// NaN for a feature that was stored without one.
+func (s *Store) Means(features []int) ([]float64, error) {
+	texts, err := s.lookUp(features, func(p *part) *table { return p.Means })
+	means := make([]float64, len(texts))
+	for i, text := range texts {
+		var notNumber error
+		if means[i], notNumber = strconv.ParseFloat(text, 64); notNumber != nil {
+			means[i] = math.NaN()
+		}
+	}
+	return means, err
 }
 
 // FeatureNames calls visit with each feature's name, if any feature has one.

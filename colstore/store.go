@@ -205,7 +205,7 @@ func (m *manifest) describe(crc uint32) Info {
 		}
 	}
 	const perChunk, perFile = 24, 1024 // a chunkRef, and a file with its entries in the manifest
-	info.Resident = int64(perChunk*(info.Chunks+1) + perFile*len(m.Files))
+	info.Resident = int64(perChunk*(info.Chunks+1)+perFile*len(m.Files)) + m.Source.Bytes()
 	if m.RowScale != nil {
 		info.Resident += 8 * int64(m.Rows)
 	}

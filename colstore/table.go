@@ -34,6 +34,7 @@ var tableSchemas = map[string]*arrow.Schema{
 	"rownames": tableSchema(arrow.BinaryTypes.String, "name"),
 	"families": tableSchema(arrow.BinaryTypes.String, "family"),
 	"alleles":  tableSchema(arrow.BinaryTypes.String, "alleles"),
+	"means":    tableSchema(arrow.BinaryTypes.String, "mean"),
 	"response": tableSchema(arrow.BinaryTypes.String, "response"),
 }
 

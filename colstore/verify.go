@@ -106,7 +106,7 @@ func (s *Store) verifyIndex(r *Reader, step func(int64) error) error {
 func (s *Store) verifyNames(*Reader, func(int64) error) error {
 	tables := []*table{s.m.RowNames, s.m.Families, s.m.Response}
 	for _, p := range s.m.Parts {
-		tables = append(tables, p.Names, p.Alleles)
+		tables = append(tables, p.Names, p.Alleles, p.Means)
 	}
 	for _, t := range tables {
 		if err := s.strings(t, func(string) error { return nil }); err != nil {

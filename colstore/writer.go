@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 
 	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/floats"
@@ -215,6 +216,12 @@ func (w *Writer) addFloats(table string, values ...float64) error {
 
 // AddName names the next feature. Name all of the added features or none.
 func (w *Writer) AddName(name string) error { return w.addString("names", name) }
+
+// AddMean gives the value that the next feature's missing ones were given, on the same terms
+// as AddName.
+func (w *Writer) AddMean(mean float64) error {
+	return w.addString("means", strconv.FormatFloat(mean, 'g', -1, 64))
+}
 
 // AddRowName names the next row. Name all rows or none; when appending, none
 // keeps the store's.
@@ -432,7 +439,7 @@ func (w *Writer) manifest() *manifest {
 	}
 	optional := map[string]**table{
 		"rownames": &m.RowNames, "families": &m.Families, "response": &m.Response, "rowscale": &m.RowScale,
-		"names": &w.part.Names, "alleles": &w.part.Alleles,
+		"names": &w.part.Names, "alleles": &w.part.Alleles, "means": &w.part.Means,
 	}
 	for name, field := range optional {
 		if t := w.tables[name]; t != nil {
@@ -444,7 +451,7 @@ func (w *Writer) manifest() *manifest {
 	}
 	w.part.Chunks, w.part.Norms = w.tables["chunks"].table, w.tables["norms"].table
 	m.Version, m.Layout, m.Parts = Version, w.layout, append(m.Parts, w.part)
-	if w.part.Genotypes {
+	if w.part.Genotypes || !w.layout.Source.Plain() {
 		m.Version = NewestVersion
 	}
 	return m

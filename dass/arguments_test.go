@@ -119,7 +119,7 @@ func TestReadersRefuseBadArguments(t *testing.T) {
 	var lists dass.ListReader
 	wantError(t, "RowsOf", errorOf(lists.Numbers(ctx, path, dass.RowsOf(nil))), "the store is nil")
 	wantError(t, "FeaturesOf", errorOf(lists.Numbers(ctx, path, dass.FeaturesOf(nil))), "the store is nil")
-	wantError(t, "Numbers", errorOf(lists.Numbers(ctx, path, dass.Axis{Len: 2, Names: tooMany})), "more names")
+	wantError(t, "Numbers", errorOf(lists.Numbers(ctx, path, dass.Axis{Len: 2, Names: tooMany})), "3 names")
 	_, _, err := lists.Categories(ctx, path, dass.Axis{Len: -1})
 	wantError(t, "Categories", err, "negative")
 }

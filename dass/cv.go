@@ -32,6 +32,8 @@ type validation struct {
 	*job
 	target *Target
 	whole  *response
+	// asked is the number of folds that the caller expects.
+	asked  int
 	ids    []int
 	grid   grid
 	solved atomic.Int64
@@ -87,7 +89,7 @@ func crossValidate(ctx context.Context, store *colstore.Store, targets *Targets,
 	if err != nil {
 		return Result{}, fmt.Errorf("target %d: %w", t.number+1, err)
 	}
-	v := &validation{target: &t, whole: whole}
+	v := &validation{target: &t, whole: whole, asked: folds.asked(count)}
 	if v.ids, err = folds.assign(whole, count); err != nil {
 		return Result{}, err
 	}
@@ -159,6 +161,9 @@ func (v *validation) validate(ctx context.Context, count int, oneSE bool) (resul
 	}
 	curve := newCurve(v.grid, scored)
 	err = v.onAllRows(ctx, func(f *fit) (err error) {
+		for _, warning := range v.foldWarnings(v.asked, len(scored)) {
+			f.log.warn(warning)
+		}
 		result, err = v.refit(ctx, f, curve, oneSE)
 		return err
 	})

@@ -1,6 +1,7 @@
 package dass
 
 import (
+	"cmp"
 	"context"
 	"math"
 
@@ -47,7 +48,7 @@ func (r *runner) start(ctx context.Context, target *response, metric *certify.Me
 	if r.opt.Solving != nil {
 		p.Progress = f.showProgress
 	}
-	if err := f.check(ctx, certify.Goal{}); err != nil {
+	if err := cmp.Or(f.warnOfSeparation(), f.check(ctx, certify.Goal{})); err != nil {
 		return nil, err
 	}
 	f.lambdaMax = f.found.Largest / p.L1Ratio

@@ -48,6 +48,14 @@ func (f Folds) count(rows int) (int, error) {
 	return count, nil
 }
 
+// asked returns the number of folds that the caller expects, when there can be count.
+func (f Folds) asked(count int) int {
+	if f.IDs == nil && f.Count == 0 {
+		return defaultFolds
+	}
+	return count
+}
+
 // assign returns each row's fold.
 func (f Folds) assign(target *response, count int) ([]int, error) {
 	model := target.model

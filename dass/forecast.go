@@ -28,6 +28,9 @@ type Forecast struct {
 	// These are side files for a ListReader, or empty.
 	Weights, PenaltyFactors, Groups, GroupWeights, Rows, Covariates string
 
+	// LevelGroups says that the groups are those of the function LevelGroups.
+	LevelGroups bool
+
 	// Screen says that the job is Screen. Labels, a side file, says that it is
 	// Classify, and Truth is one with a class for each target.
 	Screen        bool
@@ -48,7 +51,7 @@ func (f Forecast) Budget(ctx context.Context, store *colstore.Store) (int64, err
 func (f Forecast) budget(ctx context.Context, store *colstore.Store) (int64, error) {
 	opt := &f.Options
 	opt.Weights, opt.PenaltyFactors, opt.Groups, opt.GroupWeights = nil, nil, nil, nil
-	if f.Groups != "" {
+	if f.Groups != "" || f.LevelGroups {
 		opt.Groups = []int{}
 	}
 	if f.Weights != "" {
@@ -107,6 +110,10 @@ func (c *forecaster) layout() (workset.Shape, error) {
 	if size.Grouped {
 		size.Blocks, size.Largest = groups, largest
 	}
+	for k := 0; c.LevelGroups && k < len(c.info.Source.Categories); k++ {
+		size.Largest = max(size.Largest, len(c.info.Source.Categories[k].Levels))
+	}
+	size.Grouped = size.Grouped || c.LevelGroups
 	if _, err := c.meter.Zeros(c.Weights, dataset.RowsOf(c.store)); err != nil {
 		return size, err
 	}

@@ -144,11 +144,11 @@ func TestVariantsAreMatchedByIDAndAlleles(t *testing.T) {
 func TestStreamedGenotypesReachATightTolerance(t *testing.T) {
 	for _, l := range []solve.Loss{solve.Squared, solve.Logistic} {
 		rng, m := seeded(13), dass.Model{Loss: l, Intercept: true, Standardize: true}
-		in := randomInstance(rng, 6000, 1100, 1, m)
+		in := randomInstance(rng, 16000, 1100, 1, m)
 		for i := range in.target.Labels { // which keeps the classes from being separable
 			in.target.Labels[i] = in.target.Labels[rng.IntN(i+1)/2*2]
 		}
-		m.Weights = draw(rng, 6000, 5, 17)
+		m.Weights = draw(rng, 16000, 5, 17)
 		store, watch := asGenotypes(t, rng, in.x), new(scratchWatch)
 		opt := dass.Options{Lambda: 2, Tolerance: 1e-11, Model: m, Resources: dass.Resources{Workers: 2, TempDir: t.TempDir()}}
 		whole := solved(t, store, in.target, opt)

@@ -1,6 +1,7 @@
 package dass
 
 import (
+	"cmp"
 	"context"
 	"io"
 
@@ -11,14 +12,15 @@ import (
 // Input says how to read a file. Whatever is empty is detected, as
 // docs/inputs.md describes.
 type Input struct {
-	Format    string // uci, ldac, text, libsvm, mtx, csv, npy or npz
+	Format    string // uci, ldac, text, libsvm, mtx, csv, parquet, arrow, arff, npy or npz
 	IndexBase string // "0" or "1"
 	Encoding  string
 	Delimiter string
 	Decimal   string // "." or ","
 	Header    string // "yes" or "no"
 	RowLabels string // "yes" or "no"
-	// Ignore lists a table's columns to skip, by name or by number from 1.
+	Comments  string // "no" reads a table's line that starts with "# " like any other
+	// Ignore lists a table's or an array's columns to skip, by name or by number from 1.
 	Ignore []string
 	// Wanted, if not nil, lets ReadTargets save the work for targets that it is
 	// false for. Those must then not be used.
@@ -43,8 +45,14 @@ type IngestOptions struct {
 	// Vocab and RowNames are files that name the input's columns and rows.
 	Vocab, RowNames string
 	// Response is the column of a table to keep as the response, by name or by
-	// number from 1.
+	// number from 1. For a folder of documents, "folder" keeps each one's top subfolder.
 	Response string
+	// Text is a table's column of documents, whose words become features. Categorical lists
+	// columns of numbers that are categories, as those of text are anyway.
+	Text        string
+	Categorical []string
+	// Missing says what a missing cell gets; empty means MissingError.
+	Missing Missing
 	// NoRowIndex saves disk, and makes sweeps with sparse targets slower.
 	NoRowIndex bool
 	// Of a PLINK fileset, only the variants are kept whose minor allele has a frequency of
@@ -71,7 +79,7 @@ type Ingested struct {
 // into the store at path. It works within the memory budget whatever the input's size or
 // order, and returns an error only if it leaves things as they were.
 func Ingest(ctx context.Context, input, path string, opt IngestOptions) (Ingested, error) {
-	if err := opt.resolve(); err != nil {
+	if err := cmp.Or(opt.resolve(), opt.Missing.check("IngestOptions.Missing")); err != nil {
 		return Ingested{}, err
 	}
 	done, err := dataset.Ingest(ctx, input, path, dataset.IngestOptions{
@@ -82,6 +90,9 @@ func Ingest(ctx context.Context, input, path string, opt IngestOptions) (Ingeste
 		Vocab:         opt.Vocab,
 		RowNames:      opt.RowNames,
 		Response:      opt.Response,
+		Text:          opt.Text,
+		Categorical:   opt.Categorical,
+		Missing:       dataset.Missing(opt.Missing),
 		NoRowIndex:    opt.NoRowIndex,
 		MAF:           opt.MAF,
 		MaxMissing:    opt.MaxMissing,

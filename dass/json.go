@@ -15,14 +15,14 @@ import (
 
 // A Result's JSON form has the oldest version that can hold it.
 const (
-	// ResultVersion is that of a result with neither covariates nor genotypes.
+	// ResultVersion is that of a result without covariates, on a store of version 1.
 	ResultVersion = 1
 	// NewestResultVersion is that of any other, and the newest that UnmarshalJSON reads.
 	NewestResultVersion = 2
 )
 
 func (r *Result) version() int {
-	if r.Model.Genotypes || len(r.Covariates) > 0 {
+	if r.Model.Genotypes || len(r.Covariates) > 0 || !r.Model.Source.Plain() {
 		return NewestResultVersion
 	}
 	return ResultVersion
@@ -62,12 +62,13 @@ func (n *numbers) UnmarshalJSON(text []byte) error {
 }
 
 type wireCoefficient struct {
-	Feature int     `json:"feature"`
-	Name    string  `json:"name,omitempty"`
-	Value   numbers `json:"value"`
-	Scale   float64 `json:"scale,omitempty"`
-	Allele  string  `json:"allele,omitempty"`
-	Other   string  `json:"other_allele,omitempty"`
+	Feature int      `json:"feature"`
+	Name    string   `json:"name,omitempty"`
+	Value   numbers  `json:"value"`
+	Scale   float64  `json:"scale,omitempty"`
+	Allele  string   `json:"allele,omitempty"`
+	Other   string   `json:"other_allele,omitempty"`
+	Mean    *float64 `json:"mean,omitempty"`
 }
 
 type wireCovariate struct {
@@ -149,6 +150,9 @@ func (c *Coefficient) appendJSON(text []byte, multi bool) ([]byte, error) {
 	if c.Scale != 0 && math.Abs(c.Scale-1) >= scaleRounding {
 		text = appendNumber(append(text, `,"scale":`...), c.Scale)
 	}
+	if c.HasMean && !notFinite(c.Mean) {
+		text = appendNumber(append(text, `,"mean":`...), c.Mean)
+	}
 	return append(text, '}'), nil
 }
 
@@ -201,7 +205,11 @@ func (r *Result) UnmarshalJSON(text []byte) error {
 		if c.Scale == 0 {
 			c.Scale = 1
 		}
-		r.Coefficients = append(r.Coefficients, Coefficient{c.Feature - 1, c.Name, c.Value.values, c.Scale, colstore.Alleles{Counted: c.Allele, Other: c.Other}})
+		own := Coefficient{Feature: c.Feature - 1, Name: c.Name, Values: c.Value.values, Scale: c.Scale, Alleles: colstore.Alleles{Counted: c.Allele, Other: c.Other}}
+		if c.Mean != nil {
+			own.Mean, own.HasMean = *c.Mean, true
+		}
+		r.Coefficients = append(r.Coefficients, own)
 	}
 	for _, c := range w.Covariates {
 		r.Covariates = append(r.Covariates, c.term())

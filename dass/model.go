@@ -3,6 +3,7 @@ package dass
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/dass-lasso/dass/internal/loss"
@@ -23,7 +24,8 @@ type Model struct {
 	// on the original scale.
 	Intercept, Standardize bool
 	// Weights multiply each row's loss, and PenaltyFactors each feature's
-	// penalty. Zeros are allowed, and neither is rescaled.
+	// penalty. Zeros are allowed, and neither is rescaled. An infinite factor leaves its
+	// feature out.
 	Weights, PenaltyFactors []float64
 	// Groups gives each feature's group, numbered from 0. GroupWeights replace
 	// the default √size. Tau is the share of the ℓ1 norm in the sparse-group lasso.
@@ -92,20 +94,41 @@ func (m *Model) describe() string {
 // overflow nor vanish.
 const leastWeight, mostWeight = 1e-50, 1e50
 
+// negligible is the share of the largest weight below which one that is out of range counts
+// as 0, as the oldest rows' do when weights decay. No sum would notice it.
+const negligible = 1e-30
+
+func (m *Model) dropNegligibleWeights() {
+	isTiny := func(w float64) bool { return w > 0 && w < leastWeight }
+	if !slices.ContainsFunc(m.Weights, isTiny) {
+		return
+	}
+	largest := slices.Max(m.Weights)
+	m.Weights = slices.Clone(m.Weights)
+	for i, w := range m.Weights {
+		if isTiny(w) && w < negligible*largest {
+			m.Weights[i] = 0
+		}
+	}
+}
+
 // check compares the model's vectors with a store's shape.
 func (m *Model) check(rows, features int) error {
+	m.dropNegligibleWeights()
 	for _, v := range []struct {
 		values     []float64
 		want       int
 		what, unit string
+		// also is allowed, as 0 is.
+		also float64
 	}{
-		{m.Weights, rows, "weight", "rows"}, {m.PenaltyFactors, features, "penalty factor", "features"},
-		{m.GroupWeights, len(m.GroupWeights), "group weight", "groups"},
+		{m.Weights, rows, "weight", "rows", 0}, {m.PenaltyFactors, features, "penalty factor", "features", math.Inf(1)},
+		{m.GroupWeights, len(m.GroupWeights), "group weight", "groups", 0},
 	} {
 		if v.values != nil && len(v.values) != v.want {
 			return fmt.Errorf("there are %d %ss for %d %s", len(v.values), v.what, v.want, v.unit)
 		}
-		if i := slices.IndexFunc(v.values, func(x float64) bool { return x != 0 && !(x >= leastWeight && x <= mostWeight) }); i >= 0 {
+		if i := slices.IndexFunc(v.values, func(x float64) bool { return x != 0 && x != v.also && !(x >= leastWeight && x <= mostWeight) }); i >= 0 {
 			return fmt.Errorf("%s %d is %v, and must be 0 or between 1e-50 and 1e50", v.what, i+1, v.values[i])
 		}
 	}

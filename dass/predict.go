@@ -58,8 +58,8 @@ type PredictOptions struct {
 	Input
 	// Covariates is a table with those of the new rows, for a result that has any.
 	Covariates string
-	// Missing is for their values. Empty means MissingMean if the fit had that, and otherwise
-	// what it does for a Model.
+	// Missing is for their values, and the features'. Empty means MissingMean if the fit or its
+	// store had that, and otherwise what it does for a Model.
 	Missing Missing
 	Resources
 }
@@ -77,7 +77,7 @@ func PredictWith(ctx context.Context, result Result, path string, opt PredictOpt
 	if err := cmp.Or(opt.resolve(), opt.Missing.check("PredictOptions.Missing"), result.canPredict()); err != nil {
 		return nil, err
 	}
-	if opt.Missing == "" && result.Model.FillsMeans {
+	if opt.Missing == "" && (result.Model.FillsMeans || result.Model.Source.Missing == string(MissingMean)) {
 		opt.Missing = MissingMean
 	}
 	request := opt.request(path)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 	"time"
@@ -16,8 +17,8 @@ import (
 
 // A fitLog is what a fit has to tell in its next Result.
 type fitLog struct {
-	steps []Step
-	notes []string
+	steps           []Step
+	notes, warnings []string
 	// started is the time of the last Result, and saved that of the last checkpoint.
 	started, saved time.Time
 }
@@ -28,6 +29,11 @@ func (l *fitLog) note(text string) {
 	if !slices.Contains(l.notes, text) {
 		l.notes = append(l.notes, text)
 	}
+}
+
+func (l *fitLog) warn(text string) {
+	l.note(text)
+	l.warnings = append(l.warnings, text)
 }
 
 // trimSteps keeps the list of steps within the plan.
@@ -139,6 +145,7 @@ func (f *fit) takeResult(c solve.Certificate) (Result, error) {
 			f.demand.BudgetHolding(f.mostFeatures(), f.opt.streams())/budget.MiB))
 	}
 	result.Sweeps, result.BytesRead, result.Notes = f.client.Sweeps, f.client.BytesRead, f.log.notes
+	result.Warnings = f.log.warnings
 	result.Seconds, result.PeakMemory = time.Since(f.log.started).Seconds(), budget.Peak()
 	f.client.Sweeps, f.client.BytesRead = 0, 0
 	f.log = fitLog{started: time.Now(), saved: f.log.saved}
@@ -155,27 +162,33 @@ func (f *fit) mostFeatures() int {
 	return int(min(float64(f.info.Features), 2*float64(len(f.problem.Y))*float64(f.demand.Shape.Largest)))
 }
 
-// addNames gives the coefficients their features' names and alleles, if the store has any.
+// addNames gives the coefficients their features' names, alleles and means, if the store has any.
 func (f *fit) addNames(coefficients []Coefficient) error {
-	if !f.info.HasNames {
-		return nil
-	}
 	features := make([]int, len(coefficients))
 	for i, c := range coefficients {
 		features[i] = c.Feature
 	}
-	names, err := f.store.Names(features)
+	names, nameErr := f.store.Names(features)
 	for i, name := range names {
 		coefficients[i].Name = name
 	}
-	if err != nil || !f.info.Genotypes {
-		return err
+	if f.info.Genotypes {
+		alleles, err := f.store.Alleles(features)
+		for i, pair := range alleles {
+			coefficients[i].Alleles = pair
+		}
+		return cmp.Or(nameErr, err)
 	}
-	alleles, err := f.store.Alleles(features)
-	for i, pair := range alleles {
-		coefficients[i].Alleles = pair
+	if f.info.Source.Missing == "" {
+		return nameErr
 	}
-	return err
+	means, err := f.store.Means(features)
+	for i, mean := range means {
+		if !math.IsNaN(mean) {
+			coefficients[i].Mean, coefficients[i].HasMean = mean, true
+		}
+	}
+	return cmp.Or(nameErr, err)
 }
 
 func (f *fit) status(c solve.Certificate) Status {

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/dass/internal/dataset"
@@ -54,6 +55,20 @@ func sortedClasses(labels []string) (classes []string, place map[string]int) {
 		place[class] = len(distinct) - 1
 	}
 	return distinct, place
+}
+
+// findClass returns the place of a label. True and false are read as 1 and 0, and so may
+// stand for them, as may any other spelling of a number.
+func findClass(place map[string]int, label string) (class int, present bool) {
+	if class, present = place[label]; present {
+		return class, true
+	}
+	value, err := strconv.ParseFloat(label, 64)
+	if truth, notTruth := strconv.ParseBool(strings.ToLower(label)); notTruth == nil && len(label) > 1 {
+		value, err = map[bool]float64{true: 1}[truth], nil
+	}
+	class, present = place[strconv.FormatFloat(value, 'g', -1, 64)]
+	return class, present && err == nil
 }
 
 func (t *Target) labels() []string {
@@ -176,13 +191,16 @@ func (r *response) centre() {
 	}
 }
 
+// From leastSingletons rows on, classes that number singletonShare of them are a mistake.
+const leastSingletons, singletonShare = 10, 0.9
+
 func (r *response) setLabels(labels []string, m *Model) error {
 	model, l := r.model, m.loss()
 	if len(labels) != model.Rows {
 		return badTargetf("it has %d labels, and the features have %d rows", len(labels), model.Rows)
 	}
 	classes, place := sortedClasses(labels)
-	positive, present := place[m.Positive]
+	positive, present := findClass(place, m.Positive)
 	if m.Positive != "" {
 		if !present {
 			return badTargetf("no row has the class %.40q that Options.Positive names", m.Positive)
@@ -210,6 +228,8 @@ func (r *response) setLabels(labels []string, m *Model) error {
 		return badTargetf("the response has only one class, %.40q, and Options.Loss=%s needs at least two", classes[0], m.Loss)
 	case len(weighted) < 2:
 		return badTargetf("the rows whose weight is not 0 have only one class, and there must be at least two")
+	case len(classes) <= loss.MaxClasses && r.used >= leastSingletons && float64(len(classes)) > singletonShare*float64(r.used) && !l.TwoClasses():
+		return badTargetf("the response has %d classes for %d rows, such as %.40q; are those names or measurements? For numbers use %s", len(classes), r.used, classes[0], loss.Options(loss.IsQuadratic))
 	case len(classes) > loss.MaxClasses:
 		return badTargetf("the response has %d classes, and the limit is %d; for numbers use %s", len(classes), loss.MaxClasses, loss.Options(loss.IsQuadratic))
 	case len(classes) > 2 && l.TwoClasses():

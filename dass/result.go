@@ -57,6 +57,8 @@ type Result struct {
 	MemoryBudget int64    `json:"memory_budget"`
 	PeakMemory   int64    `json:"peak_memory"`
 	Notes        []string `json:"notes,omitempty"`
+	// Warnings are those of the Notes which say that the model may not be what was meant.
+	Warnings []string `json:"warnings,omitempty"`
 
 	Model Description `json:"model"`
 	// Curve is set by CrossValidate, and is otherwise nil.
@@ -81,6 +83,9 @@ type Coefficient struct {
 	Scale float64
 	// Alleles are those of a variant. The weight is for one copy of the counted one.
 	Alleles colstore.Alleles
+	// With HasMean, Mean is what a missing value of the feature was given at ingest.
+	Mean    float64
+	HasMean bool
 }
 
 // A Step is one λ that was solved on the way.
@@ -108,9 +113,9 @@ type Description struct {
 }
 
 func (r Result) bytes() int64 {
-	bytes := int64(1024 + 16*len(r.Steps))
+	bytes := int64(1024+16*len(r.Steps)) + r.Model.Source.Bytes()
 	for _, c := range r.Coefficients {
-		bytes += int64(104 + len(c.Name) + len(c.Alleles.Counted) + len(c.Alleles.Other) + 8*len(c.Values))
+		bytes += int64(120 + len(c.Name) + len(c.Alleles.Counted) + len(c.Alleles.Other) + 8*len(c.Values))
 	}
 	for _, term := range r.Covariates {
 		bytes += int64(72 + len(term.Column) + len(term.Level) + 8*len(term.Values))
@@ -134,6 +139,10 @@ func (r *Result) startingPoint() *Result {
 // store, or with other results.
 func (d Description) detached() Description {
 	d.Classes, d.Source.Ignore = slices.Clone(d.Classes), slices.Clone(d.Source.Ignore)
+	d.Source.Categories = slices.Clone(d.Source.Categories)
+	for k := range d.Source.Categories {
+		d.Source.Categories[k].Levels = slices.Clone(d.Source.Categories[k].Levels)
+	}
 	return d
 }
 

@@ -65,9 +65,18 @@ type ListReader struct {
 }
 
 // Numbers reads a file with a number for each place on the axis. People who lack one get 0.
-func (l *ListReader) Numbers(ctx context.Context, path string, axis Axis) (values []float64, err error) {
+func (l *ListReader) Numbers(ctx context.Context, path string, axis Axis) ([]float64, error) {
+	return l.numbers(ctx, path, axis, false)
+}
+
+// Factors is Numbers for penalty factors, which may be infinite.
+func (l *ListReader) Factors(ctx context.Context, path string, axis Axis) ([]float64, error) {
+	return l.numbers(ctx, path, axis, true)
+}
+
+func (l *ListReader) numbers(ctx context.Context, path string, axis Axis, infinite bool) (values []float64, err error) {
 	err = l.read(axis, func(r *dataset.ListReader) (err error) {
-		values, err = r.Numbers(ctx, path, dataset.Axis(axis))
+		values, err = r.Numbers(ctx, path, dataset.Axis(axis), infinite)
 		return err
 	})
 	return values, err
@@ -116,4 +125,24 @@ func (l *ListReader) read(axis Axis, file func(*dataset.ListReader) error) error
 	err := file(&r)
 	l.Notes = append(l.Notes, r.Notes...)
 	return publicError(err)
+}
+
+// LevelGroups returns Model.Groups in which the levels of each of a store's categories are one
+// group, and any other feature is alone.
+func LevelGroups(store *colstore.Store) (groups []int, err error) {
+	if err := checkStore(store); err != nil {
+		return nil, err
+	}
+	joins := make([]int, store.Info().Features) // 1 for a feature that is in the group before it
+	for _, c := range store.Info().Source.Categories {
+		for k := 1; k < len(c.Levels); k++ {
+			joins[c.First+k] = 1
+		}
+	}
+	groups, last := joins, -1
+	for j, joined := range joins {
+		last += 1 - joined
+		groups[j] = last
+	}
+	return groups, nil
 }

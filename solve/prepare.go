@@ -26,7 +26,7 @@ func (m *Model) NewPreparer() *Preparer {
 
 // Feature prepares a column whose penalty is multiplied by factor; one with a
 // factor of 0 belongs in Problem.Free. A feature that can change nothing, such
-// as a constant beside an intercept, gets a Unit and a Norm of 0.
+// as a constant beside an intercept or one with an infinite factor, gets a Unit and a Norm of 0.
 func (p *Preparer) Feature(number int, c Column, factor float64) Feature {
 	m, k := p.model, p.model.Outputs
 	both := make([]float64, 2*k)
@@ -49,7 +49,7 @@ func (p *Preparer) Feature(number int, c Column, factor float64) Feature {
 	if factor > 0 {
 		f.Unit, f.Ridge = f.Unit/factor, 1/factor
 	}
-	if norm == 0 || math.IsInf(f.Unit, 0) {
+	if norm == 0 || math.IsInf(f.Unit, 0) || math.IsInf(factor, 0) {
 		f.Unit, f.Column = 0, Column{}
 	}
 	f.Scale, f.Norm = f.Scale*f.Unit, norm*f.Unit

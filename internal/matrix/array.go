@@ -11,6 +11,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/dass-lasso/dass/internal/columnar"
 )
 
 // An array streams the elements of a NumPy .npy file, which the libraries for
@@ -191,27 +193,9 @@ func (a *array) convert(values []float64, raw []byte) {
 		case size == 4:
 			values[i] = float64(math.Float32frombits(uint32(bits)))
 		default:
-			values[i] = halfFloat(uint16(bits))
+			values[i] = columnar.Half(uint16(bits))
 		}
 	}
-}
-
-// halfFloat converts IEEE 754 binary16.
-func halfFloat(bits uint16) float64 {
-	exponent, fraction := int(bits>>10&31), float64(bits&1023)
-	value := math.Ldexp(1024+fraction, exponent-25)
-	switch {
-	case exponent == 0:
-		value = math.Ldexp(fraction, -24)
-	case exponent == 31 && fraction == 0:
-		value = math.Inf(1)
-	case exponent == 31:
-		value = math.NaN()
-	}
-	if bits>>15 == 1 {
-		return -value
-	}
-	return value
 }
 
 // nextText returns one element of an array of strings.

@@ -44,7 +44,7 @@ const (
 // refuse returns the error for such a file.
 func (r *reader) refuse(f foreign) error {
 	advice := cmp.Or(f.advice, "unpack it, or export it in one of these")
-	return r.errorf(0, "found %s, expected text, .npy or .npz (plain, gzip, zstd or bzip2); %s", f.kind, advice)
+	return r.errorf(0, "found %s, expected text, Parquet, Arrow, .npy or .npz (plain, gzip, zstd or bzip2); %s", f.kind, advice)
 }
 
 // binaryKind describes a file that is not text. For text, the kind is empty.

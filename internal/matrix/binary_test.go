@@ -17,6 +17,9 @@ func TestRandomBytesAreNeverText(t *testing.T) {
 					data[i] = alphabet[rng.IntN(len(alphabet))]
 				}
 			}
+			if data[0]&data[1] >= 0xfe && data[0] != data[1] {
+				continue // a byte-order mark vouches for what follows
+			}
 			if c, err := parse(t, string(data), Options{}); err == nil {
 				t.Fatalf("% x… was read as %s", data[:16], c.Format)
 			}

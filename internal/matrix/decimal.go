@@ -2,6 +2,7 @@ package matrix
 
 import (
 	"bytes"
+	"math"
 	"strconv"
 
 	"github.com/dass-lasso/dass/internal/option"
@@ -99,6 +100,17 @@ func (n *numberReader) read(cell []byte) (float64, error) {
 		return 0, option.Errorf("found %s, expected the decimal mark %q; correct it, or pass Input.Decimal=%c", quote(cell), string(n.mark), mark)
 	}
 	return 0, textError(notNumber(cell))
+}
+
+var infinity = pattern(`(?i)^\+?(inf|infinity|∞)$`)
+
+// readOrInfinite is read, but for +Inf under Options.Infinite.
+func (n *numberReader) readOrInfinite(cell []byte) (float64, error) {
+	value, err := n.read(cell)
+	if err != nil && n.r.opt.Infinite && infinity().Match(cell) {
+		return math.Inf(1), nil
+	}
+	return value, err
 }
 
 // A textError is a cell that is no number under any setting.

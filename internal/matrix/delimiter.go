@@ -37,6 +37,10 @@ func (r *reader) sampleTable() *sample {
 			best = m
 		}
 	}
+	// The numbers among a column's words may make blanks look best, though they cut raggedly.
+	if best.delim == blanks && best.steadyWidth() == 0 || best.delim == wholeLine && r.opt.Text != "" {
+		best = cmp.Or(r.steadySample(), best)
+	}
 	r.table = best
 	return best
 }

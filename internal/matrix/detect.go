@@ -21,6 +21,12 @@ func (r *reader) detect() Format {
 	switch {
 	case slices.ContainsFunc(lines[:min(len(lines), 3)], hasBanner):
 		return MTX
+	case r.annotated:
+		return CSV
+	case r.looksARFF():
+		return ARFF
+	case r.opt.Text != "" || r.opt.Categorical != nil:
+		return CSV
 	case looksUCI(lines, hint):
 		return UCI
 	}
@@ -32,6 +38,9 @@ func (r *reader) detect() Format {
 	}
 	if r.looksTabular(head, hint) {
 		return CSV
+	}
+	if m := r.sample('\t'); m.steadyWidth() > 1 && len(m.records) > 1 && r.opt.Expand {
+		r.notef("read each line as one document; if the tabs divide columns, name them with IngestOptions.Response and IngestOptions.Text")
 	}
 	return Text
 }
@@ -124,7 +133,7 @@ func (r *reader) looksTabular(head []byte, hint Format) bool {
 	if r.opt.Prefer == Text {
 		return steady && row.words == 0
 	}
-	if hint == CSV || r.opt.Delimiter != "" || r.opt.Response != "" || len(r.opt.Ignore) > 0 {
+	if hint == CSV || r.opt.Delimiter != "" || r.opt.Response != "" || len(r.opt.Ignore) > 0 || r.opt.Categories != nil {
 		return true
 	}
 	if steady && row.numbers >= row.words {

@@ -14,6 +14,7 @@ type walker struct {
 	words                   *tokenizer
 	done                    int64
 	hidden, binary, special tally
+	classless               tally
 }
 
 // A tally counts the things that one note reports, and remembers the first.
@@ -42,7 +43,11 @@ func (r *reader) readFolder(words *tokenizer) error {
 	w.noteSkipped(w.hidden, "hidden file or folder", "hidden files and folders")
 	w.noteSkipped(w.binary, "binary file", "binary files")
 	w.noteSkipped(w.special, "link or special file", "links and special files")
+	w.noteSkipped(w.classless, "file that is in no class's subfolder", "files that are in no class's subfolder")
 	r.info.Rows = words.row
+	if r.info.Rows == 0 && w.classless.count > 0 {
+		return r.errorf(0, "found no documents in subfolders, expected one subfolder for each class; leave out IngestOptions.Response, and give the classes to dass.ReadTargets")
+	}
 	if r.info.Rows == 0 {
 		return r.errorf(0, "found no text files in the folder, expected one for each document; check the path")
 	}
@@ -126,6 +131,11 @@ func (w *walker) list(path, after string, room int) (names []string, more bool, 
 
 func (w *walker) document(name string) error {
 	file := w.at(name)
+	class, _, classed := strings.Cut(name, "/")
+	if w.opt.Response == FolderResponse && !classed {
+		w.classless.add(name)
+		return nil
+	}
 	// A link to a file is followed. One to a folder could loop, and a pipe hang.
 	if stat, err := os.Stat(file.path); err == nil && !stat.Mode().IsRegular() || os.IsNotExist(err) {
 		w.special.add(name)
@@ -158,6 +168,11 @@ func (w *walker) document(name string) error {
 	}
 	if err := tell(w.sink.RowName, []byte(name)); err != nil {
 		return err
+	}
+	if w.opt.Response == FolderResponse {
+		if err := tell(w.sink.Response, []byte(class)); err != nil {
+			return err
+		}
 	}
 	err = w.words.read(file, text)
 	w.words.row++

@@ -37,6 +37,11 @@ func fuzzRead(f *testing.F, format Format, seeds ...[]example) {
 		}
 		_, err := parse(t, data, opt)
 		checkError(t, err)
+		if format == CSV || format == ARFF {
+			opt.Expand, opt.KeepMissing, opt.Text = true, flags&1 == 1, pick(1, "", "", "2", "")
+			_, err = parse(t, data, opt)
+			checkError(t, err)
+		}
 	})
 }
 
@@ -44,7 +49,8 @@ func FuzzUCI(f *testing.F)          { fuzzRead(f, UCI, uciExamples) }
 func FuzzMatrixMarket(f *testing.F) { fuzzRead(f, MTX, mtxExamples) }
 func FuzzLDAC(f *testing.F)         { fuzzRead(f, LDAC, pairExamples) }
 func FuzzLIBSVM(f *testing.F)       { fuzzRead(f, LIBSVM, pairExamples) }
-func FuzzTable(f *testing.F)        { fuzzRead(f, CSV, tableExamples) }
+func FuzzTable(f *testing.F)        { fuzzRead(f, CSV, tableExamples, columnExamples) }
+func FuzzARFF(f *testing.F)         { fuzzRead(f, ARFF, arffExamples) }
 func FuzzText(f *testing.F)         { fuzzRead(f, Text, textExamples) }
 func FuzzNPY(f *testing.F)          { fuzzRead(f, NPY, npyExamples) }
 func FuzzNPZ(f *testing.F)          { fuzzRead(f, NPZ, npzExamples) }
@@ -61,7 +67,7 @@ func FuzzList(f *testing.F) {
 	f.Fuzz(func(t *testing.T, data string, want uint8) {
 		e, items := listExample{data: data}, 0
 		_, listErr := ReadList(t.Context(), "-", e.options(), int(want), func(string) error { items++; return nil })
-		values, _, numbersErr := ReadNumbers(t.Context(), "-", e.options(), int(want))
+		values, numbersErr := readNumbers(t, e.options(), int(want))
 		checkError(t, listErr)
 		checkError(t, numbersErr)
 		if want > 0 && (listErr == nil && items != int(want) || numbersErr == nil && len(values) != int(want)) {

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"os"
 	"path/filepath"
 	"strings"
@@ -38,7 +39,7 @@ func collect(t testing.TB, path string, opt Options) (*content, error) {
 	}
 	for _, e := range entries {
 		row, col := int(e.Row), int(e.Col)-c.Shift
-		if e.Value == 0 || !isFinite(e.Value) || row >= c.Rows || col < 0 || col >= c.Cols {
+		if e.Value == 0 || !isFinite(e.Value) && !(opt.KeepMissing && math.IsNaN(e.Value)) || row >= c.Rows || col < 0 || col >= c.Cols {
 			t.Fatalf("entry %v is not allowed in %+v", e, c.Info)
 		}
 		c.values[[2]int{row, col}] += e.Value

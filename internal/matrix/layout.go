@@ -3,7 +3,6 @@ package matrix
 import (
 	"bytes"
 	"slices"
-	"strings"
 )
 
 // A layout says where a table's parts are.
@@ -13,11 +12,15 @@ type layout struct {
 	header    *record  // nil if there is none
 	commented bool     // the header is a comment, as numpy.savetxt writes it
 	short     bool     // the header has no cell above the row names, as in R
+	titled    bool     // lines above were skipped
 	rows      []record // the first rows of data; never empty
 }
 
 // findLayout finds a table's header and first row, below any title.
 func (r *reader) findLayout() (*layout, error) {
+	if m := r.sampleWords(); m != nil {
+		return r.layoutOfWords(m)
+	}
 	m := r.sampleTable()
 	row := m.typical()
 	if row == nil {
@@ -27,10 +30,11 @@ func (r *reader) findLayout() (*layout, error) {
 		return nil, err
 	}
 	t := &layout{delim: m.delim, width: row.filled}
-	first := slices.IndexFunc(m.records, func(rec record) bool { return rec.resembles(row, m.delim) })
+	first := belowTitle(m.records, row)
+	first += slices.IndexFunc(m.records[first:], func(rec record) bool { return rec.resembles(row, m.delim) })
 	header := t.pickHeader(m.records[:first], m.records[first:])
 	if header < 0 {
-		isHeader, err := r.numbersAreNames(m.records[first:], row)
+		isHeader, err := r.numbersAreNames(m.records[first:], row, m.delim)
 		if err != nil {
 			return nil, err
 		}
@@ -61,10 +65,20 @@ func (r *reader) findLayout() (*layout, error) {
 	if t.header != nil && !t.short {
 		t.width = max(t.width, t.header.filled)
 	}
-	if top > 0 {
+	if t.titled = top > 0; t.titled {
 		r.notef("skipped %s above the table, starting with %s", plural(top, "line", "lines"), quote(m.records[0].start[0]))
 	}
 	return t, nil
+}
+
+// belowTitle returns the place of a full header that has only short lines above it, and rows
+// below; or 0. Such lines are a title even if they hold numbers, such as the table's shape.
+func belowTitle(records []record, row *record) int {
+	at := slices.IndexFunc(records, func(rec record) bool { return rec.filled >= row.filled })
+	if at < 0 || row.numbers < 2 || records[at].words < row.filled-1 || records[at].numbers > 0 {
+		return 0
+	}
+	return at
 }
 
 // resembles reports whether rec is too much like a row of data, if a damaged
@@ -150,10 +164,13 @@ func withDamagedRows(records []record, first int, row *record) int {
 // numbersAreNames decides whether the first row is a header although it holds
 // numbers, as years do, and the 0, 1, 2 that pandas gives to unnamed columns.
 // A short run of those could be data in a small table, typed by hand.
-func (r *reader) numbersAreNames(rows []record, typical *record) (bool, error) {
+func (r *reader) numbersAreNames(rows []record, typical *record, delim byte) (bool, error) {
 	top, rest := &rows[0], total(rows[1:])
 	if r.opt.Header != "" || len(rows) == 1 {
 		return r.opt.Header == "yes", nil
+	}
+	if named, err := r.holdsNames(top, delim); named || err != nil {
+		return named, err
 	}
 	years := top.from >= 1800 && top.to <= 2200
 	counting := top.counting && top.points == 0 && !rows[1].counting && (top.from == 0 || top.from == 1 || years)
@@ -165,7 +182,7 @@ func (r *reader) numbersAreNames(rows []record, typical *record) (bool, error) {
 	case counting && top.from == 0 && (top.numbers >= 8 || len(rows) > 5 && (top.numbers >= 5 || rest.points+rest.commas+rest.grouped == rest.numbers)):
 		return true, nil
 	case top.words > typical.words && top.filled > 1:
-		return false, r.errorf(top.line, "found both text and numbers, expected either column names or a row like the others; correct the line, or pass Input.Header=yes if it holds names")
+		return false, r.errorf(top.line, "found both text and numbers, expected either column names or a row like the others; correct the line, or pass Input.Header=yes if it holds names and Input.Header=no if not")
 	}
 	return false, nil
 }
@@ -195,12 +212,4 @@ func (s *scanner) enterHeader(line int, commented bool) error {
 		_, s.rest, _ = bytes.Cut(s.rest, []byte{'#'})
 	}
 	return nil
-}
-
-// hasRowNames guesses whether the first column names the rows.
-func (t *layout) hasRowNames() bool {
-	if t.header != nil && (t.short || t.header.start[0] == "" || strings.EqualFold(t.header.start[0], "Unnamed: 0")) {
-		return t.width > 1
-	}
-	return t.width > 1 && 2*count(t.rows, (*record).startsWithWord) > len(t.rows)
 }

@@ -1,6 +1,7 @@
 package matrix
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -15,22 +16,25 @@ import (
 // row of items, a column as R or pandas saves it, or a NumPy vector. Unless want
 // is 0, a file with another number of items is an error, and each is not called.
 func ReadList(ctx context.Context, path string, opt Options, want int, each func(string) error) (notes []string, err error) {
-	return readSideFile(ctx, path, opt, &list{want: want, text: each})
-}
-
-// ReadNumbers reads a side file of finite numbers, such as weights, as ReadList
-// reads one of names.
-func ReadNumbers(ctx context.Context, path string, opt Options, want int) (values []float64, notes []string, err error) {
-	notes, err = EachNumber(ctx, path, opt, want, func(v float64) { values = append(values, v) })
+	t, err := OpenRecords(ctx, path, opt)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	return values, notes, nil
+	defer t.Close()
+	if err := t.List(want, each); err != nil {
+		return nil, err
+	}
+	return t.Notes(), nil
 }
 
-// EachNumber is ReadNumbers for a caller that does not keep them all.
-func EachNumber(ctx context.Context, path string, opt Options, want int, each func(float64)) (notes []string, err error) {
-	return readSideFile(ctx, path, opt, &list{want: want, numeric: true, number: each})
+// List is ReadList for a file that is open.
+func (t *Records) List(want int, each func(string) error) error {
+	return t.readList(&list{want: want, text: each})
+}
+
+// Numbers is List for finite numbers, such as weights.
+func (t *Records) Numbers(want int, each func(float64)) error {
+	return t.readList(&list{want: want, numeric: true, number: each})
 }
 
 // A list reads one side file.
@@ -40,27 +44,63 @@ type list struct {
 	numeric bool // the items go to number, not to text
 	text    func(string) error
 	number  func(float64)
-	key     []byte // the first cell of the row at hand
-	quoted  bool   // whether the item at hand is
+	quoted  bool // whether the item at hand is
 
 	listShape
 }
 
-func readSideFile(ctx context.Context, path string, opt Options, l *list) (notes []string, err error) {
-	opt.Format = "" // that is the matrix file's
-	if l.reader, err = newReader(ctx, path, opt); err != nil {
-		return nil, err
+func (t *Records) readList(l *list) error {
+	l.reader = t.reader
+	l.top, l.info.Notes = t.top, nil // a list finds its own title
+	if t.frame != nil {
+		return t.listFrame(l)
 	}
-	if err := l.finish(l.readItems()); err != nil {
-		return nil, err
+	return cmp.Or(l.readItems(), l.ctx.Err())
+}
+
+// listFrame reads a table that has one column beside any index.
+func (t *Records) listFrame(l *list) error {
+	var columns []int
+	for index := range t.frame.describe().width {
+		if !t.frame.declared(index).index {
+			columns = append(columns, index)
+		}
 	}
-	return l.info.Notes, nil
+	if len(columns) != 1 {
+		return l.errorf(0, "found %d columns, expected one, or one beside the names that the store has; save the wanted column by itself", len(columns))
+	}
+	numbers, rows := &numberReader{r: l.reader, mark: '.'}, -1 // the names come first
+	err := t.Each(func(line int, cells []Cell) error {
+		if rows++; rows == 0 || l.want > 0 && rows > l.want {
+			return nil
+		}
+		return l.take(cells[columns[0]], numbers, func(err error) error { return t.Errorf(line, "%w", err) })
+	})
+	if err == nil && l.want > 0 && rows != l.want {
+		return l.wrongCount(int64(rows), checkFile)
+	}
+	return err
+}
+
+// take hands one item over. A fault of it goes through locate.
+func (l *list) take(item Cell, numbers *numberReader, locate func(error) error) error {
+	switch {
+	case l.numeric:
+		value, err := numbers.readOrInfinite(item.Text)
+		if err != nil {
+			return locate(err)
+		}
+		l.number(value)
+		return nil
+	case l.opt.KeepMissing && item.Missing():
+		return l.text("")
+	case len(item.Text) == 0:
+		return locate(errors.New("found an empty cell, expected an item; fill it in"))
+	}
+	return tell(l.text, item.Text)
 }
 
 func (l *list) readItems() error {
-	if err := l.open(); err != nil {
-		return err
-	}
 	switch l.info.Format {
 	case NPY:
 		return l.readVector()
@@ -80,24 +120,7 @@ func (l *list) readItems() error {
 			skip = false
 			return nil
 		}
-		if l.column > 0 {
-			if err := tell(l.opt.Keys, l.key); err != nil {
-				return err
-			}
-		}
-		if !l.numeric && l.opt.KeepMissing && (Cell{item, l.quoted}).Missing() {
-			return l.text("")
-		} else if !l.numeric && len(item) == 0 {
-			return s.errorf("found an empty cell, expected an item; fill it in")
-		} else if !l.numeric {
-			return tell(l.text, item)
-		}
-		value, err := numbers.read(item)
-		if err != nil {
-			return s.errorf("%w", err)
-		}
-		l.number(value)
-		return nil
+		return l.take(Cell{item, l.quoted}, numbers, func(err error) error { return s.errorf("%w", err) })
 	})
 }
 
@@ -131,9 +154,6 @@ func (l *list) eachItem(s *scanner, visit func([]byte) error) error {
 			if len(cell) > 0 {
 				filled = cells + 1
 			}
-			if cells == 0 {
-				l.key = append(l.key[:0], cell...)
-			}
 			if cells <= l.column { // R's header lacks a cell above the row names
 				item = append(item[:0], cell...)
 			}
@@ -150,8 +170,13 @@ func (l *list) eachItem(s *scanner, visit func([]byte) error) error {
 	}
 }
 
+// A CountError is wrapped by the error for a list of the wrong length.
+type CountError struct{ Found int64 }
+
+func (e CountError) Error() string { return "found " + plural(e.Found, "item", "items") }
+
 func (l *list) wrongCount(found int64, remedy string) error {
-	return l.errorf(0, "found %s, expected %d; %s", plural(found, "item", "items"), l.want, remedy)
+	return l.errorf(0, "%w, expected %d; %s", CountError{found}, l.want, remedy)
 }
 
 const checkFile = "check that the file belongs to this data"
@@ -172,7 +197,7 @@ func (l *list) readVector() error {
 		var value float64
 		if a.isText() && !l.numeric {
 			item, err = a.nextText()
-		} else if value, err = a.next(); err == nil && !isFinite(value) && !l.keeps(value) {
+		} else if value, err = a.next(); err == nil && !isFinite(value) && !l.keeps(value) && !(value > 0 && l.opt.Infinite) {
 			err = fmt.Errorf("found %v at element %d, expected a finite number; replace it", value, i)
 		}
 		switch {

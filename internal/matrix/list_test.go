@@ -81,8 +81,18 @@ func TestReadList(t *testing.T) {
 func TestReadNumbers(t *testing.T) {
 	for _, e := range numberListExamples {
 		t.Run(e.name, func(t *testing.T) {
-			values, _, err := ReadNumbers(t.Context(), "-", e.options(), e.count)
+			values, err := readNumbers(t, e.options(), e.count)
 			checkOutcome(t, fmt.Sprint(values), err, e.want)
 		})
 	}
+}
+
+func readNumbers(t *testing.T, opt Options, count int) (values []float64, err error) {
+	records, err := OpenRecords(t.Context(), "-", opt)
+	if err != nil {
+		return nil, err
+	}
+	defer records.Close()
+	err = records.Numbers(count, func(v float64) { values = append(values, v) })
+	return values, err
 }

@@ -51,7 +51,7 @@ func (l *list) findShape() error {
 	}
 	// Lines that each read as one number, such as 0,5, are not to be cut.
 	below := lines.records[min(1, len(lines.records)):]
-	whole := l.numeric && len(below) > 0 && total(below).numbers == len(below)
+	whole := l.numeric && len(below) > 0 && total(below).numbers+total(below).missing == len(below) && total(below).numbers > 0
 	for _, delim := range delims {
 		rows := l.sample(delim).records
 		switch {
@@ -73,7 +73,7 @@ func (l *list) findShape() error {
 			return l.errorf(top.line, "found the columns %s and %s, expected one, or row names and then one; save the wanted column by itself", quote(top.start[0]), quote(top.start[1]))
 		}
 		if l.column > 0 {
-			l.notef("took the items from the second of %d columns", l.width)
+			l.notef("took the items from the second of %d columns, in their order", l.width)
 		}
 		break
 	}
@@ -103,9 +103,10 @@ func (l *list) isTable(rows []record, delim byte) bool {
 	marked := top.start[0] == "" || top.cells == width-1 && body[0].quoted
 	switch {
 	case marked, widest == 1, l.numeric, delim == '\t', all(func(rec *record) bool { return rec.quoted }):
+	case delim == l.opt.delimiter() && top.cells == width:
 	case delim == blanks || top.cells != width:
 		return false
-	case delim == l.opt.delimiter(), len(body) > 1 && numbered(body, false):
+	case len(body) > 1 && numbered(body, false):
 	case top.words == width && !top.spaced && slices.ContainsFunc(top.start[:2], headerName().MatchString):
 	default:
 		if width == 2 && !top.spaced {

@@ -17,7 +17,24 @@ const (
 	CSV    Format = "csv"
 	NPY    Format = "npy"
 	NPZ    Format = "npz"
+
+	Parquet Format = "parquet"
+	Arrow   Format = "arrow"
+	ARFF    Format = "arff"
 )
+
+// Formats returns them all.
+func Formats() []Format {
+	return []Format{UCI, LDAC, Text, LIBSVM, MTX, CSV, Parquet, Arrow, ARFF, NPY, NPZ}
+}
+
+// IsTable reports whether the format has named columns, which may hold text.
+func (f Format) IsTable() bool { return f == CSV || f == ARFF || f.isColumnar() }
+
+func (f Format) isColumnar() bool { return f == Parquet || f == Arrow }
+
+// IsArray reports whether the format declares its columns, and names none.
+func (f Format) IsArray() bool { return f == NPY || f == NPZ || f == MTX }
 
 // MaxDimension is the most rows, and the most columns, that a file may have.
 const MaxDimension = 1<<31 - 1
@@ -40,6 +57,8 @@ type Sink struct {
 	// RowName, ColName and Response are called in order, for every row or
 	// column or for none.
 	RowName, ColName, Response func(string) error
+	// Gap is told, under Options.KeepMissing, of a row that has no level of a category.
+	Gap func(row int, column string) error
 }
 
 // Options say how to read a file. The zero value detects everything.
@@ -50,16 +69,21 @@ type Options struct {
 	Prefer Format
 	// IndexBase is LIBSVM's first column number: "0", "1", or "" to detect it.
 	IndexBase string
-	// Response and Ignore pick a table's columns, by name or by number from 1.
-	Response string
-	Ignore   []string
+	// These pick a table's columns, by name or by number from 1. Text holds documents. For
+	// a folder of documents, Response may be FolderResponse. Ignore also picks an array's.
+	Response, Text      string
+	Ignore, Categorical []string
+	// Expand gives a column of text a feature for each level. Without it, only those
+	// of Categories are, with the levels that they have there.
+	Expand     bool
+	Categories []Category
+	// Recognise, if not nil, is asked which of some cells are names that the caller expects,
+	// and sets those to true. It describes the names.
+	Recognise func(cells map[string]bool) (Expected, error)
 	// ResponseOptional lets a table lack the Response and Ignore columns.
 	ResponseOptional bool
 	// Only, if not nil, says which of a table's named columns to read.
 	Only func(name string) bool
-	// Keys, if not nil, gets the row name beside each item of a side file, if it
-	// has any.
-	Keys func(string) error
 	// SkipRow, if not nil, names rows whose entries need not be sent.
 	SkipRow func(row int) bool
 	// NonFinite, if not nil, gets the error for a NaN or an infinity in a NumPy or
@@ -69,6 +93,8 @@ type Options struct {
 	// the error for one ends in MissingAdvice.
 	KeepMissing   bool
 	MissingAdvice string
+	// Infinite lets a list of numbers have +Inf.
+	Infinite bool
 	Dialect
 	// Memory bounds the reader's live heap, in bytes; 0 means 64 MiB.
 	Memory int64
@@ -93,6 +119,26 @@ type Dialect struct {
 	Decimal   string // "." or ","
 	Header    string // "yes" or "no"
 	RowLabels string // "yes" or "no": whether a table's first column names its rows
+	Comments  string // "no" reads a table's line that starts with "# " like any other
+}
+
+// FolderResponse takes each document's top subfolder for its class.
+const FolderResponse = "folder"
+
+// Expected describes the names that a caller expects in a table.
+type Expected struct {
+	Count int
+	// Counting reports that they only count from 0 or 1, as many things do.
+	Counting bool
+	// InHeader reports that they can only be the names of columns, which has all of them.
+	InHeader bool
+}
+
+// A Category is a table's column that has a feature for each level, from First on.
+type Category struct {
+	Column string
+	First  int
+	Levels []string
 }
 
 // Info describes a file.
@@ -109,6 +155,14 @@ type Info struct {
 	Shift int
 	// ResponseName is the header of the response column, if it has one.
 	ResponseName string
+	// MultiLabel reports that a response lists any number of labels, with commas.
+	MultiLabel bool
+	Categories []Category
+	// TextName is the column of documents, if any. Its words are the columns from WordsFrom on.
+	TextName  string
+	WordsFrom int
+	// Keyed reports that the rows' names are meant as such, even if they count from 1.
+	Keyed bool
 	// Notes say in plain words what was guessed.
 	Notes []string
 }

@@ -3,6 +3,7 @@ package matrix
 import (
 	"io"
 	"math"
+	"slices"
 )
 
 // readNPY reads a dense array. A vector becomes one column.
@@ -90,7 +91,9 @@ func (r *reader) keeps(value float64) bool { return math.IsNaN(value) && r.opt.K
 
 func (r *reader) notFinite(row, col int, value float64) error {
 	advice := ""
-	if r.keeps(value) {
+	if slices.Contains(r.ignored, uint32(col)) {
+		return nil
+	} else if r.keeps(value) {
 		return r.add(row, col, value)
 	} else if math.IsNaN(value) {
 		advice = r.opt.MissingAdvice

@@ -26,19 +26,13 @@ type member struct {
 
 // readNPZ reads what scipy.sparse.save_npz writes, or one dense array.
 func (r *reader) readNPZ() error {
-	// A zip is read from its end, so a pipe has to be copied first.
-	file, size := &zipInput{meter: r.src.meter, allowance: r.opt.share(cellShare) / 4}, r.src.meter.total
-	if r.src.seekable != nil {
-		file.ReaderAt = r.src.seekable
-	} else {
-		kept := newSpool(r.src, r.opt)
-		defer kept.close()
-		if _, err := io.Copy(io.Discard, &replay{spool: kept}); err != nil {
-			return r.errorf(0, "%w", err)
-		}
-		file.ReaderAt, file.meter, size = kept, &meter{ctx: r.ctx}, kept.size
+	whole, err := r.randomAccess()
+	if err != nil {
+		return err
 	}
-	z, err := zip.NewReader(file, size)
+	defer whole.close()
+	file := &zipInput{ReaderAt: whole, meter: whole.meter, allowance: r.opt.share(cellShare) / 4}
+	z, err := zip.NewReader(file, whole.size)
 	if err != nil {
 		return r.errorf(0, "cannot read the zip archive (%w); copy it again if it is truncated, or unpack it if it is no .npz file", err)
 	}

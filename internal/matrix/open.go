@@ -26,8 +26,11 @@ func (r *reader) open() (err error) {
 	case bytes.HasPrefix(head, []byte(zipMagic)):
 		r.info.Format = NPZ
 		return nil
-	case r.opt.Format == NPY, r.opt.Format == NPZ:
-		return r.errorf(0, "the file starts with %s, expected the signature of an .%s file; check Input.Format", quote(head), r.opt.Format)
+	case columnarFormat(head) != "":
+		r.info.Format = columnarFormat(head)
+		return nil
+	case r.opt.Format == NPY, r.opt.Format == NPZ, r.opt.Format.isColumnar():
+		return r.errorf(0, "the file starts with %s, expected the signature of the %s format; check Input.Format", quote(head), r.opt.Format)
 	}
 	dec := newDecoder(r.src, head, r.opt.Encoding)
 	if found := binaryKind(head, dec); found.kind != "" {
@@ -42,5 +45,29 @@ func (r *reader) open() (err error) {
 		return r.errorf(0, "the file is empty, expected data; check the step that wrote it")
 	}
 	r.heedSepLine()
+	r.heedAnnotations()
 	return nil
+}
+
+// A randomAccess is the whole input, for a format that is not read from its start.
+type randomAccess struct {
+	io.ReaderAt
+	size  int64
+	meter *meter
+	close func()
+}
+
+func (f *randomAccess) Size() int64 { return f.size }
+
+// randomAccess returns the input, which must be closed. A pipe has to be copied first.
+func (r *reader) randomAccess() (*randomAccess, error) {
+	if r.src.seekable != nil {
+		return &randomAccess{r.src.seekable, r.src.meter.total, r.src.meter, func() {}}, nil
+	}
+	kept := newSpool(r.src, r.opt)
+	if _, err := io.Copy(io.Discard, &replay{spool: kept}); err != nil {
+		kept.close()
+		return nil, r.errorf(0, "%w", err)
+	}
+	return &randomAccess{kept, kept.size, &meter{ctx: r.ctx}, kept.close}, nil
 }

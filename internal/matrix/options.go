@@ -14,8 +14,8 @@ import (
 // empty name gives the empty Format, which asks for detection.
 func ParseFormat(name string) (Format, error) {
 	format := Format(strings.ToLower(name))
-	if !slices.Contains([]Format{"", UCI, LDAC, Text, LIBSVM, MTX, CSV, NPY, NPZ}, format) {
-		return "", option.Refuse("Input.Format", "Input.Format is %s, expected uci, ldac, text, libsvm, mtx, csv, npy or npz", quote(name))
+	if format != "" && !slices.Contains(Formats(), format) {
+		return "", option.Refuse("Input.Format", "Input.Format is %s, expected uci, ldac, text, libsvm, mtx, csv, parquet, arrow, arff, npy or npz", quote(name))
 	}
 	return format, nil
 }
@@ -32,6 +32,7 @@ func (d Dialect) Check() error {
 		checkChoice("Input.Decimal", d.Decimal, ".", ","),
 		checkChoice("Input.Header", d.Header, "yes", "no"),
 		checkChoice("Input.RowLabels", d.RowLabels, "yes", "no"),
+		checkChoice("Input.Comments", d.Comments, "yes", "no"),
 	)
 }
 
@@ -76,8 +77,8 @@ func (o Options) withDefaults() (Options, error) {
 // The parts of a reader that can grow, as sixteenths of Options.Memory. Those
 // that are in use together leave a sixteenth over for buffers of fixed size.
 const (
-	windowShare     = 8 // a zstd window
-	vocabularyShare = 6 // the words of a text
+	windowShare     = 8 // a zstd window, or the pages of a columnar file
+	vocabularyShare = 6 // the words of a text, or the levels of a table's categories
 	blockShare      = 4 // the blocks that workers parse
 	cellShare       = 2 // one cell, which takes more while its buffer grows
 	lookaheadShare  = 1 // what detection has read, or a folder's listing

@@ -2,6 +2,7 @@ package matrix
 
 import (
 	"bytes"
+	"cmp"
 	"io"
 )
 
@@ -13,6 +14,10 @@ type pairReader struct {
 	base      int64 // what is taken off each index as it is read
 	sawZero   bool
 	labelKind string // of the first row, which the others must match
+	// unlabelled counts the rows without a label that the sink has not been told of. They are
+	// in order only among rows with several, and otherwise mixed is their error.
+	unlabelled int
+	mixed      error
 }
 
 func (r *reader) readPairs() error {
@@ -26,7 +31,7 @@ func (r *reader) readPairs() error {
 	}
 	for ; ; r.info.Rows++ {
 		if err := p.s.row("#"); err == io.EOF {
-			return p.settleWidth()
+			return cmp.Or(p.settleLabels(), p.settleWidth())
 		} else if err != nil {
 			return err
 		}
@@ -90,26 +95,52 @@ func (p *pairReader) lead(cell []byte, isPair bool) (int64, error) {
 		return count, nil
 	}
 	// Without this check, a stray line of text would pass for an empty row.
-	kind := "a word for a label"
+	kind := wordLabel
 	if value, ok := parseNumber(cell, '.'); ok {
-		kind, cell = "a number for a label", normalize(cell, value)
+		kind, cell = numberLabel, normalize(cell, value)
 	} else if isPair {
-		kind = "no label"
+		kind = noLabel
 	} else if isMissing(cell) {
 		return 0, s.errorf("%s", notNumber(cell))
 	} else if bytes.IndexByte(cell, ',') >= 0 {
-		return 0, s.errorf("found the label %s, expected one label without a comma; keep one label a row, and write decimals with a point", quote(cell))
+		if !labelList().Match(cell) {
+			return 0, s.errorf("found the label %s, expected one, or whole numbers divided by commas; correct it, and write decimals with a point", quote(cell))
+		}
+		kind, p.info.MultiLabel = numberLabel, true
+		p.notef("read labels with commas as several labels, each of which is a target; write decimals with a point")
 	}
-	if p.labelKind == "" {
-		p.labelKind = kind
-	}
+	p.labelKind = cmp.Or(p.labelKind, kind)
 	if kind != p.labelKind {
-		return 0, s.errorf("the line starts with %s, which is %s, but the first row has %s; correct or remove one of them", quote(cell), kind, p.labelKind)
+		mixed := s.errorf("the line starts with %s, which is %s, but the first row has %s; correct or remove one of them", quote(cell), kind, p.labelKind)
+		if kind == wordLabel || p.labelKind == wordLabel {
+			return 0, mixed
+		}
+		p.mixed = cmp.Or(p.mixed, mixed)
 	}
 	if isPair {
+		p.unlabelled++
 		return 0, nil
 	}
-	return 0, tell(p.sink.Response, cell)
+	return 0, cmp.Or(p.tellUnlabelled(), tell(p.sink.Response, cell))
+}
+
+// The kinds of a row's first cell.
+const wordLabel, numberLabel, noLabel = "a word for a label", "a number for a label", "no label"
+
+var labelList = pattern(`^\d+(,\d+)+$`)
+
+func (p *pairReader) tellUnlabelled() (err error) {
+	for ; p.unlabelled > 0 && err == nil; p.unlabelled-- {
+		err = tell(p.sink.Response, nil)
+	}
+	return err
+}
+
+func (p *pairReader) settleLabels() error {
+	if p.info.MultiLabel {
+		return p.tellUnlabelled()
+	}
+	return p.mixed
 }
 
 func (p *pairReader) pair(indexText, valueText []byte) error {

@@ -6,6 +6,7 @@ import (
 	"os"
 	"slices"
 	"strconv"
+	"strings"
 	"unicode/utf8"
 
 	"github.com/dass-lasso/dass/internal/option"
@@ -23,6 +24,7 @@ func Read(ctx context.Context, path string, opt Options, sink Sink) (Info, error
 	if err = r.read(); err == nil {
 		err = r.flush()
 	}
+	r.info.Cols -= len(r.ignored)
 	if err = r.finish(err); err != nil {
 		return Info{}, err
 	}
@@ -44,6 +46,11 @@ type reader struct {
 
 	top   int     // the line at which scanning starts, if that is not the first
 	table *sample // what sampleTable found
+	// annotated reports that a table's lines which start with "!" are no part of it.
+	annotated bool
+
+	parts   []string // the files of a folder that holds one table
+	ignored []uint32 // an array's columns that are left out, ascending
 }
 
 // batchSize keeps a batch of entries, at 64 KiB, inside the processor's cache.
@@ -60,11 +67,7 @@ func newReader(ctx context.Context, path string, opt Options) (*reader, error) {
 // identify opens the input and settles its format.
 func (r *reader) identify() error {
 	if stat, err := os.Stat(r.path); r.path != "-" && err == nil && stat.IsDir() {
-		if r.opt.Format != "" && r.opt.Format != Text {
-			return r.errorf(0, "found a folder, expected a file in the %s format; name the file itself", r.opt.Format)
-		}
-		r.info.Format = Text
-		return nil
+		return r.identifyFolder()
 	}
 	if err := r.open(); err != nil {
 		return err
@@ -94,6 +97,10 @@ func (r *reader) read() error {
 		return r.readMTX()
 	case CSV:
 		return r.readTable()
+	case ARFF:
+		return r.readARFF()
+	case Parquet, Arrow:
+		return r.readColumnar()
 	case NPY:
 		return r.readNPY(r.src)
 	case NPZ:
@@ -121,10 +128,40 @@ func (r *reader) finish(err error) error {
 
 func (r *reader) start() error {
 	r.batch = make([]Entry, 0, batchSize)
-	if r.sink.Start == nil {
+	if err := r.findIgnored(); err != nil || r.sink.Start == nil {
+		return err
+	}
+	info := r.info
+	info.Cols -= len(r.ignored)
+	return r.sink.Start(info)
+}
+
+// findIgnored reads Options.Ignore for an array. What was ignored in another file does not apply.
+func (r *reader) findIgnored() error {
+	if !r.info.Format.IsArray() || r.opt.ResponseOptional {
 		return nil
 	}
-	return r.sink.Start(r.info)
+	for _, text := range r.opt.Ignore {
+		number, err := strconv.Atoi(strings.TrimSpace(text))
+		if err != nil || number < 1 || number > r.info.Cols {
+			return r.errorf(0, "Input.Ignore is %s, expected a number from 1 to %d, since an array's columns have no names", quote(text), r.info.Cols)
+		}
+		r.ignored = append(r.ignored, uint32(number-1))
+	}
+	slices.Sort(r.ignored)
+	r.ignored = slices.Compact(r.ignored)
+	return nil
+}
+
+// withoutIgnored drops the entries of ignored columns, and renumbers the others.
+func (r *reader) withoutIgnored(entries []Entry) []Entry {
+	kept := entries[:0]
+	for _, e := range entries {
+		if before, ignored := slices.BinarySearch(r.ignored, e.Col); !ignored {
+			kept = append(kept, Entry{e.Row, e.Col - uint32(before), e.Value})
+		}
+	}
+	return kept
 }
 
 // add queues a value for the sink, unless it is zero.
@@ -146,6 +183,9 @@ func (r *reader) flush() error {
 }
 
 func (r *reader) send(entries []Entry) error {
+	if r.ignored != nil {
+		entries = r.withoutIgnored(entries)
+	}
 	if err := r.ctx.Err(); err != nil || len(entries) == 0 || r.sink.Entries == nil {
 		return err
 	}

@@ -1,110 +1,79 @@
 package matrix
 
 import (
-	"bytes"
+	"cmp"
 	"context"
-	"errors"
 	"io"
+	"os"
 	"slices"
+
+	"github.com/dass-lasso/dass/internal/option"
 )
 
-// Records is a text table as rows of cells, for a caller that knows better than detection
+// Records is a side file as rows of cells, for a caller that knows better than detection
 // what they mean. It can be read any number of times, even from a pipe.
 type Records struct {
-	reader  *reader
+	reader *reader
+	// top is the line below any preamble.
+	top     int
 	delim   byte
 	numbers *numberReader
 	cells   []Cell
 	text    []byte // of the cells
+
+	// frame is that of a format which is not delimited text, and turned its cells in a file.
+	frame      frame
+	closeFrame func()
+	turned     *turned
 }
 
-// A Cell is valid until the next row is read.
-type Cell struct {
-	Text   []byte
-	Quoted bool
-}
-
-// missingSpellings mark a value as missing, unless they are in quotes.
-var missingSpellings = []string{"NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "?", "."}
-
-// Missing reports whether the cell stands for no value.
-func (c Cell) Missing() bool {
-	const longest = len("#N/A")
-	return len(c.Text) == 0 || !c.Quoted && len(c.Text) <= longest && slices.Contains(missingSpellings, string(c.Text))
-}
-
-// Word reports whether the cell is neither missing nor a number.
-func (c Cell) Word() bool {
-	_, _, number := anyNumber(c.Text)
-	return !number && !c.Missing() && !isGrouped(c.Text)
-}
-
-// ErrArray is wrapped by the error of OpenRecords for a NumPy or SciPy file.
-var ErrArray = errors.New("found a NumPy file, expected a table of text")
-
-// OpenRecords opens a table, which must be closed. With spaced, a space is more likely to
-// divide two cells than to be part of one, even beside tabs.
-func OpenRecords(ctx context.Context, path string, opt Options, spaced bool) (*Records, error) {
-	opt.Format = ""
+// OpenRecords opens a side file, which must be closed.
+func OpenRecords(ctx context.Context, path string, opt Options) (*Records, error) {
+	opt.Format = "" // that is the matrix file's
 	r, err := newReader(ctx, path, opt)
 	if err != nil {
 		return nil, err
 	}
-	err = r.open()
-	if err == nil && r.info.Format != "" {
-		err = r.errorf(0, "%w; save it as .csv", ErrArray)
-	}
-	if err != nil {
+	t := &Records{reader: r, closeFrame: func() {}, numbers: &numberReader{r: r, mark: '.'}}
+	if err := t.open(); err != nil {
 		return nil, r.finish(err)
 	}
-	t := &Records{reader: r}
-	t.skipPreamble()
-	t.delim = t.findDelimiter(spaced)
-	t.numbers = r.newNumberReader(t.delim, r.sample(t.delim).records)
+	t.top = r.top
 	return t, nil
 }
 
-// skipPreamble moves the top below any lines that start with "##", as in PLINK 2's files.
-func (t *Records) skipPreamble() {
-	for s := t.reader.scan(wholeLine); ; t.reader.top = s.line {
-		start, err := s.peek()
-		if err != nil || string(start) != "##" || s.skipLine() != nil { // a later pass meets any error again
-			return
+func (t *Records) open() error {
+	r := t.reader
+	if stat, err := os.Stat(r.path); err == nil && stat.IsDir() && r.path != "-" {
+		if err := r.identifyFolder(); err != nil || r.parts == nil {
+			return cmp.Or(err, r.errorf(0, "found a folder, expected a file"))
 		}
+	} else if err := r.open(); err != nil {
+		return err
 	}
+	switch {
+	case r.info.Format.isColumnar():
+		f, err := r.openColumnar()
+		if err == nil {
+			t.frame, t.closeFrame = f, f.close
+		}
+		return err
+	case r.info.Format == "" && r.looksARFF():
+		a, err := r.openARFF()
+		t.frame = a
+		return err
+	}
+	return nil
 }
 
-// findDelimiter returns the first that cuts most rows into the same several cells.
-func (t *Records) findDelimiter(spaced bool) byte {
-	r := t.reader
-	if given := r.opt.delimiter(); given != 0 {
-		return given
-	}
-	// width returns that number of cells, or 0, and how many rows have it.
-	width := func(delim byte) (cells, rows int) {
-		all := r.sample(delim).records
-		if len(all) == 0 {
-			return 0, 0
-		}
-		cells = all[len(all)/2].cells
-		rows = count(all, func(rec *record) bool { return rec.cells == cells })
-		if cells < 2 || all[0].cells < cells-1 || 2*rows < len(all) { // R's header is a cell short
-			return 0, 0
-		}
-		return cells, rows
-	}
-	words, wordRows := width(blanks)
-	for _, delim := range []byte{'\t', ';', ',', '|'} {
-		cells, rows := width(delim)
-		if cells > 0 && (!spaced || words <= cells || wordRows < rows) {
-			return delim
-		}
-	}
-	if words > 0 || spaced {
-		return blanks
-	}
-	return wholeLine
-}
+// IsArray reports whether the file is one of NumPy's, which has no cells but is a list.
+func (t *Records) IsArray() bool { return t.reader.info.Format.IsArray() }
+
+// HasNames reports whether the format makes the first row a header.
+func (t *Records) HasNames() bool { return t.frame != nil }
+
+// Narrow reports whether each line is one cell.
+func (t *Records) Narrow() bool { return t.delim == wholeLine }
 
 // Spaced reports whether the cells are divided by blanks.
 func (t *Records) Spaced() bool { return t.delim == blanks }
@@ -112,13 +81,19 @@ func (t *Records) Spaced() bool { return t.delim == blanks }
 // KeepLines makes each whole line one cell.
 func (t *Records) KeepLines() { t.delim = wholeLine }
 
-// Each visits the rows that are not blank.
+// Each visits the rows that are not blank. Where a format has no lines, it counts the rows.
 func (t *Records) Each(visit func(line int, cells []Cell) error) error {
+	if t.frame != nil || t.turned != nil {
+		return t.eachTurned(visit)
+	}
 	return t.each(t.reader.scan(t.delim), visit)
 }
 
-// Last is Each for the last time, which needs no scratch file.
+// Last is Each for the last time, which for text needs no scratch file.
 func (t *Records) Last(visit func(line int, cells []Cell) error) error {
+	if t.frame != nil || t.turned != nil {
+		return t.eachTurned(visit)
+	}
 	return t.each(t.reader.consume(t.delim), visit)
 }
 
@@ -165,27 +140,27 @@ func (t *Records) readRow(s *scanner) error {
 
 // Number returns the value of a cell that is neither missing nor a word. Its errors do not
 // say where the cell is.
-func (t *Records) Number(c Cell) (float64, error) { return t.numbers.read(c.Text) }
+func (t *Records) Number(c Cell) (float64, error) { return t.numbers.readOrInfinite(c.Text) }
 
 // Errorf makes an error that names the file, and the line unless that is 0.
 func (t *Records) Errorf(line int, format string, args ...any) error {
+	if line > 0 && (t.frame != nil || t.turned != nil) {
+		return t.reader.errorf(0, "item %d: %w", line, option.Errorf(format, args...))
+	}
 	return t.reader.errorf(line, format, args...)
 }
 
 // Notes returns what has been guessed so far.
 func (t *Records) Notes() []string {
-	t.reader.noteEncoding(t.reader.dec)
+	if t.reader.dec != nil {
+		t.reader.noteEncoding(t.reader.dec)
+	}
 	return t.reader.info.Notes
 }
 
 // Close releases the file.
-func (t *Records) Close() { _ = t.reader.finish(nil) } // only a cancellation, which a pass has reported
-
-// CloneCells returns cells that stay valid.
-func CloneCells(cells []Cell) []Cell {
-	own := slices.Clone(cells)
-	for i := range own {
-		own[i].Text = bytes.Clone(own[i].Text)
-	}
-	return own
+func (t *Records) Close() {
+	t.closeFrame()
+	t.turned.close()
+	_ = t.reader.finish(nil) // only a cancellation, which a pass has reported
 }

@@ -9,6 +9,7 @@ import (
 // A record sums up one row, in a size that does not depend on the row's.
 type record struct {
 	line   int
+	lines  int // that it takes
 	cells  int
 	filled int       // the cells up to the last that is not empty
 	start  [3]string // the first cells, cut short
@@ -72,10 +73,15 @@ func (r *reader) sample(delim byte) *sample {
 func (s *scanner) tableRow() (comment int, err error) {
 	for {
 		start, err := s.peek()
-		if err != nil || start[0] != '#' || start[1] != ' ' && start[1] != '\n' {
+		switch {
+		case err != nil:
 			return comment, err
+		case start[0] == '#' && (start[1] == ' ' || start[1] == '\n') && s.r.opt.Comments != "no":
+			comment = s.line
+			s.comments++
+		case start[0] != '!' || !s.r.annotated:
+			return comment, nil
 		}
-		comment = s.line
 		if err := s.skipLine(); err != nil {
 			return comment, err
 		}
@@ -110,7 +116,7 @@ func (s *scanner) record() (record, error) {
 		// This is how pandas tells a missing value from a blank line.
 		rec.filled, rec.missing = 1, 1
 	}
-	rec.counting = rec.counting && rec.numbers > 1
+	rec.counting, rec.lines = rec.counting && rec.numbers > 1, s.line-rec.line
 	return rec, nil
 }
 

@@ -25,6 +25,7 @@ type scanner struct {
 	cellLine int  // where the last cell started
 	last     bool // the last cell ended its row
 	quoted   bool // the last cell was in quotes
+	comments int  // that tableRow has passed
 }
 
 // scan starts a pass over the text that leaves it to be read again.
@@ -122,6 +123,20 @@ func (s *scanner) skipLine() error {
 		}
 		if err := s.more(); err != nil {
 			return err
+		}
+	}
+}
+
+// rawLine returns the rest of the line as it is, until the scanner is used again.
+func (s *scanner) rawLine() ([]byte, error) {
+	s.cellLine = s.line
+	for {
+		if line, rest, found := bytes.Cut(s.rest, []byte{'\n'}); found {
+			s.rest, s.line, s.last = rest, s.line+1, true
+			return bytes.TrimSpace(line), nil
+		}
+		if err := s.more(); err != nil {
+			return nil, err
 		}
 	}
 }

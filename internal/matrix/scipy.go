@@ -19,11 +19,12 @@ func (a archive) readSparse() error {
 	if !slices.Contains([]string{"csr", "csc", "coo"}, string(name)) {
 		return a.errorf(0, "found a sparse matrix in the format %s, expected csr, csc or coo; convert it with tocsr()", quote(name))
 	}
-	if shape.total != 2 {
-		return shape.errorf("found %s, expected 2; reshape the array into a matrix", plural(shape.total, "dimension", "dimensions"))
+	vector := shape.total == 1
+	if shape.total != 2 && !vector {
+		return shape.errorf("found %s, expected 1 or 2; reshape the array into a matrix", plural(shape.total, "dimension", "dimensions"))
 	}
-	var size [2]float64
-	for i := range size {
+	size := [2]float64{1, 1}
+	for i := range shape.total {
 		if size[i], err = shape.next(); err != nil {
 			return shape.errorf("%w", err)
 		}
@@ -34,10 +35,35 @@ func (a archive) readSparse() error {
 	if err := a.setShape(size[0], size[1]); err != nil {
 		return err
 	}
-	if string(name) == "coo" {
+	switch coordinates := string(name) == "coo"; {
+	case coordinates && vector:
+		return a.readPlaces(data)
+	case coordinates:
 		return a.readTriples(data)
 	}
-	return a.readCompressed(data, string(name) == "csc")
+	return a.readCompressed(data, string(name) == "csc" || vector) // a vector is one column
+}
+
+// readPlaces reads a vector in the COO format, under either name that SciPy has used.
+func (a archive) readPlaces(data *member) error {
+	name := "coords"
+	if a.find(name) == nil {
+		name = "col"
+	}
+	m, err := a.members(name)
+	if err == nil {
+		err = m[0].expect(data.total)
+	}
+	for done := int64(0); done < data.total && err == nil; done++ {
+		var row int64
+		if row, err = m[0].whole(0, int64(a.info.Rows)-1); err == nil {
+			err = a.addNext(data, row, 0)
+		}
+	}
+	if err != nil {
+		return err
+	}
+	return drain(append(m, data))
 }
 
 // readTriples reads the COO format: a row and a column for each value.

@@ -65,7 +65,7 @@ var pairExamples = []example{
 	{name: "bad value", data: "5 1:2\n5 1:inf\n", want: `!:2:…"inf"`},
 	{name: "huge index", data: "5 99999999999:2\n", want: "!:1:…99999999999"},
 	{name: "stray text", data: "5 1:2\n6 1:2\noops\n", want: `!:3:…"oops"`},
-	{name: "several labels", data: "1,2 1:2\n", want: `!:1:…"1,2"`},
+	{name: "several labels", data: "1,2 1:2\n", want: "libsvm [2] y=1,2"},
 }
 
 func TestUCI(t *testing.T)          { checkExamples(t, uciExamples) }

@@ -1,30 +1,17 @@
 package matrix
 
 import (
-	"bytes"
 	"errors"
 	"io"
-	"math"
-	"slices"
 	"strconv"
-
-	"github.com/dass-lasso/dass/internal/option"
+	"strings"
 )
 
-// A table reads delimited text, a cell at a time.
+// A table is the frame of delimited text, which it reads a cell at a time.
 type table struct {
 	*reader
 	*layout
-	specials []special
-	numbers  *numberReader
-
-	endsInTotal      bool
-	numericResponses int
-	textResponses    tally // by line
 }
-
-// summaryNames are what spreadsheets call a row that sums up the others.
-var summaryNames = []string{"total", "totals", "grand total", "sum", "mean", "average"}
 
 func (r *reader) readTable() error {
 	layout, err := r.findLayout()
@@ -36,14 +23,7 @@ func (r *reader) readTable() error {
 	}
 	t := &table{reader: r, layout: layout}
 	t.noteLayout()
-	t.numbers = r.newNumberReader(t.delim, t.rows)
-	if err := t.assignRoles(); err != nil {
-		return err
-	}
-	if err := t.sendHeader(); err != nil {
-		return err
-	}
-	return t.readRows()
+	return r.tabulate(t, r.newNumberReader(t.delim, t.rows))
 }
 
 func (t *table) noteLayout() {
@@ -55,65 +35,112 @@ func (t *table) noteLayout() {
 	} else if t.opt.Header == "" {
 		t.notef("found no column names; pass Input.Header=yes if line %d holds them", t.rows[0].line)
 	}
+	if t.commented {
+		t.notef("dropped the \"# \" before the first name, which marks a comment; pass Input.Comments=no if it is part of the name")
+	}
 }
 
-// sendHeader starts the sink, and names the columns.
-func (t *table) sendHeader() error {
-	err := t.eachName(func(index int, name []byte) error {
-		if t.roleOf(index) == responseColumn {
-			t.info.ResponseName = string(name)
-		}
+func (t *table) describe() frameShape {
+	shape := frameShape{width: t.width, named: t.header != nil, headerLine: t.rows[0].line, sampleRows: len(t.rows)}
+	if t.header != nil {
+		shape.headerLine = t.header.line
+	}
+	return shape
+}
+
+func (t *table) declared(index int) declaration {
+	unnamed := t.header != nil && (t.short || t.header.start[0] == "" || strings.EqualFold(t.header.start[0], "Unnamed: 0"))
+	return declaration{index: index == 0 && unnamed}
+}
+
+// eachName gives an empty name to a column that the header has no cell for.
+func (t *table) eachName(visit func(index int, name []byte) error) error {
+	if t.header == nil {
 		return nil
-	})
-	if err != nil {
+	}
+	s := t.scan(t.delim)
+	if err := s.enterHeader(t.header.line, t.commented); err != nil {
 		return err
 	}
-	if err := t.start(); err != nil {
-		return err
-	}
-	return t.eachName(func(index int, name []byte) error {
-		if t.roleOf(index) != dataColumn {
-			return nil
-		}
-		return tell(t.sink.ColName, name)
-	})
-}
-
-func (t *table) readRows() error {
-	s := t.consume(t.delim)
-	err := s.skipTo(t.rows[0].line)
-	for err == nil {
-		var comment int
-		if comment, err = s.tableRow(); comment > 0 {
-			t.notef("skipped lines that start with \"# \" as comments")
-		}
-		if err == nil && t.width == 1 && t.info.Rows > 0 && s.line > s.cellLine+1 && comment == 0 {
-			t.notef("skipped blank lines inside the column; fill them in if they are missing values")
+	for index := range t.width {
+		var name []byte
+		var err error
+		if !s.last && (index > 0 || !t.short) {
+			name, err = s.cell()
 		}
 		if err == nil {
-			err = t.readRow(s)
+			err = visit(index, name)
 		}
-	}
-	if err != io.EOF {
-		return err
-	}
-	if t.endsInTotal {
-		t.notef("read the last row as data, although it is named like a total; remove it if it is one")
-	}
-	if text := t.textResponses; text.count > 0 && text.count < t.numericResponses {
-		t.notef("the response is mostly numbers, but text in %s, starting with line %s", plural(text.count, "row", "rows"), text.first)
+		if err != nil {
+			return err
+		}
 	}
 	return nil
 }
 
-func (t *table) readRow(s *scanner) error {
-	line, specials := s.line, t.specials
+func (t *table) each(p *pass) (rows int, err error) {
+	s := t.scan(t.delim)
+	s.in.final = p.last
+	var empty, pending tally // rows of empty cells, by line
+	err = s.skipTo(t.firstLine())
+	for err == nil && (p.most == 0 || rows < p.most) {
+		var comment int
+		if comment, err = s.tableRow(); err != nil {
+			break
+		}
+		if t.width == 1 && rows > 0 && s.line > s.cellLine+1 && comment == 0 {
+			t.notef("skipped blank lines inside the column; fill them in if they are missing values")
+		}
+		line, filled := s.line, false
+		if filled, err = t.readRow(s, p, rows); filled {
+			rows, empty = rows+1, pending
+		} else if rows > 0 {
+			pending.add(strconv.Itoa(line))
+		}
+	}
+	if fault, ok := errors.AsType[cellError](err); ok {
+		return rows, s.errorf("%w", fault.error)
+	} else if err != io.EOF && err != nil {
+		return rows, err
+	}
+	if p.last {
+		t.noteSkipped(s.comments, empty)
+	}
+	return rows, nil
+}
+
+// firstLine returns the one from which comments are among the rows.
+func (t *table) firstLine() int {
+	if t.header != nil && t.header.lines > 0 {
+		return min(t.header.line+t.header.lines, t.rows[0].line)
+	}
+	if t.header == nil && !t.titled {
+		return 0
+	}
+	return t.rows[0].line
+}
+
+func (t *table) noteSkipped(comments int, empty tally) {
+	if comments > 0 {
+		t.notef("skipped %s with \"# \" as comments; pass Input.Comments=no to keep them as rows", plural(comments, "line that starts", "lines that start"))
+	}
+	if empty.count > 0 {
+		t.notef("skipped %s of empty cells among the data, starting with line %s; a side file must not count them", plural(empty.count, "row", "rows"), empty.first)
+	}
+}
+
+// readRow reports whether the row has anything in it.
+func (t *table) readRow(s *scanner, p *pass, row int) (bool, error) {
+	line := s.line
+	if row == MaxDimension {
+		return false, t.tooManyRows(line)
+	}
 	// Empty cells wait for one that is filled: a row with none is only padding.
 	done, filled := 0, 0
 	for cells := 1; !s.last; cells++ {
 		cell, err := s.cell()
 		if err != nil {
-			return err
+			return false, err
 		}
 		if len(cell) > 0 || cells == 1 && s.last && s.quoted {
 			filled = cells
@@ -122,31 +149,22 @@ func (t *table) readRow(s *scanner) error {
 		}
 		if cells > t.width {
 			rest, _ := s.record() // the count matters more than a later fault
-			return t.ragged(line, cells+rest.filled)
+			return false, t.ragged(line, cells+rest.filled)
 		}
-		for ; done < cells; done++ {
-			text, role, col := cell, dataColumn, done-(len(t.specials)-len(specials))
-			if done < cells-1 {
-				text = nil
-			}
-			if len(specials) > 0 && specials[0].index == done {
-				role, specials = specials[0].role, specials[1:]
-			}
-			if err := t.take(s, text, role, done, col); err != nil {
-				return err
-			}
+		for ; done < cells-1 && err == nil; done++ {
+			err = p.cell(row, done, Cell{})
+		}
+		if err == nil {
+			err = p.cell(row, done, Cell{cell, s.quoted})
+		}
+		if done++; err != nil {
+			return false, err
 		}
 	}
-	switch {
-	case filled == 0:
-		return nil
-	case done < t.width:
-		return t.ragged(line, done)
-	case t.info.Rows == MaxDimension:
-		return t.tooManyRows(line)
+	if filled > 0 && done < t.width {
+		return false, t.ragged(line, done)
 	}
-	t.info.Rows++
-	return nil
+	return filled > 0, nil
 }
 
 func (t *table) ragged(line, cells int) error {
@@ -155,61 +173,4 @@ func (t *table) ragged(line, cells int) error {
 		like = "the header on line " + strconv.Itoa(t.header.line) + " implies"
 	}
 	return t.errorf(line, "found %s, expected %d as %s; correct or remove the row, or check Input.Delimiter", plural(cells, "cell", "cells"), t.width, like)
-}
-
-// take handles the cell of the file's column index, which is column col of the
-// matrix if it holds data.
-func (t *table) take(s *scanner, cell []byte, role role, index, col int) error {
-	switch role {
-	case nameColumn:
-		t.endsInTotal = slices.ContainsFunc(summaryNames, func(name string) bool { return bytes.EqualFold(cell, []byte(name)) })
-		return tell(t.sink.RowName, cell)
-	case responseColumn:
-		return t.takeResponse(s, cell, index)
-	case ignoredColumn:
-		return nil
-	}
-	value, err := t.numbers.read(cell)
-	if err == nil {
-		return t.add(t.info.Rows, col, value)
-	}
-	missing := Cell{cell, s.quoted}.Missing()
-	if missing && t.opt.KeepMissing {
-		return t.add(t.info.Rows, col, math.NaN())
-	}
-	advice := ""
-	if errors.As(err, new(textError)) {
-		advice = option.Text(", remove the row, or leave the column out with Input.Ignore")
-		if !isMissing(cell) {
-			advice += option.Text(" or IngestOptions.Response")
-		}
-		if t.opt.Format == "" && bytes.ContainsRune(cell, ' ') {
-			advice += option.Text("; for a file of documents, pass Input.Format=text")
-		}
-	}
-	if missing {
-		advice += t.opt.MissingAdvice
-	}
-	return s.errorf("%s: %w%s", t.columnLabel(index), err, advice)
-}
-
-func (t *table) takeResponse(s *scanner, cell []byte, index int) error {
-	// A class may be called "none" or "-", and in quotes even "NA".
-	if len(cell) == 0 || !s.quoted && isMissing(cell) && len(cell) > 1 && !bytes.EqualFold(cell, []byte("none")) {
-		return s.errorf("%s: found %s, expected a response; fill it in, remove the row, or put it in quotes if it names a class", t.columnLabel(index), quote(cell))
-	}
-	if !bytes.ContainsAny(cell, "0123456789") {
-		t.textResponses.add(strconv.Itoa(s.cellLine))
-		return tell(t.sink.Response, cell)
-	}
-	value, err := t.numbers.read(cell)
-	switch {
-	case errors.As(err, new(textError)):
-		t.textResponses.add(strconv.Itoa(s.cellLine))
-		return tell(t.sink.Response, cell)
-	case err != nil:
-		return s.errorf("%s: %w", t.columnLabel(index), err)
-	}
-	t.numericResponses++
-	return tell(t.sink.Response, normalize(cell, value))
 }

@@ -33,8 +33,9 @@ type tokenizer struct {
 	row     int
 	buf     []byte
 	word    []byte
-	length  int // of word, in characters
-	tooLong int // how many words were dropped
+	length  int  // of word, in characters
+	sigma   bool // word ends in a capital sigma, taken for a final one
+	tooLong int  // how many words were dropped
 }
 
 // readText reads a folder with a document a file, or a file with one a line.
@@ -42,11 +43,8 @@ func (r *reader) readText() error {
 	if err := r.start(); err != nil {
 		return err
 	}
-	t := &tokenizer{
-		counter: counter{r: r, vocab: newVocabulary(r.opt.share(vocabularyShare))},
-		byLine:  r.src != nil,
-		buf:     make([]byte, headSize),
-	}
+	t := r.newTokenizer()
+	t.byLine = r.src != nil
 	defer t.close()
 	var err error
 	if t.byLine {
@@ -57,6 +55,25 @@ func (r *reader) readText() error {
 	if err != nil {
 		return err
 	}
+	return t.settleColumns()
+}
+
+func (r *reader) newTokenizer() *tokenizer {
+	return &tokenizer{counter: counter{r: r, vocab: newVocabulary(r.opt.share(vocabularyShare))}, buf: make([]byte, headSize)}
+}
+
+// document counts the words of a table's cell.
+func (t *tokenizer) document(row int, text []byte) error {
+	t.row = row
+	if _, err := t.split(norm.NFC.Bytes(text)); err != nil {
+		return err
+	}
+	return t.endWord()
+}
+
+// settleColumns numbers the words that are still waiting.
+func (t *tokenizer) settleColumns() (err error) {
+	r := t.r
 	if r.info.Cols, err = t.finish(); err != nil {
 		return err
 	}
@@ -105,7 +122,7 @@ func (t *tokenizer) split(chunk []byte) (lines int, err error) {
 			t.extend(rune(asciiWord[c]))
 			continue
 		case c >= utf8.RuneSelf && inWord(c):
-			t.extend(unicode.ToLower(c))
+			t.extendFolded(c)
 			continue
 		case t.length > 0 || c > ' ':
 			if err := t.endWord(); err != nil {
@@ -122,7 +139,23 @@ func (t *tokenizer) split(chunk []byte) (lines int, err error) {
 	return lines, nil
 }
 
+// extendFolded adds a letter in lower case. As in Python, a capital sigma that ends a run of
+// letters becomes the final form.
+func (t *tokenizer) extendFolded(c rune) {
+	before, _ := utf8.DecodeLastRune(t.word)
+	if c != 'Σ' || !unicode.IsLower(before) {
+		t.extend(unicode.ToLower(c))
+		return
+	}
+	t.extend('ς')
+	t.sigma = len(t.word) <= maxWordBytes
+}
+
 func (t *tokenizer) extend(c rune) {
+	if t.sigma && unicode.IsLower(c) {
+		t.word = append(t.word[:len(t.word)-len("ς")], "σ"...)
+	}
+	t.sigma = false
 	t.length++
 	if len(t.word) <= maxWordBytes {
 		t.word = utf8.AppendRune(t.word, c)
@@ -137,7 +170,7 @@ func (t *tokenizer) endWord() error {
 	}
 	t.r.info.Rows = t.row + 1
 	word, length := t.word, t.length
-	t.word, t.length = t.word[:0], 0
+	t.word, t.length, t.sigma = t.word[:0], 0, false
 	if len(word) > maxWordBytes {
 		t.tooLong++
 	} else if length >= 2 {

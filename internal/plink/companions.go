@@ -68,11 +68,15 @@ func (f *Fileset) multiallelic(path, variant string) error {
 
 // eachLine visits these columns of a companion's lines, below any header.
 func (f *Fileset) eachLine(path string, columns []column, visit func(number int, cells []string) error) error {
-	records, err := matrix.OpenRecords(f.ctx, path, f.opt, true)
+	records, err := matrix.OpenRecords(f.ctx, path, f.opt)
 	if err != nil {
 		return err
 	}
 	defer records.Close()
+	if records.IsArray() || records.HasNames() {
+		return records.Errorf(0, "found another format, expected PLINK's text")
+	}
+	records.CutAtBlanks()
 	var places []int
 	count, least, wanted := 0, 0, make([]string, len(columns))
 	err = records.Last(func(line int, cells []matrix.Cell) (err error) {

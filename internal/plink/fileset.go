@@ -91,7 +91,7 @@ func Memory(people int) int64 {
 // Open opens the fileset whose calls are at path, and checks that its three files agree.
 // The options say how to read the companions. It must be closed.
 func Open(ctx context.Context, path string, opt matrix.Options) (_ *Fileset, err error) {
-	opt.Delimiter, opt.Progress = "space", nil
+	opt.Progress = nil
 	f := &Fileset{Format: FormatOf(path), ctx: ctx, opt: opt}
 	if f.file, err = openCalls(path); err != nil {
 		return nil, err

@@ -228,16 +228,17 @@ func (v stringValue[T]) Set(s string) error {
 
 // inputFlags defines the flags that say how to read a file.
 func inputFlags(cmd *cobra.Command, in *dass.Input) {
-	choice(cmd, &in.Format, "format", "the file's format, detected by default", "uci", "ldac", "text", "libsvm", "mtx", "csv", "npy", "npz")
+	choice(cmd, &in.Format, "format", "the file's format, detected by default", "uci", "ldac", "text", "libsvm", "mtx", "csv", "parquet", "arrow", "arff", "npy", "npz")
 	choice(cmd, &in.IndexBase, "index-base", "the number of a LIBSVM file's first column", "0", "1")
 	choice(cmd, &in.Header, "header", "whether a table has a header", "yes", "no")
 	choice(cmd, &in.RowLabels, "row-labels", "whether a table's first column names its rows", "yes", "no")
-	cmd.Flags().StringSliceVar(&in.Ignore, "ignore", nil, "a table's `COLUMNS` to skip, by name or number")
+	choice(cmd, &in.Comments, "comments", "whether a table's line that starts with \"# \" is a comment (default yes)", "yes", "no")
+	cmd.Flags().StringSliceVar(&in.Ignore, "ignore", nil, "a table's or an array's `COLUMNS` to skip, by name or number")
 	cmd.Flags().StringVar(&in.Encoding, "encoding", "", "a text file's character `SET`, such as windows-1251")
 	cmd.Flags().StringVar(&in.Delimiter, "delimiter", "", "a table's delimiter: a `CHARACTER`, tab or space")
 	cmd.Flags().StringVar(&in.Decimal, "decimal", "", "the decimal `MARK`: . or ,")
 }
 
 func missingFlag(cmd *cobra.Command, missing *dass.Missing, usage string) {
-	choice(cmd, missing, "missing", usage+" (default: drop for genotypes, else error)", dass.MissingError, dass.MissingDrop, dass.MissingMean)
+	choice(cmd, missing, "missing", usage, dass.MissingError, dass.MissingDrop, dass.MissingMean)
 }

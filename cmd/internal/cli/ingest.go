@@ -40,6 +40,12 @@ are unpacked on the way.`,
   # A regression table: columns are features, and one is the response
   ingest --response price --ignore id houses.csv houses.store
 
+  # A table with gaps and categories
+  ingest --response price --missing mean --categorical zip sales.parquet sales.store
+
+  # Labelled documents, for a classifier
+  ingest --response label --text review reviews.csv reviews.store
+
   # Genotypes, a chromosome at a time
   ingest --maf 0.01 chr1.bed cohort.store
   ingest --maf 0.01 --append chr2.bed cohort.store
@@ -79,7 +85,10 @@ are unpacked on the way.`,
 	flags.BoolVar(&opt.Normalize, "normalize", false, "give features, and later targets, unit norm")
 	flags.StringVar(&opt.Vocab, "vocab", "", "a `FILE` that names the input's columns")
 	flags.StringVar(&opt.RowNames, "row-names", "", "a `FILE` that names the input's rows")
-	flags.StringVar(&opt.Response, "response", "", "the table's `COLUMN` to keep as the response, by name or number")
+	flags.StringVar(&opt.Response, "response", "", "the table's `COLUMN` to keep as the response, by name or number; folder takes each document's top subfolder")
+	flags.StringVar(&opt.Text, "text", "", "the table's `COLUMN` of documents, whose words become features")
+	flags.StringSliceVar(&opt.Categorical, "categorical", nil, "the table's `COLUMNS` that are categories, although they hold numbers")
+	missingFlag(cmd, &opt.Missing, "what a missing cell gets (default error)")
 	flags.Float64Var(&opt.MAF, "maf", 0, "keep the variants whose minor allele has at least the frequency `F`")
 	flags.Float64Var(&maxMissing, "max-missing", 1, "keep the variants that lack at most the share `F` of their calls")
 	flags.BoolVar(&force, "force", false, "replace STORE if it exists")

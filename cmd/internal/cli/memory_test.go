@@ -229,6 +229,24 @@ func TestANamedBudgetIsEnoughForManyRows(t *testing.T) {
 	}
 }
 
+func TestANamedBudgetIsEnoughForCategoriesAndDocuments(t *testing.T) {
+	const rows, levels = 120_000, 9000
+	w := newWorkspace(t)
+	w.write("x.csv", "a,shop,product,review,who,y\n", rows, func(i int) string {
+		gap := []string{"NA", "1.5", "-2"}[i%3]
+		return fmt.Sprintf("%s,shop with the number %d,product with the number %d,word%d and word%d,person-%07d,%d", gap, i%levels, i/20, i, i/2, i, i%7)
+	})
+	for _, line := range []string{
+		"ingest --response y --text review --missing drop x.csv dropped",
+		"ingest --response y --text review --missing mean x.csv s",
+		"dass solve s --ratio 0.5 --group-levels",
+		"dass path s --ratio 0.5 --grid 20 --out model.jsonl",
+		"dass predict model.jsonl x.csv",
+	} {
+		w.follow(line, 1)
+	}
+}
+
 func TestANamedBudgetIsEnoughForManyFeatures(t *testing.T) {
 	const rows, features, long = 3000, 400_000, 150
 	w := newWorkspace(t)

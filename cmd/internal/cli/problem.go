@@ -110,14 +110,15 @@ func (p *problem) commonFlags() {
 	flags.BoolVar(&o.NonNeg, "nonneg", false, "allow no negative weight")
 	flags.Float64Var(&o.L1Ratio, "l1-ratio", 1, "the elastic net λ(`A`‖w‖₁ + ½(1 − A)‖w‖²)")
 	flags.StringVar(&p.files.Groups, "groups", "", "a `FILE` with a group name for each feature: the group lasso")
+	flags.BoolVar(&p.files.LevelGroups, "group-levels", false, "make the levels of each of a table's categories one group")
 	flags.StringVar(&p.files.GroupWeights, "group-weights", "", "a `FILE` with a weight for each group, in order of first appearance (default √size)")
 	flags.Float64Var(&o.Tau, "tau", 0, "the share `T` of the ℓ1 norm beside the groups': the sparse-group lasso")
 	flags.BoolVar(&o.MultiTask, "multitask", false, "make all targets share one support")
 	flags.StringVar(&p.files.Weights, "weights", "", "a `FILE` with a weight for each row's loss")
-	flags.StringVar(&p.files.PenaltyFactors, "penalty-factors", "", "a `FILE` with a factor for each feature's penalty; 0 leaves it unpenalised")
+	flags.StringVar(&p.files.PenaltyFactors, "penalty-factors", "", "a `FILE` with a factor for each feature's penalty; 0 leaves it unpenalised, and Inf leaves it out")
 	flags.StringVar(&p.files.Covariates, "covariates", "", "a table `FILE` whose columns join the model unpenalised, lined up by row name")
 	flags.StringVar(&p.files.Rows, "rows", "", "fit only on the rows that a `FILE` lists, by name or number")
-	missingFlag(cmd, &o.Missing, "what to do about a missing target or covariate")
+	missingFlag(cmd, &o.Missing, "what to do about a missing target or covariate (default: drop for genotypes, else error)")
 	choice(cmd, &o.Rule, "rule", "the screening rule", rules.All()...)
 	flags.IntVar(&o.Iterations, "iterations", 5, "the most planes `N` that irdt uses")
 	flags.IntVar(&o.Keep, "keep", 0, "how many features `N` sis keeps (default n/ln n)")
@@ -145,7 +146,8 @@ func (p *problem) check(hasFile bool) error {
 		{given("keep") && o.Rule != rules.SIS, "--keep belongs to --rule sis"},
 		{given("explain") && hasFile, "give either TARGETS or --explain, and not both"},
 		{given("select") && given("explain"), "--select picks among TARGETS; with --explain, list the features there"},
-		{(given("tau") || given("group-weights")) && p.files.Groups == "", "--tau and --group-weights need --groups"},
+		{(given("tau") || given("group-weights")) && p.files.Groups == "" && !p.files.LevelGroups, "--tau and --group-weights need --groups"},
+		{p.files.Groups != "" && p.files.LevelGroups, "--groups and --group-levels both give the groups; give only one of them"},
 		{o.MultiTask && p.shard != "", "--multitask solves all targets as one, which --shard cannot split"},
 	} {
 		if c.wrong {
@@ -159,46 +161,10 @@ func (p *problem) check(hasFile bool) error {
 		}
 		p.in.Wanted, p.in.Names = p.picks.ranges.wanted, p.picks.names
 	}
-	if p.files.Groups != "" {
+	if p.files.Groups != "" || p.files.LevelGroups {
 		o.Groups = []int{} // for now
 	}
 	return cmp.Or(o.Check(), p.output.check(p.cmd))
-}
-
-func (p *problem) readLists(ctx context.Context) (err error) {
-	o, rows, features := &p.opt, dass.RowsOf(p.store), dass.FeaturesOf(p.store)
-	p.lists = dass.ListReader{Input: p.in, Resources: p.resources}
-	var names []string
-	if p.files.Groups != "" {
-		o.Groups, names, err = p.lists.Categories(ctx, p.files.Groups, features)
-	}
-	groups := dass.Axis{Len: len(names), Names: func(visit func(string) error) (err error) {
-		for i := 0; i < len(names) && err == nil; i++ {
-			err = visit(names[i])
-		}
-		return err
-	}}
-	for _, list := range []struct {
-		path string
-		axis dass.Axis
-		into *[]float64
-	}{{p.files.Weights, rows, &o.Weights}, {p.files.PenaltyFactors, features, &o.PenaltyFactors}, {p.files.GroupWeights, groups, &o.GroupWeights}} {
-		if list.path == "" || err != nil {
-			continue
-		}
-		*list.into, err = p.lists.Numbers(ctx, list.path, list.axis)
-		if i := slices.IndexFunc(*list.into, func(v float64) bool { return v < 0 }); i >= 0 {
-			err = fmt.Errorf("%s: value %d is %v, and none may be negative", list.path, i+1, (*list.into)[i])
-		}
-	}
-	if p.files.Covariates != "" && err == nil {
-		o.Covariates, err = p.lists.Covariates(ctx, p.files.Covariates, rows)
-	}
-	if p.files.Rows != "" && err == nil {
-		o.Rows, err = p.lists.Rows(ctx, p.files.Rows, rows)
-	}
-	p.note(p.lists.Notes...)
-	return err
 }
 
 func (p *problem) readTargets(ctx context.Context, file []string) (err error) {

@@ -38,8 +38,9 @@ func TestScripts(t *testing.T) {
 			// The race detector otherwise sleeps for a second at each exit.
 			env.Setenv("GORACE", "atexit_sleep_ms=0")
 			env.Setenv("DASS_SIMD", os.Getenv("DASS_SIMD"))
-			cohort, err := filepath.Abs(filepath.Join("..", "..", "..", "testdata", "cohort"))
-			env.Setenv("COHORT", cohort)
+			testdata, err := filepath.Abs(filepath.Join("..", "..", "..", "testdata"))
+			env.Setenv("TESTDATA", testdata)
+			env.Setenv("COHORT", filepath.Join(testdata, "cohort"))
 			return err
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -18,7 +19,15 @@ func topFlag(cmd *cobra.Command, table *render.Solutions) {
 	cmd.Flags().IntVar(&table.Top, "top", 25, "show the `N` largest weights in the table; 0 shows all")
 }
 
-func (a *app) reviewResult(r dass.Result) { a.note(r.Notes...) }
+func (a *app) reviewResult(r dass.Result) {
+	for _, note := range r.Notes {
+		if slices.Contains(r.Warnings, note) {
+			a.warn(note)
+		} else {
+			a.note(note)
+		}
+	}
+}
 
 func (a *app) solveCommand() *cobra.Command {
 	cmd := &cobra.Command{
@@ -119,10 +128,9 @@ func (a *app) cvCommand() *cobra.Command {
 			return usagef("--refit must be min or 1se")
 		}
 		if p.files.FoldIDs != "" {
-			if folds.IDs, _, err = p.lists.Categories(ctx, p.files.FoldIDs, dass.RowsOf(p.store)); err != nil {
+			if folds.IDs, err = p.readFolds(ctx, folds.Count); err != nil {
 				return err
 			}
-			a.note(p.lists.Notes...)
 		}
 		p.extra = []any{folds.Count, folds.Seed, hashOf(folds.IDs), refit == "1se"}
 		return job[dass.Result]{format: &table, points: 1, review: a.reviewResult, run: func(t *dass.Targets, emit func(dass.Result) error) error {

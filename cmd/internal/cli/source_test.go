@@ -82,7 +82,7 @@ func TestLibraryMessagesNameFieldsThatHaveFlags(t *testing.T) {
 	flag := regexp.MustCompile(`--[a-z]`)
 	field := regexp.MustCompile(`\b(\w*Options|Model|Input|Resources|Folds|Targets|dass)\.[A-Z]\w*`)
 	// These hand their strings to package option. fmt's functions would not.
-	wording := regexp.MustCompile(`^(option\.\w+|.*\.(errorf|notef|records\.Errorf)|refuse|require|badTargetf|fileErrorf|(.*\.)?check\w*|needsGroups)$`)
+	wording := regexp.MustCompile(`^(option\.\w+|.*\.(errorf|faultf|notef|records\.Errorf)|refuse|require|badTargetf|fileErrorf|(.*\.)?check\w*|needsGroups)$`)
 	names, found := flagNames(), 0
 	inspect(t, append([]string{"cmd", "internal/journal"}, tools...), func(n ast.Node, ancestors []ast.Node, where string) {
 		text := stringOf(n)

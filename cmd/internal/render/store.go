@@ -19,6 +19,9 @@ func Shape(info colstore.Info) string {
 	case matrix.UCI, matrix.LDAC, matrix.Text:
 		features, rows = "documents", "words"
 	}
+	if info.Source.Categories != nil || info.Source.Text != "" {
+		return fmt.Sprintf("%s (from columns) of length %s (rows)", Plural(info.Features, "feature"), Count(info.Rows))
+	}
 	if !info.Source.FeaturesAreRows {
 		features, rows = rows, features
 	}

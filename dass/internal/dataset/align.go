@@ -40,6 +40,43 @@ func FeaturesOf(store *colstore.Store) Axis {
 	return axis
 }
 
+// recognise is matrix.Options.Recognise for the axis's names, or nil if it has none.
+func (a Axis) recognise() func(cells map[string]bool) (matrix.Expected, error) {
+	if a.Names == nil {
+		return nil
+	}
+	return func(cells map[string]bool) (matrix.Expected, error) {
+		var counter counter
+		err := a.Names(func(name string) error {
+			if _, asked := cells[name]; asked {
+				cells[name] = true
+			}
+			counter.add(name)
+			return nil
+		})
+		return matrix.Expected{Count: a.Len, Counting: counter.counts()}, err
+	}
+}
+
+// isNamedBy reports whether a file's names are just those of the axis, and say more than a count would.
+func (a Axis) isNamedBy(names *nameList) bool {
+	if a.Names == nil || names.len() != a.Len || names.counting() {
+		return false
+	}
+	_, unknown, err := names.placesOn(a)
+	return err == nil && unknown == 0
+}
+
+// isOtherWayRound reports whether the axis's names are those of a file's vectors, and not of
+// their elements.
+func (a Axis) isOtherWayRound(vectors, elements *nameList) bool {
+	return a.isNamedBy(vectors) && !a.isNamedBy(elements)
+}
+
+func (s *vectorFile) otherWayRound() error {
+	return fileErrorf(s.path, "%s is the other way round: it has the store's names for its rows, but not along its %s; transpose it", matrix.Name(s.path), s.elements())
+}
+
 // matchNames returns the place on the axis of each of a file's named items, or nil if
 // they go by position. Names that agree only in part settle nothing, and are an error.
 func (a Axis) matchNames(path string, names *nameList) (places []uint32, notes []string, err error) {
@@ -50,9 +87,9 @@ func (a Axis) matchNames(path string, names *nameList) (places []uint32, notes [
 	switch {
 	case err != nil || unknown == 0 && (slices.IsSorted(places) || names.len() != a.Len):
 		return nil, nil, err
-	case names.counting() && unknown > 0:
+	case names.counting() && unknown > 0 && (!names.meant || unknown == names.len()):
 		return nil, nil, nil
-	case names.counting():
+	case names.counting() && !names.meant:
 		return nil, []string{fmt.Sprintf("%s only numbers its items, so it was matched by position, although the store has those numbers as names in another order", matrix.Name(path))}, nil
 	case unknown == 0:
 		return places, []string{fmt.Sprintf("%s has the store's names in another order, and was matched by name", matrix.Name(path))}, nil
@@ -83,8 +120,11 @@ func (s *vectorFile) align(store *colstore.Store, names *nameList) (unknown int,
 		s.remap, unknown, err = names.placesOn(rows)
 		return unknown, nil, err
 	}
+	names.meant = s.info.Keyed && !s.byRows
 	s.remap, notes, err = rows.matchNames(s.path, names)
-	if err == nil && !s.fitsLength(rows.Len) {
+	if count, length := s.shape(); err == nil && !s.fitsLength(rows.Len) && min(count, length) == 1 && count*length == store.Info().Features {
+		err = withFeatureAdvice(s.wrongLength(fmt.Sprintf("should have %d values", rows.Len)), store)
+	} else if err == nil && !s.fitsLength(rows.Len) {
 		err = s.wrongLength(fmt.Sprintf("should have %d %s, as the store's input had", rows.Len, s.elements()))
 	}
 	return 0, notes, err
@@ -127,4 +167,13 @@ func (s *vectorFile) wrongLength(expected string) error {
 		message += "; in reading it, dass " + strings.Join(s.info.Notes, "; and ")
 	}
 	return fileErrorf(s.path, "%s", message)
+}
+
+// withFeatureAdvice adds to the error for a file that has an item for each of a store's features,
+// where it needs one for each row.
+func withFeatureAdvice(err error, store *colstore.Store) error {
+	if store.Info().Source.FeaturesAreRows {
+		return option.Errorf("%w; it has an item for each feature, so to fit it, ingest again with IngestOptions.Features=columns", err)
+	}
+	return option.Errorf("%w; it has an item for each feature, so to fit it, ingest again with IngestOptions.Features=rows", err)
 }

@@ -38,7 +38,7 @@ func ingestBudget(ctx context.Context, input, path string, opt IngestOptions) (i
 	stats := matrixStats{vectorFile: vectorFile{path: input}}
 	var declared matrix.Info
 	reader, err := measure(input, opt.Input, opt.Resources, func(reading matrix.Options) error {
-		reading.Response = opt.Response
+		opt.pickColumns(&reading)
 		if opt.Mode == colstore.Append {
 			follow(&reading, base.Source, opt.Features == "rows")
 		}
@@ -55,7 +55,7 @@ func ingestBudget(ctx context.Context, input, path string, opt IngestOptions) (i
 	} else if err != nil {
 		return 0, err
 	}
-	stats.byRows = featuresAreRows(opt.Features, stats.info.Format)
+	stats.byRows = featuresAreRows(opt.axis(), stats.info.Format)
 
 	// A file of names is read like any list, and may settle the input's width.
 	for _, side := range []struct {
@@ -92,7 +92,7 @@ func ingestBudget(ctx context.Context, input, path string, opt IngestOptions) (i
 		longest = rows
 	}
 	feature := perValue * longest
-	if opt.Weighting == colstore.TFIDF && stats.byRows {
+	if opt.Weighting == colstore.TFIDF && stats.byRows || opt.Missing.allowsGaps() {
 		feature = max(feature, perScale*rows)
 	}
 	live := max(LeastReading, 2*feature, reader*5/readerFifths+1)
@@ -116,7 +116,7 @@ func PredictBudget(ctx context.Context, model *Model, r Request) (int64, error) 
 	}
 	stats := matrixStats{vectorFile: vectorFile{path: path, byRows: !model.Source.FeaturesAreRows}}
 	reader, err := measure(path, in, res, func(opt matrix.Options) error {
-		follow(&opt, model.Source, !model.named())
+		r.follow(&opt, model)
 		err := stats.read(ctx, opt, matrix.Sink{})
 		if err != nil && known && stats.byRows && model.named() {
 			opt.Only = model.uses()

@@ -19,7 +19,7 @@ import (
 
 // Input says how to read a file. It converts from dass.Input.
 type Input struct {
-	Format, IndexBase, Encoding, Delimiter, Decimal, Header, RowLabels string
+	Format, IndexBase, Encoding, Delimiter, Decimal, Header, RowLabels, Comments string
 
 	Ignore []string
 	Wanted func(target int) bool
@@ -57,7 +57,7 @@ func (in *Input) translate(res *Resources, memory int64) (matrix.Options, error)
 	format, err := matrix.ParseFormat(in.Format)
 	opt := matrix.Options{
 		Format: format, Ignore: in.Ignore, IndexBase: in.IndexBase, Memory: memory, Budget: res.Memory, Workers: res.Workers, TempDir: res.TempDir, Stdin: in.Stdin,
-		Dialect:  matrix.Dialect{Encoding: in.Encoding, Delimiter: in.Delimiter, Decimal: in.Decimal, Header: in.Header, RowLabels: in.RowLabels},
+		Dialect:  matrix.Dialect{Encoding: in.Encoding, Delimiter: in.Delimiter, Decimal: in.Decimal, Header: in.Header, RowLabels: in.RowLabels, Comments: in.Comments},
 		Progress: func(done, total int64) { res.Progress("reading", done, total) },
 	}
 	if opt.Stdin == nil {
@@ -86,7 +86,7 @@ func follow(opt *matrix.Options, source colstore.Source, sameColumns bool) {
 		_, err := strconv.Atoi(name)
 		return err == nil && !sameColumns
 	})
-	if source.Response != "" {
+	if source.Response != "" && matrix.Format(source.Format).IsTable() {
 		opt.Ignore = append(opt.Ignore, source.Response)
 	}
 }

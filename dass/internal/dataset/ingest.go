@@ -21,6 +21,9 @@ type IngestOptions struct {
 	Weighting       colstore.Weighting
 	Vocab, RowNames string
 	Response        string
+	Text            string
+	Categorical     []string
+	Missing         Missing
 	NoRowIndex      bool
 	MAF             float64
 	MaxMissing      *float64
@@ -44,8 +47,11 @@ type ingestion struct {
 	writer  *colstore.Writer
 	base    *colstore.Store // when appending
 	// elements are the file's names for the rows of the store, when appending.
-	elements  nameList
-	responded bool // whether a response was written
+	elements nameList
+	// features are the first of its names for the new features, when appending.
+	features  nameList
+	responded bool  // whether a response was written
+	gaps      *gaps // unless missing values are errors
 	notes     []string
 }
 
@@ -74,15 +80,16 @@ func ingest(ctx context.Context, input, path string, opt IngestOptions) (Ingeste
 	}
 	defer g.writer.Close()
 	defer func() { _ = g.close() }() // a scratch file
+	defer func() { g.gaps.close() }()
 	g.reading.TempDir = cmp.Or(opt.TempDir, g.writer.ScratchDir())
-	for _, stage := range []func(context.Context) error{g.followBase, g.sort, g.name} {
+	for _, stage := range []func(context.Context) error{g.followBase, g.allowGaps, g.sort, g.name, g.closeGaps} {
 		if err := stage(ctx); err != nil {
 			return Ingested{}, err
 		}
 	}
 	err = g.write(ctx)
 	added, _ := g.shape()
-	return published(g.writer, err, added, append(g.info.Notes, g.notes...))
+	return published(g.writer, err, added-g.gaps.leftOut(), append(g.info.Notes, g.notes...))
 }
 
 // published returns the outcome of writing a store, which ended with err.
@@ -103,6 +110,8 @@ const (
 	// The reader gets readerFifths of the rest. When appending, the file's names for
 	// the store's rows get one part in appendedNameShare.
 	readerFifths, appendedNameShare = 2, 5
+	// squareNames is room for the names of any file that is as wide as it is long.
+	squareNames = 512 << 10
 	// More than mostSorting does not sort noticeably faster.
 	mostSorting = 128 << 20
 )
@@ -118,6 +127,9 @@ func (g *ingestion) check() (err error) {
 	if o.Response != "" && o.Features == "rows" {
 		return option.Refuse("IngestOptions.Response", "IngestOptions.Response needs IngestOptions.Features=columns: a response has a value for each row of a feature")
 	}
+	if (o.Text != "" || o.Categorical != nil) && o.Features == "rows" {
+		return option.Refuse("IngestOptions.Features", "IngestOptions.Text and IngestOptions.Categorical make features of a column, and need IngestOptions.Features=columns")
+	}
 	if o.MAF != 0 || o.MaxMissing != nil {
 		return option.Refuse("IngestOptions.MAF", "IngestOptions.MAF and IngestOptions.MaxMissing apply only to a PLINK fileset, NAME.bed or NAME.pgen")
 	}
@@ -126,7 +138,7 @@ func (g *ingestion) check() (err error) {
 	if err != nil {
 		return err
 	}
-	g.reading.Response = o.Response
+	o.pickColumns(&g.reading)
 	for _, path := range []string{g.path, o.Vocab, o.RowNames} {
 		if path == "" || path == "-" {
 			continue
@@ -154,12 +166,15 @@ func (g *ingestion) followBase(context.Context) error {
 	}
 	o.Features = cmp.Or(o.Features, featureAxis(info.Source))
 	o.Normalize, o.Weighting = info.Normalized, info.Weighting
+	o.Missing = cmp.Or(o.Missing, Missing(info.Source.Missing))
+	o.pickColumns(&g.reading)
 	follow(&g.reading, info.Source, o.Features == "rows")
+	g.reading.Recognise = RowsOf(g.base).recognise()
 	if o.Response != "" && info.HasResponse {
 		g.notes = append(g.notes, "the store keeps the response that it has; the new file's was skipped")
 	}
 	g.live -= info.Resident
-	g.elements.limit = g.live / appendedNameShare
+	g.elements.limit, g.features.limit = g.live/appendedNameShare, squareNames
 	return nil
 }
 
@@ -181,12 +196,9 @@ func (g *ingestion) sort(ctx context.Context) error {
 	}
 	sink := matrix.Sink{RowName: namer(g.opt.RowNames, true), ColName: namer(g.opt.Vocab, false)}
 	sink.Start = func(info matrix.Info) error {
-		g.info, g.byRows = info, featuresAreRows(g.opt.Features, info.Format)
-		if info.Format != matrix.CSV && (g.opt.Response != "" || g.opt.Ignore != nil) {
-			return option.Refuse("IngestOptions.Response", "IngestOptions.Response and Input.Ignore pick a table's columns, and %s is in the %s format", matrix.Name(g.path), info.Format)
-		}
-		if info.Format == matrix.Text && g.opt.Vocab != "" {
-			return option.Refuse("IngestOptions.Vocab", "%s was read as text, which names its own words; leave out IngestOptions.Vocab", matrix.Name(g.path))
+		g.info, g.byRows = info, featuresAreRows(g.opt.axis(), info.Format)
+		if err := g.checkFormat(info.Format); err != nil {
+			return err
 		}
 		_, length := g.shape()
 		switch {
@@ -202,8 +214,15 @@ func (g *ingestion) sort(ctx context.Context) error {
 			return nil
 		}
 		g.responded = true
+		if g.gaps != nil {
+			return g.gaps.addResponse(value, g.info.Format.IsTable())
+		}
 		return g.writer.AddResponse(value)
 	}
+	if g.opt.Missing == MissingDrop {
+		g.gap = g.gaps.drop
+	}
+	sink.Gap = g.gaps.lacksLevel
 	if err := g.read(ctx, g.reading, g.sortMemory(), sink); err != nil {
 		return err
 	}
@@ -218,11 +237,17 @@ func (g *ingestion) sortMemory() int64 {
 }
 
 func (g *ingestion) addName(ofFileRows bool, name string) error {
+	ofFeature := ofFileRows == g.byRows
+	if ofFeature && g.base != nil {
+		_ = g.features.add(name) // it only counts those that do not fit
+	}
 	switch {
-	case ofFileRows == g.byRows:
-		return g.writer.AddName(name)
-	case g.base != nil:
+	case !ofFeature && g.base != nil:
 		return g.elements.add(name)
+	case g.gaps != nil:
+		return g.gaps.addName(ofFeature, name)
+	case ofFeature:
+		return g.writer.AddName(name)
 	}
 	return g.writer.AddRowName(name)
 }

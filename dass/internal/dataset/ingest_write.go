@@ -52,7 +52,12 @@ func (g *ingestion) plan() (shape colstore.Shape, err error) {
 		}
 		shape.Source, indexed = g.base.Info().Source, g.base.Info().IndexBytes > 0
 	}
-	if count == 0 || shape.Rows == 0 {
+	if g.base != nil {
+		g.describeColumns(&shape.Source, g.base.Info().Features)
+	} else {
+		g.describeColumns(&shape.Source, 0)
+	}
+	if count == g.gaps.leftOut() || shape.Rows == 0 {
 		return shape, fileErrorf(g.path, "%s has %d rows and %d columns, which leaves nothing to store", matrix.Name(g.path), g.info.Rows, g.info.Cols)
 	}
 	// Only sparse features can gain rows, as a text's do when words are appended.
@@ -84,6 +89,9 @@ func (g *ingestion) plan() (shape colstore.Shape, err error) {
 func (g *ingestion) extendRows() (int, error) {
 	if err := g.elements.fits(g.opt.Memory, g.path); err != nil {
 		return 0, err
+	}
+	if RowsOf(g.base).isOtherWayRound(&g.features, &g.elements) {
+		return 0, g.otherWayRound()
 	}
 	unknown, notes, err := g.align(g.base, &g.elements)
 	g.notes = append(g.notes, notes...)
@@ -156,7 +164,13 @@ func (g *ingestion) write(context.Context) error {
 	}
 	count, _ := g.shape()
 	for j := range count {
+		if g.gaps.leavesOut(j) {
+			continue
+		}
 		index, values, err := g.feature(j)
+		if err == nil && g.opt.Missing == MissingMean {
+			index, values, err = g.fill(j, shape.Rows, index, values)
+		}
 		if err != nil {
 			return err
 		}
@@ -171,6 +185,7 @@ func (g *ingestion) write(context.Context) error {
 			g.opt.Progress("writing features", int64(j), int64(count))
 		}
 	}
+	g.notes = append(g.notes, g.gaps.notes()...)
 	g.opt.Progress("finishing the store", 0, 0)
 	if err := g.close(); err != nil {
 		return err

@@ -64,8 +64,7 @@ type listStats struct {
 	seed     maphash.Seed
 	distinct distinctCounter
 	repeats  repeatCounter
-	text     int64    // the bytes of the distinct names
-	keys     nameList // beside the items
+	text     int64 // the bytes of the distinct names
 }
 
 func newListStats() *listStats {

@@ -37,10 +37,11 @@ func (m *Meter) Peak() int64 { return m.reading }
 // Categories measures a side file of names. It bounds how many are distinct, and
 // how often the commonest occurs.
 func (m *Meter) Categories(path string, axis Axis) (distinct, commonest int, err error) {
-	if size, isSheet, err := m.peopleList(path, axis); isSheet {
-		return size.mostLevels(), axis.Len, err
-	}
+	size, wide := m.keyedList(path, axis)
 	list, err := m.list(path, axis, perItem)
+	if wide && (err != nil || list.distinct.count >= axis.Len) {
+		return size.mostItems(axis.Len), size.repeats.most(), nil
+	}
 	return list.distinct.count, list.repeats.most(), err
 }
 
@@ -50,25 +51,28 @@ func (m *Meter) ZerosUpTo(path string, most int) (int, error) {
 		return 0, nil
 	}
 	anyLength := Axis{Names: func(func(string) error) error { return nil }}
+	m.extraNames = (perName + perCategory) * int64(most)
 	zeros, err := m.Zeros(path, anyLength)
-	m.reads(LeastReading+perNumber*int64(most), 0)
+	m.extraNames = 0
+	m.reads(besideSheet(perNumber*int64(most)), 0)
 	return zeros, err
 }
 
 // Targets measures what ReadTargets would read.
 func (m *Meter) Targets(path string) (TargetSize, error) {
-	first, second := readerOrder(m.info, path, m.need, m.in)
-	meters := map[targetReader]func(string) (TargetSize, error){asMatrix: m.matrixTargets, asSheet: m.sheetTargets}
-	size, err := meters[first](path)
-	if err != nil && second != noReader {
-		return meters[second](path)
+	sheet, wide := TargetSize{}, false
+	if sheetComesFirst(m.info, m.in) {
+		if sheet, wide = m.sheetTargets(path); wide {
+			return sheet, nil
+		}
 	}
-	return size, err
-}
-
-func (m *Meter) matrixTargets(path string) (TargetSize, error) {
 	size, err := m.targetMatrix(path)
-	if err == nil || !m.need.Loss.Classifies() {
+	if err == nil {
+		return size, nil
+	}
+	if sheet, wide = m.sheetTargets(path); wide {
+		return sheet, nil
+	} else if !m.need.Loss.Classifies() {
 		return size, err
 	}
 	labels, err := m.list(path, RowsOf(m.store), perLabel)
@@ -77,6 +81,10 @@ func (m *Meter) matrixTargets(path string) (TargetSize, error) {
 
 // Response measures the stored response.
 func (m *Meter) Response() (TargetSize, error) {
+	if m.info.Source.MultiLabel {
+		labels, err := labelTargets(m.store)
+		return TargetSize{Count: labels.Count, Classes: 2, Memory: labels.Memory}, err
+	}
 	if !m.need.Loss.Classifies() {
 		return TargetSize{Count: 1, Memory: ResponseBytes(m.info.Rows, m.need.Loss)}, nil
 	}
@@ -91,15 +99,11 @@ func (m *Meter) reads(needs, keeps int64) {
 	m.kept += keeps
 }
 
-// readsList records the reading of a side file whose items take these bytes.
-func (m *Meter) readsList(reader, items int64, keys *nameList, axis Axis) {
-	if axis.Names != nil {
-		m.reads(listShare*keys.size, 0)
-		items += keys.size
-	}
-	m.reads(listShare*reader, 0)
+// readsList records the reading of a plain list whose items take these bytes.
+func (m *Meter) readsList(reader, items int64) {
+	m.reads(sheetReaderShare*reader, 0)
 	// The reader takes its share of a larger budget too.
-	m.reads(max(LeastReading+items, items*listShare/(listShare-1)), items)
+	m.reads(max(LeastReading+items, items*sheetReaderShare/(sheetReaderShare-1)), items)
 }
 
 // list measures a side file of names, each place of which will take itemBytes.
@@ -110,11 +114,11 @@ func (m *Meter) list(path string, axis Axis, itemBytes int64) (*listStats, error
 	}
 	reader, err := measure(path, m.in, m.res, func(opt matrix.Options) error {
 		list = newListStats()
-		opt.Keys, opt.KeepMissing = list.keys.add, true
+		opt.KeepMissing = true
 		_, err := matrix.ReadList(m.ctx, path, opt, axis.Len, list.add)
 		return err
 	})
-	m.readsList(reader, itemBytes*int64(axis.Len)+perCategory*int64(list.distinct.count)+list.text, &list.keys, axis)
+	m.readsList(reader, itemBytes*int64(axis.Len)+perCategory*int64(list.distinct.count)+list.text)
 	return list, err
 }
 
@@ -123,20 +127,24 @@ func (m *Meter) Zeros(path string, axis Axis) (zeros int, err error) {
 	if path == "" {
 		return 0, nil
 	}
-	if _, isSheet, err := m.peopleList(path, axis); isSheet {
-		return axis.Len, err
-	}
-	var keys nameList
+	size, wide := m.keyedList(path, axis)
 	reader, err := measure(path, m.in, m.res, func(opt matrix.Options) error {
-		zeros, keys, opt.Keys = 0, nameList{}, keys.add
-		_, err := matrix.EachNumber(m.ctx, path, opt, axis.Len, func(v float64) {
+		zeros, opt.Infinite = 0, true
+		records, err := matrix.OpenRecords(m.ctx, path, opt)
+		if err != nil {
+			return err
+		}
+		defer records.Close()
+		return records.Numbers(axis.Len, func(v float64) {
 			if v == 0 {
 				zeros++
 			}
 		})
-		return err
 	})
-	m.readsList(reader, perNumber*int64(axis.Len), &keys, axis)
+	m.readsList(reader, perNumber*int64(axis.Len))
+	if wide && err != nil {
+		return size.zeros, nil
+	}
 	return zeros, err
 }
 
@@ -193,7 +201,7 @@ func (m *Meter) targetMatrix(path string) (TargetSize, error) {
 	}
 	reader, err := measure(path, m.in, m.res, func(opt matrix.Options) error {
 		followAsTargets(&opt, m.info.Source)
-		opt.KeepMissing = m.need.Gaps
+		opt.KeepMissing, opt.Recognise = m.need.Gaps, RowsOf(m.store).recognise()
 		return stats.read(m.ctx, opt, sink)
 	})
 	if err != nil {
@@ -209,7 +217,7 @@ func (m *Meter) targetMatrix(path string) (TargetSize, error) {
 	switch {
 	case stats.isOneVector(m.info.Rows):
 		size.Count, size.Memory, matching = 1, 8*int64(count), targetNameShare*names
-	case (m.need.Loss.Classifies() || m.need.Gaps) && !stats.fitsLength(m.info.Rows):
+	case stats.info.Format != matrix.Text && !stats.fitsLength(m.info.Rows):
 		return size, stats.wrongLength("should have a label for each row")
 	default:
 		size.Memory = sortedTargetBytes(mostTargetSorting, stats.entries, length) + min(names, mostTargetNames)

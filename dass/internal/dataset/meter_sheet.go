@@ -3,6 +3,7 @@ package dataset
 import (
 	"errors"
 	"hash/maphash"
+	"strconv"
 
 	"github.com/dass-lasso/dass/internal/matrix"
 )
@@ -12,10 +13,14 @@ import (
 type sheetSize struct {
 	rows    int
 	columns []columnSize
+	// These are of all cells. Those that are 0 are counted in the column that has most.
+	text    int64
+	repeats repeatCounter
+	zeros   int
 }
 
 type columnSize struct {
-	words, numbers int
+	words, numbers, zeros int
 	// levels holds the hashes of the different cells, until they are too many to be levels.
 	// text is the length of those cells.
 	levels  map[uint64]struct{}
@@ -25,6 +30,9 @@ type columnSize struct {
 
 // mostCounted levels of all columns take a few MiB. Further columns count as having the most.
 const mostCounted = 1 << 16
+
+// longestZero is how NumPy writes one.
+const longestZero = len("0.000000000000000000e+00")
 
 func (z *sheetSize) measure(records *matrix.Records) error {
 	seed, counted := maphash.MakeSeed(), 0
@@ -38,6 +46,11 @@ func (z *sheetSize) measure(records *matrix.Records) error {
 			} else if !cell.Missing() {
 				c.numbers++
 			}
+			if value, err := strconv.ParseFloat(string(cell.Text[:min(len(cell.Text), longestZero)]), 64); err == nil && value == 0 {
+				c.zeros++
+			}
+			z.text, z.zeros = z.text+int64(len(cell.Text)), max(z.zeros, c.zeros)
+			z.repeats.add(maphash.Bytes(seed, cell.Text))
 			if c.tooMany {
 				continue
 			}
@@ -65,6 +78,20 @@ func (z *sheetSize) mostLevels() (most int) {
 	return most
 }
 
+// mostItems bounds the different items of a list that has so many, beside its names.
+func (z *sheetSize) mostItems(items int) int {
+	varied := 0
+	for _, c := range z.columns {
+		if c.tooMany || len(c.levels) >= z.rows {
+			varied++
+		}
+	}
+	if varied == len(z.columns) || varied > 2 { // an index and the names make two
+		return items
+	}
+	return z.mostLevels()
+}
+
 // levelBytes bounds the memory for the levels of all columns with words below the header.
 func (z *sheetSize) levelBytes() (bytes int64) {
 	for _, c := range z.columns {
@@ -75,15 +102,22 @@ func (z *sheetSize) levelBytes() (bytes int64) {
 	return bytes
 }
 
-// sheet measures one, and records that it is read.
-func (m *Meter) sheet(path string, axis Axis) (size sheetSize, err error) {
+// errNarrow ends the measuring of a file that cannot be a sheet.
+var errNarrow = errors.New("the file is a plain list")
+
+// sheet measures one, and records that it is read. With ifWide, it measures no plain list.
+func (m *Meter) sheet(path string, axis Axis, ifWide bool) (size sheetSize, err error) {
 	reader, err := measure(path, m.in, m.res, func(opt matrix.Options) error {
-		records, err := matrix.OpenRecords(m.ctx, path, opt, axis.People)
+		records, err := matrix.OpenRecords(m.ctx, path, opt)
 		if err != nil {
 			return err
 		}
 		defer records.Close()
-		size = sheetSize{}
+		if records.IsArray() || ifWide && !records.HasNames() && !mayHaveNames(records, axis) {
+			return errNarrow
+		}
+		records.Cut(axis.People, nil)
+		size = sheetSize{repeats: newRepeatCounter()}
 		return size.measure(records)
 	})
 	names := m.extraNames
@@ -98,16 +132,19 @@ func (m *Meter) sheet(path string, axis Axis) (size sheetSize, err error) {
 	return size, err
 }
 
-// peopleList measures a side file if it is one of people, and a sheet.
-func (m *Meter) peopleList(path string, axis Axis) (size sheetSize, isSheet bool, err error) {
-	if path == "" || !axis.People {
-		return size, false, nil
+// keyedList measures a side file, if it may have names beside its items.
+func (m *Meter) keyedList(path string, axis Axis) (size sheetSize, wide bool) {
+	if path == "" {
+		return size, false
 	}
-	if size, err = m.sheet(path, axis); errors.Is(err, matrix.ErrArray) {
-		return size, false, nil
+	size, err := m.sheet(path, axis, true)
+	if err != nil { // which the reader of lists meets too, if it matters
+		return size, false
 	}
-	m.reads(besideSheet(perNumber*int64(axis.Len)), perItem*int64(axis.Len))
-	return size, true, err
+	items := size.mostItems(axis.Len)
+	levels := perCategory*int64(items) + size.text*int64(items)/int64(max(1, size.rows))
+	m.reads(max(besideSheet(perNumber*int64(axis.Len)), levelShare*levels), 0)
+	return size, true
 }
 
 // Rows measures a list of rows.
@@ -115,8 +152,11 @@ func (m *Meter) Rows(path string, axis Axis) error {
 	if path == "" {
 		return nil
 	}
-	_, err := m.sheet(path, axis)
+	_, err := m.sheet(path, axis, false)
 	m.reads(besideSheet(perNumber*int64(axis.Len)), perNumber*int64(axis.Len))
+	if errors.Is(err, errNarrow) {
+		return nil
+	}
 	return err
 }
 
@@ -128,7 +168,7 @@ func (m *Meter) Covariates(path string, axis Axis) (count CovariateSize, err err
 	if path == "" {
 		return count, nil
 	}
-	size, err := m.sheet(path, axis)
+	size, err := m.sheet(path, axis, false)
 	for _, c := range size.columns {
 		switch {
 		case c.words <= c.numbers:
@@ -144,11 +184,17 @@ func (m *Meter) Covariates(path string, axis Axis) (count CovariateSize, err err
 	return count, err
 }
 
-// sheetTargets measures what readSheetTargets would read.
-func (m *Meter) sheetTargets(path string) (TargetSize, error) {
-	size, err := m.sheet(path, RowsOf(m.store))
+// sheetTargets measures what readSheetTargets would read, and reports whether that may be a sheet.
+func (m *Meter) sheetTargets(path string) (TargetSize, bool) {
+	size, err := m.sheet(path, RowsOf(m.store), m.in.Names == nil)
+	if err != nil {
+		return TargetSize{}, false
+	}
 	rows, count := m.info.Rows, len(size.columns)
 	memory := sortedTargetBytes(mostTargetSorting, int64(count)*int64(rows), rows) + int64(rows+perSheetColumn*count) + size.levelBytes()
-	m.reads(LeastReading, memory)
-	return TargetSize{Count: count, Classes: size.mostLevels(), Memory: memory}, err
+	if m.need.Loss.Classifies() { // it may turn out to be a list of labels
+		memory = max(memory, perLabel*int64(rows)+size.text)
+	}
+	m.reads(LeastReading+memory, memory)
+	return TargetSize{Count: count, Classes: size.mostLevels(), Memory: memory}, true
 }

@@ -19,6 +19,8 @@ type nameList struct {
 	limit int64
 	// size is the memory that all the names take, or would if they were kept.
 	size int64
+	// meant reports that they are names even if they count, since their column has a name.
+	meant bool
 }
 
 const (
@@ -82,14 +84,29 @@ func (l *nameList) axis(length int) Axis {
 // counting reports whether the names are just 0, 1, … or 1, 2, …, as pandas and R
 // number rows that have none.
 func (l *nameList) counting() bool {
-	first, _ := strconv.Atoi(string(l.at(0)))
-	for i := range l.len() {
-		if first > 1 || string(l.at(i)) != strconv.Itoa(first+i) {
-			return false
-		}
+	var c counter
+	for i := 0; i < l.len() && !c.broken; i++ {
+		c.add(string(l.at(i)))
 	}
-	return true
+	return c.counts()
 }
+
+// A counter finds out whether some texts count from 0 or from 1.
+type counter struct {
+	next    int
+	started bool
+	broken  bool
+}
+
+func (c *counter) add(text string) {
+	if !c.started && text == "1" {
+		c.next = 1
+	}
+	c.started, c.broken = true, c.broken || text != strconv.Itoa(c.next)
+	c.next++
+}
+
+func (c *counter) counts() bool { return c.started && !c.broken }
 
 // placesOn returns each name's place on the axis, or nowhere, and how many are
 // nowhere. Repeated names pair off in order.

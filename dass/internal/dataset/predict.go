@@ -3,61 +3,13 @@ package dataset
 import (
 	"cmp"
 	"context"
-	"iter"
 	"math"
 	"os"
 
-	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/internal/kernel"
 	"github.com/dass-lasso/dass/internal/matrix"
 	"github.com/dass-lasso/dass/internal/option"
 )
-
-// A Model is a fitted linear predictor, and how its store was made.
-type Model struct {
-	colstore.Layout
-	Features  int
-	Intercept []float64
-	// Coefficients yields the same pointers each time.
-	Coefficients iter.Seq[*Coefficient]
-	Covariates   []CovariateTerm
-	// TargetNorm is what the target was divided by, or 0.
-	TargetNorm float64
-	// Bytes is the memory that the model takes.
-	Bytes int64
-}
-
-// A Coefficient is the weight of one feature. It converts from dass.Coefficient.
-type Coefficient struct {
-	Feature int
-	Name    string
-	Values  []float64
-	Scale   float64
-	Alleles colstore.Alleles
-}
-
-// predictingBytes returns the memory for a model, and for finding its coefficients
-// by name and by place.
-func (m *Model) predictingBytes() int64 { return 3 * m.Bytes }
-
-// named reports whether every coefficient has a name.
-func (m *Model) named() bool {
-	for c := range m.Coefficients {
-		if c.Name == "" {
-			return false
-		}
-	}
-	return true
-}
-
-// uses returns a function that reports whether a coefficient has this name.
-func (m *Model) uses() func(name string) bool {
-	names := map[string]bool{}
-	for c := range m.Coefficients {
-		names[c.Name] = true
-	}
-	return func(name string) bool { return names[name] }
-}
 
 // A Request says what to predict for.
 type Request struct {
@@ -91,7 +43,7 @@ func Predict(ctx context.Context, model *Model, r Request) (notes []string, err 
 	return append(more, notes...), nil
 }
 
-// emitRows completes the linear predictors of each row, and emits them.
+// emitRows completes the linear predictors of each row, and emits them unless they are nil.
 func (r *Request) emitRows(ctx context.Context, model *Model, rows Axis, predict func(row int) ([]float64, error)) ([]string, error) {
 	covariates, err := r.readCovariates(ctx, model, rows)
 	if err != nil {
@@ -101,7 +53,7 @@ func (r *Request) emitRows(ctx context.Context, model *Model, rows Axis, predict
 	next := func(name string) error {
 		defer func() { row++ }()
 		values, err := predict(row)
-		if err != nil || !covariates.addTo(values, row) {
+		if err != nil || values == nil || !covariates.addTo(values, row) {
 			return cmp.Or(err, ctx.Err())
 		}
 		if sum := kernel.Sum(values); math.IsNaN(sum) || math.IsInf(sum, 0) {

@@ -19,7 +19,8 @@ type columnSource struct {
 	rows     Axis
 	features int
 	// weighting is what its values have been given.
-	weighting colstore.Weighting
+	weighting  colstore.Weighting
+	categories []colstore.Category
 	// names, if not nil, visits those of the features.
 	names func(visit func(name string) error) error
 	// alleles returns those of some features, which ascend. It is nil unless they are variants.
@@ -56,7 +57,7 @@ func (r *Request) openColumns(ctx context.Context) (*columnSource, error) {
 func storeColumns(store *colstore.Store) *columnSource {
 	info := store.Info()
 	s := &columnSource{
-		path: store.Path(), rows: RowsOf(store), features: info.Features, weighting: info.Weighting, names: FeaturesOf(store).Names,
+		path: store.Path(), rows: RowsOf(store), features: info.Features, weighting: info.Weighting, categories: info.Source.Categories, names: FeaturesOf(store).Names,
 		column: featureReader(store), bytes: info.Resident + featureReaderBytes(info), close: func() { _ = store.Close() }, // it was only read
 	}
 	if info.Genotypes {

@@ -79,7 +79,7 @@ func (r *Request) readCovariates(ctx context.Context, model *Model, rows Axis) (
 		c.terms[k][term.Level] = term
 	}
 	reader := ListReader{Input: r.Input, Resources: r.Resources}
-	err := reader.withSheet(ctx, r.Covariates, rows, func(s *sheet) error { return c.read(s, names) })
+	err := reader.withSheet(ctx, r.Covariates, rows, plainItems, func(s *sheet) error { return c.read(s, names) })
 	c.notes = reader.Notes
 	return c, err
 }

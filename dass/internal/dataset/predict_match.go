@@ -138,15 +138,17 @@ func (s *columnSource) report(model *Model, namesakes, matches []match) (notes [
 	}
 	var absent, different []string
 	for c := range model.Coefficients {
-		if !named[c] {
+		if !named[c] && (model.isWord(c) || s.hasColumnOf(model.categoryOf(c))) { // no new row has it
+			continue
+		} else if !named[c] {
 			absent = append(absent, c.Name)
 		} else if !matched[c] {
 			different = append(different, c.Name)
 		}
 	}
 	path, total := matrix.Name(s.path), len(matches)+len(absent)+len(different)
-	switch words := model.Source.Format == string(matrix.Text); {
-	case total == len(matches), words && !model.Source.FeaturesAreRows && different == nil:
+	switch {
+	case total == len(matches):
 	case s.alleles == nil:
 		return nil, fileErrorf(s.path, "%s has no feature, or several, named %s, which the model needs", path, some(append(absent, different...)))
 	case len(matches) == 0:
@@ -162,6 +164,11 @@ func (s *columnSource) report(model *Model, namesakes, matches []match) (notes [
 		notes = append(notes, fmt.Sprintf("%d of the model's %d variants have their alleles swapped in %s, and were counted accordingly", swapped, total, path))
 	}
 	return notes, nil
+}
+
+// hasColumnOf reports whether the source was made from a column with this category's name.
+func (s *columnSource) hasColumnOf(category *colstore.Category) bool {
+	return category != nil && slices.ContainsFunc(s.categories, func(own colstore.Category) bool { return own.Column == category.Column })
 }
 
 // namesShown fit on a line or two.

@@ -25,9 +25,14 @@ type sheet struct {
 	records *matrix.Records
 	roster  *roster // nil if the axis has no names
 	sheetLayout
+	needsValues bool
+	// refusesGaps makes a missing value the fault of its column.
+	refusesGaps bool
 	// listed marks the places that the rows so far have had, and others counts the rest.
-	listed []bool
-	others int
+	listed     []bool
+	others     int
+	firstOther string
+	shuffled   bool
 	// spare is the memory that is left for levels.
 	spare, budget int64
 	notes         []string
@@ -41,33 +46,88 @@ type sheetColumn struct {
 	words, numbers int
 	// With categorical, a cell's value is the place of its text in levels, counting from 1.
 	categorical bool
-	levels      []string
-	placeOf     map[string]int
+	// verbatim reports that they are names, of which there may be any number, and none is missing.
+	verbatim bool
+	levels   []string
+	placeOf  map[string]int
 	// fault is the first cell that could not be read.
 	fault error
 }
 
-// openSheet finds out how a file is laid out. The sheet must be closed.
-func openSheet(ctx context.Context, path string, axis Axis, in Input, res Resources) (*sheet, error) {
+// An itemKind says what a side file's items may be, beside ordinary ones.
+type itemKind int
+
+const (
+	plainItems  itemKind = iota
+	labelItems           // missing
+	factorItems          // infinite
+)
+
+// openSheet opens a side file, which must be closed.
+func openSheet(ctx context.Context, path string, axis Axis, in Input, res Resources, kind itemKind) (*sheet, error) {
 	opt, err := in.options(&res, max(budget.Live(res.Memory)/sheetReaderShare, leastReader))
 	if err != nil {
 		return nil, err
 	}
-	s := &sheet{path: path, in: in, axis: axis, listed: make([]bool, axis.Len), spare: budget.Live(res.Memory) / levelShare, budget: res.Memory}
-	if s.records, err = matrix.OpenRecords(ctx, path, opt, axis.People); err != nil {
-		return nil, err
+	opt.KeepMissing, opt.Infinite = kind == labelItems, kind == factorItems
+	s := &sheet{path: path, in: in, axis: axis, spare: budget.Live(res.Memory) / levelShare, budget: res.Memory}
+	s.key, s.family = none, none
+	s.records, err = matrix.OpenRecords(ctx, path, opt)
+	return s, err
+}
+
+// examine finds out how the sheet is laid out. With values, its rows need more than a name.
+func (s *sheet) examine(values bool) error {
+	if s.records.IsArray() {
+		return s.records.Errorf(0, "found a NumPy file, expected a table; save it as .csv")
 	}
-	if axis.Names != nil {
-		s.roster, err = loadRoster(axis, res.Memory)
+	var known func([]byte) bool
+	if s.axis.Names != nil {
+		roster, err := loadRoster(s.axis, s.budget)
+		if err != nil {
+			return err
+		}
+		s.roster = roster
+		known = func(name []byte) bool { return s.roster.find(name) != none }
 	}
-	if err == nil {
-		err = s.findLayout()
+	s.needsValues, s.listed = values, make([]bool, s.axis.Len)
+	s.records.Cut(s.axis.People, known)
+	return s.findLayout()
+}
+
+// mayHaveNames reports whether a list could have names beside its items.
+func mayHaveNames(records *matrix.Records, axis Axis) bool {
+	if records.IsArray() || axis.Names == nil {
+		return false
 	}
-	if err != nil {
-		s.close()
-		return nil, err
+	records.Cut(axis.People, nil)
+	return !records.Narrow()
+}
+
+// isKeyed reports whether a list is to be read as a sheet: if it has the axis's names beside
+// its items, or is one of people. Any other is a plain list, whatever is wrong with it.
+func (s *sheet) isKeyed() (bool, error) {
+	if !mayHaveNames(s.records, s.axis) {
+		return false, nil
 	}
-	return s, nil
+	err := s.examine(true)
+	if s.axis.People || s.key != none || s.roster == nil {
+		return true, err
+	}
+	s.roster, s.listed = nil, nil
+	return false, nil
+}
+
+// checkComplete refuses a sheet that has not listed every place.
+func (s *sheet) checkComplete(advice string) error {
+	place := slices.Index(s.listed, false)
+	if place == none {
+		return nil
+	}
+	if s.others > 0 {
+		return fileErrorf(s.path, "%s has the name %.60q, which the store lacks, and not %.60q; correct it%s", matrix.Name(s.path), s.firstOther, s.roster.names.at(place), advice)
+	}
+	return s.records.Errorf(0, "found some of the store's names, but not %.60q; add it%s", s.roster.names.at(place), advice)
 }
 
 // The reader gets one part in sheetReaderShare of the live memory, and the levels of all
@@ -117,13 +177,15 @@ func (s *sheet) read(columns []*sheetColumn, take func(column, place int, value 
 			place = s.place(cells)
 		}
 		if place == none {
-			s.others++
+			if s.others++; s.others == 1 {
+				s.firstOther = string(cells[s.key].Text)
+			}
 			return nil
 		}
 		if s.listed[place] {
 			return s.records.Errorf(line, "found %.60q a second time, expected one line for each name; remove one", cells[s.key].Text)
 		}
-		s.listed[place] = true
+		s.listed[place], s.shuffled = true, s.shuffled || place != row-1
 		for k, c := range columns {
 			value, err := s.value(c, cells[c.at])
 			if errors.As(err, new(*budget.TooSmall)) {
@@ -168,14 +230,20 @@ func (a Axis) noun() string {
 // noteMatch says how the sheet was lined up, unless there is nothing to say.
 func (s *sheet) noteMatch(found int) {
 	name := matrix.Name(s.path)
-	for _, note := range s.records.Notes() {
-		s.notes = append(s.notes, name+": "+note)
-	}
+	s.noteReading()
 	switch {
 	case s.key == none && s.roster != nil:
 		s.notes = append(s.notes, fmt.Sprintf("%s does not name the %s, so it was matched by position", name, s.axis.noun()))
 	case found < s.axis.Len || s.others > 0:
-		s.notes = append(s.notes, fmt.Sprintf("%s lists %d of the %d %s, and %d others", name, found, s.axis.Len, s.axis.noun(), s.others))
+		s.notes = append(s.notes, fmt.Sprintf("%s has %d of the store's %d names, and %d others", name, found, s.axis.Len, s.others))
+	case s.shuffled && !s.axis.People:
+		s.notes = append(s.notes, fmt.Sprintf("%s has the store's names in another order, and was matched by name", name))
+	}
+}
+
+func (s *sheet) noteReading() {
+	for _, note := range s.records.Notes() {
+		s.notes = append(s.notes, matrix.Name(s.path)+": "+note)
 	}
 }
 
@@ -197,7 +265,10 @@ const mostLevels = loss.MaxClasses
 var errLevels = fmt.Errorf("found more than %d different texts, expected numbers or categories", mostLevels)
 
 func (s *sheet) value(c *sheetColumn, cell matrix.Cell) (float64, error) {
-	if isMissing(cell, s.axis.People) {
+	if len(cell.Text) == 0 || !c.verbatim && isMissing(cell, s.axis.People) {
+		if s.refusesGaps {
+			return math.NaN(), option.Errorf("found %q, which is a missing value; Options.Missing=drop leaves such rows out", cell.Text)
+		}
 		return math.NaN(), nil
 	}
 	if !c.categorical {
@@ -210,7 +281,7 @@ func (s *sheet) value(c *sheetColumn, cell matrix.Cell) (float64, error) {
 	if place, known := c.placeOf[string(cell.Text)]; known {
 		return float64(place), nil
 	}
-	if len(c.levels) == mostLevels {
+	if len(c.levels) == mostLevels && !c.verbatim {
 		return math.NaN(), option.Errorf("%w; Input.Ignore leaves a column out", errLevels)
 	}
 	if c.placeOf == nil {

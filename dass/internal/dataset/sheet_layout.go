@@ -1,7 +1,6 @@
 package dataset
 
 import (
-	"bytes"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -24,150 +23,28 @@ type sheetLayout struct {
 	hasStrangers bool
 }
 
-// A survey is what one pass tells of a sheet, by holding it against the roster.
-type survey struct {
-	roster *roster
-	people bool
-	// first is the first row, which may be a header. All counts are of the others.
-	first []matrix.Cell
-	rows  int
-	cells []cellCounts
-	// pairs counts the rows whose first two cells are a person's family and ID.
-	pairs int
-	// doubles counts those whose first two cells are the same, or that start with no family.
-	doubles int
-	// counting reports that the first column counts the rows, from 0 or from 1.
-	counting [2]bool
-}
-
-// cellCounts are those of one column.
-type cellCounts struct {
-	words, numbers int
-	// hits counts the cells that are names of the roster, and distinct the different ones.
-	hits, distinct int
-	seen           []uint64
-}
-
-// Names are looked for in the first mostKeyColumns, and in the last.
-const mostKeyColumns = 32
-
-func (v *survey) add(_ int, cells []matrix.Cell) error {
-	if v.first == nil {
-		v.first = matrix.CloneCells(cells)
-		return nil
+func (s *sheet) survey() (*survey, error) {
+	blank := survey{roster: s.roster, people: s.axis.People, values: s.needsValues}
+	v := blank
+	if err := s.records.Each(v.add); err != nil || s.records.HasNames() || !v.namesAcross() {
+		return &v, err
 	}
-	for from := range v.counting {
-		v.counting[from] = (v.rows == 0 || v.counting[from]) && string(cells[0].Text) == strconv.Itoa(from+v.rows)
+	if err := s.records.Transpose(); err != nil {
+		return nil, err
 	}
-	v.count(cells)
-	return nil
-}
-
-func (v *survey) count(cells []matrix.Cell) {
-	if v.cells == nil {
-		v.cells = make([]cellCounts, len(cells))
-	}
-	v.rows++
-	for at, cell := range cells[:min(len(cells), len(v.cells))] {
-		c := &v.cells[at]
-		if cell.Word() {
-			c.words++
-		} else if !cell.Missing() {
-			c.numbers++
-		}
-		if v.roster != nil && (at < mostKeyColumns || at == len(cells)-1) {
-			c.hit(v.roster.find(cell.Text), v.roster.names.len())
-		}
-	}
-	if v.isPair(cells) {
-		v.pairs++
-	}
-	if len(cells) > 2 && (bytes.Equal(cells[0].Text, cells[1].Text) || bytes.Equal(cells[0].Text, noFamily)) {
-		v.doubles++
-	}
-}
-
-func (v *survey) isPair(cells []matrix.Cell) bool {
-	return v.people && v.roster != nil && len(cells) > 1 && v.roster.findPerson(cells[0].Text, cells[1].Text) != none
-}
-
-func (c *cellCounts) hit(place, places int) {
-	if place == none {
-		return
-	}
-	if c.seen == nil {
-		c.seen = make([]uint64, places/64+1)
-	}
-	word, bit := &c.seen[place/64], uint64(1)<<(place%64)
-	if *word&bit == 0 {
-		c.distinct++
-	}
-	*word |= bit
-	c.hits++
-}
-
-// heading returns the name of a column, without the mark that starts PLINK's headers.
-func heading(cell matrix.Cell) string {
-	return strings.TrimSpace(strings.TrimPrefix(string(cell.Text), "#"))
-}
-
-func headed(names []string, name string) int {
-	return slices.IndexFunc(names, func(own string) bool { return strings.EqualFold(own, name) })
-}
-
-// hasHeader reports whether the first row is one.
-func (v *survey) hasHeader(given string) bool {
-	first := v.first
-	switch {
-	case given != "":
-		return given == "yes"
-	case len(first) == len(v.cells)-1, len(first[0].Text) == 0 && len(first) > 1: // as R and pandas write
-		return true
-	case v.people && (bytes.HasPrefix(first[0].Text, []byte{'#'}) || headed([]string{"FID", "IID"}, heading(first[0])) != none):
-		return true
-	case v.isPair(first):
-		return false
-	}
-	key := v.bestKey(none)
-	if key != none && key < len(first) && v.roster.find(first[key].Text) != none {
-		return false
-	}
-	textual := false
-	for at, cell := range first[:min(len(first), len(v.cells))] {
-		if cell.Word() && v.cells[at].numbers > v.cells[at].words {
-			return true
-		}
-		textual = textual || cell.Word() && at != key && !(v.people && at < key)
-	}
-	// Above columns of text, a row that is not one of ours is of no use but as a header.
-	return key != none && textual
-}
-
-// bestKey returns the column that has most of the roster's names, or none. A column of
-// values may hit some by chance, but then hits the same ones again and again.
-func (v *survey) bestKey(skipped int) int {
-	best := none
-	for at, c := range v.cells {
-		if at == skipped || c.distinct == 0 || 2*c.distinct <= c.hits && !v.roster.repeats {
-			continue
-		}
-		// A family that is not known repeats the ID, before it.
-		if best == none || c.distinct > v.cells[best].distinct || v.people && at == 1 && c.distinct == v.cells[best].distinct {
-			best = at
-		}
-	}
-	return best
+	s.notes = append(s.notes, matrix.Name(s.path)+" has the store's names in its first line, and was read the other way round")
+	return &blank, s.records.Each(blank.add)
 }
 
 func (s *sheet) findLayout() error {
-	v := &survey{roster: s.roster, people: s.axis.People}
-	if err := s.records.Each(v.add); err != nil {
+	v, err := s.survey()
+	if err != nil {
 		return err
 	}
 	if v.first == nil {
 		return s.records.Errorf(0, "found no rows, expected a table; check the step that wrote the file")
 	}
-	s.header = v.hasHeader(s.in.Header)
+	s.header = s.records.HasNames() || v.hasHeader(s.in.Header)
 	if s.in.Header == "" && v.bestKey(none) == none && v.pairs == 0 && v.rows == s.axis.Len {
 		s.header = true // there is one line too many for anything else
 	}
@@ -180,13 +57,14 @@ func (s *sheet) findLayout() error {
 	if v.rows == 0 {
 		return s.records.Errorf(0, "found only a header, expected lines below it; check the step that wrote the file")
 	}
-	s.width, s.rows = len(v.cells), v.rows
+	s.width, s.rows, s.key = len(v.cells), v.rows, v.bestKey(none)
 	if s.header && len(names) != s.width {
 		return s.records.Errorf(0, "found %d names in the header and %d cells below it, expected as many; correct it, or give Input.Delimiter", len(names), s.width)
 	}
-	index := none
-	if s.header && names[0] == "" && (v.counting[0] || v.counting[1]) {
-		index = 0 // R and pandas number the rows of a table that has no names for them
+	// R and pandas number the rows of a table that has no names for them.
+	index := slices.Index(names, "")
+	if index != none && !(s.isIndex(index) && v.cells[index].counts()) {
+		index = none
 	}
 	if err := s.findKeys(v, names, index); err != nil {
 		return err
@@ -194,6 +72,9 @@ func (s *sheet) findLayout() error {
 	s.listColumns(v, names, index)
 	return nil
 }
+
+// isIndex reports whether a column without a heading is an index. In text, only the first is.
+func (s *sheet) isIndex(at int) bool { return s.width > 1 && (at == 0 || s.records.HasNames()) }
 
 func (v *survey) headings() (names []string) {
 	if len(v.first) == len(v.cells)-1 { // R gives the rows' names no heading
@@ -249,7 +130,8 @@ func (s *sheet) listColumns(v *survey, names []string, index int) {
 		}
 		skipped := at == s.key || at == s.family || at == index ||
 			c.name == "" && counts.words+counts.numbers == 0 && s.header || // after a closing delimiter
-			at == 0 && s.key == none && s.width > 1 && (s.in.RowLabels == "yes" || s.header && c.name == "") ||
+			at == 0 && s.key == none && s.width > 1 && s.in.RowLabels == "yes" ||
+			c.name == "" && s.header && s.isIndex(at) && (s.in.RowLabels != "no" || s.key == none) ||
 			slices.Contains(s.in.Ignore, c.name) || slices.Contains(s.in.Ignore, strconv.Itoa(at+1))
 		pedigree := slices.Contains([]string{"SID", "PAT", "MAT"}, c.name) || extension == ".fam" && at < famColumns
 		if !skipped && !(s.axis.People && pedigree) {

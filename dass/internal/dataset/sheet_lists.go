@@ -1,8 +1,8 @@
 package dataset
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -22,14 +22,14 @@ type Covariate struct {
 }
 
 // withSheet opens a side file, has it read, and keeps its notes.
-func (l *ListReader) withSheet(ctx context.Context, path string, axis Axis, read func(*sheet) error) error {
+func (l *ListReader) withSheet(ctx context.Context, path string, axis Axis, kind itemKind, read func(*sheet) error) error {
 	in := l.Input
 	// A number is that of a column of the targets.
 	in.Ignore = slices.DeleteFunc(slices.Clone(in.Ignore), func(name string) bool {
 		_, err := strconv.Atoi(name)
 		return err == nil
 	})
-	s, err := openSheet(ctx, path, axis, in, l.Resources)
+	s, err := openSheet(ctx, path, axis, in, l.Resources, kind)
 	if err != nil {
 		return err
 	}
@@ -43,7 +43,7 @@ func (l *ListReader) withSheet(ctx context.Context, path string, axis Axis, read
 
 // Covariates reads a table of them. A column that is mostly text holds categories.
 func (l *ListReader) Covariates(ctx context.Context, path string, axis Axis) (covariates []Covariate, err error) {
-	err = l.withSheet(ctx, path, axis, func(s *sheet) error {
+	err = l.withSheet(ctx, path, axis, plainItems, func(s *sheet) error {
 		if err := s.checkCovariates(); err != nil {
 			return err
 		}
@@ -56,8 +56,11 @@ func (l *ListReader) Covariates(ctx context.Context, path string, axis Axis) (co
 	return covariates, err
 }
 
-// checkCovariates gives each column a name of its own.
+// checkCovariates finds the columns, and gives each a name of its own.
 func (s *sheet) checkCovariates() error {
+	if err := s.examine(true); err != nil {
+		return err
+	}
 	for k, c := range s.columns {
 		if c.name == "" {
 			c.name = "COVAR" + strconv.Itoa(k+1) // as PLINK names it
@@ -122,7 +125,7 @@ func (l *ListReader) Rows(ctx context.Context, path string, axis Axis) (rows []i
 	if err := budget.Require(l.Memory, besideSheet(perNumber*int64(axis.Len)), path); err != nil {
 		return nil, err
 	}
-	err = l.withSheet(ctx, path, axis, func(s *sheet) error {
+	err = l.withSheet(ctx, path, axis, plainItems, func(s *sheet) error {
 		if err := s.markRows(); err != nil {
 			return err
 		}
@@ -137,9 +140,15 @@ func (l *ListReader) Rows(ctx context.Context, path string, axis Axis) (rows []i
 }
 
 func (s *sheet) markRows() error {
+	if s.records.IsArray() {
+		return s.markArray()
+	}
+	if err := s.examine(false); err != nil {
+		return err
+	}
 	if s.records.Spaced() && s.roster != nil && !s.axis.People && s.roster.hasSpaces() {
 		s.records.KeepLines()
-		s.sheetLayout = sheetLayout{}
+		s.sheetLayout = sheetLayout{key: none, family: none}
 		if err := s.findLayout(); err != nil {
 			return err
 		}
@@ -179,10 +188,9 @@ func (s *sheet) markNumbers() error {
 			if s.roster != nil && (err != nil || s.axis.People && len(cells) == 2 && s.rows > 1) {
 				return s.unmatchedRows()
 			}
-			if err != nil || number != math.Trunc(number) || number < 1 || number > float64(s.axis.Len) {
+			if err != nil || !s.mark(number) {
 				return s.records.Errorf(line, "found %.40q, expected the number of a row, from 1 to %d", cell.Text, s.axis.Len)
 			}
-			s.listed[int(number)-1] = true
 		}
 		return nil
 	})
@@ -192,55 +200,21 @@ func (s *sheet) unmatchedRows() error {
 	return s.records.Errorf(0, "found none of the names of the store's %s, such as %.60q, expected those or their numbers from 1", s.axis.noun(), s.roster.names.at(0))
 }
 
-// onlyColumn reads a side file of people that has one column of values. It reports false
-// for a file that is an array.
-func (l *ListReader) onlyColumn(ctx context.Context, path string, axis Axis, categorical bool) (c *sheetColumn, values []float64, isSheet bool, err error) {
-	if err := budget.Require(l.Memory, besideSheet(perNumber*int64(axis.Len)), path); err != nil {
-		return nil, nil, true, err
+// mark lists the row with this number, and reports whether there is one.
+func (s *sheet) mark(number float64) bool {
+	valid := number == math.Trunc(number) && number >= 1 && number <= float64(s.axis.Len)
+	if valid {
+		s.listed[int(number)-1] = true
 	}
-	err = l.withSheet(ctx, path, axis, func(s *sheet) error {
-		if len(s.columns) > 1 {
-			return s.records.Errorf(0, "found %d columns of values, expected one beside the IDs", len(s.columns))
+	return valid
+}
+
+func (s *sheet) markArray() (fault error) {
+	s.listed = make([]bool, s.axis.Len)
+	err := s.records.Numbers(0, func(number float64) {
+		if !s.mark(number) && fault == nil {
+			fault = s.records.Errorf(0, "found %v, expected the number of a row, from 1 to %d", number, s.axis.Len)
 		}
-		if err := s.checkValues(); err != nil {
-			return err
-		}
-		c = s.columns[0]
-		c.categorical = categorical
-		all, err := s.readAll(s.columns)
-		values = all[0]
-		return err
 	})
-	return c, values, !errors.Is(err, matrix.ErrArray), err
-}
-
-// peopleNumbers is Numbers for people, of whom those without a number get 0.
-func (l *ListReader) peopleNumbers(ctx context.Context, path string, axis Axis) (values []float64, isSheet bool, err error) {
-	_, values, isSheet, err = l.onlyColumn(ctx, path, axis, false)
-	lacking := 0
-	for i, v := range values {
-		if math.IsNaN(v) {
-			values[i] = 0
-			lacking++
-		}
-	}
-	if lacking > 0 && err == nil {
-		l.Notes = append(l.Notes, fmt.Sprintf("%s has no number for %d people, who get 0", matrix.Name(path), lacking))
-	}
-	return values, isSheet, err
-}
-
-// peopleCategories is Categories for people, of whom those without a name get none.
-func (l *ListReader) peopleCategories(ctx context.Context, path string, axis Axis) (items []int, names []string, isSheet bool, err error) {
-	c, values, isSheet, err := l.onlyColumn(ctx, path, axis, true)
-	if err != nil {
-		return nil, nil, isSheet, err
-	}
-	items = slices.Repeat([]int{none}, len(values))
-	for i, v := range values {
-		if !math.IsNaN(v) {
-			items[i] = int(v) - 1
-		}
-	}
-	return items, c.levels, true, nil
+	return cmp.Or(err, fault)
 }

@@ -2,6 +2,7 @@ package dataset
 
 import (
 	"context"
+	"errors"
 	"hash/crc32"
 	"math"
 	"slices"
@@ -21,20 +22,50 @@ type sheetTargets struct {
 	listed  []bool
 }
 
-// readSheetTargets reads a table with a column for each target.
-func readSheetTargets(ctx context.Context, store *colstore.Store, path string, l *loss.Loss, in Input, res Resources) (*Targets, error) {
-	s, err := openSheet(ctx, path, RowsOf(store), in, res)
+// errNoSheet is the error for a file of targets that only the reader of matrices can read.
+var errNoSheet = errors.New("the file is not a table with names")
+
+// readSheetTargets reads a table with a column for each target, or a list of labels. With
+// strict, a fault of any target is the file's.
+func readSheetTargets(ctx context.Context, store *colstore.Store, path string, need Need, strict bool, in Input, res Resources) (*Targets, error) {
+	s, err := openSheet(ctx, path, RowsOf(store), in, res, labelItems)
 	if err != nil {
 		return nil, err
 	}
 	defer s.close()
+	l, isSheet := need.Loss, true
+	if s.records.HasNames() || in.Names != nil && !s.records.IsArray() {
+		err = s.examine(true)
+	} else {
+		isSheet, err = s.isKeyed()
+	}
+	switch {
+	case err != nil:
+		return nil, err
+	case !isSheet && l.Classifies() && (strict || !s.records.IsArray()):
+		t, err := s.listLabels()
+		if wrong, ok := errors.AsType[matrix.CountError](err); ok && wrong.Found == int64(store.Info().Features) {
+			err = withFeatureAdvice(err, store)
+		}
+		return t, err
+	case !isSheet:
+		return nil, errNoSheet
+	}
 	if err := s.checkValues(); err != nil {
 		return nil, err
 	}
 	f := &sheetTargets{targetFile: targetFile{store: store, loss: l}, columns: s.columns, listed: s.listed}
 	sortMemory := min(budget.Live(res.Memory)/targetSortShare, mostTargetSorting)
 	f.sorter = extsort.New(ctx, res.TempDir, sortMemory)
-	if err := f.sort(s, in); err != nil {
+	s.refusesGaps = strict && !need.Gaps
+	err = f.sort(s, in)
+	if err == nil && !need.Gaps {
+		err = s.checkComplete(option.Text(", or pass Options.Missing=drop to leave its row out"))
+	}
+	for k := 0; strict && err == nil && k < len(f.columns); k++ {
+		err = f.columns[k].fault
+	}
+	if err != nil {
 		_ = f.close() // a scratch file that is no longer wanted
 		return nil, err
 	}

@@ -1,14 +1,19 @@
 package dataset
 
 import (
-	"cmp"
 	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
 
 	"github.com/dass-lasso/dass/internal/budget"
 	"github.com/dass-lasso/dass/internal/matrix"
+	"github.com/dass-lasso/dass/internal/option"
 )
 
-// A ListReader reads side files, which have an item for each place on an axis.
+// A ListReader reads side files, which have an item for each place on an axis. If a file has
+// the axis's names, it is a sheet. Otherwise it is a plain list, in the axis's order.
 type ListReader struct {
 	Input
 	Resources
@@ -17,9 +22,6 @@ type ListReader struct {
 }
 
 const (
-	// The reader, and the names beside the items, each get one part in listShare of
-	// the live memory.
-	listShare = 4
 	// perItem is the number of an item's category.
 	perItem = 8
 	// perNumber is a number in a list that grows.
@@ -28,88 +30,158 @@ const (
 	perCategory = 80
 )
 
-// read has the items of a file read, and returns their places on the axis, or nil
-// if they are in order. Each item will take itemBytes.
-func (l *ListReader) read(path string, axis Axis, itemBytes int64, items func(matrix.Options) ([]string, error)) ([]uint32, error) {
-	live := budget.Live(l.Memory)
-	opt, err := l.options(&l.Resources, max(live/listShare, leastReader))
-	if err = cmp.Or(err, budget.Require(l.Memory, LeastReading+itemBytes*int64(axis.Len), path)); err != nil {
-		return nil, err
+// read has a side file read as a sheet or as a list. Each item will take itemBytes.
+func (l *ListReader) read(ctx context.Context, path string, axis Axis, kind itemKind, itemBytes int64, keyed, plain func(*sheet) error) error {
+	if err := budget.Require(l.Memory, LeastReading+itemBytes*int64(axis.Len), path); err != nil {
+		return err
 	}
-	keys := nameList{limit: live / listShare}
-	if axis.Names != nil {
-		opt.Keys = keys.add
-	}
-	notes, err := items(opt)
-	if err = cmp.Or(err, keys.fits(l.Memory, path)); err != nil {
-		return nil, err
-	}
-	places, more, err := axis.matchNames(path, &keys)
-	for _, note := range notes {
-		l.Notes = append(l.Notes, matrix.Name(path)+": "+note)
-	}
-	l.Notes = append(l.Notes, more...)
-	return places, err
+	return l.withSheet(ctx, path, axis, kind, func(s *sheet) error {
+		isKeyed, err := s.isKeyed()
+		switch {
+		case err != nil:
+			return err
+		case isKeyed:
+			return keyed(s)
+		}
+		defer s.noteReading()
+		return plain(s)
+	})
 }
 
-// Numbers reads a file with a number for each place on the axis.
-func (l *ListReader) Numbers(ctx context.Context, path string, axis Axis) (values []float64, err error) {
-	if axis.People {
-		if values, isSheet, err := l.peopleNumbers(ctx, path, axis); isSheet {
-			return values, err
-		}
+// onlyColumn reads a sheet that has one column of values. Only people may lack theirs.
+func (s *sheet) onlyColumn(categorical bool) (*sheetColumn, []float64, error) {
+	if len(s.columns) > 1 {
+		return nil, nil, s.records.Errorf(0, "found %d columns beside the names, expected one; save the wanted column by itself, or name the others with Input.Ignore", len(s.columns))
 	}
-	places, err := l.read(path, axis, perNumber, func(opt matrix.Options) (notes []string, err error) {
-		values, notes, err = matrix.ReadNumbers(ctx, path, opt, axis.Len)
-		return notes, err
+	if err := budget.Require(s.budget, besideSheet(perNumber*int64(s.axis.Len)), s.path); err != nil {
+		return nil, nil, err
+	}
+	if err := s.checkValues(); err != nil {
+		return nil, nil, err
+	}
+	c := s.columns[0]
+	c.categorical, c.verbatim = categorical, categorical && !s.axis.People
+	all, err := s.readAll(s.columns)
+	if err != nil || s.axis.People {
+		return c, all[0], err
+	}
+	if err := s.checkComplete(", or remove all names to go by position"); err != nil {
+		return nil, nil, err
+	}
+	if place := slices.IndexFunc(all[0], math.IsNaN); place != none {
+		return nil, nil, s.records.Errorf(0, "found no value for %.60q, expected one for each name; fill it in", s.roster.names.at(place))
+	}
+	return c, all[0], nil
+}
+
+// Numbers reads a file with a number for each place on the axis. With infinite, one may be +Inf.
+func (l *ListReader) Numbers(ctx context.Context, path string, axis Axis, infinite bool) (values []float64, err error) {
+	kind := plainItems
+	if infinite {
+		kind = factorItems
+	}
+	err = l.read(ctx, path, axis, kind, perNumber, func(s *sheet) (err error) {
+		_, values, err = s.onlyColumn(false)
+		lacking := 0
+		for i, v := range values {
+			if math.IsNaN(v) {
+				values[i] = 0
+				lacking++
+			}
+		}
+		if lacking > 0 {
+			s.notes = append(s.notes, fmt.Sprintf("%s has no number for %d people, who get 0", matrix.Name(path), lacking))
+		}
+		return err
+	}, func(s *sheet) error {
+		return s.records.Numbers(axis.Len, func(v float64) { values = append(values, v) })
 	})
-	arrange(values, places)
-	return values, err
+	if err != nil {
+		return nil, err
+	}
+	return values, nil
 }
 
 // Categories reads a file with a name for each place on the axis. It numbers the
 // distinct ones from 0 in order of first appearance, and returns each place's
 // number, and the names.
 func (l *ListReader) Categories(ctx context.Context, path string, axis Axis) (items []int, names []string, err error) {
-	if axis.People {
-		if items, names, isSheet, err := l.peopleCategories(ctx, path, axis); isSheet {
-			return items, names, err
+	err = l.read(ctx, path, axis, plainItems, perItem, func(s *sheet) error {
+		c, values, err := s.onlyColumn(true)
+		if err != nil {
+			return err
 		}
-	}
-	numbers, held := map[string]int{}, LeastReading+perItem*int64(axis.Len)
-	places, err := l.read(path, axis, perItem, func(opt matrix.Options) ([]string, error) {
-		items = make([]int, 0, axis.Len)
-		return matrix.ReadList(ctx, path, opt, axis.Len, func(name string) error {
-			number, known := numbers[name]
-			if !known {
-				number = len(names)
-				numbers[name] = number
-				names = append(names, name)
-				held += int64(len(name) + perCategory)
-				if held > budget.Live(l.Memory) {
-					return budget.Require(l.Memory, held, "the names in "+matrix.Name(path))
-				}
+		items, names = slices.Repeat([]int{none}, len(values)), c.levels
+		for i, v := range values {
+			if !math.IsNaN(v) {
+				items[i] = int(v) - 1
 			}
-			items = append(items, number)
-			return nil
-		})
+		}
+		return nil
+	}, func(s *sheet) (err error) {
+		if items, names, err = s.listCategories(); err == nil {
+			err = s.checkItems(names)
+		}
+		return err
 	})
-	arrange(items, places)
 	return items, names, err
 }
 
-// labels reads a file with a class for each place on the axis, as one target.
-func (l *ListReader) labels(ctx context.Context, path string, axis Axis) (*Targets, error) {
-	var list labelList
-	places, err := l.read(path, axis, perLabel, func(opt matrix.Options) ([]string, error) {
-		opt.KeepMissing = true // the fit knows what to do about them
-		return matrix.ReadList(ctx, path, opt, axis.Len, list.add)
+func (s *sheet) listCategories() (items []int, names []string, err error) {
+	numbers, held := map[string]int{}, LeastReading+perItem*int64(s.axis.Len)
+	items = make([]int, 0, s.axis.Len)
+	err = s.records.List(s.axis.Len, func(name string) error {
+		number, known := numbers[name]
+		if !known {
+			number = len(names)
+			numbers[name], names = number, append(names, name)
+			held += int64(len(name) + perCategory)
+		}
+		items = append(items, number)
+		if held > budget.Live(s.budget) {
+			return budget.Require(s.budget, held, "the names in "+matrix.Name(s.path))
+		}
+		return nil
 	})
-	if err != nil {
+	return items, names, err
+}
+
+// checkItems refuses a list whose lines all differ only because each starts with a name that
+// the store does not have.
+func (s *sheet) checkItems(distinct []string) error {
+	const leastItems = 4
+	if len(distinct) < max(s.axis.Len, leastItems) || s.in.Delimiter != "" {
+		return nil
+	}
+	for _, delimiter := range []string{" ", ",", ";", "|"} {
+		items := map[string]bool{}
+		for _, line := range distinct {
+			name, item, _ := strings.Cut(line, delimiter)
+			if name == "" || item == "" || strings.Contains(item, delimiter) || 2*len(items) > len(distinct) {
+				items = nil
+				break
+			}
+			items[item] = true
+		}
+		if items != nil && 2*len(items) <= len(distinct) {
+			return s.records.Errorf(0, "each line is a different item, such as %.60q; is it a name and then the item? The store does not have those names, so remove them, or pass %s",
+				distinct[0], option.Sprintf("Input.Delimiter=%q", strings.Replace(delimiter, " ", "space", 1)))
+		}
+	}
+	return nil
+}
+
+// listLabels reads a plain list with a class for each place on the axis, as one target.
+func (s *sheet) listLabels() (*Targets, error) {
+	var list labelList
+	if err := budget.Require(s.budget, LeastReading+perLabel*int64(s.axis.Len), s.path); err != nil {
 		return nil, err
 	}
-	arrange(list.labels, places)
+	if err := s.records.List(s.axis.Len, list.add); err != nil {
+		return nil, err
+	}
+	s.noteReading()
 	t := list.targets("")
-	t.Notes = l.Notes
+	t.Notes = s.notes
 	return t, nil
 }

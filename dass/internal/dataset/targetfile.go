@@ -20,60 +20,7 @@ import (
 	"github.com/dass-lasso/dass/internal/option"
 )
 
-// A Need is what a job will do with its targets.
-type Need struct {
-	Loss *loss.Loss
-	// Gaps reports that it may do without the values of some rows.
-	Gaps bool
-}
-
-// ReadTargets reads a file of responses, laid out like the store's input.
-func ReadTargets(ctx context.Context, store *colstore.Store, path string, need Need, in Input, res Resources) (*Targets, error) {
-	first, second := readerOrder(store.Info(), path, need, in)
-	readers := map[targetReader]func() (*Targets, error){
-		asMatrix: func() (*Targets, error) { return readTargetMatrix(ctx, store, path, need, in, res) },
-		asSheet:  func() (*Targets, error) { return readSheetTargets(ctx, store, path, need.Loss, in, res) },
-	}
-	t, err := readers[first]()
-	if second == noReader || err == nil || ctx.Err() != nil || first == asSheet && !errors.Is(err, matrix.ErrArray) {
-		return t, err
-	}
-	if t, again := readers[second](); again == nil || first == asSheet {
-		return t, again
-	}
-	return nil, err
-}
-
-// A targetReader is a way to read targets.
-type targetReader int
-
-const (
-	noReader targetReader = iota
-	asMatrix
-	asSheet
-)
-
-// readerOrder says how to read targets, and how else if that fails. A sheet is what people's
-// phenotypes come in, and any table whose columns are picked or whose rows may be absent.
-func readerOrder(info colstore.Info, path string, need Need, in Input) (first, second targetReader) {
-	switch {
-	case info.Source.FeaturesAreRows || in.Format != "" && in.Format != string(matrix.CSV):
-		first = asMatrix
-	case info.Genotypes || in.Names != nil:
-		first, second = asSheet, asMatrix
-	case need.Gaps:
-		first, second = asMatrix, asSheet
-	default:
-		first = asMatrix
-	}
-	if !isRegular(path) {
-		second = noReader
-	}
-	return first, second
-}
-
 func readTargetMatrix(ctx context.Context, store *colstore.Store, path string, need Need, in Input, res Resources) (*Targets, error) {
-	l := need.Loss
 	reading, err := in.options(&res, max(budget.Live(res.Memory)/readerShare, leastReader))
 	if err != nil {
 		return nil, err
@@ -81,23 +28,31 @@ func readTargetMatrix(ctx context.Context, store *colstore.Store, path string, n
 	source := store.Info().Source
 	followAsTargets(&reading, source)
 	reading.KeepMissing, reading.MissingAdvice = need.Gaps, option.Text("; Options.Missing=drop leaves such rows out")
-	f := &targetFile{vectorFile: vectorFile{path: path, byRows: source.FeaturesAreRows}, store: store, loss: l}
-	if f.byRows && in.Names == nil { // a column's number may shift once the file has been read
-		f.wanted = in.Wanted
-	}
-	if !l.Classifies() || path != "-" {
+	reading.Recognise = RowsOf(store).recognise()
+	load := func(byRows bool) (*Targets, error) {
+		f := &targetFile{vectorFile: vectorFile{path: path, byRows: byRows}, store: store, loss: need.Loss}
+		if byRows && in.Names == nil { // a column's number may shift once the file has been read
+			f.wanted = in.Wanted
+		}
 		t, err := f.load(ctx, reading, res.Memory)
-		if err == nil {
-			return t, nil
+		if err != nil {
+			_ = f.close() // a scratch file that is no longer wanted
 		}
-		_ = f.close() // a scratch file that is no longer wanted
-		if !l.Classifies() || ctx.Err() != nil {
-			return nil, err
+		return t, err
+	}
+	t, err := load(source.FeaturesAreRows)
+	if errors.As(err, new(turnedError)) && isRegular(path) {
+		if t, err = load(!source.FeaturesAreRows); err == nil {
+			t.Notes = append(t.Notes, matrix.Name(path)+" has the store's names along its other side, and was read the other way round")
 		}
 	}
-	// Labels that are not numbers are a list and not a matrix.
-	return (&ListReader{Input: in, Resources: res}).labels(ctx, path, RowsOf(store))
+	return t, err
 }
+
+// A turnedError is that for a file of targets which is the other way round.
+type turnedError struct{ error }
+
+func (e turnedError) Unwrap() error { return e.error }
 
 func followAsTargets(opt *matrix.Options, source colstore.Source) {
 	if !source.FeaturesAreRows { // the columns are now targets
@@ -170,6 +125,9 @@ func (f *targetFile) load(ctx context.Context, opt matrix.Options, memory int64)
 	if f.isOneVector(info.Rows) {
 		return f.transposed(memory)
 	}
+	if f.info.Format != matrix.Text && RowsOf(f.store).isOtherWayRound(&f.names, &elements) {
+		return nil, turnedError{f.otherWayRound()}
+	}
 	if info.HasRowNames {
 		if err := elements.fits(memory, f.path); err != nil {
 			return nil, err
@@ -212,7 +170,9 @@ func (f *targetFile) checkFormat(file matrix.Info) error {
 
 // weighted reports whether the targets are documents, and the loss lets them be
 // weighted as the store's were.
-func (f *targetFile) weighted() bool { return f.byRows && f.loss.Quadratic }
+func (f *targetFile) weighted() bool {
+	return f.store.Info().Source.FeaturesAreRows && f.loss.Quadratic
+}
 
 // transposed reads the one target that was saved along the other axis.
 func (f *targetFile) transposed(memory int64) (*Targets, error) {
@@ -223,6 +183,7 @@ func (f *targetFile) transposed(memory int64) (*Targets, error) {
 	if err == nil && f.weighted() {
 		err = f.checkCounts(f.store.Info().Weighting)
 	}
+	f.names.meant = f.info.Keyed && f.byRows
 	places, notes, nameErr := RowsOf(f.store).matchNames(f.path, &f.names)
 	if f.store.Info().HasRowNames {
 		nameErr = cmp.Or(nameErr, f.names.fits(memory, f.path))

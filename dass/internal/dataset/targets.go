@@ -92,6 +92,9 @@ func ResponseBytes(rows int, l *loss.Loss) int64 {
 // reads it.
 func Response(store *colstore.Store, l *loss.Loss) (*Targets, error) {
 	info := store.Info()
+	if info.Source.MultiLabel {
+		return labelTargets(store)
+	}
 	// Only a .fam file may leave gaps in it. Elsewhere, a text such as NA was quoted.
 	missing := func(text string) bool { return info.Genotypes && isMissing(matrix.Cell{Text: []byte(text)}, true) }
 	if l.Classifies() {

@@ -23,6 +23,8 @@ type vectorFile struct {
 	digest uint64
 	// wanted, if not nil, says which vectors matter.
 	wanted func(int) bool
+	// gap, if not nil, is told of each element that is missing.
+	gap func(element int)
 	// remap, if not nil, gives the place of each of a vector's elements, or nowhere.
 	remap []uint32
 
@@ -48,6 +50,9 @@ func (s *vectorFile) read(ctx context.Context, opt matrix.Options, sortMemory in
 			key, index := e.Row, e.Col
 			if !s.byRows {
 				key, index = index, key
+			}
+			if s.gap != nil && math.IsNaN(e.Value) {
+				s.gap(int(index))
 			}
 			// First elements stay, since the file may turn out to be one vector.
 			if s.wanted == nil || index == 0 || s.wanted(int(key)) {

@@ -164,10 +164,7 @@ func (t *table) read(ctx context.Context, column int, visit func(*reader, *batch
 	if own, is := errors.AsType[visitorError](err); is {
 		return own.error
 	}
-	if err == nil || errors.Is(err, ctx.Err()) {
-		return err
-	}
-	return fmt.Errorf("column %q: %w", t.columns[column].Name, err)
+	return err
 }
 
 // These end the errors that they are in, with what to do.

@@ -151,7 +151,7 @@ func ignoreTexts([]byte, bool) error { return nil }
 
 func TestRaggedLists(t *testing.T) {
 	err := open(t, load(t, "ragged.feather")).Numbers(t.Context(), 0, ignoreNumbers)
-	wantError(t, err, `column "list": row 4 has a list of 1 numbers, expected 2`)
+	wantError(t, err, `row 4 has a list of 1 numbers, expected 2`)
 }
 
 func TestWrongKind(t *testing.T) {

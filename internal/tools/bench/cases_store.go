@@ -19,15 +19,34 @@ func (b *bench) nonzeros(store string) (int64, error) {
 	return info.Nonzeros, err
 }
 
-func (b *bench) ingestSpeed() (err error) {
-	s, store := b.passagesSource(), b.scratchFile("store")
+func (b *bench) ingestSpeed() error {
+	return b.raceIngest("ingest passages", b.passagesSource(), command{}, pandas, "`read_csv` to a CSC matrix")
+}
+
+func (b *bench) parquetSpeed() error {
+	if b.noPeers { // pyarrow writes the file, too
+		if err := b.preparePeers(); err != nil {
+			return err
+		}
+	}
+	j, err := b.syntheticBy(b.peersPython, "table", "x.parquet", "squared")
+	if err != nil {
+		return err
+	}
+	return b.raceIngest("ingest table, from Parquet", j.Source, command{args: []string{"--missing", "mean"}}, pyarrow, "`read_table`")
+}
+
+// raceIngest times the making of a store beside a peer's reading of the same file.
+func (b *bench) raceIngest(work string, s source, base command, reader peer, settings string) (err error) {
+	store := b.scratchFile("store")
+	base.before = os.RemoveAll
 	// Reading the input first spares both sides the disk.
 	if err := eachFile(s.Path, readThrough); err != nil {
 		return err
 	}
-	r := row{work: "ingest passages"}
+	r := row{work: work}
 	if !b.onlyPeers {
-		if r.ours, err = b.time(s.ingestion(store, command{before: os.RemoveAll})); err != nil {
+		if r.ours, err = b.time(s.ingestion(store, base)); err != nil {
 			return err
 		}
 	}
@@ -35,11 +54,11 @@ func (b *bench) ingestSpeed() (err error) {
 		b.report(r)
 		return nil
 	}
-	theirs, err := b.askPeer(pandas, request{Job: job{Source: s}})
+	theirs, err := b.askPeer(reader, request{Job: job{Source: s}})
 	if err != nil {
 		return err
 	}
-	f := finish{peer: pandas.name, measure: measure{seconds: theirs.Seconds[0]}, settings: "`read_csv` to a CSC matrix"}
+	f := finish{peer: reader.name, measure: measure{seconds: theirs.Seconds[0]}, settings: settings}
 	r.peers = standings{all: []finish{f}, fastest: f}
 	b.report(r)
 	if b.onlyPeers {
@@ -47,7 +66,7 @@ func (b *bench) ingestSpeed() (err error) {
 	}
 	stored, err := b.nonzeros(store)
 	if err == nil && stored != theirs.Nonzeros {
-		return fmt.Errorf("the store has %d nonzeros, and pandas read %d", stored, theirs.Nonzeros)
+		return fmt.Errorf("the store has %d nonzeros, and %s read %d", stored, reader.name, theirs.Nonzeros)
 	}
 	return err
 }

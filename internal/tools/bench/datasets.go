@@ -95,13 +95,17 @@ func (b *bench) fashionTruth() ([]string, error) {
 
 // synthetic returns a job on a problem of scripts/generators.py, which is kept among the data.
 func (b *bench) synthetic(name, matrix, loss string) (job, error) {
+	return b.syntheticBy(debianPython, name, matrix, loss)
+}
+
+func (b *bench) syntheticBy(python, name, matrix, loss string) (job, error) {
 	folder := b.dataFile(name)
 	if b.scale < 1 {
 		folder += fmt.Sprint("-", b.scale)
 	}
 	_, err := os.Stat(folder)
 	if errors.Is(err, fs.ErrNotExist) {
-		_, err = b.ask("generate", request{Name: name, Folder: folder, Scale: b.scale})
+		_, err = b.askWith(python, "generate", request{Name: name, Folder: folder, Scale: b.scale})
 	}
 	s := source{Path: filepath.Join(folder, matrix), Features: "columns"}
 	return job{Source: s, Targets: filepath.Join(folder, "y.npy"), Loss: loss}, err

@@ -33,6 +33,7 @@ type benchCase struct {
 
 var cases = []benchCase{
 	{name: "ingest", run: (*bench).ingestSpeed, hasPeers: true},
+	{name: "parquet", run: (*bench).parquetSpeed, hasPeers: true},
 	{name: "size", run: (*bench).storeSize},
 	{name: "one", run: (*bench).oneTarget, hasPeers: true},
 	{name: "batch", run: (*bench).batch, hasPeers: true},

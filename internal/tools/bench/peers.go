@@ -41,7 +41,8 @@ var (
 	liblinear = peer{name: "LIBLINEAR", debian: true, tolerance: 1e-7, solves: func(j job) bool {
 		return j.Loss == "logistic" && !j.Standard && j.Grid == 0
 	}}
-	pandas = peer{name: "pandas", debian: true}
+	pandas  = peer{name: "pandas", debian: true}
+	pyarrow = peer{name: "pyarrow"}
 
 	// solvers has those that tend to be fast first, so that the others are stopped sooner.
 	solvers = []peer{blitz, celer, adelie, lars, skglm, scikitLearn, glmnet, liblinear}

@@ -1,4 +1,4 @@
-"""Generates the problems wide, words and heavy, and cohorts. A scale below 1 shrinks both sides of the matrix."""
+"""Generates the problems wide, words and heavy, cohorts and a table. A scale below 1 shrinks them."""
 
 from pathlib import Path
 
@@ -7,6 +7,7 @@ import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
 from genotypes import MISSING_RATE, simulate
+from parquet_table import write_table
 from problem import Matrix
 
 SMALLEST_SIDE = 100  # leaves room for wide's true features, and rows for ten folds
@@ -55,12 +56,14 @@ COHORTS = {
 
 
 def generate(name: str, scale: float, folder: Path) -> None:
-    """Makes a folder with x.npy or x.npz, and y.npy; or with x.bed, its companions and x.pheno."""
+    """Makes a folder with x.npy or x.npz, and y.npy; or with x.bed, its companions and x.pheno; or with x.parquet."""
     part = Path(f"{folder}.part")
     part.mkdir(exist_ok=True)
     if name in COHORTS:
         people, variants, missing_rate = COHORTS[name]
         simulate(str(part / "x"), *shape(people, variants, scale), missing_rate, seed=1)
+    elif name == "table":
+        write_table(str(part / "x.parquet"), np.random.default_rng(0), scale)
     else:
         x, y = {"wide": wide, "words": words, "heavy": heavy}[name](np.random.default_rng(0), scale)
         (sp.save_npz if sp.issparse(x) else np.save)(part / "x", x)

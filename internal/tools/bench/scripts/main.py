@@ -13,6 +13,7 @@ import software
 from adelie_snp import time_adelie_snp
 from generators import generate
 from glmnet import time_glmnet
+from parquet_table import time_reading
 from peers import time_solver
 from problem import Job, Problem, Source, parse_uci
 from solvers import SOLVERS
@@ -41,6 +42,8 @@ def answer(verb: str, request: dict[str, Any]) -> dict[str, Any]:
         started = time.perf_counter()
         counts = parse_uci(job.source.path)
         return {"seconds": [time.perf_counter() - started], "nonzeros": counts.nnz}
+    if verb == "pyarrow":
+        return time_reading(job.source.path)
     problem = Problem(job)
     if verb == "lambda-max":
         return {"lambdas": certify.lambda_max(problem, problem.numbers()).tolist()}

@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_info
 
 # The packages, by the names of peers.go.
 FROM_DEBIAN = {"glmnet": "r-cran-glmnet", "LIBLINEAR": "python3-liblinear", "pandas": "python3-pandas"}
-FROM_PYPI = {name: name for name in ("adelie", "BlitzL1", "celer", "skglm", "scikit-learn")}
+FROM_PYPI = {name: name for name in ("adelie", "BlitzL1", "celer", "skglm", "scikit-learn", "pyarrow")}
 FROM_PYPI["lars_path"] = "scikit-learn"
 
 # OpenBLAS's kernels that use each set of instructions, widest first. Those of a set share their float64 code.

@@ -1,0 +1,342 @@
+package matrix
+
+import (
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/dass-lasso/dass/internal/option"
+)
+
+// This file decides which of a table's columns hold categories, and which names its rows.
+
+const (
+	// A column is nearly all distinct from this share on. The first needs only mostlyDistinct,
+	// since that is where names usually stand.
+	nearlyDistinct, mostlyDistinct = 0.9, 0.5
+	// Fewer cells than leastNames may all differ by chance, and fewer than leastCounted count by chance.
+	leastNames, leastCounted = 5, 3
+	// leastShuffled whole numbers are not the rows' numbers in another order by chance.
+	leastShuffled = 8
+	// Expected names are looked for in the first keyColumns, and in the last.
+	keyColumns = 32
+)
+
+// keyHeading matches what people call a column of row numbers.
+var keyHeading = pattern(`^(?i:row[ ._]?(names?|num(ber)?|no|id)?s?|id|index|idx|obs|no\.?|nr\.?|#|(\pL+[ ._])+id)$|^\p{Lu}?\p{Ll}+(Id|ID)$`)
+
+// IsKeyHeading reports whether a column of this name is likely to tell rows apart.
+func IsKeyHeading(name string) bool {
+	const longest = 24
+	return name != "" && len(name) <= longest && strings.ContainsAny(name[len(name)-1:], "dDsSeEwWxXoOrRmM.#") && keyHeading().MatchString(name)
+}
+
+// A classifier holds what is known of the columns that may not be numbers.
+type classifier struct {
+	*tabulator
+	found    roles
+	profiles map[int]*profile
+	// keyed marks the columns with a keyHeading, and unwanted those that Options.Only refuses.
+	keyed, unwanted map[int]bool
+	// names is the column that names the rows, or −1.
+	names int
+}
+
+func (t *tabulator) classify(found roles) error {
+	c := &classifier{tabulator: t, found: found, names: -1}
+	if found[0] != nil && found[0].role == nameColumn {
+		c.names, c.info.Keyed = 0, !t.declared(0).index
+	}
+	for _, step := range []func() error{c.sample, c.findExpectedNames, c.findFirstNames, c.survey, c.findOtherNames, c.settleCategories} {
+		if err := step(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// mayName reports whether the rows' names are to be looked for. New rows without a header
+// must have just the model's columns.
+func (c *classifier) mayName() bool {
+	return c.opt.RowLabels != "no" && c.width > 1 && (c.named || c.opt.Categories == nil)
+}
+
+// sample profiles the first rows of the columns that may hold anything but measurements.
+func (c *classifier) sample() error {
+	const hasWord, hasNumber = 1, 2
+	seen := make([]uint8, c.width)
+	open := func(index int) bool { return c.found[index] == nil && c.declared(index).kind == untyped }
+	_, err := c.each(&pass{most: c.sampleRows, wants: func(index int) (bool, bool) { return open(index), false }, cell: func(_, index int, cell Cell) error {
+		if cell.Word() {
+			seen[index] |= hasWord
+		} else if !cell.Missing() {
+			seen[index] |= hasNumber
+		}
+		return nil
+	}})
+	c.profiles, c.keyed, c.unwanted = map[int]*profile{}, map[int]bool{}, map[int]bool{}
+	for index, marks := range seen {
+		d := c.declared(index)
+		blank := marks == 0 && c.opt.KeepMissing && c.opt.Expand
+		searched := c.opt.Recognise != nil && (index < keyColumns || index == c.width-1)
+		if c.found[index] == nil && (d.kind == nominal || d.kind == untyped && (marks&hasWord != 0 || blank) || d.kind <= numeric && (searched || d.index)) {
+			c.profiles[index] = newProfile()
+		}
+	}
+	if err == nil {
+		err = c.eachName(c.heedName)
+	}
+	if err != nil {
+		return err
+	}
+	return c.fill(c.profiles, c.sampleRows)
+}
+
+func (c *classifier) heedName(index int, name []byte) error {
+	if c.found[index] != nil {
+		return nil
+	}
+	if IsKeyHeading(string(name)) && c.declared(index).kind <= numeric {
+		c.keyed[index], c.profiles[index] = true, newProfile()
+	}
+	if c.profiles[index] != nil && c.opt.Only != nil {
+		c.unwanted[index] = !c.opt.Only(string(name))
+	}
+	return nil
+}
+
+// fill makes a pass that feeds some profiles.
+func (c *classifier) fill(profiles map[int]*profile, most int) error {
+	if len(profiles) == 0 {
+		return nil
+	}
+	spare := c.opt.share(vocabularyShare)
+	_, err := c.each(&pass{most: most, wants: func(index int) (bool, bool) { return profiles[index] != nil, false }, cell: func(_, index int, cell Cell) error {
+		p := profiles[index]
+		if p == nil {
+			return nil
+		}
+		spare += p.bytes
+		p.add(cell)
+		if p.overflowed() && (p.distinct() < mostlyDistinct || c.found[index] != nil) && (p.isText() || c.found[index] != nil) {
+			return c.tooManyLevels(index)
+		}
+		if spare -= p.bytes; spare < 0 {
+			return c.makeRoom(profiles, &spare)
+		}
+		return nil
+	}})
+	return err
+}
+
+// makeRoom gives up the texts of the columns that are most like names.
+func (c *classifier) makeRoom(profiles map[int]*profile, spare *int) error {
+	for _, p := range profiles {
+		if !p.hashed && p.distinct() > mostlyDistinct {
+			*spare += p.bytes
+			p.shrink()
+			*spare -= p.bytes
+		}
+	}
+	if *spare < 0 {
+		return c.levelsTooLarge()
+	}
+	return nil
+}
+
+func (c *classifier) levelsTooLarge() error {
+	return c.errorf(0, "the levels of its columns of text take more than %d bytes; leave some out with Input.Ignore, or %w", c.opt.share(vocabularyShare), ErrMemory)
+}
+
+func (c *classifier) tooManyLevels(index int) error {
+	return c.errorf(0, "%s has more than %d different values, which is the limit for a category; leave it out with Input.Ignore, or name it with IngestOptions.Text if it holds documents", c.columnLabel(index), MostLevels)
+}
+
+// open returns the profiled columns that have no role yet, in order.
+func (c *classifier) open() []int {
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(c.profiles)), func(index int) bool { return c.found[index] != nil })
+}
+
+// isRowCount reports whether a column is the numbers that R and pandas give to rows without names.
+func (c *classifier) isRowCount(index int) bool {
+	return c.declared(index).index && c.profiles[index].words == 0
+}
+
+func (c *classifier) name(index int, advice string) {
+	c.found.set(index, nameColumn)
+	c.names, c.info.Keyed = index, !c.declared(index).index
+	if index == 0 {
+		c.notef("took the first column for row names; pass Input.RowLabels=no if it holds data%s", advice)
+	} else {
+		c.notef("took %s for row names; pass Input.RowLabels=no if it holds data%s", c.columnLabel(index), advice)
+	}
+}
+
+// findExpectedNames looks for the column that has the names which the caller expects.
+func (c *classifier) findExpectedNames() error {
+	if c.opt.Recognise == nil || c.names >= 0 || !c.mayName() {
+		return nil
+	}
+	cells := map[string]bool{}
+	for _, p := range c.profiles {
+		for level := range p.levels {
+			cells[level] = false
+		}
+	}
+	expected, err := c.opt.Recognise(cells)
+	for _, index := range c.open() {
+		p, known := c.profiles[index], 0
+		for level := range p.levels {
+			if cells[level] {
+				known++
+			}
+		}
+		byChance := p.words == 0 && expected.Counting && !c.keyed[index] && (p.counts || p.counted < leastShuffled)
+		if err == nil && !expected.InHeader && known > 1 && float64(known) >= nearlyDistinct*float64(p.counted) && !byChance && !c.isRowCount(index) {
+			c.name(index, "")
+			break
+		}
+	}
+	return err
+}
+
+// textAdvice follows a note on row names that might be something else.
+func (c *classifier) textAdvice(index int) string {
+	if c.opt.Expand && strings.Contains(c.profiles[index].first, " ") {
+		return option.Sprintf(", or IngestOptions.Text=%d if it holds documents", index+1)
+	}
+	return ""
+}
+
+// findFirstNames settles the usual case without reading the whole table.
+func (c *classifier) findFirstNames() error {
+	for _, index := range c.open() {
+		p := c.profiles[index]
+		hasWords := p.words > p.numbers+p.vague
+		switch {
+		case c.names >= 0 || !c.mayName():
+		case hasWords && c.declared(index).index:
+			c.name(index, "")
+		case hasWords && index == 0 && c.declared(0).kind == untyped && (!c.opt.Expand || p.distinct() >= nearlyDistinct):
+			if err := c.checkDelimiters(index); err != nil {
+				return err
+			}
+			c.name(index, c.textAdvice(index))
+		}
+	}
+	return nil
+}
+
+// twoDelimiters matches the numbers that are left in one cell when a line has commas and spaces.
+var twoDelimiters = pattern(`^[-+]?\d*\.?\d+(e[-+]?\d+)?(, ?| )[-+]?\d*\.\d+(e[-+]?\d+)?( .*)?$|^[-+]?\d*\.\d+,[-+]?\d+$`)
+
+func (c *classifier) checkDelimiters(index int) error {
+	if first := c.profiles[index].first; c.info.Format == CSV && c.opt.Delimiter == "" && twoDelimiters().MatchString(first) {
+		return c.errorf(c.headerLine, "found %s in one cell, so the numbers are divided by both commas and spaces, expected one delimiter; replace the commas, or name one with Input.Delimiter", quote(first))
+	}
+	return nil
+}
+
+// survey profiles all rows of the columns that may be categories.
+func (c *classifier) survey() error {
+	whole := map[int]*profile{}
+	for index, s := range c.found {
+		if s.role == categoryColumn && s.levels == nil {
+			whole[index] = newProfile()
+		}
+	}
+	for _, index := range c.open() {
+		p := c.profiles[index]
+		if c.opt.Expand && c.declared(index).kind == nominal {
+			c.found.set(index, categoryColumn)
+		}
+		if c.opt.Expand && (c.found[index] != nil || p.isText() || p.words+p.numbers == 0) {
+			whole[index] = newProfile()
+		}
+	}
+	maps.Copy(c.profiles, whole)
+	return c.fill(whole, 0)
+}
+
+// looksLikeNames reports whether a column tells the rows apart, by its text or by counting them.
+func (c *classifier) looksLikeNames(index int) bool {
+	p := c.profiles[index]
+	switch {
+	case !p.isText():
+		return c.keyed[index] && p.counts && p.numbers >= leastCounted && !c.isWanted(index)
+	case index == 0:
+		return p.distinct() > mostlyDistinct
+	case c.opt.Categories != nil: // they are all known, so other text is none
+		return p.distinct() >= nearlyDistinct && !c.isWanted(index)
+	}
+	return p.distinct() >= nearlyDistinct && p.counted >= leastNames
+}
+
+// isWanted reports whether the caller has asked for a column by its name.
+func (c *classifier) isWanted(index int) bool {
+	if c.opt.Recognise == nil {
+		return false
+	}
+	cells := map[string]bool{c.nameOf(index): false}
+	_, _ = c.opt.Recognise(cells) // it has worked before, or its failure is still to come
+	return cells[c.nameOf(index)]
+}
+
+func (c *classifier) findOtherNames() error {
+	if !c.mayName() {
+		return nil
+	}
+	for _, index := range c.open() {
+		switch {
+		case !c.looksLikeNames(index):
+		case c.names < 0:
+			if err := c.checkDelimiters(index); err != nil {
+				return err
+			}
+			c.name(index, c.textAdvice(index))
+		case c.opt.Expand && !c.unwanted[index]:
+			return c.errorf(c.headerLine, "%s has a different value in nearly every row, and %s names the rows already; leave one out with Input.Ignore, or name it with IngestOptions.Text if it holds documents, or with IngestOptions.Categorical",
+				c.columnLabel(index), c.columnLabel(c.names))
+		}
+	}
+	for _, index := range c.open() {
+		switch {
+		case !c.isRowCount(index):
+		case c.names < 0:
+			c.name(index, "")
+		default:
+			c.found.set(index, ignoredColumn)
+			c.notef("left out %s, which only numbers the rows", c.columnLabel(index))
+		}
+	}
+	return nil
+}
+
+// categoriesShown fit in a note.
+const categoriesShown = 8
+
+func (c *classifier) settleCategories() error {
+	var guessed []string
+	for _, index := range slices.Sorted(maps.Keys(c.profiles)) {
+		p := c.profiles[index]
+		if c.opt.Expand && c.found[index] == nil && p.isText() {
+			c.found.set(index, categoryColumn)
+			if len(guessed) < categoriesShown {
+				guessed = append(guessed, c.columnLabel(index)+" with "+plural(len(p.levels), "level", "levels"))
+			}
+		}
+		switch s := c.found[index]; {
+		case s == nil || s.role != categoryColumn:
+		case p.overflowed():
+			return c.tooManyLevels(index)
+		case p.hashed:
+			return c.levelsTooLarge()
+		default:
+			s.levels = p.sortedLevels()
+		}
+	}
+	if guessed != nil {
+		c.notef("took text for categories, and gave each level a feature: %s; pass Input.Ignore to leave a column out, or Input.RowLabels=yes if the first names the rows", strings.Join(guessed, ", "))
+	}
+	return nil
+}

@@ -1,0 +1,125 @@
+package matrix
+
+import (
+	"cmp"
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/dass-lasso/dass/internal/columnar"
+)
+
+// identifyFolder tells a folder of documents from one that holds a table in parts.
+func (r *reader) identifyFolder() error {
+	r.info.Format = Text
+	if r.opt.Format == Text {
+		return nil
+	}
+	format, err := r.findParts()
+	switch {
+	case err == nil && r.parts != nil && cmp.Or(r.opt.Format, format) == format:
+		r.info.Format = format
+		r.notef("read the folder's %s as one table", plural(len(r.parts), "part", "parts"))
+	case r.opt.Format.isColumnar() && err != nil:
+		return r.errorf(0, "%w, expected a folder of %s files; move it away", err, r.opt.Format)
+	case r.opt.Format != "":
+		return r.errorf(0, "found a folder, expected a file in the %s format; name the file itself", r.opt.Format)
+	default:
+		r.parts = nil
+	}
+	return nil
+}
+
+// isBookkeeping reports whether a file or a folder is one that writers leave beside the parts.
+func isBookkeeping(name string) bool {
+	extension := strings.ToLower(filepath.Ext(name))
+	hidden := name[0] == '.' || name[0] == '_' && !strings.Contains(name, "=")
+	return hidden || extension == ".crc" || name == "dataset_info.json" || name == "state.json" || name == "README.md"
+}
+
+// findParts lists the folder's files in the order of the numbers in their names. It stops at
+// the first that is not of the same columnar format as those before.
+func (r *reader) findParts() (format Format, err error) {
+	err = fs.WalkDir(os.DirFS(r.path), ".", func(name string, entry fs.DirEntry, err error) error {
+		switch {
+		case err != nil || name == ".":
+			return cmp.Or(err, r.ctx.Err())
+		case isBookkeeping(entry.Name()) && entry.IsDir():
+			return fs.SkipDir
+		case isBookkeeping(entry.Name()) || entry.IsDir():
+			return nil
+		}
+		own := formatOfPart(filepath.Join(r.path, filepath.FromSlash(name)))
+		if own == "" || cmp.Or(format, own) != own {
+			return errors.New("found " + quote(name))
+		}
+		format, r.parts = own, append(r.parts, name)
+		return nil
+	})
+	slices.SortStableFunc(r.parts, compareNumbered)
+	return format, err
+}
+
+// formatOfPart goes by a file's name if it is too damaged to tell, so that it is reported.
+func formatOfPart(path string) Format {
+	named := map[string]Format{".parquet": Parquet, ".arrow": Arrow, ".feather": Arrow}[strings.ToLower(filepath.Ext(path))]
+	if stat, err := os.Stat(path); err != nil || !stat.Mode().IsRegular() {
+		return ""
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return named
+	}
+	defer func() { _ = file.Close() }() // it was only read
+	head := make([]byte, headSize)
+	n, _ := io.ReadFull(file, head) // a short file is still worth a look
+	return cmp.Or(columnarFormat(head[:n]), named)
+}
+
+// compareNumbered puts part-2 before part-10.
+func compareNumbered(a, b string) int {
+	digits := func(s string) int { return len(s) - len(strings.TrimLeft(s, "0123456789")) }
+	for a != "" && b != "" {
+		m, n := digits(a), digits(b)
+		if m == 0 || n == 0 {
+			m, n = 1, 1
+		}
+		x, y := strings.TrimLeft(a[:m], "0"), strings.TrimLeft(b[:n], "0")
+		if order := cmp.Or(len(x)-len(y), strings.Compare(x, y)); order != 0 {
+			return order
+		}
+		a, b = a[m:], b[n:]
+	}
+	return len(a) - len(b)
+}
+
+func (r *reader) joinParts() (columnar.Table, io.Closer, error) {
+	parts := make([]columnar.Part, len(r.parts))
+	for i, name := range r.parts {
+		parts[i] = columnar.Part{Name: name, Open: func() (columnar.Table, io.Closer, error) {
+			return r.openPart(filepath.Join(r.path, filepath.FromSlash(name)))
+		}}
+	}
+	return columnar.Join(r.ctx, parts, int64(r.opt.share(blockShare)))
+}
+
+func (r *reader) openPart(path string) (columnar.Table, io.Closer, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, nil, withoutPath(err)
+	}
+	var table columnar.Table
+	stat, err := file.Stat()
+	if err == nil {
+		table, err = r.openTable(io.NewSectionReader(file, 0, stat.Size()))
+	}
+	if err != nil {
+		_ = file.Close() // it was only read
+		return nil, nil, err
+	}
+	return table, file, nil
+}
