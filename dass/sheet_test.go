@@ -114,7 +114,7 @@ func TestPhenotypesAreMatchedByID(t *testing.T) {
 			stores[c.people] = storeOfPeople(t, c.people)
 		}
 		got := phenotypes(t, stores[c.people], "y.txt", c.text, c.loss)
-		if isError := !strings.Contains(c.want, "["); got != c.want && !(isError && strings.Contains(got, c.want)) {
+		if isError := !strings.Contains(c.want, "["); got != c.want && (!isError || !strings.Contains(got, c.want)) {
 			t.Errorf("%q gave %s, want %s", c.text, got, c.want)
 		}
 	}

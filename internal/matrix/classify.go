@@ -333,6 +333,9 @@ func (c *classifier) settleCategories() error {
 			return c.levelsTooLarge()
 		default:
 			s.levels = p.sortedLevels()
+			if a, b, found := caseTwins(s.levels); found {
+				c.notef("took %s and %s in %s for two levels; spell them alike if they are one", quote(a), quote(b), c.columnLabel(index))
+			}
 		}
 	}
 	if guessed != nil {

@@ -18,6 +18,8 @@ var columnExamples = []example{
 	{name: "only categories", data: "c,d\nx,u\ny,u\nx,v\nx,v\n", opt: Options{Expand: true, Format: CSV}, want: "csv [1 0 1 0] [0 1 1 0] [1 0 0 1] [1 0 0 1] cols=c=x|c=y|d=u|d=v"},
 	{name: "numbers by flag", data: "zip,a\n10,1\n9.0,2\n9,3\n", opt: Options{Expand: true, Categorical: []string{"zip"}}, want: "csv [0 1 1] [1 0 2] [1 0 3] cols=zip=9|zip=10|a"},
 	{name: "ordinary levels", data: "a,c\n1,None\n2,Na\n3,\"NA\"\n4,x\n5,x\n6,x\n", opt: expanding, want: "csv [1 0 0 1 0] [2 0 1 0 0] [3 1 0 0 0] [4 0 0 0 1] [5 0 0 0 1] [6 0 0 0 1] cols=a|c=NA|c=Na|c=None|c=x"},
+	{name: "accents", data: "a,c\n1,\u00e9\n2,e\u0301\n", opt: expanding, want: "csv [1 1] [2 1] cols=a|c=é"},
+	{name: "quoted gap", data: "a,b\n1,2\n3,\"NA\"\n5,6\n", opt: withGaps, want: `!:3:…without its quotes`},
 	{name: "stray word", data: "a,b\n1,2\n3,four\n5,6\n7,8\n", opt: expanding, want: `!:3:…"four"…IngestOptions.Categorical`},
 	{name: "prices", data: "a,b\n1,$10\n2,$20\n3,$10\n", opt: expanding, want: `!:2:…"$10"`},
 

@@ -169,6 +169,8 @@ func (t *tabulator) takeNumber(row, index, col int, c Cell) error {
 	switch {
 	case c.Missing():
 		advice += t.opt.MissingAdvice
+	case Cell{Text: c.Text}.Missing():
+		advice += "; it counts as missing only without its quotes"
 	case t.opt.Expand:
 		advice += option.Text("; if it holds categories, name it with IngestOptions.Categorical")
 	}

@@ -8,6 +8,9 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
 )
 
 // MostLevels is how many a category may have. More are names or documents.
@@ -35,12 +38,13 @@ const perLevel = 48
 
 func newProfile() *profile { return &profile{levels: map[string]struct{}{}, counts: true} }
 
-// levelText drops the ".0" that pandas gives the whole numbers of a column with gaps.
+// levelText drops the ".0" that pandas gives the whole numbers of a column with gaps, and
+// composes accents.
 func levelText(text []byte) []byte {
 	if whole, cut := bytes.CutSuffix(text, []byte(".0")); cut && len(whole) > 0 && len(bytes.TrimLeft(whole, "-0123456789")) == 0 {
 		return whole
 	}
-	return text
+	return norm.NFC.Bytes(text)
 }
 
 var levelSeed = maphash.MakeSeed()
@@ -122,4 +126,17 @@ func (p *profile) sortedLevels() []string {
 		})
 	}
 	return levels
+}
+
+// caseTwins returns two levels that differ only in letter case, if there are any.
+func caseTwins(levels []string) (a, b string, found bool) {
+	first := make(map[string]string, len(levels))
+	for _, level := range levels {
+		folded := strings.ToLower(level)
+		if twin, seen := first[folded]; seen {
+			return twin, level, true
+		}
+		first[folded] = level
+	}
+	return "", "", false
 }

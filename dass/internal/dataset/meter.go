@@ -60,9 +60,8 @@ func (m *Meter) ZerosUpTo(path string, most int) (int, error) {
 
 // Targets measures what ReadTargets would read.
 func (m *Meter) Targets(path string) (TargetSize, error) {
-	sheet, wide := TargetSize{}, false
 	if sheetComesFirst(m.info, m.in) {
-		if sheet, wide = m.sheetTargets(path); wide {
+		if sheet, wide := m.sheetTargets(path); wide {
 			return sheet, nil
 		}
 	}
@@ -70,7 +69,7 @@ func (m *Meter) Targets(path string) (TargetSize, error) {
 	if err == nil {
 		return size, nil
 	}
-	if sheet, wide = m.sheetTargets(path); wide {
+	if sheet, wide := m.sheetTargets(path); wide {
 		return sheet, nil
 	} else if !m.need.Loss.Classifies() {
 		return size, err

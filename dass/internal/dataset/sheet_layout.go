@@ -63,7 +63,7 @@ func (s *sheet) findLayout() error {
 	}
 	// R and pandas number the rows of a table that has no names for them.
 	index := slices.Index(names, "")
-	if index != none && !(s.isIndex(index) && v.cells[index].counts()) {
+	if index != none && (!s.isIndex(index) || !v.cells[index].counts()) {
 		index = none
 	}
 	if err := s.findKeys(v, names, index); err != nil {
@@ -134,7 +134,7 @@ func (s *sheet) listColumns(v *survey, names []string, index int) {
 			c.name == "" && s.header && s.isIndex(at) && (s.in.RowLabels != "no" || s.key == none) ||
 			slices.Contains(s.in.Ignore, c.name) || slices.Contains(s.in.Ignore, strconv.Itoa(at+1))
 		pedigree := slices.Contains([]string{"SID", "PAT", "MAT"}, c.name) || extension == ".fam" && at < famColumns
-		if !skipped && !(s.axis.People && pedigree) {
+		if !skipped && (!s.axis.People || !pedigree) {
 			s.columns = append(s.columns, c)
 		}
 	}

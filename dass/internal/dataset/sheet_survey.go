@@ -123,7 +123,7 @@ func (v *survey) hasHeader(given string) bool {
 		if cell.Word() && v.cells[at].numbers > v.cells[at].words {
 			return true
 		}
-		textual = textual || cell.Word() && at != key && !(v.people && at < key)
+		textual = textual || cell.Word() && at != key && (!v.people || at >= key)
 	}
 	// Above columns of text, a row that is not one of ours is of no use but as a header.
 	return key != none && textual
