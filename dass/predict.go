@@ -61,11 +61,13 @@ type PredictOptions struct {
 	// Missing is for their values, and the features'. Empty means MissingMean if the fit or its
 	// store had that, and otherwise what it does for a Model.
 	Missing Missing
+	// Text is a table's column of documents, if that is not the one of the store's input.
+	Text string
 	Resources
 }
 
 func (o *PredictOptions) request(path string) dataset.Request {
-	return dataset.Request{Path: path, Input: dataset.Input(o.Input), Resources: o.forFiles(), Covariates: o.Covariates, Missing: dataset.Missing(o.Missing)}
+	return dataset.Request{Path: path, Input: dataset.Input(o.Input), Resources: o.forFiles(), Covariates: o.Covariates, Missing: dataset.Missing(o.Missing), Text: o.Text}
 }
 
 // PredictWith is Predict with more options. For both, path may also be a store or a PLINK

@@ -144,6 +144,24 @@ func (t *Targets) nameOf(i int) (string, error) {
 	return target.Name, err
 }
 
+// Axis returns that of a side file with an item for each target. It has their names, if they
+// come from a file or a store that gives any.
+func (t *Targets) Axis() Axis {
+	if err := t.check(); err != nil {
+		return failingAxis(err)
+	}
+	axis := Axis{Len: t.count}
+	if t.name != nil && t.count > 0 && t.name(0) != "" {
+		axis.Names = func(visit func(string) error) (err error) {
+			for i := 0; i < t.count && err == nil; i++ {
+				err = visit(t.name(i))
+			}
+			return err
+		}
+	}
+	return axis
+}
+
 // View returns count targets, of which the i-th is at(i). That must come from
 // t.At, perhaps changed, so that it keeps its number in the results. As with
 // TargetsFunc, at may reuse its buffers.

@@ -24,7 +24,7 @@ func (f *fit) warnOfSeparation() error {
 	if !f.opt.loss().Classifies() || !slices.ContainsFunc(p.Free, func(free solve.Feature) bool { return free.Number != solve.InterceptNumber }) {
 		return nil
 	}
-	const advice = ", so its weight has no finite best value and the one given is arbitrary; penalise it, or leave it out"
+	const advice = ", alone or with other unpenalised terms, so its weight has no finite best value and the one given is arbitrary; make it a penalised feature, or leave it out"
 	misfit := make([]float64, p.Rows)
 	for j := range p.Free {
 		feature := &p.Free[j]

@@ -145,8 +145,8 @@ func Half(bits uint16) float64 {
 
 // MarkPandas sets Index and Categorical from the JSON that pandas stores under the key
 // "pandas". Metadata that is nil or damaged marks nothing, but an unnamed index is still
-// known by the name that pandas gives it.
-func MarkPandas(columns []Column, metadata []byte) {
+// known by the name that pandas gives it. It returns any index that no column holds.
+func MarkPandas(columns []Column, metadata []byte) (unstored *Range) {
 	var pandas struct {
 		// Indexes are the names of columns, or objects for ranges that are not stored.
 		Indexes []any `json:"index_columns"`
@@ -162,6 +162,8 @@ func MarkPandas(columns []Column, metadata []byte) {
 	for _, index := range pandas.Indexes {
 		if name, stored := index.(string); stored {
 			indexes[name] = true
+		} else if own, is := index.(map[string]any); is {
+			unstored = rangeOf(own)
 		}
 	}
 	for _, c := range pandas.Columns {
@@ -177,7 +179,22 @@ func MarkPandas(columns []Column, metadata []byte) {
 		c := &columns[i]
 		c.Index = c.Index || indexes[c.Name] || isUnnamedIndex(c.Name)
 		c.Categorical = c.Categorical || categoricals[c.Name]
+		if unstored != nil && unstored.Name == c.Name {
+			unstored = nil
+		}
 	}
+	return unstored
+}
+
+// rangeOf returns nil for a range without a name, which only numbers the rows.
+func rangeOf(index map[string]any) *Range {
+	name, _ := index["name"].(string)
+	start, _ := index["start"].(float64)
+	step, _ := index["step"].(float64)
+	if name == "" || step == 0 {
+		return nil
+	}
+	return &Range{Name: name, Start: int64(start), Step: int64(step)}
 }
 
 // isUnnamedIndex reports whether a name is __index_level_N__.

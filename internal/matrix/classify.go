@@ -13,7 +13,9 @@ import (
 const (
 	// A column is nearly all distinct from this share on. The first needs only mostlyDistinct,
 	// since that is where names usually stand.
-	nearlyDistinct, mostlyDistinct = 0.9, 0.5
+	nearlyDistinct, mostlyDistinct = 0.9, 0.75
+	// The first rows settle that the first of wideTable columns holds names, since more cost much.
+	wideTable = 1000
 	// Fewer cells than leastNames may all differ by chance, and fewer than leastCounted count by chance.
 	leastNames, leastCounted = 5, 3
 	// leastShuffled whole numbers are not the rows' numbers in another order by chance.
@@ -23,12 +25,17 @@ const (
 )
 
 // keyHeading matches what people call a column of row numbers.
-var keyHeading = pattern(`^(?i:row[ ._]?(names?|num(ber)?|no|id)?s?|id|index|idx|obs|no\.?|nr\.?|#|(\pL+[ ._])+id)$|^\p{Lu}?\p{Ll}+(Id|ID)$`)
+var keyHeading = pattern(`^(?i:row[ ._]?(names?|num(ber)?|no|id)?s?|id|index|idx|obs(ervation)?|case|record|sample|instant|order|` +
+	`((s|sr|sl|serial)[ ._]*)?(no|nr)\.?|#|(\pL+[ ._])+id)$|^\p{Lu}?\p{Ll}+(Id|ID)$`)
+
+// savedIndex matches what R and pandas call an index that they have read back as a column.
+var savedIndex = pattern(`^(Unnamed: 0(\.\d)?|\.\.\.1)$`)
 
 // IsKeyHeading reports whether a column of this name is likely to tell rows apart.
 func IsKeyHeading(name string) bool {
 	const longest = 24
-	return name != "" && len(name) <= longest && strings.ContainsAny(name[len(name)-1:], "dDsSeEwWxXoOrRmM.#") && keyHeading().MatchString(name)
+	// The test of the last letter spares most names of a wide table the pattern.
+	return name != "" && len(name) <= longest && strings.ContainsAny(name[len(name)-1:], "dDsSeEwWxXoOrRmMnNtT.#") && keyHeading().MatchString(name)
 }
 
 // A classifier holds what is known of the columns that may not be numbers.
@@ -36,8 +43,9 @@ type classifier struct {
 	*tabulator
 	found    roles
 	profiles map[int]*profile
-	// keyed marks the columns with a keyHeading, and unwanted those that Options.Only refuses.
-	keyed, unwanted map[int]bool
+	// keyed marks the columns with a keyHeading, saved those with a savedIndex, and unwanted those
+	// that Options.Only refuses.
+	keyed, saved, unwanted map[int]bool
 	// names is the column that names the rows, or −1.
 	names int
 }
@@ -74,7 +82,7 @@ func (c *classifier) sample() error {
 		}
 		return nil
 	}})
-	c.profiles, c.keyed, c.unwanted = map[int]*profile{}, map[int]bool{}, map[int]bool{}
+	c.profiles, c.keyed, c.saved, c.unwanted = map[int]*profile{}, map[int]bool{}, map[int]bool{}, map[int]bool{}
 	for index, marks := range seen {
 		d := c.declared(index)
 		blank := marks == 0 && c.opt.KeepMissing && c.opt.Expand
@@ -95,6 +103,9 @@ func (c *classifier) sample() error {
 func (c *classifier) heedName(index int, name []byte) error {
 	if c.found[index] != nil {
 		return nil
+	}
+	if index < keyColumns && savedIndex().Match(name) && c.declared(index).kind <= numeric {
+		c.saved[index], c.profiles[index] = true, newProfile()
 	}
 	if IsKeyHeading(string(name)) && c.declared(index).kind <= numeric {
 		c.keyed[index], c.profiles[index] = true, newProfile()
@@ -132,7 +143,7 @@ func (c *classifier) fill(profiles map[int]*profile, most int) error {
 // makeRoom gives up the texts of the columns that are most like names.
 func (c *classifier) makeRoom(profiles map[int]*profile, spare *int) error {
 	for _, p := range profiles {
-		if !p.hashed && p.distinct() > mostlyDistinct {
+		if !p.hashed && p.distinct() >= mostlyDistinct {
 			*spare += p.bytes
 			p.shrink()
 			*spare -= p.bytes
@@ -159,7 +170,8 @@ func (c *classifier) open() []int {
 
 // isRowCount reports whether a column is the numbers that R and pandas give to rows without names.
 func (c *classifier) isRowCount(index int) bool {
-	return c.declared(index).index && c.profiles[index].words == 0
+	p := c.profiles[index]
+	return c.declared(index).index && p.words == 0 || c.saved[index] && p.counts && !c.isWanted(index)
 }
 
 func (c *classifier) name(index int, advice string) {
@@ -192,9 +204,14 @@ func (c *classifier) findExpectedNames() error {
 			}
 		}
 		byChance := p.words == 0 && expected.Counting && !c.keyed[index] && (p.counts || p.counted < leastShuffled)
-		if err == nil && !expected.InHeader && known > 1 && float64(known) >= nearlyDistinct*float64(p.counted) && !byChance && !c.isRowCount(index) {
-			c.name(index, "")
-			break
+		share := float64(known) / float64(max(p.counted, 1))
+		switch {
+		case err != nil || expected.InHeader || known < 2 || byChance || c.isRowCount(index):
+		case c.names < 0 && (share >= nearlyDistinct || share > 0.5 && !expected.Counting):
+			c.name(index, "") // if some are wrong, that is an error
+		case c.names >= 0 && share == 1 && !expected.Counting:
+			c.found.set(index, ignoredColumn)
+			c.notef("left out %s, which names the rows again", c.columnLabel(index))
 		}
 	}
 	return err
@@ -217,7 +234,12 @@ func (c *classifier) findFirstNames() error {
 		case c.names >= 0 || !c.mayName():
 		case hasWords && c.declared(index).index:
 			c.name(index, "")
-		case hasWords && index == 0 && c.declared(0).kind == untyped && (!c.opt.Expand || p.distinct() >= nearlyDistinct):
+		case hasWords && index == 0 && c.declared(0).kind == untyped:
+			if are, err := c.firstAreNames(); err != nil {
+				return err
+			} else if !are {
+				continue
+			}
 			if err := c.checkDelimiters(index); err != nil {
 				return err
 			}
@@ -225,6 +247,18 @@ func (c *classifier) findFirstNames() error {
 		}
 	}
 	return nil
+}
+
+// firstAreNames reports whether the words of the first column are, beyond doubt. A category
+// may go through all its levels before one comes again.
+func (c *classifier) firstAreNames() (bool, error) {
+	areNames := func() bool { return c.profiles[0].distinct() >= nearlyDistinct && c.looksLikeNames(0) }
+	if !c.opt.Expand || !areNames() || c.width > wideTable || IsKeyHeading(c.nameOf(0)) {
+		return !c.opt.Expand || areNames(), nil
+	}
+	c.profiles[0] = newProfile()
+	err := c.fill(map[int]*profile{0: c.profiles[0]}, MostLevels+1)
+	return areNames(), err
 }
 
 // twoDelimiters matches the numbers that are left in one cell when a line has commas and spaces.
@@ -265,11 +299,11 @@ func (c *classifier) looksLikeNames(index int) bool {
 	case !p.isText():
 		return c.keyed[index] && p.counts && p.numbers >= leastCounted && !c.isWanted(index)
 	case index == 0:
-		return p.distinct() > mostlyDistinct
+		return p.distinct() >= mostlyDistinct && p.missing < p.words
 	case c.opt.Categories != nil: // they are all known, so other text is none
 		return p.distinct() >= nearlyDistinct && !c.isWanted(index)
 	}
-	return p.distinct() >= nearlyDistinct && p.counted >= leastNames
+	return p.distinct() >= nearlyDistinct && p.counted >= leastNames && p.missing < p.words
 }
 
 // isWanted reports whether the caller has asked for a column by its name.

@@ -29,6 +29,8 @@ type columnarFrame struct {
 	*reader
 	table   columnar.Table
 	columns []columnar.Column
+	// indexes counts those of pandas' index. Several name the rows only together, and so are data.
+	indexes int
 	close   func()
 }
 
@@ -63,6 +65,11 @@ func (r *reader) openColumnar() (f *columnarFrame, err error) {
 		return nil, f.fault(err)
 	}
 	f.columns = f.table.Columns()
+	for _, c := range f.columns {
+		if c.Index {
+			f.indexes++
+		}
+	}
 	if rows := f.table.Rows(); rows == 0 || rows > MaxDimension || len(f.columns) == 0 {
 		f.close()
 		return nil, r.errorf(0, "found %s and %s, expected 1 to %d of each; check the step that wrote the file", plural(rows, "row", "rows"), plural(len(f.columns), "column", "columns"), MaxDimension)
@@ -100,13 +107,13 @@ func (f *columnarFrame) eachName(visit func(index int, name []byte) error) (err 
 
 func (f *columnarFrame) declared(index int) declaration {
 	c := &f.columns[index]
-	d := declaration{width: c.Width, typeName: c.Type, index: c.Index || index == 0 && (c.Name == "" || c.Name == "Unnamed: 0")}
+	d := declaration{width: c.Width, typeName: c.Type, index: c.Index && (f.indexes == 1 || unnamedIndex().MatchString(c.Name)) || index == 0 && (c.Name == "" || c.Name == "Unnamed: 0")}
 	switch {
 	case c.Kind == columnar.Lists:
 		d.kind = listed
 	case c.Kind == columnar.Unreadable:
 		d.kind = unreadable
-	case c.Categorical && !c.Index:
+	case c.Categorical && !d.index:
 		d.kind = nominal
 	case c.Kind == columnar.Numbers:
 		d.kind = numeric

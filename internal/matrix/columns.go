@@ -80,7 +80,7 @@ func (t *tabulator) assignRoles() error {
 	})
 	t.numberFeatures()
 	if t.info.Cols == 0 && t.info.TextName == "" {
-		return t.errorf(t.headerLine, "no column of the %d is left for numbers, expected at least one; check Input.Delimiter, IngestOptions.Response and Input.Ignore", t.width)
+		return t.errorf(t.headerLine, "no column of the %d is left for numbers, expected at least one; check Input.Delimiter, IngestOptions.Response and Input.Ignore, or name a column of documents with IngestOptions.Text", t.width)
 	}
 	return nil
 }

@@ -28,6 +28,12 @@ var columnExamples = []example{
 	{name: "counting under another name", data: "dose,a\n1,5\n2,7\n3,4\n", opt: expanding, want: "csv [1 5] [2 7] [3 4] cols=dose|a"},
 	{name: "names twice", data: "id,a,who\nk,1,p\nl,1,q\nm,2,r\nn,3,s\no,5,t\n", opt: expanding, want: `!"who"…Input.Ignore…IngestOptions.Text`},
 
+	{name: "a saved index", data: ",Unnamed: 0,a\n0,0,5\n1,1,7\n", opt: expanding, want: "csv [5] [7] rows=0|1 cols=a"},
+	{name: "a rare category first", data: "c,a\nNA,1\nx,2\nNA,3\nNA,4\ny,5\n", opt: withGaps, want: "csv [0 0 1] [1 0 2] [0 0 3] [0 0 4] [0 1 5] cols=c=x|c=y|a"},
+	{name: "mostly below a limit", data: "a,b\n1,<LOD\n2,0.31\n3,<LOD\n4,0.52\n5,<LOD\n", opt: expanding, want: `!:2:…"<LOD"…IngestOptions.Categorical`},
+	{name: "given truths", data: "c,a\nTrue,1\n", opt: Options{Categories: []Category{{Column: "c", Levels: []string{"FALSE", "TRUE"}}}}, want: "csv [0 1 1] cols=c=FALSE|c=TRUE|a"},
+	{name: "numbered probes", data: "!Series_title\tt\nID_REF\ta\tb\n71\t1.5\t2\n79\t3\t-4\n", want: bare + " rows=71|79 cols=a|b"},
+	{name: "a gap among pairs", data: "1 1:nan 2:3\n", opt: withGaps, want: "libsvm [NaN 3] y=1"},
 	{name: "gaps", data: "a,c\n1,x\n,NA\n?,x\n2,x\n3,x\n", opt: withGaps, want: "csv [1 1] [NaN 0] [NaN 1] [2 1] [3 1] cols=a|c=x"},
 	{name: "a missing level", data: "a,c\n1,x\n2,NA\n3,x\n", opt: expanding, want: `!:3:…"NA"…expected a category`},
 	{name: "given levels", data: "c,a\nz,1\nx,2\n", opt: Options{Categories: []Category{{Column: "c", Levels: []string{"x", "y"}}}}, want: "csv [0 0 1] [1 0 2] cols=c=x|c=y|a"},
@@ -44,6 +50,19 @@ func TestALevelMayFirstComeLate(t *testing.T) {
 	must(t, err)
 	if got := strings.Join(c.colNames, "|"); got != "a|c=w|c=x" || c.values[[2]int{3 * sampleRows, 1}] != 1 {
 		t.Errorf("got the columns %s", got)
+	}
+}
+
+func TestAFirstColumnMayGoThroughAllItsLevelsFirst(t *testing.T) {
+	const levels = sampleRows + 50
+	text := "c,a\n"
+	for i := range 4 * levels {
+		text += fmt.Sprintf("level%d,1\n", i%levels)
+	}
+	c, err := parse(t, text, expanding)
+	must(t, err)
+	if c.Cols != levels+1 {
+		t.Errorf("got %d columns", c.Cols)
 	}
 }
 

@@ -2,9 +2,11 @@ package matrix
 
 import (
 	"bytes"
+	"cmp"
 	"io"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode"
 )
@@ -25,6 +27,8 @@ func (r *reader) detect() Format {
 		return CSV
 	case r.looksARFF():
 		return ARFF
+	case r.opt.Text != "" && r.opt.TextOptional && hint != CSV && !r.hasTextColumn():
+		return Text
 	case r.opt.Text != "" || r.opt.Categorical != nil:
 		return CSV
 	case looksUCI(lines, hint):
@@ -42,7 +46,27 @@ func (r *reader) detect() Format {
 	if m := r.sample('\t'); m.steadyWidth() > 1 && len(m.records) > 1 && r.opt.Expand {
 		r.notef("read each line as one document; if the tabs divide columns, name them with IngestOptions.Response and IngestOptions.Text")
 	}
+	if hint == CSV {
+		r.notef("read each line as one document, although the file is named like a table; if it is one, name its documents' column with IngestOptions.Text")
+	}
 	return Text
+}
+
+// hasTextColumn reports whether the file is a table with the column that Options.Text names.
+func (r *reader) hasTextColumn() bool {
+	if number, err := strconv.Atoi(r.opt.Text); err == nil {
+		m := r.sample(cmp.Or(r.opt.delimiter(), '\t'))
+		return m.steadyWidth() >= max(number, 2)
+	}
+	for _, delim := range []byte{cmp.Or(r.opt.delimiter(), ','), '\t', ';', '|'} {
+		if rows := r.sample(delim).records; len(rows) > 1 {
+			cells, _ := r.cellsOf(r.scan(delim), &rows[0]) // the reader meets any error again
+			if slices.Contains(cells, r.opt.Text) {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // formatByName returns what a file's name suggests, for breaking ties.

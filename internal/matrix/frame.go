@@ -84,6 +84,7 @@ type tabulator struct {
 	numericResponses int
 	textResponses    tally // by row
 	unseen           tally // levels
+	swallowing       tally // by row: documents that seem to have rows in them
 }
 
 // summaryNames are what spreadsheets call a row that sums up the others.
@@ -123,6 +124,9 @@ func (t *tabulator) noteOddities() {
 	if text := t.textResponses; text.count > 0 && text.count < t.numericResponses {
 		t.notef("the response is mostly numbers, but text in %s, starting with row %s", plural(text.count, "row", "rows"), text.first)
 	}
+	if t.swallowing.count > 0 {
+		t.notef("the quoted document in row %s holds lines with tabs, which may be rows of their own; if its first quote is a stray one, remove it", t.swallowing.first)
+	}
 	if t.unseen.count > 0 {
 		t.notef("%s a level that the model has not seen, such as %s, which gets no weight", plural(t.unseen.count, "cell has", "cells have"), quote(t.unseen.first))
 	}
@@ -146,6 +150,9 @@ func (t *tabulator) take(row, index int, c Cell) error {
 	case categoryColumn:
 		return t.takeLevel(row, s, c)
 	case textColumn:
+		if breaks := bytes.Count(c.Text, []byte{'\n'}); breaks > 0 && t.info.Format == CSV && bytes.Count(c.Text, []byte{'\t'}) >= breaks {
+			t.swallowing.add(strconv.Itoa(row + 1))
+		}
 		return t.words.document(row, c.Text)
 	}
 	return nil
@@ -174,7 +181,7 @@ func (t *tabulator) takeNumber(row, index, col int, c Cell) error {
 	case t.opt.Expand:
 		advice += option.Text("; if it holds categories, name it with IngestOptions.Categorical")
 	}
-	if t.opt.Format == "" && t.info.Format == CSV && bytes.ContainsRune(c.Text, ' ') {
+	if t.opt.Format == "" && t.opt.Response == "" && t.info.Format == CSV && bytes.ContainsRune(c.Text, ' ') {
 		advice += option.Text("; for a file of documents, pass Input.Format=text")
 	}
 	return t.faultf(index, "%w%s", err, advice)
@@ -207,6 +214,9 @@ func (t *tabulator) notANumber(index int, value float64) error {
 
 func (t *tabulator) takeLevel(row int, s *special, c Cell) error {
 	if c.Missing() && !t.opt.KeepMissing {
+		if len(c.Text) == 0 {
+			return t.faultf(s.index, "found a missing value, expected a category; fill it in, or leave the column out with Input.Ignore%s", t.opt.MissingAdvice)
+		}
 		return t.faultf(s.index, "found %s, expected a category; fill it in, or put it in quotes if it is one%s", quote(c.Text), t.opt.MissingAdvice)
 	} else if c.Missing() && t.sink.Gap != nil {
 		return t.sink.Gap(row, s.name)
@@ -214,6 +224,10 @@ func (t *tabulator) takeLevel(row int, s *special, c Cell) error {
 		return nil
 	}
 	level, known := s.placeOf[string(levelText(c.Text))]
+	if !known && (bytes.EqualFold(c.Text, []byte("true")) || bytes.EqualFold(c.Text, []byte("false"))) {
+		level = slices.IndexFunc(s.levels, func(own string) bool { return bytes.EqualFold(c.Text, []byte(own)) })
+		known = level >= 0
+	}
 	if !known {
 		t.unseen.add(s.name + "=" + string(c.Text))
 		return nil

@@ -5,6 +5,7 @@ import (
 	"io"
 	"slices"
 	"strconv"
+	"strings"
 )
 
 // This file finds the layout of a table by its words, where its numbers do not show it.
@@ -151,7 +152,8 @@ func (r *reader) holdsNames(row *record, delim byte) (bool, error) {
 	case known == 0 || len(cells) < len(texts)-1:
 		return false, err
 	case expected.InHeader: // they are only some of the columns, and any may be an ordinary number
-		return len(cells) == len(texts) && known >= min(expected.Count, len(texts)/2+1) && (!expected.Counting || row.counting), err
+		half := 2*known >= len(texts) && !slices.ContainsFunc(texts, func(text string) bool { return strings.Trim(text, "0123456789") != "" })
+		return len(cells) == len(texts) && (half || known >= min(expected.Count, len(texts)/2+1)) && (!expected.Counting || row.counting), err
 	}
 	enough := known > 1 && known >= min(expected.Count, len(texts)-1)
 	return enough && (!expected.Counting || known >= leastShuffled && !row.counting), err

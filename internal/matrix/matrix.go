@@ -73,6 +73,8 @@ type Options struct {
 	// a folder of documents, Response may be FolderResponse. Ignore also picks an array's.
 	Response, Text      string
 	Ignore, Categorical []string
+	// TextOptional lets a file without the column Text hold a document on each line.
+	TextOptional bool
 	// Expand gives a column of text a feature for each level. Without it, only those
 	// of Categories are, with the levels that they have there.
 	Expand     bool

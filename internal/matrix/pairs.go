@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"io"
+	"math"
 )
 
 // A pairReader reads the formats whose lines are one cell and then pairs of
@@ -154,7 +155,9 @@ func (p *pairReader) pair(indexText, valueText []byte) error {
 		return s.errorf("found the index %s, expected a whole number from %d to %d; correct it", quote(indexText), p.base, p.base+MaxDimension-1)
 	}
 	value, ok := parseNumber(valueText, '.')
-	if !ok {
+	if missing := len(valueText) > 0 && (Cell{Text: valueText}).Missing(); missing && p.opt.KeepMissing {
+		value = math.NaN()
+	} else if !ok {
 		return s.errorf("index %d: %s", index, notNumber(valueText))
 	}
 	p.sawZero = p.sawZero || index == 0

@@ -19,7 +19,9 @@ const MostLevels = 10_000
 // A profile is what a pass has seen of one column.
 type profile struct {
 	// These count its cells. A vague one is a word that may stand in for a number, as None does.
-	words, vague, numbers int
+	words, vague, numbers, missing int
+	// fractions counts the numbers that are not whole, and firstAgain the words that are the first.
+	fractions, firstAgain int
 	// levels has the different texts among the first counted cells, until they are too many.
 	// With hashed, memory was short, and it has their hashes instead.
 	levels  map[string]struct{}
@@ -38,13 +40,15 @@ const perLevel = 48
 
 func newProfile() *profile { return &profile{levels: map[string]struct{}{}, counts: true} }
 
-// levelText drops the ".0" that pandas gives the whole numbers of a column with gaps, and
-// composes accents.
+const midnight = "T00:00:00Z"
+
+// levelText drops the ".0" that pandas gives the whole numbers of a column with gaps, and the
+// time of a date. It composes accents.
 func levelText(text []byte) []byte {
 	if whole, cut := bytes.CutSuffix(text, []byte(".0")); cut && len(whole) > 0 && len(bytes.TrimLeft(whole, "-0123456789")) == 0 {
 		return whole
 	}
-	return norm.NFC.Bytes(text)
+	return norm.NFC.Bytes(bytes.TrimSuffix(text, []byte(midnight)))
 }
 
 var levelSeed = maphash.MakeSeed()
@@ -55,7 +59,7 @@ func hashedLevel(text []byte) []byte {
 
 func (p *profile) add(c Cell) {
 	if c.Missing() {
-		p.counts = false
+		p.counts, p.missing = false, p.missing+1
 		return
 	}
 	value, _, isNumber := anyNumber(c.Text)
@@ -63,11 +67,17 @@ func (p *profile) add(c Cell) {
 	switch {
 	case isNumber || isGrouped(c.Text):
 		p.numbers, p.last = p.numbers+1, value
+		if value != math.Trunc(value) {
+			p.fractions++
+		}
 	case isMissing(c.Text):
 		p.vague++
 	default:
 		if p.words++; p.words == 1 {
 			p.first = string(c.Text[:min(len(c.Text), headSize)])
+		}
+		if p.first == string(c.Text) {
+			p.firstAgain++
 		}
 	}
 	if p.overflowed() {
@@ -111,7 +121,8 @@ const fewMeasures = 10
 // isText reports whether the column holds words, and not numbers with some faults.
 func (p *profile) isText() bool {
 	dressed := money().MatchString(p.first) || measure().MatchString(p.first) && len(p.levels) > min(fewMeasures, p.counted/2)
-	return p.words > p.numbers && !dressed
+	censored := p.firstAgain == p.words && p.fractions > 1 && len(p.levels) > 2 // as by "<LOD"
+	return p.words > p.numbers && !dressed && !censored
 }
 
 // sortedLevels returns them by value if all are numbers, and otherwise as text.

@@ -9,7 +9,7 @@ func (t *Records) Cut(spaced bool, known func(name []byte) bool) {
 	t.reader.top = t.top
 	t.skipPreamble()
 	t.delim = t.findDelimiter(spaced)
-	if known != nil && t.reader.opt.Delimiter == "" {
+	if known != nil { // a delimiter that was given may be another file's
 		t.followNames(known)
 	}
 	t.skipTitle(known)

@@ -50,7 +50,7 @@ func (t *table) describe() frameShape {
 
 func (t *table) declared(index int) declaration {
 	unnamed := t.header != nil && (t.short || t.header.start[0] == "" || strings.EqualFold(t.header.start[0], "Unnamed: 0"))
-	return declaration{index: index == 0 && unnamed}
+	return declaration{index: index == 0 && (unnamed || t.annotated)}
 }
 
 // eachName gives an empty name to a column that the header has no cell for.

@@ -19,3 +19,7 @@ backwards.assign(fold=np.arange(len(backwards)) % 4)[["fold", "listing"]].to_fea
 
 embedded = {"y": [3.0, 0.0, -2.0], "v": [[1.0, 0.0], [0.0, 0.0], [0.0, 1.0]]}
 pl.DataFrame(embedded).write_parquet("embedded.parquet")
+
+ranged = pd.DataFrame({"a": [1.0, 2.0, 3.0, 4.0]}, index=pd.RangeIndex(100, 104, name="patient"))
+ranged.to_parquet("ranged.parquet")
+(2 * ranged)[::-1].to_feather("ranged.feather")

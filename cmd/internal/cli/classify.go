@@ -31,7 +31,7 @@ func (a *app) classifyCommand() *cobra.Command {
 		var truth []int
 		var truths []string
 		if err == nil && p.files.Truth != "" {
-			truth, truths, err = p.lists.Categories(ctx, p.files.Truth, dass.Axis{Len: p.available})
+			truth, truths, err = p.lists.Categories(ctx, p.files.Truth, p.available)
 		}
 		if err != nil {
 			return err

@@ -32,8 +32,8 @@ type problem struct {
 	files dass.Forecast
 
 	store *colstore.Store
-	// available is the number of targets before any were selected.
-	available int
+	// available is the axis of the targets, before any were selected.
+	available dass.Axis
 	targets   *dass.Targets
 	lists     dass.ListReader
 	// selection spells the choice of targets in one way only.
@@ -182,16 +182,19 @@ func (p *problem) readTargets(ctx context.Context, file []string) (err error) {
 		return err
 	}
 	p.note(p.targets.Notes...)
-	p.available = p.targets.Len()
-	if p.available == 0 {
+	p.available = p.targets.Axis()
+	if p.cmd.Flags().Changed("explain") {
+		p.available = dass.FeaturesOf(p.store)
+	}
+	if p.available.Len == 0 {
 		return errors.Join(fmt.Errorf("%s holds no targets", file[0]), p.targets.Close())
 	}
 	if chosen.ranges == nil && chosen.names == nil {
 		return nil
 	}
 	ranges, err := chosen.among(p.targets)
-	if err == nil && ranges.last() > p.available {
-		err = fmt.Errorf("%s: there is no %s %d, only %d", flag, noun, ranges.last(), p.available)
+	if err == nil && ranges.last() > p.available.Len {
+		err = fmt.Errorf("%s: there is no %s %d, only %d", flag, noun, ranges.last(), p.available.Len)
 	}
 	if err != nil {
 		return errors.Join(err, p.targets.Close())

@@ -73,6 +73,7 @@ name if it has names.`,
 	}
 	cmd.Flags().StringVar(&target, "select", "", "use the result for `TARGET`, by name or number, if MODEL has several")
 	cmd.Flags().StringVar(&opt.Covariates, "covariates", "", "a table `FILE` with the new rows' covariates, if the model has any")
+	cmd.Flags().StringVar(&opt.Text, "text", "", "the table's `COLUMN` of documents (default: the one of the store's input)")
 	missingFlag(cmd, &opt.Missing, "what to do about a missing value (default: mean if the model was made so, drop for genotypes, else error)")
 	cmd.Flags().Float64Var(&lambda, "lambda", 0, "use the result whose λ is nearest to `L` (default: the last)")
 	o.outputFlags(cmd, false)

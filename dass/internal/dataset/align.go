@@ -47,10 +47,9 @@ func (a Axis) recognise() func(cells map[string]bool) (matrix.Expected, error) {
 	}
 	return func(cells map[string]bool) (matrix.Expected, error) {
 		var counter counter
+		mark := marker(cells)
 		err := a.Names(func(name string) error {
-			if _, asked := cells[name]; asked {
-				cells[name] = true
-			}
+			mark(name)
 			counter.add(name)
 			return nil
 		})
@@ -84,6 +83,10 @@ func (a Axis) matchNames(path string, names *nameList) (places []uint32, notes [
 		return nil, nil, nil
 	}
 	places, unknown, err := names.placesOn(a)
+	if err == nil && unknown == names.len() && !names.counting() {
+		names.loosen()
+		places, unknown, err = names.placesOn(a.loosely())
+	}
 	switch {
 	case err != nil || unknown == 0 && (slices.IsSorted(places) || names.len() != a.Len):
 		return nil, nil, err
@@ -93,6 +96,9 @@ func (a Axis) matchNames(path string, names *nameList) (places []uint32, notes [
 		return nil, []string{fmt.Sprintf("%s only numbers its items, so it was matched by position, although the store has those numbers as names in another order", matrix.Name(path))}, nil
 	case unknown == 0:
 		return places, []string{fmt.Sprintf("%s has the store's names in another order, and was matched by name", matrix.Name(path))}, nil
+	case names.len()-unknown == a.Len:
+		return nil, nil, fileErrorf(path, "%s has the name %.60q, which the store lacks, beside all that it has; remove the %d that it lacks",
+			matrix.Name(path), names.at(slices.Index(places, nowhere)), unknown)
 	case unknown < names.len():
 		return nil, nil, fileErrorf(path, "%s has the name %.60q, which the store lacks, among others that it has; correct it, or remove all names to go by position",
 			matrix.Name(path), names.at(slices.Index(places, nowhere)))

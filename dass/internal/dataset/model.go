@@ -36,7 +36,7 @@ type Coefficient struct {
 
 // predictingBytes returns the memory for a model, and for finding its coefficients
 // by name and by place.
-func (m *Model) predictingBytes() int64 { return 3 * m.Bytes }
+func (m *Model) predictingBytes() int64 { return 4 * m.Bytes }
 
 // named reports whether every coefficient has a name.
 func (m *Model) named() bool {
@@ -48,13 +48,13 @@ func (m *Model) named() bool {
 	return true
 }
 
-// uses returns a function that reports whether a coefficient has this name.
+// uses returns a function that reports whether a coefficient has this name, loosely.
 func (m *Model) uses() func(name string) bool {
 	names := map[string]bool{}
 	for c := range m.Coefficients {
-		names[c.Name] = true
+		names[looseText(c.Name)] = true
 	}
-	return func(name string) bool { return names[name] }
+	return func(name string) bool { return names[looseText(name)] }
 }
 
 func (m *Model) count() (count int) {
@@ -67,10 +67,9 @@ func (m *Model) count() (count int) {
 // recognise is matrix.Options.Recognise for the coefficients' names.
 func (m *Model) recognise(cells map[string]bool) (matrix.Expected, error) {
 	expected := matrix.Expected{InHeader: true, Counting: true}
+	mark := marker(cells)
 	for c := range m.Coefficients {
-		if _, asked := cells[c.Name]; asked {
-			cells[c.Name] = true
-		}
+		mark(c.Name)
 		expected.Count++
 		expected.Counting = expected.Counting && (c.Name == strconv.Itoa(c.Feature) || c.Name == strconv.Itoa(c.Feature+1))
 	}

@@ -19,6 +19,7 @@ type Request struct {
 	// Covariates is a file of them, and Missing what to do about a value that it lacks.
 	Covariates string
 	Missing    Missing
+	Text       string
 	// Emit gets the linear predictors of each row, in order.
 	Emit func(row int, name string, values []float64) error
 }

@@ -51,7 +51,8 @@ func predictRows(ctx context.Context, model *Model, r Request) ([]string, error)
 		return p.read(ctx, opt, live/rowSortShare, sink)
 	}
 	if err = load(opt); err != nil && (isRegular(path) || isFolder(path)) && p.byRows && model.named() {
-		err = load(model.secondTry(opt, err))
+		opt.Only = model.uses() // the fault may be in a column that the model does not use
+		err = load(opt)
 	}
 	if err != nil {
 		return nil, err
@@ -85,7 +86,8 @@ func predictRows(ctx context.Context, model *Model, r Request) ([]string, error)
 // follow makes a file of new rows line up with a model.
 func (r *Request) follow(opt *matrix.Options, model *Model) {
 	follow(opt, model.Source, !model.named())
-	opt.Text, opt.KeepMissing = model.Source.Text, r.Missing.allowsGaps()
+	opt.Text, opt.KeepMissing = cmp.Or(r.Text, model.Source.Text), r.Missing.allowsGaps()
+	opt.TextOptional = r.Text == "" && model.Source.Words == model.Features
 	opt.MissingAdvice = option.Text("; PredictOptions.Missing=drop leaves such rows out")
 	for _, c := range model.Source.Categories {
 		opt.Categories = append(opt.Categories, matrix.Category(c))
@@ -93,14 +95,4 @@ func (r *Request) follow(opt *matrix.Options, model *Model) {
 	if model.named() {
 		opt.Recognise = model.recognise
 	}
-}
-
-// secondTry returns how else to read a file that has failed. Its fault may be in a column that
-// the model does not use, or it may hold just documents where the store's input was a table.
-func (m *Model) secondTry(opt matrix.Options, fault error) matrix.Options {
-	if errors.As(fault, new(matrix.NoColumnError)) && m.Source.Words == m.Features && opt.Format == "" && opt.ResponseOptional {
-		opt.Format, opt.Text = matrix.Text, ""
-	}
-	opt.Only = m.uses()
-	return opt
 }

@@ -17,6 +17,8 @@ type predictor struct {
 	model *Model
 	// at gives the coefficient for a place in a vector of the file.
 	at map[uint32]*Coefficient
+	// nearly is at for the names that match only loosely.
+	nearly map[uint32]*Coefficient
 	// named counts the file's names, and inPlace those that stand where the model has them.
 	named, inPlace int
 	repeat         string
@@ -43,11 +45,13 @@ type term struct {
 // matchName returns the function that takes the file's feature names.
 func (p *predictor) matchName() func(string) error {
 	wanted, byPlace := map[term][]*Coefficient{}, map[int]*Coefficient{}
+	alike := map[string]*Coefficient{}
 	for c := range p.model.Coefficients {
+		alike[looseText(c.Name)] = c
 		own := term{c.Name, p.model.isWord(c)}
 		wanted[own], byPlace[c.Feature] = append(wanted[own], c), c
 	}
-	p.at = map[uint32]*Coefficient{}
+	p.at, p.nearly = map[uint32]*Coefficient{}, map[uint32]*Coefficient{}
 	seen := map[term]bool{}
 	return func(name string) error {
 		own := term{name, p.info.Format == matrix.Text || p.info.TextName != "" && p.named >= p.info.WordsFrom}
@@ -60,6 +64,8 @@ func (p *predictor) matchName() func(string) error {
 				p.repeat = name
 			}
 			seen[own] = true
+		} else if c := alike[looseText(name)]; c != nil && name != "" && len(p.nearly) <= len(alike) {
+			p.nearly[uint32(p.named)] = c
 		}
 		if c := byPlace[p.named]; c != nil && c.Name == name {
 			p.inPlace++
@@ -116,6 +122,10 @@ func (p *predictor) checkWayRound(rows *nameList) error {
 func (p *predictor) match() error {
 	features, unnamed := p.model.Features, !p.model.named()
 	text := p.info.Format == matrix.Text && p.byRows
+	if len(p.at) == 0 && len(p.nearly) > 0 && len(p.nearly) == p.model.count() && p.info.Format != matrix.Text && p.info.TextName == "" {
+		p.at = p.nearly
+		p.info.Notes = append(p.info.Notes, matrix.Name(p.path)+" spells the model's names in another way, and was matched by them")
+	}
 	switch {
 	case text && unnamed:
 		return fileErrorf(p.path, "%s was read as text, but the model's features have no names to match its words with", matrix.Name(p.path))
@@ -175,7 +185,7 @@ func (p *predictor) lacks(c *Coefficient) error {
 		name = category.Column
 	}
 	if len(p.at) == 0 && p.fitsLength(p.model.Features) {
-		advice += ", or remove the names to match by position"
+		advice += ", or put the features in the model's order and remove their names"
 	}
 	elements := p.elements()
 	return fileErrorf(p.path, "%s has no %s named %.60q, which the model needs; %s", matrix.Name(p.path), elements[:len(elements)-1], name, advice)

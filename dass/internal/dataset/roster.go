@@ -20,6 +20,8 @@ type roster struct {
 	// repeats reports that some places share a name. With paired, they are people who are
 	// named by family and ID together.
 	repeats, paired bool
+	// loose reports that the names are loose, as those that are looked for must be made.
+	loose bool
 }
 
 // none is the place of a name that a roster lacks, and the number of a column that a file does.
@@ -73,6 +75,9 @@ func (r *roster) hasSpaces() bool { return bytes.Contains(r.names.text, []byte(p
 
 // slotOf returns the slot that has the name, or would.
 func (r *roster) slotOf(name []byte) *int32 {
+	if r.loose {
+		name = loose(name)
+	}
 	at := int(maphash.Bytes(r.seed, name) % uint64(len(r.slots)))
 	for r.slots[at] != none && !bytes.Equal(r.names.at(int(r.slots[at])), name) {
 		at = (at + 1) % len(r.slots)

@@ -81,17 +81,27 @@ func (s *sheet) examine(values bool) error {
 	if s.records.IsArray() {
 		return s.records.Errorf(0, "found a NumPy file, expected a table; save it as .csv")
 	}
-	var known func([]byte) bool
-	if s.axis.Names != nil {
-		roster, err := loadRoster(s.axis, s.budget)
-		if err != nil {
-			return err
-		}
-		s.roster = roster
-		known = func(name []byte) bool { return s.roster.find(name) != none }
-	}
 	s.needsValues, s.listed = values, make([]bool, s.axis.Len)
-	s.records.Cut(s.axis.People, known)
+	if s.axis.Names == nil {
+		s.records.Cut(s.axis.People, nil)
+		return s.findLayout()
+	}
+	err := s.lineUp(s.axis, false)
+	if s.key == none && s.roster != nil && !s.axis.People {
+		err = s.lineUp(s.axis.loosely(), true)
+	}
+	return err
+}
+
+// lineUp looks for the layout in which the sheet has the axis's names.
+func (s *sheet) lineUp(axis Axis, loose bool) error {
+	s.roster, s.sheetLayout = nil, sheetLayout{key: none, family: none}
+	roster, err := loadRoster(axis, s.budget)
+	if err != nil {
+		return err
+	}
+	s.roster, roster.loose = roster, loose
+	s.records.Cut(axis.People, func(name []byte) bool { return roster.find(name) != none })
 	return s.findLayout()
 }
 
@@ -111,7 +121,8 @@ func (s *sheet) isKeyed() (bool, error) {
 		return false, nil
 	}
 	err := s.examine(true)
-	if s.axis.People || s.key != none || s.roster == nil {
+	isOneRow := s.rows == 1 && !s.header && s.axis.Len > 1 // of items, the first of which is a name by chance
+	if s.axis.People || s.key != none && !isOneRow || s.roster == nil {
 		return true, err
 	}
 	s.roster, s.listed = nil, nil

@@ -132,6 +132,9 @@ func (v *survey) hasHeader(given string) bool {
 // nearlyAll of a column's numbers must be names, if it is to count as naming the rows.
 const nearlyAll = 0.9
 
+// leastShuffled different numbers are not among those that count the rows by chance.
+const leastShuffled = 8
+
 // mayBeKey reports whether a column has names. One of values may hit some by chance, but then
 // hits the same ones again and again.
 func (v *survey) mayBeKey(at int) bool {
@@ -143,6 +146,8 @@ func (v *survey) mayBeKey(at int) bool {
 		return 2*c.distinct > c.hits || v.roster.repeats || alone
 	case c.counts() && !alone && at < len(v.first) && v.first[at].Word() && !matrix.IsKeyHeading(heading(v.first[at])) && v.roster.names.counting():
 		return false // it is as likely a time or a dose, and the order is the same either way
+	case !alone && c.distinct > 1 && 2*c.distinct > v.rows && (c.distinct >= leastShuffled || !v.roster.names.counting()):
+		return true // if some are wrong, that is an error
 	}
 	return (c.distinct == c.hits || v.roster.repeats || alone) && float64(c.hits) >= nearlyAll*float64(min(v.rows, v.roster.names.len()))
 }
@@ -173,4 +178,9 @@ func (v *survey) bestKey(skipped int) int {
 		}
 	}
 	return best
+}
+
+// repeatsKey reports whether a column has the rows' names again, as IID does after FID.
+func (v *survey) repeatsKey(at, key int) bool {
+	return key != none && !v.people && v.cells[at].distinct == v.rows && v.rows > 1 && !v.roster.names.counting()
 }

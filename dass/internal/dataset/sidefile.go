@@ -36,6 +36,7 @@ func (l *ListReader) read(ctx context.Context, path string, axis Axis, kind item
 		return err
 	}
 	return l.withSheet(ctx, path, axis, kind, func(s *sheet) error {
+		s.in.RowLabels = "" // that is the targets'
 		isKeyed, err := s.isKeyed()
 		switch {
 		case err != nil:
@@ -51,7 +52,7 @@ func (l *ListReader) read(ctx context.Context, path string, axis Axis, kind item
 // onlyColumn reads a sheet that has one column of values. Only people may lack theirs.
 func (s *sheet) onlyColumn(categorical bool) (*sheetColumn, []float64, error) {
 	if len(s.columns) > 1 {
-		return nil, nil, s.records.Errorf(0, "found %d columns beside the names, expected one; save the wanted column by itself, or name the others with Input.Ignore", len(s.columns))
+		return nil, nil, s.records.Errorf(0, "found %d columns beside the names, expected one; save the wanted column by itself, or give the others' headings to Input.Ignore", len(s.columns))
 	}
 	if err := budget.Require(s.budget, besideSheet(perNumber*int64(s.axis.Len)), s.path); err != nil {
 		return nil, nil, err

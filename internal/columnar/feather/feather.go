@@ -75,7 +75,7 @@ func Open(ctx context.Context, file columnar.File, memory int64) (columnar.Table
 	if err := t.findWidths(ctx); err != nil {
 		return nil, err
 	}
-	return t, nil
+	return columnar.WithRange(t, t.unstored), nil
 }
 
 func (t *table) Columns() []columnar.Column { return t.columns }

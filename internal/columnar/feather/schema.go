@@ -52,8 +52,9 @@ type coding struct {
 
 // A schema has a field for each column.
 type schema struct {
-	columns []columnar.Column
-	fields  []*field
+	unstored *columnar.Range
+	columns  []columnar.Column
+	fields   []*field
 	// end counts all the fields of a batch of rows.
 	end          place
 	dictionaries map[int64]bool
@@ -229,6 +230,6 @@ func (s schemaReader) markPandas(root object) error {
 	if err := memory.take(int64(len(metadata)), what); err != nil {
 		return err
 	}
-	columnar.MarkPandas(s.columns, metadata)
+	s.unstored = columnar.MarkPandas(s.columns, metadata)
 	return nil
 }

@@ -38,6 +38,6 @@ func (r *footerReader) markPandas() {
 	if len(metadata) > 0 {
 		r.fail(readAt(r.file, metadata, r.pandasAt))
 	}
-	columnar.MarkPandas(r.columns, metadata)
+	r.unstored = columnar.MarkPandas(r.columns, metadata)
 	r.memory.used -= need
 }

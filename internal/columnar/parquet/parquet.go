@@ -64,7 +64,7 @@ func Open(ctx context.Context, file columnar.File, memory int64) (columnar.Table
 		}
 		t.columns[j].Width = width
 	}
-	return t, nil
+	return columnar.WithRange(t, t.unstored), nil
 }
 
 func (t *table) Columns() []columnar.Column { return t.columns }
