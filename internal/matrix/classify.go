@@ -25,7 +25,7 @@ const (
 )
 
 // keyHeading matches what people call a column of row numbers.
-var keyHeading = pattern(`^(?i:row[ ._]?(names?|num(ber)?|no|id)?s?|id|index|idx|obs(ervation)?|case|record|sample|instant|order|` +
+var keyHeading = pattern(`^(?i:row[ ._]?(names?|num(ber)?|no|id)?s?|[fi]?id|index|idx|obs(ervation)?|case|record|sample|instant|order|` +
 	`((s|sr|sl|serial)[ ._]*)?(no|nr)\.?|#|(\pL+[ ._])+id)$|^\p{Lu}?\p{Ll}+(Id|ID)$`)
 
 // savedIndex matches what R and pandas call an index that they have read back as a column.
@@ -209,7 +209,7 @@ func (c *classifier) findExpectedNames() error {
 		case err != nil || expected.InHeader || known < 2 || byChance || c.isRowCount(index):
 		case c.names < 0 && (share >= nearlyDistinct || share > 0.5 && !expected.Counting):
 			c.name(index, "") // if some are wrong, that is an error
-		case c.names >= 0 && share == 1 && !expected.Counting:
+		case c.names >= 0 && share == 1 && (c.keyed[index] || !expected.Counting):
 			c.found.set(index, ignoredColumn)
 			c.notef("left out %s, which names the rows again", c.columnLabel(index))
 		}

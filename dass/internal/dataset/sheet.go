@@ -121,8 +121,9 @@ func (s *sheet) isKeyed() (bool, error) {
 		return false, nil
 	}
 	err := s.examine(true)
-	isOneRow := s.rows == 1 && !s.header && s.axis.Len > 1 // of items, the first of which is a name by chance
-	if s.axis.People || s.key != none && !isOneRow || s.roster == nil {
+	// The items of one row, or of a column before a closing delimiter, may be names by chance.
+	byChance := s.rows == 1 && !s.header && s.axis.Len > 1 || err == nil && len(s.columns) == 0
+	if s.axis.People || s.key != none && !byChance || s.roster == nil {
 		return true, err
 	}
 	s.roster, s.listed = nil, nil

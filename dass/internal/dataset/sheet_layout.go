@@ -128,8 +128,8 @@ func (s *sheet) listColumns(v *survey, names []string, index int) {
 		if s.header {
 			c.name = names[at]
 		}
-		skipped := at == s.key || at == s.family || at == index || v.repeatsKey(at, s.key) ||
-			c.name == "" && counts.words+counts.numbers == 0 && (s.header || at > 1 && at == s.width-1) || // after a closing delimiter
+		skipped := at == s.key || at == s.family || at == index || v.repeatsKey(at, c.name, s.key) ||
+			c.name == "" && counts.words+counts.numbers == 0 && (s.header || at == s.width-1 && (at > 1 || !s.axis.People)) || // after a closing delimiter
 			at == 0 && s.key == none && s.width > 1 && s.in.RowLabels == "yes" ||
 			c.name == "" && s.header && s.isIndex(at) && (s.in.RowLabels != "no" || s.key == none) ||
 			slices.Contains(s.in.Ignore, c.name) || slices.Contains(s.in.Ignore, strconv.Itoa(at+1))

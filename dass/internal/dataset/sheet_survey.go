@@ -146,7 +146,7 @@ func (v *survey) mayBeKey(at int) bool {
 		return 2*c.distinct > c.hits || v.roster.repeats || alone
 	case c.counts() && !alone && at < len(v.first) && v.first[at].Word() && !matrix.IsKeyHeading(heading(v.first[at])) && v.roster.names.counting():
 		return false // it is as likely a time or a dose, and the order is the same either way
-	case !alone && c.distinct > 1 && 2*c.distinct > v.rows && (c.distinct >= leastShuffled || !v.roster.names.counting()):
+	case !alone && c.distinct > 1 && 2*c.distinct > v.rows && (c.distinct >= leastShuffled || at == 0 && len(v.cells) == 2 || !v.roster.names.counting()):
 		return true // if some are wrong, that is an error
 	}
 	return (c.distinct == c.hits || v.roster.repeats || alone) && float64(c.hits) >= nearlyAll*float64(min(v.rows, v.roster.names.len()))
@@ -181,6 +181,6 @@ func (v *survey) bestKey(skipped int) int {
 }
 
 // repeatsKey reports whether a column has the rows' names again, as IID does after FID.
-func (v *survey) repeatsKey(at, key int) bool {
-	return key != none && !v.people && v.cells[at].distinct == v.rows && v.rows > 1 && !v.roster.names.counting()
+func (v *survey) repeatsKey(at int, name string, key int) bool {
+	return key != none && !v.people && v.cells[at].distinct == v.rows && v.rows > 1 && (matrix.IsKeyHeading(name) || !v.roster.names.counting())
 }
