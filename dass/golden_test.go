@@ -110,3 +110,29 @@ func TestAStoreAndAResultOfVersion2AreReadAndReproduced(t *testing.T) {
 		}
 	}
 }
+
+func TestAnExpandedTableOfVersion2IsReadAndApplied(t *testing.T) {
+	folder := filepath.Join("..", "testdata", "golden-v2")
+	store := openStore(t, filepath.Join(folder, "table.store"))
+	must(t, store.Verify(t.Context(), nil))
+	// The age, two kinds and three words.
+	features := [][]float64{{1, 3, 5, 2, 4}, {0, 1, 0, 1, 0}, {1, 0, 0, 0, 1}, {1, 0, 0, 0, 1}, {1, 0, 1, 0, 0}, {0, 1, 1, 0, 0}}
+	checkClose(t, valuesOf(t, dass.Explain(store)), features)
+	means, err := store.Means([]int{0, 1})
+	must(t, err)
+	checkClose(t, [][]float64{means}, [][]float64{{3, 0}})
+	for then, err := range journal.Results(filepath.Join(folder, "table.jsonl")) {
+		must(t, err)
+		var predictions []dass.Prediction
+		_, err := dass.PredictWith(t.Context(), then, filepath.Join(folder, "table.csv"), dass.PredictOptions{}, collect(&predictions))
+		must(t, err)
+		got, want := make([]float64, len(predictions)), make([]float64, len(features[0]))
+		for i, p := range predictions {
+			got[i] = p.Values[0]
+			for _, c := range then.Coefficients {
+				want[i] += c.Values[0] * features[c.Feature][i]
+			}
+		}
+		checkClose(t, [][]float64{got}, [][]float64{want})
+	}
+}
