@@ -28,7 +28,7 @@ type Meter struct {
 
 // NewMeter returns a Meter for a job on the store.
 func NewMeter(ctx context.Context, store *colstore.Store, need Need, in Input, res Resources) *Meter {
-	return &Meter{ctx: ctx, store: store, info: store.Info(), need: need, in: in, res: res, reading: LeastReading}
+	return &Meter{ctx: ctx, store: store, info: store.Info(), need: need, in: in, res: res}
 }
 
 // Peak returns the most live memory that reading the files so far takes.
@@ -94,7 +94,7 @@ func (m *Meter) Response() (TargetSize, error) {
 
 // reads records the reading of a file, which needs live memory and keeps some.
 func (m *Meter) reads(needs, keeps int64) {
-	m.reading = max(m.reading, m.kept+needs)
+	m.reading = max(m.reading, m.kept+needs, LeastReading)
 	m.kept += keeps
 }
 

@@ -114,7 +114,8 @@ class Checker:
                 (self.folder / f"real.{extension}").write_bytes(packed.read())
         lines = (self.folder / "real.bim").read_text().splitlines()
         cells = (line.split() for line in lines)  # plink2 refuses the negative places that stand for none
-        (self.folder / "real.bim").write_text("".join(f"1 {c[1]} 0 {j + 1} {c[4]} {c[5]}\n" for j, c in enumerate(cells)))
+        placed = "".join(f"1 {c[1]} 0 {j + 1} {c[4]} {c[5]}\n" for j, c in enumerate(cells))
+        (self.folder / "real.bim").write_text(placed)
         people = [line.split() for line in (self.folder / "real.fam").read_text().splitlines()]
         (self.folder / "real.fam").write_text("".join(f"{p[0]} {p[1]} 0 0 0 -9\n" for p in people))
         values = self.rng.normal(size=len(people))

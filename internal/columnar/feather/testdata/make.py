@@ -66,7 +66,7 @@ def spell_instant(ticks: int, unit: str) -> str:
 def spell_float(value: float, t: Any) -> str:
     if value == 0 or math.isinf(value):
         return spell_number(value + 0.0)
-    number = np.float64(value) if t.bit_width == 64 else np.float32(value)
+    number: Any = np.float64(value) if t.bit_width == 64 else np.float32(value)
     text = np.format_float_positional(number, trim="-")
     return np.format_float_scientific(number, trim="-") if "0.0000" in text[:7] and abs(value) < 1 else text
 
@@ -151,7 +151,7 @@ def numbers() -> Any:
     for t in (pa.decimal32(9, 2), pa.decimal64(18, 2), pa.decimal128(38, 20)):
         columns[str(t)] = pa.array(decimals, t)
     columns["wide"] = pa.array(
-        [decimal.Decimal(v) for v in ("-" + "7" * 70 + "00", 100, 0, 1200)], pa.decimal256(76, -2)
+        [decimal.Decimal(v) for v in ("-" + "7" * 70 + "00", "100", "0", "1200")], pa.decimal256(76, -2)
     )
     columns["duration"] = pa.array([-5, None, 2**62 + 1, 0], pa.duration("ns"))
     return pa.table(columns)
@@ -172,7 +172,7 @@ def texts() -> Any:
 
 
 def nested() -> Any:
-    pairs = [None, [], [1, None], [3, 4]]
+    pairs: list[Any] = [None, [], [1, None], [3, 4]]
     inner = pa.struct({"x": pa.int8(), "v": pa.list_(pa.int8())})
     records = [{"s": "a", "in": {"x": 1, "v": [1]}}, None, {"s": None, "in": None}, {"s": "b", "in": {"x": None}}]
     # The null row covers elements, which must be passed over.

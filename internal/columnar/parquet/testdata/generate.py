@@ -164,7 +164,7 @@ def encodings() -> None:
 
 
 def nested() -> None:
-    vectors = [None, [], [1.0, None, 3.0], [4.0, 5.0, 6.0]]
+    vectors: list[Any] = [None, [], [1.0, None, 3.0], [4.0, 5.0, 6.0]]
     pairs = [[1, 2], [3, 4], [5, 6], [7, 8]]
     points = [{"x": 1, "in": {"y": "a", "v": [1]}}, None, {"x": None, "in": None}, {"x": 4, "in": {"y": "d", "v": [2]}}]
     table = pa.table(

@@ -36,7 +36,7 @@ def variants(rng: np.random.Generator, people: int, count: int) -> Iterator[NDAr
 
 def packed(counts: NDArray[np.uint8]) -> bytes:
     codes = np.r_[BED_CODE[counts], np.zeros(-len(counts) % 4, np.uint8)]
-    return (codes[0::4] | codes[1::4] << 2 | codes[2::4] << 4 | codes[3::4] << 6).tobytes()
+    return bytes(codes[0::4] | codes[1::4] << 2 | codes[2::4] << 4 | codes[3::4] << 6)
 
 
 def write_table(path: str, columns: dict[str, NDArray[np.generic]]) -> None:

@@ -25,7 +25,7 @@ class Design:
         self.sparse = sp.issparse(matrix)
         self.centres, self.scales = np.zeros(matrix.shape[1]), np.ones(matrix.shape[1])
         if isinstance(matrix, Bed):
-            self.x = matrix.dense()
+            self.x: Matrix = matrix.dense()
         else:
             self.x = matrix.copy() if self.sparse else np.array(matrix, order="F")
         if not self.standard:
