@@ -7,7 +7,8 @@ import (
 
 // FISTA is accelerated proximal gradient descent with backtracking (Beck and
 // Teboulle, 2009) and gradient restarts (O'Donoghue and Candès, 2015). Steps
-// are scaled by each block's norm. It handles every model.
+// are scaled by each block's norm. It handles every model. Where features are so
+// nearly parallel that gradient steps cease to gain, CD finishes the solve.
 type FISTA struct{}
 
 const (
@@ -29,7 +30,12 @@ func (FISTA) Solve(ctx context.Context, p *Problem) error {
 	defer d.restore()
 	f := fista{p: p, lipschitz: p.typicalCurvature(), t: 1}
 	for {
-		if _, stop := d.check(ctx); stop {
+		c, stop := d.check(ctx)
+		if stop && c.Gap > p.Tolerance && ctx.Err() == nil {
+			d.restore()
+			return CD{}.Solve(ctx, p)
+		}
+		if stop {
 			return ctx.Err()
 		}
 		f.track(d.live)
