@@ -18,10 +18,14 @@ const (
 	wideTable = 1000
 	// Fewer cells than leastNames may all differ by chance, and fewer than leastCounted count by chance.
 	leastNames, leastCounted = 5, 3
-	// leastShuffled whole numbers are not the rows' numbers in another order by chance.
-	leastShuffled = 8
-	// Expected names are looked for in the first keyColumns, and in the last.
-	keyColumns = 32
+)
+
+// Side files look for expected names by the same measures.
+const (
+	// LeastShuffled whole numbers are not the rows' numbers in another order by chance.
+	LeastShuffled = 8
+	// The names are looked for in the first KeyColumns, and in the last.
+	KeyColumns = 32
 )
 
 // keyHeading matches what people call a column of row numbers.
@@ -86,7 +90,7 @@ func (c *classifier) sample() error {
 	for index, marks := range seen {
 		d := c.declared(index)
 		blank := marks == 0 && c.opt.KeepMissing && c.opt.Expand
-		searched := c.opt.Recognise != nil && (index < keyColumns || index == c.width-1)
+		searched := c.opt.Recognise != nil && (index < KeyColumns || index == c.width-1)
 		if c.found[index] == nil && (d.kind == nominal || d.kind == untyped && (marks&hasWord != 0 || blank) || d.kind <= numeric && (searched || d.index)) {
 			c.profiles[index] = newProfile()
 		}
@@ -104,7 +108,7 @@ func (c *classifier) heedName(index int, name []byte) error {
 	if c.found[index] != nil {
 		return nil
 	}
-	if index < keyColumns && savedIndex().Match(name) && c.declared(index).kind <= numeric {
+	if index < KeyColumns && savedIndex().Match(name) && c.declared(index).kind <= numeric {
 		c.saved[index], c.profiles[index] = true, newProfile()
 	}
 	if IsKeyHeading(string(name)) && c.declared(index).kind <= numeric {
@@ -203,7 +207,7 @@ func (c *classifier) findExpectedNames() error {
 				known++
 			}
 		}
-		byChance := p.words == 0 && expected.Counting && !c.keyed[index] && (p.counts || p.counted < leastShuffled)
+		byChance := p.words == 0 && expected.Counting && !c.keyed[index] && (p.counts || p.counted < LeastShuffled)
 		share := float64(known) / float64(max(p.counted, 1))
 		switch {
 		case err != nil || expected.InHeader || known < 2 || byChance || c.isRowCount(index):

@@ -249,15 +249,10 @@ func (t *tabulator) findColumns(field, name string, optional bool) ([]int, error
 	case len(folded) > 0 || optional:
 		return folded, nil
 	case !t.named:
-		return nil, t.errorf(t.headerLine, "%w, expected a number from 1 to %d, since the table has no header; pass Input.Header=yes if this line is one", NoColumnError{field, name}, t.width)
+		return nil, t.errorf(t.headerLine, "%s is %s, expected a number from 1 to %d, since the table has no header; pass Input.Header=yes if this line is one", field, quote(name), t.width)
 	}
-	return nil, t.errorf(t.headerLine, "%w, expected a column's name, such as %s, or a number from 1 to %d; check the spelling", NoColumnError{field, name}, strings.Join(some, ", "), t.width)
+	return nil, t.errorf(t.headerLine, "%s is %s, expected a column's name, such as %s, or a number from 1 to %d; check the spelling", field, quote(name), strings.Join(some, ", "), t.width)
 }
-
-// A NoColumnError is wrapped by the error for an option that names no column of a table.
-type NoColumnError struct{ field, name string }
-
-func (e NoColumnError) Error() string { return e.field + " is " + quote(e.name) }
 
 // nameOf returns a column's name, or "".
 func (t *tabulator) nameOf(index int) (name string) {

@@ -156,7 +156,7 @@ func (r *reader) holdsNames(row *record, delim byte) (bool, error) {
 		return len(cells) == len(texts) && (half || known >= min(expected.Count, len(texts)/2+1)) && (!expected.Counting || row.counting), err
 	}
 	enough := known > 1 && known >= min(expected.Count, len(texts)-1)
-	return enough && (!expected.Counting || known >= leastShuffled && !row.counting), err
+	return enough && (!expected.Counting || known >= LeastShuffled && !row.counting), err
 }
 
 // heedAnnotations finds the table in a series matrix of the Gene Expression Omnibus, whose

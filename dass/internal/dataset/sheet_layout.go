@@ -128,11 +128,13 @@ func (s *sheet) listColumns(v *survey, names []string, index int) {
 		if s.header {
 			c.name = names[at]
 		}
-		skipped := at == s.key || at == s.family || at == index || v.repeatsKey(at, c.name, s.key) ||
-			c.name == "" && counts.words+counts.numbers == 0 && (s.header || at == s.width-1 && (at > 1 || !s.axis.People)) || // after a closing delimiter
-			at == 0 && s.key == none && s.width > 1 && s.in.RowLabels == "yes" ||
-			c.name == "" && s.header && s.isIndex(at) && (s.in.RowLabels != "no" || s.key == none) ||
-			slices.Contains(s.in.Ignore, c.name) || slices.Contains(s.in.Ignore, strconv.Itoa(at+1))
+		namesRows := at == s.key || at == s.family || v.repeatsKey(at, c.name, s.key) ||
+			at == 0 && s.key == none && s.width > 1 && s.in.RowLabels == "yes"
+		numbersRows := at == index || c.name == "" && s.header && s.isIndex(at) && (s.in.RowLabels != "no" || s.key == none)
+		empty := c.name == "" && counts.words+counts.numbers == 0
+		afterClosingDelimiter := empty && (s.header || at == s.width-1 && (at > 1 || !s.axis.People))
+		ignored := slices.Contains(s.in.Ignore, c.name) || slices.Contains(s.in.Ignore, strconv.Itoa(at+1))
+		skipped := namesRows || numbersRows || afterClosingDelimiter || ignored
 		pedigree := slices.Contains([]string{"SID", "PAT", "MAT"}, c.name) || extension == ".fam" && at < famColumns
 		if !skipped && (!s.axis.People || !pedigree) {
 			s.columns = append(s.columns, c)

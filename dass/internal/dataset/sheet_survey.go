@@ -33,9 +33,6 @@ type cellCounts struct {
 	counter
 }
 
-// Names are looked for in the first mostKeyColumns, and in the last.
-const mostKeyColumns = 32
-
 func (v *survey) add(_ int, cells []matrix.Cell) error {
 	if v.first == nil {
 		v.first = matrix.CloneCells(cells)
@@ -60,7 +57,7 @@ func (v *survey) count(cells []matrix.Cell) {
 		if !c.broken {
 			c.add(string(cell.Text))
 		}
-		if v.roster != nil && (at < mostKeyColumns || at == len(cells)-1) {
+		if v.roster != nil && (at < matrix.KeyColumns || at == len(cells)-1) {
 			c.hit(v.roster.find(cell.Text))
 		}
 	}
@@ -132,9 +129,6 @@ func (v *survey) hasHeader(given string) bool {
 // nearlyAll of a column's numbers must be names, if it is to count as naming the rows.
 const nearlyAll = 0.9
 
-// leastShuffled different numbers are not among those that count the rows by chance.
-const leastShuffled = 8
-
 // mayBeKey reports whether a column has names. One of values may hit some by chance, but then
 // hits the same ones again and again.
 func (v *survey) mayBeKey(at int) bool {
@@ -146,7 +140,7 @@ func (v *survey) mayBeKey(at int) bool {
 		return 2*c.distinct > c.hits || v.roster.repeats || alone
 	case c.counts() && !alone && at < len(v.first) && v.first[at].Word() && !matrix.IsKeyHeading(heading(v.first[at])) && v.roster.names.counting():
 		return false // it is as likely a time or a dose, and the order is the same either way
-	case !alone && c.distinct > 1 && 2*c.distinct > v.rows && (c.distinct >= leastShuffled || at == 0 && len(v.cells) == 2 || !v.roster.names.counting()):
+	case !alone && c.distinct > 1 && 2*c.distinct > v.rows && (c.distinct >= matrix.LeastShuffled || at == 0 && len(v.cells) == 2 || !v.roster.names.counting()):
 		return true // if some are wrong, that is an error
 	}
 	return (c.distinct == c.hits || v.roster.repeats || alone) && float64(c.hits) >= nearlyAll*float64(min(v.rows, v.roster.names.len()))

@@ -52,6 +52,7 @@ type coding struct {
 
 // A schema has a field for each column.
 type schema struct {
+	// unstored is an index of pandas that no column holds, or nil.
 	unstored *columnar.Range
 	columns  []columnar.Column
 	fields   []*field

@@ -12,6 +12,7 @@ import (
 // A footer is what is kept of a file's FileMetaData. Its statistics, which are most of its
 // bytes, are passed over.
 type footer struct {
+	// unstored is an index of pandas that no column holds, or nil.
 	unstored *columnar.Range
 	schema
 	rows int64
