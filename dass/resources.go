@@ -3,7 +3,6 @@ package dass
 import (
 	"cmp"
 	"runtime"
-	"runtime/debug"
 
 	"github.com/dass-lasso/dass/dass/internal/dataset"
 	"github.com/dass-lasso/dass/internal/budget"
@@ -58,7 +57,8 @@ func (r *Resources) forFiles() dataset.Resources {
 }
 
 // LimitProcess fills in the defaults of r, and holds the whole process to them:
-// it sets the runtime's memory limit and the number of threads that run Go code.
+// it sets the runtime's memory limit and the number of threads that run Go code, and
+// under a small budget has the system drop the pages of the program that are not in use.
 // A program that does nothing else should call it first.
 func (r *Resources) LimitProcess() error {
 	if err := r.resolve(); err != nil {
@@ -69,7 +69,7 @@ func (r *Resources) LimitProcess() error {
 		// No job will start, and finding a budget that would do must not crawl.
 		memory = budget.For(dataset.LeastReading)
 	}
-	debug.SetMemoryLimit(budget.RuntimeLimit(memory))
+	budget.Hold(memory)
 	if r.Workers < runtime.GOMAXPROCS(0) {
 		runtime.GOMAXPROCS(r.Workers)
 	}

@@ -8,6 +8,7 @@ import (
 	"unsafe"
 
 	"github.com/dass-lasso/dass/colstore"
+	"github.com/dass-lasso/dass/internal/budget"
 	"github.com/dass-lasso/dass/internal/kernel"
 	"github.com/dass-lasso/dass/solve"
 )
@@ -104,6 +105,7 @@ func (s *Set) load(ctx context.Context, blocks []int) ([]*Entry, error) {
 	if err := s.makeRoom(ctx, room); err != nil {
 		return nil, err
 	}
+	budget.AwaitCollector() // what was evicted is garbage
 	var features []int
 	for _, id := range blocks {
 		features = s.Layout.AppendMembers(features, id)

@@ -1,0 +1,6 @@
+//go:build !linux
+
+package budget
+
+// shrinkProgram is needed only on Linux.
+func shrinkProgram() {}
