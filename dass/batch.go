@@ -23,8 +23,8 @@ type pipeline[T any] struct {
 	emit func(T) error
 	// held is memory that the pipeline needs once, and perRun for each run.
 	held, perRun int64
-	// ownProgress reports that work tells of its progress on a single target.
-	ownProgress bool
+	// followsGrid reports that work does, and tells of its progress on a single target.
+	followsGrid bool
 	// weights are those of the first target's rows, which the job's metric is for.
 	weights []float64
 }
@@ -65,6 +65,9 @@ func (p *pipeline[T]) runAll(ctx context.Context, store *colstore.Store, targets
 	if err := cmp.Or(checkJob(store, targets), opt.resolve()); err != nil {
 		return err
 	}
+	if err := opt.checkOneLambda(); err != nil && !p.followsGrid {
+		return err
+	}
 	info := store.Info()
 	targets, err := targets.forModel(&opt, info)
 	if err != nil || targets.Len() == 0 {
@@ -80,11 +83,11 @@ func (p *pipeline[T]) runAll(ctx context.Context, store *colstore.Store, targets
 	}
 	work.Runs, work.ByRows = usefulRuns(&opt, info, &first, targets.Len())
 	opt.addSample(&work, info, covariateSize(opt.Covariates), targets.Len())
-	if s, err := newSample(&first, &opt.Model, info); err == nil { // otherwise its run will say so
+	if s, err := newSample(&first, &opt, info); err == nil { // otherwise its run will say so
 		work.Weighted, p.weights = s.weights != nil, s.weights
 	}
 	var at position
-	return withJob(ctx, store, opt, work, !p.ownProgress && targets.Len() == 1, func(j *job) error { return p.runFrom(ctx, j, targets, &at) })
+	return withJob(ctx, store, opt, work, !p.followsGrid && targets.Len() == 1, func(j *job) error { return p.runFrom(ctx, j, targets, &at) })
 }
 
 // sparseTarget is the share of nonzeros below which a target is likely to be swept
@@ -101,7 +104,7 @@ func usefulRuns(opt *Options, info colstore.Info, first *Target, count int) (run
 			nonzeros++
 		}
 	}
-	sparseResidual := opt.loss().Quadratic && !opt.Intercept && opt.Covariates == nil && first.Labels == nil && float64(nonzeros) < sparseTarget*float64(info.Rows)
+	sparseResidual := opt.loss().Quadratic && !opt.Intercept && opt.Covariates == nil && opt.Offset == nil && first.Labels == nil && float64(nonzeros) < sparseTarget*float64(info.Rows)
 	if info.IndexBytes > 0 && sparseResidual {
 		return min(count, opt.Workers), count > 1
 	}
@@ -157,7 +160,7 @@ func (at *position) moveTo(target int) {
 // run does one target. A bad one gets an item that says so, unless it is alone.
 func (p *pipeline[T]) run(ctx context.Context, r *runner, t *Target, alone bool, yield func(T) error) error {
 	t.err = cmp.Or(t.err, t.check(r.info.Features))
-	target, err := newResponse(t, &r.opt.Model, r.info)
+	target, err := newResponse(t, &r.opt, r.info)
 	if err == nil {
 		err = p.startAndWork(ctx, r, t, target, yield)
 	}

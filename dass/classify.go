@@ -95,10 +95,7 @@ func (f *fit) nearestClass(labels []int) (best int, least float64) {
 	for feature := range p.Nonzeros {
 		members[labels[feature.Number]] = append(members[labels[feature.Number]], feature)
 	}
-	total := float64(p.Rows)
-	if p.Weights != nil {
-		total = kernel.Sum(p.Weights)
-	}
+	total := f.target.totalWeight()
 	var rest []float64
 	residual := func(features []*solve.Feature) float64 {
 		rest = append(rest[:0], p.Y...)

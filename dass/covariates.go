@@ -108,10 +108,10 @@ func newDesign(m *Model, s *sample) (d design) {
 			d.columns = append(d.columns, colstore.Column{Index: rows[level], Scale: 1})
 			covered += len(rows[level])
 		}
-		if covered == s.used && spansOnes { // the levels add up to what is there already
+		if covered == s.used+len(s.held) && spansOnes { // the levels add up to what is there already
 			d.columns[first] = colstore.Column{}
 		}
-		spansOnes = spansOnes || covered == s.used
+		spansOnes = spansOnes || covered == s.used+len(s.held)
 	}
 	return d
 }
@@ -120,7 +120,7 @@ func (d *design) addNumbers(c Covariate, s *sample) {
 	var sum kernel.ExactSum
 	count := 0
 	for row, v := range c.Values {
-		if !math.IsNaN(v) && (s.left == nil || !s.left[row]) {
+		if !math.IsNaN(v) && s.fits(row) {
 			sum.Add(v)
 			count++
 		}

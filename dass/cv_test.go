@@ -22,7 +22,7 @@ func rowsOf(in instance, m dass.Model, keep func(row int) bool) (instance, dass.
 		}
 		return picked
 	}
-	out := instance{target: dass.Target{Values: pick(in.target.Values)}}
+	out := instance{target: dass.Target{Values: pick(in.target.Values), Times: pick(in.target.Times)}}
 	for _, x := range in.x {
 		out.x = append(out.x, pick(x))
 	}
@@ -31,7 +31,7 @@ func rowsOf(in instance, m dass.Model, keep func(row int) bool) (instance, dass.
 			out.target.Labels = append(out.target.Labels, label)
 		}
 	}
-	m.Weights = pick(m.Weights)
+	m.Weights, m.Offset = pick(m.Weights), pick(m.Offset)
 	return out, m
 }
 
@@ -48,11 +48,17 @@ func heldOutLoss(in instance, m dass.Model, r dass.Result) (loss, total float64)
 				z[k] += w * in.x[c.Feature][i]
 			}
 		}
+		for k := 0; m.Offset != nil && k < len(z); k++ {
+			z[k] += m.Offset[i]
+		}
 		if m.Loss == solve.Logistic {
 			z = []float64{0, z[0]}
 		}
 		for k, score := range z {
-			if in.target.Labels == nil {
+			if m.Loss == solve.Poisson {
+				y := in.target.Values[i]
+				own = 2 * (math.Exp(score) - y + y*(math.Log(max(y, 1))-score))
+			} else if in.target.Labels == nil {
 				miss := in.target.Values[k*n+i] - score
 				own += miss * miss
 			} else {
@@ -65,6 +71,12 @@ func heldOutLoss(in instance, m dass.Model, r dass.Result) (loss, total float64)
 		loss, total = loss+weight*own, total+weight
 	}
 	return loss, total
+}
+
+func coxDeviance(t *testing.T, in instance, m dass.Model, r dass.Result) float64 {
+	m.Standardize = false
+	ref := newReference(in, m, 0)
+	return 2 * ref.objective(ref.variables(t, r))
 }
 
 func TestFoldsEqualSolvesOnCopiedRows(t *testing.T) {
@@ -84,7 +96,12 @@ func TestFoldsEqualSolvesOnCopiedRows(t *testing.T) {
 		opt := dass.Options{Ratio: 0.3, Grid: 4, Model: m, Tolerance: 1e-12}
 		r, err := dass.CrossValidate(t.Context(), storeOf(t, forms["indexed"], in.x), dass.NewTargets(in.target), dass.Folds{IDs: ids}, false, opt)
 		must(t, err)
-		checkOptimal(t, in, m, r)
+		for i, lambda := range r.Lambdas {
+			checkOptimal(t, in, m, r.Path[i])
+			if r.Path[i].Lambda != lambda || lambda == r.Lambda && !reflect.DeepEqual(r.Path[i].Coefficients, r.Coefficients) {
+				t.Errorf("point %d of the path is not the fit at λ = %v", i, lambda)
+			}
+		}
 		_, all := heldOutLoss(in, m, r)
 		var want float64
 		for k := range folds {
@@ -92,6 +109,10 @@ func TestFoldsEqualSolvesOnCopiedRows(t *testing.T) {
 			test, testModel := rowsOf(in, m, func(i int) bool { return ids[i] == k })
 			_, held := heldOutLoss(test, testModel, r)
 			fit := solved(t, storeOf(t, forms["dense"], train.x), train.target, dass.Options{Lambda: r.Lambdas[3] * (all - held) / all, Model: trainModel, Tolerance: 1e-12})
+			if m.Loss == solve.Cox {
+				want += (coxDeviance(t, in, m, fit) - coxDeviance(t, train, trainModel, fit)) / dot(newReference(in, m, 0).weights, in.target.Values)
+				continue
+			}
 			loss, _ := heldOutLoss(test, testModel, fit)
 			want += loss / all
 		}

@@ -33,14 +33,18 @@ func SolveAll(ctx context.Context, store *colstore.Store, targets *Targets, opt 
 	}))
 }
 
-// Path is SolveAll for a grid of λ from λmax down to the one in the options.
+// Path is SolveAll for a grid of λ from λmax down to the one in the options, or for
+// Options.Lambdas.
 func Path(ctx context.Context, store *colstore.Store, targets *Targets, opt Options, emit func(Result) error) error {
 	if opt.Schedule != "" && opt.Schedule != Auto {
 		return refuse("Options.Schedule", "a path follows its grid, and takes no Options.Schedule")
 	}
 	p := resultPipeline(emit, func(ctx context.Context, f *fit, t *Target, yield func(Result) error) error {
+		if err := f.startWatch(t.Resume); err != nil {
+			return err
+		}
 		grid := f.grid()
-		for i := t.Solved; i < grid.points; i++ {
+		for i := t.Solved; i < grid.points && !f.watch.stopped(); i++ {
 			if err := f.solveAt(ctx, grid.at(i), yield); err != nil {
 				return err
 			}
@@ -50,6 +54,6 @@ func Path(ctx context.Context, store *colstore.Store, targets *Targets, opt Opti
 		}
 		return nil
 	})
-	p.ownProgress = true
+	p.followsGrid = true
 	return solveEach(ctx, store, targets, opt, p)
 }

@@ -3,6 +3,7 @@ package dass
 import (
 	"cmp"
 	"context"
+	"errors"
 	"math"
 
 	"github.com/dass-lasso/dass/dass/internal/certify"
@@ -19,12 +20,16 @@ type fit struct {
 	metric   *certify.Metric
 	problem  *solve.Problem
 	screener *screening.Screener // if there is a rule
+	watch    *watch              // if rows are held out
 
 	lambdaMax float64
 	// found is the outcome of the last check against the dictionary.
 	found certify.Finding
 	log   fitLog
 }
+
+// ridgeStart is the α whose λmax stands in for that of ridge, which has none. It is glmnet's.
+const ridgeStart = 0.001
 
 // start fits the unpenalised part of the model, and finds λmax.
 func (r *runner) start(ctx context.Context, target *response, metric *certify.Metric) (*fit, error) {
@@ -38,11 +43,14 @@ func (r *runner) start(ctx context.Context, target *response, metric *certify.Me
 		return nil, err
 	}
 	p, err := solve.NewProblemContext(ctx, target.model, free)
+	if errors.Is(err, solve.ErrOverflow) {
+		return nil, badTarget{err}
+	}
 	if err != nil {
 		return nil, target.design.explain(err)
 	}
 	f.problem, p.Tolerance, p.Workers, p.Memory = p, r.opt.Tolerance*p.Null(), r.solverWorkers(), 0
-	if r.opt.Rule == rules.GapSafe || r.opt.isCD() && r.opt.Rule != rules.None {
+	if r.opt.Rule == rules.GapSafe || r.opt.isCD() && r.opt.Rule != rules.None && rules.GapSafe.Applies(r.opt.traits()) {
 		p.Screen = solve.GapSafe
 	}
 	if r.opt.Solving != nil {
@@ -51,12 +59,13 @@ func (r *runner) start(ctx context.Context, target *response, metric *certify.Me
 	if err := cmp.Or(f.warnOfSeparation(), f.check(ctx, certify.Goal{})); err != nil {
 		return nil, err
 	}
-	f.lambdaMax = f.found.Largest / p.L1Ratio
-	if f.lambdaMax*p.L1Ratio < f.found.Largest { // w = 0 must be exactly optimal
+	alpha := cmp.Or(p.L1Ratio, ridgeStart)
+	f.lambdaMax = f.found.Largest / alpha
+	if f.lambdaMax*alpha < f.found.Largest { // w = 0 must be exactly optimal
 		f.lambdaMax = math.Nextafter(f.lambdaMax, math.Inf(1))
 	}
 	p.Lambda = f.lambdaMax
-	if r.opt.Rule != "" {
+	if r.opt.Rule != "" && !r.opt.Ridge {
 		r.certifier.ExpectRule()
 		f.screener = screening.New(r.opt.screening(r.layout), p, f.found.Largest, metric, r.certifier)
 	}
@@ -71,6 +80,11 @@ func (f *fit) check(ctx context.Context, goal certify.Goal) (err error) {
 
 // lambda returns the λ that the options ask for.
 func (f *fit) lambda() float64 { return f.opt.lambda(f.lambdaMax, f.target.used) }
+
+// zeroAt reports whether every penalised coefficient is known to be zero at a λ.
+func (f *fit) zeroAt(lambda float64) bool {
+	return lambda >= f.lambdaMax && (!f.opt.Ridge || f.lambdaMax == 0)
+}
 
 // restore makes an earlier result of the same target the starting point.
 func (f *fit) restore(ctx context.Context, from *Result) error {

@@ -58,6 +58,10 @@ func randomInstance(rng *rand.Rand, n, p int, density float64, m dass.Model) ins
 			}
 		}
 	}
+	if m.Loss == solve.Poisson || m.Loss == solve.Cox {
+		in.target = countsOrTimes(rng, y, m.Loss)
+		return in
+	}
 	if m.Loss != solve.Logistic && m.Loss != solve.Multinomial {
 		in.target.Values = y
 		return in
@@ -78,6 +82,19 @@ func randomInstance(rng *rand.Rand, n, p int, density float64, m dass.Model) ins
 		in.target.Labels = append(in.target.Labels, "class"+strconv.Itoa(class))
 	}
 	return in
+}
+
+// countsOrTimes makes a target from linear predictors. Some counts are 0, and some times tie.
+func countsOrTimes(rng *rand.Rand, z []float64, l solve.Loss) (t dass.Target) {
+	for _, v := range z {
+		rate := math.Exp(2 * math.Tanh(v/4))
+		if l == solve.Poisson {
+			t.Values = append(t.Values, math.Floor(rate*rng.ExpFloat64()))
+		} else {
+			t.Values, t.Times = append(t.Values, float64(min(1, rng.IntN(4)))), append(t.Times, math.Floor(20*rng.ExpFloat64()/rate))
+		}
+	}
+	return t
 }
 
 // A form is a way to store the same features.

@@ -14,7 +14,7 @@ import (
 type Folds struct {
 	// Count is K; 0 means 10, or the number of rows if that is less.
 	Count int
-	// Seed fixes the random split, which is stratified by class if there are classes.
+	// Seed fixes the random split, which is stratified by class or by event if there are such.
 	Seed uint64
 	// IDs, if not nil, gives each row's fold, numbered from 0, instead. A row that is not
 	// fitted may have −1.
@@ -29,8 +29,8 @@ const (
 	foldStream = 0x64617373
 )
 
-// count returns the number of folds.
-func (f Folds) count(rows int) (int, error) {
+// Number returns the number of folds on a store with so many rows.
+func (f Folds) Number(rows int) (int, error) {
 	if f.IDs == nil {
 		count := cmp.Or(f.Count, min(defaultFolds, rows))
 		if count < 2 || count > rows {
@@ -74,7 +74,7 @@ func (f Folds) assign(target *response, count int) ([]int, error) {
 	for i := range order {
 		j := int(source.Uint64() % uint64(i+1))
 		order[i], order[j] = order[j], i
-		for k := 0; target.classes != nil && k < model.Outputs; k++ {
+		for k := 0; (target.classes != nil || model.Times != nil) && k < model.Outputs; k++ {
 			stratum[i] += (k + 1) * int(model.Y[k*model.Rows+i])
 		}
 		if model.Weights != nil && model.Weights[i] == 0 {

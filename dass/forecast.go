@@ -26,7 +26,7 @@ type Forecast struct {
 	// has; 0 means all.
 	Selected int
 	// These are side files for a ListReader, or empty.
-	Weights, PenaltyFactors, Groups, GroupWeights, Rows, Covariates string
+	Weights, PenaltyFactors, Groups, GroupWeights, Rows, Covariates, Offset, Holdout string
 
 	// LevelGroups says that the groups are those of the function LevelGroups.
 	LevelGroups bool
@@ -61,6 +61,16 @@ func (f Forecast) budget(ctx context.Context, store *colstore.Store) (int64, err
 	if f.Rows != "" {
 		opt.Rows = []int{}
 	}
+	opt.Offset, opt.Holdout = nil, nil
+	if f.Offset != "" {
+		opt.Offset = []float64{}
+	}
+	if f.Holdout != "" {
+		opt.Holdout = []int{}
+	}
+	if opt.loss().Survival {
+		f.Input, f.Selected = opt.survivalInput(f.Input), 1
+	}
 	if err := cmp.Or(checkStore(store), opt.resolve()); err != nil {
 		return 0, err
 	}
@@ -71,7 +81,7 @@ func (f Forecast) budget(ctx context.Context, store *colstore.Store) (int64, err
 		return 0, err
 	}
 	covariates, err := c.meter.Covariates(c.Covariates, dataset.RowsOf(store))
-	if err = cmp.Or(err, c.meter.Rows(c.Rows, dataset.RowsOf(store))); err != nil {
+	if err = cmp.Or(err, c.meter.Rows(c.Rows, dataset.RowsOf(store)), c.meter.Rows(c.Holdout, dataset.RowsOf(store))); err != nil {
 		return 0, err
 	}
 	targets, err := c.targets()
@@ -83,7 +93,7 @@ func (f Forecast) budget(ctx context.Context, store *colstore.Store) (int64, err
 		return 0, err
 	}
 	c.Options.addSample(&work, c.info, covariates, cmp.Or(c.Selected, targets.Count))
-	work.Weighted = c.Options.need(c.info).Gaps
+	work.Weighted = c.Options.leavesRowsOut(c.info)
 	if c.Rows != "" {
 		work.Held += 8 * int64(c.info.Rows)
 	}
@@ -114,8 +124,10 @@ func (c *forecaster) layout() (workset.Shape, error) {
 		size.Largest = max(size.Largest, len(c.info.Source.Categories[k].Levels))
 	}
 	size.Grouped = size.Grouped || c.LevelGroups
-	if _, err := c.meter.Zeros(c.Weights, dataset.RowsOf(c.store)); err != nil {
-		return size, err
+	for _, path := range []string{c.Weights, c.Offset} {
+		if _, err := c.meter.Zeros(path, dataset.RowsOf(c.store)); err != nil {
+			return size, err
+		}
 	}
 	if size.Free, err = c.meter.Zeros(c.PenaltyFactors, features); err != nil {
 		return size, err
@@ -146,6 +158,8 @@ func (c *forecaster) work(targets dataset.TargetSize) (d plan.Work, err error) {
 	case opt.MultiTask:
 		d.Outputs = max(1, cmp.Or(c.Selected, targets.Count))
 		targets.Memory += 8 * int64(rows) * int64(d.Outputs)
+	case opt.loss().Survival:
+		targets.Memory += survivalBytes(rows)
 	case opt.loss().OutputPerClass:
 		d.Outputs = max(1, min(targets.Classes, loss.MaxClasses))
 	}
@@ -159,7 +173,7 @@ func (c *forecaster) work(targets dataset.TargetSize) (d plan.Work, err error) {
 			return d, err
 		}
 		if c.FoldIDs == "" {
-			if folds, err = c.Folds.count(rows); err != nil {
+			if folds, err = c.Folds.Number(rows); err != nil {
 				return d, err
 			}
 		}

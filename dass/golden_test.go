@@ -59,14 +59,14 @@ func TestResultsOfVersion1AreReadAndReproduced(t *testing.T) {
 	for name, r := range now {
 		for then, err := range journal.Results(golden(name)) {
 			must(t, err)
-			if math.Abs(then.Objective-r.Objective) > 1e-10 || !slices.Equal(support(then), support(r)) {
-				t.Errorf("%s: objective %v with features %v, and now %v with %v", name, then.Objective, support(then), r.Objective, support(r))
+			if math.Abs(then.Objective-r.Objective) > 1e-10 || !slices.Equal(support(then.Result), support(r)) {
+				t.Errorf("%s: objective %v with features %v, and now %v with %v", name, then.Objective, support(then.Result), r.Objective, support(r))
 			}
 			if name != "table.jsonl" {
 				continue
 			}
 			var classes []string
-			_, err := dass.Predict(t.Context(), then, golden("table.csv"), dass.Input{}, dass.Resources{}, func(p dass.Prediction) error {
+			_, err := dass.Predict(t.Context(), then.Result, golden("table.csv"), dass.Input{}, dass.Resources{}, func(p dass.Prediction) error {
 				classes = append(classes, p.Class)
 				return nil
 			})
@@ -94,7 +94,7 @@ func TestAStoreAndAResultOfVersion2AreReadAndReproduced(t *testing.T) {
 	for then, err := range journal.Results(filepath.Join(folder, "fit.jsonl")) {
 		must(t, err)
 		var predictions []dass.Prediction
-		_, err := dass.PredictWith(t.Context(), then, store.Path(), dass.PredictOptions{Covariates: table}, collect(&predictions))
+		_, err := dass.PredictWith(t.Context(), then.Result, store.Path(), dass.PredictOptions{Covariates: table}, collect(&predictions))
 		must(t, err)
 		var objective float64
 		for i, y := range target.Values {
@@ -124,7 +124,7 @@ func TestAnExpandedTableOfVersion2IsReadAndApplied(t *testing.T) {
 	for then, err := range journal.Results(filepath.Join(folder, "table.jsonl")) {
 		must(t, err)
 		var predictions []dass.Prediction
-		_, err := dass.PredictWith(t.Context(), then, filepath.Join(folder, "table.csv"), dass.PredictOptions{}, collect(&predictions))
+		_, err := dass.PredictWith(t.Context(), then.Result, filepath.Join(folder, "table.csv"), dass.PredictOptions{}, collect(&predictions))
 		must(t, err)
 		got, want := make([]float64, len(predictions)), make([]float64, len(features[0]))
 		for i, p := range predictions {

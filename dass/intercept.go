@@ -12,15 +12,15 @@ import (
 // what was subtracted from the response and from features far from zero.
 func (f *fit) intercepts() []kernel.ExactSum {
 	p := f.problem
-	if !p.Intercept {
+	if !p.Intercept || f.opt.loss().Survival {
 		return nil
 	}
 	sums := make([]kernel.ExactSum, p.Outputs)
 	for k, c := range p.Free[0].Coef {
 		sums[k].Add(c)
 	}
-	for k, offset := range f.target.offsets {
-		sums[k].Add(offset)
+	for k, mean := range f.target.means {
+		sums[k].Add(mean)
 	}
 	f.subtractShifts(sums)
 	if f.opt.loss().OutputPerClass { // only their differences matter; glmnet centres them too
@@ -98,7 +98,7 @@ func (f *fit) countLostDigits(c solve.Certificate) solve.Certificate {
 
 // farthestFromZero names what adds most to the intercept.
 func (f *fit) farthestFromZero() string {
-	name, largest := "the response", kernel.Norm(f.target.offsets)
+	name, largest := "the response", kernel.Norm(f.target.means)
 	for feature := range f.fitted {
 		if size := math.Abs(feature.Shift*feature.Scale) * kernel.Norm(feature.Coef); size > largest {
 			name, largest = f.nameOf(feature), size

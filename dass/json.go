@@ -11,18 +11,22 @@ import (
 	"strings"
 
 	"github.com/dass-lasso/dass/colstore"
+	"github.com/dass-lasso/dass/internal/loss"
 )
 
 // A Result's JSON form has the oldest version that can hold it.
 const (
-	// ResultVersion is that of a result without covariates, on a store of version 1.
+	// ResultVersion is that of a result of Solve or Path on a store of version 1, under the
+	// squared, logistic or multinomial loss, without covariates, an offset or a holdout.
 	ResultVersion = 1
 	// NewestResultVersion is that of any other, and the newest that UnmarshalJSON reads.
 	NewestResultVersion = 2
 )
 
 func (r *Result) version() int {
-	if r.Model.Genotypes || len(r.Covariates) > 0 || !r.Model.Source.Plain() {
+	newStore := r.Model.Genotypes || !r.Model.Source.Plain()
+	newModel := len(r.Covariates) > 0 || r.Model.Offset || !loss.OrDefault(r.Model.Loss).Smooth()
+	if newStore || newModel || r.Holdout != nil || r.Curve != nil && r.Measure != "" {
 		return NewestResultVersion
 	}
 	return ResultVersion
@@ -99,17 +103,76 @@ type plainResult Result
 type wireResult struct {
 	Target int `json:"target"`
 	plainResult
+	Model *Description `json:"model,omitempty"`
+	wireScores
+	// These hide the Curve's members of the same names, which a Holdout has too.
+	Measure   string   `json:"measure,omitempty"`
+	MeanLoss  *numbers `json:"mean_loss,omitempty"`
+	LambdaMin *float64 `json:"lambda_min,omitempty"`
+
 	Intercept    numbers           `json:"intercept"`
 	Covariates   []wireCovariate   `json:"covariates,omitempty"`
 	Coefficients []wireCoefficient `json:"coefficients,omitempty"`
 	Version      int               `json:"version,omitempty"`
+	Path         []json.RawMessage `json:"path,omitempty"`
+}
+
+// wireScores are the members that only a Holdout has.
+type wireScores struct {
+	HoldoutRows int      `json:"holdout_rows,omitempty"`
+	BestLoss    *float64 `json:"best_loss,omitempty"`
+	SinceBest   int      `json:"since_best,omitempty"`
+	Stopped     bool     `json:"stopped,omitempty"`
+}
+
+func (w *wireResult) putScores() {
+	if h := w.Holdout; h != nil {
+		w.Measure, w.MeanLoss, w.LambdaMin = h.Measure, &numbers{values: []float64{h.Loss}}, &h.LambdaMin
+		w.wireScores = wireScores{HoldoutRows: h.Rows, BestLoss: &h.Best, SinceBest: h.SinceBest, Stopped: h.Stopped}
+	}
+	if c := w.Curve; c != nil {
+		w.Measure, w.MeanLoss, w.LambdaMin = c.Measure, &numbers{c.MeanLoss, true}, &c.LambdaMin
+	}
+}
+
+func (w *wireResult) takeScores() {
+	losses, lambdaMin := cmp.Or(w.MeanLoss, new(numbers)).values, *cmp.Or(w.LambdaMin, new(0.0))
+	if c := w.Curve; c != nil {
+		c.Measure, c.MeanLoss, c.LambdaMin = w.Measure, losses, lambdaMin
+	} else if len(losses) == 1 && w.BestLoss != nil {
+		w.Holdout = &Holdout{
+			Measure: w.Measure, Loss: losses[0], Rows: w.HoldoutRows,
+			LambdaMin: lambdaMin, Best: *w.BestLoss, SinceBest: w.SinceBest, Stopped: w.Stopped,
+		}
+	}
 }
 
 // MarshalJSON implements json.Marshaler.
 func (r Result) MarshalJSON() ([]byte, error) {
+	text, err := r.marshal(&r.Model)
+	if err != nil || r.Path == nil {
+		return text, err
+	}
+	text = append(text[:len(text)-1], `,"path":[`...)
+	for i, point := range r.Path {
+		own, err := point.marshal(nil)
+		if err != nil {
+			return nil, err
+		}
+		if i > 0 {
+			text = append(text, ',')
+		}
+		text = append(text, own...)
+	}
+	return append(text, "]}"...), nil
+}
+
+// marshal leaves out the Path, and the model if that is nil.
+func (r Result) marshal(model *Description) ([]byte, error) {
 	multi := r.Model.MultiOutput
 	r.Curve = r.currentCurve()
-	w := wireResult{Target: r.Target + 1, plainResult: plainResult(r), Intercept: numbers{r.Intercept, multi}}
+	w := wireResult{Target: r.Target + 1, plainResult: plainResult(r), Model: model, Intercept: numbers{r.Intercept, multi}}
+	w.putScores()
 	if w.Steps == nil {
 		w.Steps = []Step{}
 	}
@@ -187,10 +250,22 @@ func appendNumber(text []byte, v float64) []byte {
 }
 
 // UnmarshalJSON implements json.Unmarshaler.
-func (r *Result) UnmarshalJSON(text []byte) error {
+func (r *Result) UnmarshalJSON(text []byte) error { return r.unmarshal(text, Description{}) }
+
+// UnmarshalPoint reads one item of the "path" in the JSON form of r. It serves a program that
+// goes through a long path without holding it.
+func (r *Result) UnmarshalPoint(text []byte) (point Result, err error) {
+	err = point.unmarshal(text, r.Model)
+	return point, err
+}
+
+// unmarshal takes the given model if the text has none.
+func (r *Result) unmarshal(text []byte, model Description) error {
 	var w wireResult
 	err := json.Unmarshal(text, &w)
+	w.takeScores()
 	*r = Result(w.plainResult)
+	r.Model = *cmp.Or(w.Model, &model)
 	r.setCurve(r.Curve)
 	switch {
 	case w.Version > NewestResultVersion:
@@ -213,6 +288,13 @@ func (r *Result) UnmarshalJSON(text []byte) error {
 	}
 	for _, c := range w.Covariates {
 		r.Covariates = append(r.Covariates, c.term())
+	}
+	for _, item := range w.Path {
+		point, err := r.UnmarshalPoint(item)
+		if err != nil {
+			return err
+		}
+		r.Path = append(r.Path, point)
 	}
 	return r.checkCoefficients()
 }

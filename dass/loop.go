@@ -19,7 +19,7 @@ import (
 func (f *fit) advance(ctx context.Context, lambda float64, rounds int, checkpoint func() error) (c solve.Certificate, unsettled bool, err error) {
 	p, step := f.problem, Step{Lambda: lambda}
 	defer func() { f.log.steps = append(f.log.steps, step) }()
-	if lambda >= f.lambdaMax && p.Norm() == 0 {
+	if f.zeroAt(lambda) && p.Norm() == 0 {
 		p.Lambda = lambda
 		return p.Certify(f.found.Largest), false, nil
 	}

@@ -1,12 +1,14 @@
 package dass
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
 
 	"github.com/dass-lasso/dass/internal/loss"
+	"github.com/dass-lasso/dass/internal/option"
 	"github.com/dass-lasso/dass/rules"
 	"github.com/dass-lasso/dass/solve"
 )
@@ -19,7 +21,11 @@ type Model struct {
 	Positive string
 	// L1Ratio is the elastic net's α, in (0, 1]; 0 means 1.
 	L1Ratio float64
-	NonNeg  bool
+	// Ridge sets α to 0. No coefficient is then zero, and λmax is that of α = 0.001.
+	Ridge bool
+	// Ungrouped gives each class of the multinomial loss a support of its own.
+	Ungrouped bool
+	NonNeg    bool
 	// Intercept and Standardize have glmnet's meaning. Coefficients are reported
 	// on the original scale.
 	Intercept, Standardize bool
@@ -34,6 +40,14 @@ type Model struct {
 	Tau          float64
 	// MultiTask solves all targets as one, with a shared support.
 	MultiTask bool
+
+	// Offset has a number for each row that is added to its linear predictor. A NaN is missing.
+	Offset []float64
+	// Time and Event are the columns that ReadTargets takes for the Cox loss, by name or by
+	// number from 1.
+	Time, Event string
+	// RawTargets has ReadTargets leave out the store's weighting and normalisation.
+	RawTargets bool
 
 	// Rows, if not nil, lists the only rows to fit on.
 	Rows []int
@@ -52,6 +66,8 @@ func (m *Model) traits() rules.Traits {
 		Projection: m.loss().Quadratic,
 		Scalar:     m.Groups == nil && !m.MultiTask && !m.loss().OutputPerClass,
 		Logistic:   m.loss().Binomial && m.L1Ratio == 1,
+		Steep:      !m.loss().Smooth(),
+		Dense:      m.Ridge,
 	}
 }
 
@@ -59,7 +75,7 @@ func (m *Model) traits() rules.Traits {
 func (m *Model) core(rows int) *solve.Model {
 	core := &solve.Model{
 		Loss: m.Loss, Rows: rows, Outputs: 1, Weights: m.Weights, Intercept: m.Intercept, Standardize: m.Standardize,
-		Penalty: solve.Penalty{L1Ratio: m.L1Ratio, Tau: 1, NonNeg: m.NonNeg},
+		Penalty: solve.Penalty{L1Ratio: m.L1Ratio, Tau: 1, NonNeg: m.NonNeg, Ungrouped: m.Ungrouped},
 	}
 	if m.Groups != nil {
 		core.Tau = m.Tau
@@ -74,6 +90,8 @@ func (m *Model) describe() string {
 		name = "elastic net"
 	}
 	switch {
+	case m.Ridge:
+		name = "ridge regression"
 	case m.Groups != nil && m.Tau > 0:
 		name = "sparse-group " + name
 	case m.Groups != nil:
@@ -83,6 +101,9 @@ func (m *Model) describe() string {
 		name = "multi-task " + name
 	} else if !m.loss().Quadratic {
 		name = string(m.Loss) + " " + name
+	}
+	if m.Ungrouped {
+		name = "ungrouped " + name
 	}
 	if m.NonNeg {
 		name = "nonnegative " + name
@@ -138,7 +159,7 @@ func (m *Model) check(rows, features int) error {
 	if m.Rows != nil && (len(m.Rows) == 0 || slices.Min(m.Rows) < 0 || slices.Max(m.Rows) >= rows) {
 		return fmt.Errorf("there must be some rows to fit on, numbered from 0 to %d", rows-1)
 	}
-	if err := checkCovariates(m.Covariates, rows); err != nil || m.Groups == nil {
+	if err := cmp.Or(checkOffset(m.Offset, rows), checkCovariates(m.Covariates, rows)); err != nil || m.Groups == nil {
 		return err
 	}
 	if len(m.Groups) != features || slices.Min(m.Groups) < 0 || slices.Max(m.Groups) >= features {
@@ -148,4 +169,32 @@ func (m *Model) check(rows, features int) error {
 		return fmt.Errorf("there are %d group weights for %d groups", len(m.GroupWeights), groups)
 	}
 	return nil
+}
+
+// checkChoices refuses the first part of the model that needs another, or excludes one.
+func (m *Model) checkChoices() error {
+	l := loss.Named(m.Loss)
+	if l == nil {
+		return refuse("Options.Loss", "Options.Loss must be %s", option.List(loss.Names[string](nil)))
+	}
+	needsGroups := func(field string, set bool) error {
+		return require(!set || m.Groups != nil, field, "Options.Tau and Options.GroupWeights need Options.Groups")
+	}
+	return cmp.Or(
+		m.Missing.check("Options.Missing"),
+		needsGroups("Options.Tau", m.Tau != 0),
+		needsGroups("Options.GroupWeights", m.GroupWeights != nil),
+		require(m.Positive == "" || l.TwoClasses(),
+			"Options.Positive", "Options.Positive needs %s", loss.Options((*loss.Loss).TwoClasses)),
+		require(!m.MultiTask || l.Quadratic,
+			"Options.MultiTask", "Options.MultiTask needs %s, and not Options.Loss=%s", loss.Options(loss.IsQuadratic), m.Loss),
+		require(!m.Ungrouped || l.OutputPerClass,
+			"Options.Ungrouped", "Options.Ungrouped needs %s", loss.Options(func(other *loss.Loss) bool { return other.OutputPerClass })),
+		require(!m.Ungrouped || m.Groups == nil,
+			"Options.Ungrouped", "Options.Ungrouped penalises each coefficient alone, and takes no Options.Groups"),
+		require(m.Offset == nil || !l.OutputPerClass,
+			"Options.Offset", "Options.Offset would add the same to every class of Options.Loss=%s, which changes nothing", m.Loss),
+		require(m.Time == "" && m.Event == "" || l.Survival,
+			"Options.Time", "Options.Time and Options.Event need %s", loss.Options(loss.IsSurvival)),
+	)
 }

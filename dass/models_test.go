@@ -31,6 +31,17 @@ var (
 		"logistic group with a free one": func(r *rand.Rand) dass.Model {
 			return dass.Model{Loss: solve.Logistic, Groups: scatteredGroups(r, 30), GroupWeights: draw(r, 30, 29)}
 		},
+		"poisson": func(*rand.Rand) dass.Model { return dass.Model{Loss: solve.Poisson} },
+		"poisson sparse group with an offset": func(r *rand.Rand) dass.Model {
+			return dass.Model{Loss: solve.Poisson, Groups: scatteredGroups(r, 14), Tau: 0.3, Offset: draw(r, testRows)}
+		},
+		"survival": func(*rand.Rand) dass.Model { return dass.Model{Loss: solve.Cox} },
+		"survival group with an offset": func(r *rand.Rand) dass.Model {
+			return dass.Model{Loss: solve.Cox, Groups: scatteredGroups(r, 14), Offset: draw(r, testRows)}
+		},
+		"tasks with an offset":       func(r *rand.Rand) dass.Model { return dass.Model{MultiTask: true, Offset: draw(r, testRows)} },
+		"two classes with an offset": func(r *rand.Rand) dass.Model { return dass.Model{Loss: solve.Logistic, Offset: draw(r, testRows)} },
+		"ungrouped":                  func(*rand.Rand) dass.Model { return dass.Model{Loss: solve.Multinomial, Ungrouped: true} },
 		"multitask sparse group": func(r *rand.Rand) dass.Model {
 			return dass.Model{MultiTask: true, Groups: scatteredGroups(r, 14), Tau: 0.5}
 		},
@@ -82,6 +93,24 @@ func TestEveryModelReachesTheReferenceMinimum(t *testing.T) {
 		for _, result := range results {
 			if math.Abs(result.Objective-best) > 1e-6*best {
 				t.Errorf("objective %.10g, and the reference's is %.10g", result.Objective, best)
+			}
+		}
+	})
+}
+
+func TestRidgeReachesTheReferenceMinimum(t *testing.T) {
+	eachModel(t, 3, func(t *testing.T, _ *rand.Rand, in instance, m dass.Model) {
+		store := storeOf(t, forms["indexed"], in.x)
+		m.L1Ratio = 0.001
+		start := solved(t, store, in.target, dass.Options{Ratio: 1, Model: m}).LambdaMax
+		m.L1Ratio, m.Ridge = 0, true
+		var path []dass.Result
+		must(t, dass.Path(t.Context(), store, dass.NewTargets(in.target), dass.Options{Ratio: 1e-4, Grid: 4, Model: m}, collect(&path)))
+		path = append(path, solved(t, store, in.target, dass.Options{Ratio: 1e-3, Model: m, Solver: solve.FISTA{}, Schedule: dass.Geometric, Steps: 2}))
+		for _, r := range path {
+			checkOptimal(t, in, m, r)
+			if r.Status != dass.Converged || r.LambdaMax != start || len(r.Coefficients) < 5 {
+				t.Errorf("%s with %d nonzeros at λ = %v, and λmax is %v, not %v", r.Status, len(r.Coefficients), r.Lambda, r.LambdaMax, start)
 			}
 		}
 	})

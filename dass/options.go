@@ -34,11 +34,14 @@ const (
 	StrongStart WarmStart = "strong" // the next λ on the strong rule's survivors
 )
 
-// Options describe a job. Only one of the three ways to give λ must be set.
+// Options describe a job. Only one of the four ways to give λ must be set.
 type Options struct {
 	// Ratio is λ/λmax, Lambda is λ for the summed loss, and LambdaPerSample is
 	// λ divided by the number of rows that are fitted.
 	Ratio, Lambda, LambdaPerSample float64
+	// Lambdas, for Path and CrossValidate, is a grid in the units of Lambda. It may be in any
+	// order, and takes the place of Grid and Linear.
+	Lambdas []float64
 	// Tolerance is the gap, as a share of the objective at w = 0, at which a
 	// result is certified; 0 means 1e-6.
 	Tolerance float64
@@ -54,8 +57,16 @@ type Options struct {
 	Grid   int
 	Linear bool
 
-	// Rule screens before each solve. Empty means working sets under Auto and
-	// along paths, and otherwise THT where it applies and GapSafe elsewhere.
+	// Holdout, for Path, lists rows that are not fitted, and are scored at each λ. With
+	// Patience, a path ends after so many λ in a row that do not improve on the best.
+	Holdout  []int
+	Patience int
+	// Measure is the score there and in CrossValidate: deviance, mse, mae, class, auc or
+	// c-index. Empty means mse for the squared loss, and otherwise deviance.
+	Measure string
+
+	// Rule screens before each solve. Empty means working sets under Auto and along
+	// paths, and otherwise the first of THT, GapSafe, Strong and None that applies.
 	Rule rules.Rule
 	// Iterations caps IRDT's planes (0 means 5). Keep is how many features SIS
 	// keeps (0 means n/ln n).
@@ -88,6 +99,8 @@ const (
 
 func positive(v float64) bool { return v > 0 && !math.IsInf(v, 0) }
 
+func notPositive(v float64) bool { return !positive(v) }
+
 // Check returns the error that any job would give for these options, whatever
 // its store.
 func (o Options) Check() error { return o.resolve() }
@@ -95,27 +108,33 @@ func (o Options) Check() error { return o.resolve() }
 // resolve checks the options that do not depend on a store, and fills in defaults.
 func (o *Options) resolve() error {
 	given := slices.DeleteFunc([]float64{o.Ratio, o.Lambda, o.LambdaPerSample}, func(v float64) bool { return v == 0 })
-	if len(given) != 1 {
+	switch {
+	case o.Lambdas != nil && len(given) > 0:
+		return refuse("Options.Lambdas", "Options.Lambdas gives every λ, so leave out Options.Ratio, Options.Lambda and Options.LambdaPerSample")
+	case o.Lambdas == nil && len(given) != 1:
 		return refuse("Options.Ratio", "give λ by exactly one of Options.Ratio, Options.Lambda and Options.LambdaPerSample; Options.Ratio=0.1 is a common start")
 	}
 	o.setDefaults()
-	if err := cmp.Or(o.checkRanges(), o.checkChoices()); err != nil {
+	if err := cmp.Or(o.checkRanges(), o.Model.checkChoices(), o.checkChoices()); err != nil {
 		return err
 	}
 	if o.Rule == "" && o.Schedule != Auto {
 		o.Rule = o.defaultRule()
 	} else if o.Rule == "" && o.WarmStart != PlainStart {
-		o.Rule = rules.GapSafe
+		o.Rule = o.firstRule(rules.GapSafe, rules.Strong)
 	}
 	return cmp.Or(o.checkMethods(), o.Resources.resolve())
 }
 
 func (o *Options) setDefaults() {
 	o.Tolerance = cmp.Or(o.Tolerance, defaultTolerance)
-	o.L1Ratio = cmp.Or(o.L1Ratio, 1)
+	if !o.Ridge {
+		o.L1Ratio = cmp.Or(o.L1Ratio, 1)
+	}
+	o.Intercept = o.Intercept || o.loss().Survival // for the centring, which is faster; none is reported
 	o.Radius = cmp.Or(o.Radius, defaultRadius)
 	o.Steps = cmp.Or(o.Steps, defaultSteps)
-	o.Grid = cmp.Or(o.Grid, defaultGrid)
+	o.Lambdas, o.Grid = descending(o.Lambdas), o.Points()
 	o.Iterations = cmp.Or(o.Iterations, defaultIterations)
 	o.Loss = cmp.Or(o.Loss, solve.Squared)
 	o.Schedule = cmp.Or(o.Schedule, Auto)
@@ -123,6 +142,21 @@ func (o *Options) setDefaults() {
 	if o.Solver == nil {
 		o.Solver = solve.CD{}
 	}
+}
+
+// descending returns the distinct values in that order, or nil for nil.
+func descending(values []float64) []float64 {
+	values = slices.Clone(values)
+	slices.SortFunc(values, func(a, b float64) int { return cmp.Compare(b, a) })
+	return slices.Compact(values)
+}
+
+// Points returns the number of λ on the grid of a path.
+func (o Options) Points() int {
+	if len(o.Lambdas) > 0 {
+		return len(descending(o.Lambdas))
+	}
+	return cmp.Or(o.Grid, defaultGrid)
 }
 
 // checkRanges refuses the first number that is out of range.
@@ -142,7 +176,11 @@ func (o *Options) checkRanges() error {
 		checkLambda("Options.LambdaPerSample", o.LambdaPerSample),
 		require(positive(o.Tolerance), "Options.Tolerance", "Options.Tolerance must be above 0"),
 		require(positive(o.Radius), "Options.Radius", "Options.Radius must be above 0"),
-		require(o.L1Ratio > 0 && o.L1Ratio <= 1, "Options.L1Ratio", "Options.L1Ratio must be above 0 and at most 1"),
+		require(o.L1Ratio >= 0 && o.L1Ratio <= 1, "Options.L1Ratio", "Options.L1Ratio must be between 0 and 1"),
+		require(!o.Ridge || o.L1Ratio == 0, "Options.Ridge", "Options.Ridge takes no Options.L1Ratio"),
+		require(o.Lambdas == nil || len(o.Lambdas) > 0 && len(o.Lambdas) <= maxSteps && !slices.ContainsFunc(o.Lambdas, notPositive),
+			"Options.Lambdas", "Options.Lambdas must have from 1 to 1,000,000 values, all above 0"),
+		require(o.Patience >= 0, "Options.Patience", "Options.Patience must be above 0"),
 		require(o.Tau >= 0 && o.Tau <= 1, "Options.Tau", "Options.Tau must be between 0 and 1"),
 		checkCount("Options.Steps", o.Steps),
 		checkCount("Options.Grid", o.Grid),
@@ -151,38 +189,49 @@ func (o *Options) checkRanges() error {
 	)
 }
 
-// checkChoices refuses the first unknown name, or option that needs another.
+// checkChoices refuses the first unknown name, or option that does not suit the model.
 func (o *Options) checkChoices() error {
-	l := loss.Named(o.Loss)
-	if l == nil {
-		return refuse("Options.Loss", "Options.Loss must be %s", option.List(loss.Names[string](nil)))
-	}
-	needsGroups := func(field string, set bool) error {
-		return require(!set || o.Groups != nil, field, "Options.Tau and Options.GroupWeights need Options.Groups")
-	}
-	quadratic := loss.Options(loss.IsQuadratic)
+	l := o.loss()
+	isThis := func(other *loss.Loss) bool { return other == l }
 	return cmp.Or(
 		require(slices.Contains([]Schedule{Auto, DASS, Geometric}, o.Schedule),
 			"Options.Schedule", "Options.Schedule must be auto, dass or geometric"),
 		require(slices.Contains([]WarmStart{PlainStart, ActiveStart, StrongStart}, o.WarmStart),
 			"Options.WarmStart", "Options.WarmStart must be plain, active or strong"),
-		o.Missing.check("Options.Missing"),
-		needsGroups("Options.Tau", o.Tau != 0),
-		needsGroups("Options.GroupWeights", o.GroupWeights != nil),
-		require(o.Positive == "" || l.TwoClasses(),
-			"Options.Positive", "Options.Positive needs %s", loss.Options((*loss.Loss).TwoClasses)),
-		require(!o.MultiTask || l.Quadratic,
-			"Options.MultiTask", "Options.MultiTask needs %s, and not Options.Loss=%s", quadratic, o.Loss),
 		require(o.Schedule != DASS || l.Quadratic,
-			"Options.Schedule", "Options.Schedule=dass needs %s; with Options.Loss=%s use auto or geometric", quadratic, o.Loss),
+			"Options.Schedule", "Options.Schedule=dass needs %s; with Options.Loss=%s use auto or geometric", loss.Options(loss.IsQuadratic), o.Loss),
+		require(o.Schedule != DASS || !o.Ridge,
+			"Options.Schedule", "Options.Schedule=dass does not apply to %s; use auto or geometric", o.describe()),
+		require(o.WarmStart == PlainStart || !o.Ridge,
+			"Options.WarmStart", "Options.WarmStart=%s does not apply to %s; plain does", o.WarmStart, o.describe()),
+		require(o.WarmStart != ActiveStart || l.Smooth(),
+			"Options.WarmStart", "Options.WarmStart=active does not apply to %s; plain and strong do", o.describe()),
+		require(l.Measure(o.Measure) != nil,
+			"Options.Measure", "with Options.Loss=%s, Options.Measure must be %s", o.Loss, option.List(loss.MeasureNames(isThis))),
+		require(o.Patience == 0 || o.Holdout != nil, "Options.Patience", "Options.Patience needs Options.Holdout"),
+	)
+}
+
+// checkOneLambda refuses what only a job with a grid can use.
+func (o *Options) checkOneLambda() error {
+	return cmp.Or(
+		require(o.Lambdas == nil, "Options.Lambdas", "Options.Lambdas is for a path; give one λ with Options.Lambda"),
+		require(o.Holdout == nil, "Options.Holdout", "Options.Holdout is for a path"),
 	)
 }
 
 func (o *Options) defaultRule() rules.Rule {
-	if rules.THT.Applies(o.traits()) {
-		return rules.THT
+	return o.firstRule(rules.THT, rules.GapSafe, rules.Strong)
+}
+
+// firstRule returns the first that applies to the model, or None.
+func (o *Options) firstRule(choices ...rules.Rule) rules.Rule {
+	for _, rule := range choices {
+		if rule.Applies(o.traits()) {
+			return rule
+		}
 	}
-	return rules.GapSafe
+	return rules.None
 }
 
 // Solvers returns the built-in solvers by name.
@@ -227,5 +276,8 @@ func (o *Options) checkMethods() error {
 
 // lambda returns the λ that the options ask for.
 func (o *Options) lambda(lambdaMax float64, rows int) float64 {
+	if o.Lambdas != nil {
+		return o.Lambdas[len(o.Lambdas)-1]
+	}
 	return o.Ratio*lambdaMax + o.Lambda + o.LambdaPerSample*float64(rows)
 }

@@ -47,6 +47,9 @@ const (
 	// Violators that number hopelessShare of a full working set would not fit after
 	// shorter steps either.
 	hopelessShare = 0.1
+	// Ridge's gap is of second order in the coefficients' error, where the lasso's is of
+	// first. It is solved to ridgeMargin of the tolerance, to give about as many digits.
+	ridgeMargin = 1e-3
 	// objectiveNoise is above the relative rounding error of an objective.
 	objectiveNoise = 1e-13
 )
@@ -61,6 +64,9 @@ func newPace(f *fit, lambda float64) *pace {
 }
 
 func (p *pace) tolerance(exact bool) float64 {
+	if p.opt.Ridge {
+		return ridgeMargin * p.problem.Tolerance
+	}
 	far := !p.opt.loss().Quadratic && p.distance > farAway*p.problem.Null()
 	if exact || !far && !p.dear {
 		return p.problem.Tolerance

@@ -19,6 +19,9 @@ type Prediction struct {
 	Name string
 	// Values has the linear predictor of each output.
 	Values []float64
+	// Mean is the expected response, if that is not the linear predictor: e to its power
+	// for the Poisson loss. It is otherwise nil.
+	Mean *float64
 	// For a classifier, Probabilities has one for each of the model's Classes, and
 	// Class is the likeliest.
 	Class         string
@@ -40,9 +43,10 @@ func (p Prediction) MarshalJSON() ([]byte, error) {
 		Row           int                `json:"row"`
 		Name          string             `json:"name,omitempty"`
 		Value         numbers            `json:"value"`
+		Mean          *float64           `json:"mean,omitempty"`
 		Class         string             `json:"class,omitempty"`
 		Probabilities map[string]float64 `json:"probabilities,omitempty"`
-	}{p.Row + 1, p.Name, numbers{p.Values, len(p.Values) > 1}, p.Class, byClass})
+	}{p.Row + 1, p.Name, numbers{p.Values, len(p.Values) > 1}, p.Mean, p.Class, byClass})
 }
 
 // Predict applies a result to the rows of a file that is laid out like the
@@ -58,6 +62,8 @@ type PredictOptions struct {
 	Input
 	// Covariates is a table with those of the new rows, for a result that has any.
 	Covariates string
+	// Offset is a file with the new rows' offsets, for a result that was fitted with one.
+	Offset string
 	// Missing is for their values, and the features'. Empty means MissingMean if the fit or its
 	// store had that, and otherwise what it does for a Model.
 	Missing Missing
@@ -67,7 +73,7 @@ type PredictOptions struct {
 }
 
 func (o *PredictOptions) request(path string) dataset.Request {
-	return dataset.Request{Path: path, Input: dataset.Input(o.Input), Resources: o.forFiles(), Covariates: o.Covariates, Missing: dataset.Missing(o.Missing), Text: o.Text}
+	return dataset.Request{Path: path, Input: dataset.Input(o.Input), Resources: o.forFiles(), Covariates: o.Covariates, Offset: o.Offset, Missing: dataset.Missing(o.Missing), Text: o.Text}
 }
 
 // PredictWith is Predict with more options. For both, path may also be a store or a PLINK
@@ -84,7 +90,11 @@ func PredictWith(ctx context.Context, result Result, path string, opt PredictOpt
 	}
 	request := opt.request(path)
 	request.Emit = func(row int, name string, values []float64) error {
-		return emit(result.Model.prediction(row, name, values))
+		p := result.Model.prediction(row, name, values)
+		if p.Mean != nil && notFinite(*p.Mean) {
+			return &InputError{Path: path, Err: fmt.Errorf("%s: the mean for row %d overflows, since its logarithm is %.6g", path, row+1, values[0])}
+		}
+		return emit(p)
 	}
 	notes, err = dataset.Predict(ctx, result.linearModel(), request)
 	err = budget.Complete(err, func() (int64, error) { return opt.Budget(ctx, &result, path) })
@@ -125,7 +135,7 @@ func (r *Result) linearModel() *dataset.Model {
 	}
 	return &dataset.Model{
 		Layout: r.Model.Layout, Features: r.Model.Features, Intercept: r.Intercept, Coefficients: coefficients,
-		Covariates: covariates, TargetNorm: r.TargetNorm, Bytes: r.bytes(),
+		Covariates: covariates, Offset: r.Model.Offset, TargetNorm: r.TargetNorm, Bytes: r.bytes(),
 	}
 }
 
@@ -135,6 +145,8 @@ func (d *Description) prediction(row int, name string, values []float64) Predict
 	if l := loss.OrDefault(d.Loss); l.Classifies() {
 		p.Probabilities = l.Probabilities(values)
 		p.Class = d.Classes[slices.Index(p.Probabilities, slices.Max(p.Probabilities))]
+	} else if l.Mean != nil {
+		p.Mean = new(l.Mean(values[0]))
 	}
 	return p
 }
@@ -142,6 +154,8 @@ func (d *Description) prediction(row int, name string, values []float64) Predict
 func (r *Result) canPredict() error {
 	m := &r.Model
 	switch {
+	case loss.Named(m.Loss) == nil:
+		return fmt.Errorf("the result has the loss %.40q, which this dass does not know", m.Loss)
 	case r.Status == Failed || !m.hasOutputs(len(r.Intercept)):
 		return fmt.Errorf("the result for target %d holds no model to predict with", r.Target+1)
 	case m.Weighting == colstore.TFIDF && m.Source.FeaturesAreRows:

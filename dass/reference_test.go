@@ -23,11 +23,14 @@ type reference struct {
 	members   [][]int
 	tau       float64
 	groupSize []float64
+	times     []float64
 }
 
 func newReference(in instance, m dass.Model, lambda float64) *reference {
 	n, p := len(in.x[0]), len(in.x)
-	m.L1Ratio = cmp.Or(m.L1Ratio, 1)
+	if !m.Ridge {
+		m.L1Ratio = cmp.Or(m.L1Ratio, 1)
+	}
 	r := &reference{m: m, lambda: lambda, weights: slices.Repeat([]float64{1}, n), factor: slices.Repeat([]float64{1}, p), tau: 1}
 	copy(r.weights, m.Weights)
 	copy(r.factor, m.PenaltyFactors)
@@ -66,7 +69,7 @@ func newReference(in instance, m dass.Model, lambda float64) *reference {
 }
 
 func (r *reference) setTarget(t dass.Target, n int) {
-	r.y = slices.Collect(slices.Chunk(t.Values, n))
+	r.y, r.times = slices.Collect(slices.Chunk(t.Values, n)), t.Times
 	classes := slices.Compact(slices.Sorted(slices.Values(t.Labels)))
 	if r.m.Loss == solve.Logistic {
 		classes = classes[1:]
@@ -115,45 +118,91 @@ func (r *reference) zeros() [][]float64 {
 
 // smooth returns the loss with the ridge, and its gradient.
 func (r *reference) smooth(v [][]float64) (value float64, gradient [][]float64) {
-	gradient = r.zeros()
-	z := make([]float64, len(r.y))
-	for i, weight := range r.weights {
-		clear(z)
-		for j, x := range r.x {
-			for k := range z {
-				z[k] += x[i] * v[j][k]
-			}
-		}
-		partition := 0.0
-		for _, score := range z {
-			partition += math.Exp(score)
-		}
-		if r.m.Loss == solve.Logistic {
-			partition++
-		}
-		squared := r.m.Loss == "" || r.m.Loss == solve.Squared
-		if !squared {
-			value += weight * math.Log(partition)
-		}
-		for k, score := range z {
-			slope := score - r.y[k][i]
-			if squared {
-				value += weight * slope * slope / 2
-			} else {
-				value, slope = value-weight*r.y[k][i]*score, math.Exp(score)/partition-r.y[k][i]
-			}
+	z := make([][]float64, len(r.weights))
+	for i := range z {
+		z[i] = make([]float64, len(r.y))
+		for k := range z[i] {
 			for j, x := range r.x {
-				gradient[j][k] += weight * slope * x[i]
+				z[i][k] += x[i] * v[j][k]
+			}
+			if r.m.Offset != nil {
+				z[i][k] += r.m.Offset[i]
 			}
 		}
 	}
+	gradient = r.zeros()
+	push := func(i, k int, slope float64) {
+		for j, x := range r.x {
+			gradient[j][k] += slope * x[i]
+		}
+	}
+	if r.m.Loss == solve.Cox {
+		value = r.partialLikelihood(z, push)
+	} else {
+		value = r.sumOfRows(z, push)
+	}
 	for j, factor := range r.factor {
-		for k := 0; factor > 0 && k < len(z); k++ {
+		for k := 0; factor > 0 && k < len(r.y); k++ {
 			ridge := r.lambda * (1 - r.m.L1Ratio) / factor
 			value, gradient[j][k] = value+ridge*v[j][k]*v[j][k]/2, gradient[j][k]+ridge*v[j][k]
 		}
 	}
 	return value, gradient
+}
+
+func (r *reference) sumOfRows(z [][]float64, push func(i, k int, slope float64)) (value float64) {
+	for i, weight := range r.weights {
+		partition := 0.0
+		for _, score := range z[i] {
+			partition += math.Exp(score)
+		}
+		if r.m.Loss == solve.Logistic {
+			partition++
+		}
+		for k, score := range z[i] {
+			switch y := r.y[k][i]; r.m.Loss {
+			case solve.Logistic, solve.Multinomial:
+				value += weight * (math.Log(partition)/float64(len(r.y)) - y*score)
+				push(i, k, weight*(math.Exp(score)/partition-y))
+			case solve.Poisson:
+				value += weight * (math.Exp(score) - y*score + y*math.Log(max(y, 1e-300)) - y)
+				push(i, k, weight*(math.Exp(score)-y))
+			default:
+				value += weight * (score - y) * (score - y) / 2
+				push(i, k, weight*(score-y))
+			}
+		}
+	}
+	return value
+}
+
+func (r *reference) partialLikelihood(z [][]float64, push func(i, k int, slope float64)) (value float64) {
+	slopes := make([]float64, len(z))
+	for i, weight := range r.weights {
+		var risk, tied float64
+		if weight *= r.y[0][i]; weight == 0 {
+			continue
+		}
+		for j, time := range r.times {
+			if time >= r.times[i] {
+				risk += r.weights[j] * math.Exp(z[j][0])
+			}
+			if time == r.times[i] {
+				tied += r.weights[j] * r.y[0][j]
+			}
+		}
+		value += weight * (math.Log(risk/tied) - z[i][0])
+		slopes[i] -= weight
+		for j, time := range r.times {
+			if time >= r.times[i] {
+				slopes[j] += weight * r.weights[j] * math.Exp(z[j][0]) / risk
+			}
+		}
+	}
+	for i, slope := range slopes {
+		push(i, 0, slope)
+	}
+	return value
 }
 
 func length(v [][]float64, features ...int) (norm float64) {
@@ -177,6 +226,16 @@ func (r *reference) eachNorm(visit func(weight float64, features ...int)) {
 
 func (r *reference) objective(v [][]float64) float64 {
 	value, _ := r.smooth(v)
+	if r.m.Ungrouped {
+		r.eachNorm(func(weight float64, features ...int) {
+			for _, j := range features {
+				for _, w := range v[j] {
+					value += weight * math.Abs(w)
+				}
+			}
+		})
+		return value
+	}
 	r.eachNorm(func(weight float64, features ...int) { value += weight * length(v, features...) })
 	return value
 }
@@ -195,7 +254,10 @@ func (r *reference) step(v, gradient [][]float64, size float64) [][]float64 {
 	r.eachNorm(func(weight float64, features ...int) {
 		keep := max(0, 1-size*weight/max(length(next, features...), 1e-300))
 		for _, j := range features {
-			for k := range next[j] {
+			for k, w := range next[j] {
+				if r.m.Ungrouped {
+					keep = max(0, 1-size*weight/max(math.Abs(w), 1e-300))
+				}
 				next[j][k] *= keep
 			}
 		}
@@ -216,7 +278,7 @@ func (r *reference) minimise(v [][]float64, iterations int) float64 {
 				bound += d * (gradient[j][k] + d/size/2)
 			}
 		}
-		if reached, _ := r.smooth(next); !(reached <= bound) {
+		if reached, _ := r.smooth(next); !(reached <= bound) || math.IsInf(reached, -1) {
 			size /= 2
 			continue
 		}

@@ -79,6 +79,9 @@ func (f *fit) solveAt(ctx context.Context, lambda float64, yield func(Result) er
 	if err != nil {
 		return err
 	}
+	if f.watch != nil {
+		f.scoreHoldout()
+	}
 	result, err := f.takeResult(c)
 	if err != nil {
 		return err
@@ -94,6 +97,7 @@ func (j *job) blankResult(t *response) Result {
 			Name: strings.TrimPrefix(j.opt.describe(), "the "), Loss: j.opt.Loss, Classes: t.classes, Tolerance: j.opt.Tolerance,
 			MultiOutput: j.opt.MultiTask || j.opt.loss().OutputPerClass, Features: j.info.Features, Layout: j.info.Layout,
 			Genotypes: j.info.Genotypes, FillsMeans: j.opt.Covariates != nil && j.opt.Missing == MissingMean,
+			Offset: j.opt.Offset != nil,
 		},
 	}
 	if j.info.Genotypes || t.left != nil {
@@ -118,6 +122,9 @@ func (f *fit) snapshot() Result {
 		for k, w := range feature.Coef {
 			c.Values[k] = w * feature.Unit
 		}
+		if p.Ungrouped && p.L1Ratio == 1 && !p.NonNeg {
+			centreTie(c.Values)
+		}
 		result.Coefficients, values = append(result.Coefficients, c), values[p.Outputs:]
 	}
 	if values, _ := f.anchorValues(); values != nil && p.Free[0].Number >= 0 {
@@ -131,8 +138,22 @@ func (f *fit) snapshot() Result {
 	for k, sum := range f.intercepts() {
 		result.Intercept[k] = sum.Value()
 	}
-	result.Covariates = f.covariateTerms()
+	result.Covariates, result.Holdout = f.covariateTerms(), f.watch.holdout()
 	return result
+}
+
+// centreTie picks among the equally good weights that a feature may have for an even number
+// of classes. Adding the same to all changes no probability, and not their ℓ1 norm either
+// while zero stays between the middle two. It takes the median to zero, as glmnet does.
+func centreTie(weights []float64) {
+	sorted, middle := slices.Sorted(slices.Values(weights)), len(weights)/2
+	if len(weights)%2 == 1 || sorted[middle-1] > 0 || sorted[middle] < 0 {
+		return
+	}
+	median := (sorted[middle-1] + sorted[middle]) / 2
+	for k := range weights {
+		weights[k] -= median
+	}
 }
 
 // takeResult returns the present solution, and starts the accounts of the next.
@@ -140,6 +161,7 @@ func (f *fit) takeResult(c solve.Certificate) (Result, error) {
 	c = f.countLostDigits(c)
 	result := f.snapshot()
 	result.Objective, result.Gap, result.RelativeGap, result.Status = c.Objective, c.Gap, f.relative(c.Gap), f.status(c)
+	result.Deviance, result.NullDeviance = 2*f.problem.Misfit(), 2*f.problem.Null()
 	if result.Status == OutOfMemory {
 		f.log.note(option.Sprintf("the solution has more features than the memory budget holds; raise λ, or try Resources.Memory=%dMiB",
 			f.demand.BudgetHolding(f.mostFeatures(), f.opt.streams())/budget.MiB))

@@ -23,8 +23,8 @@ type response struct {
 	exclude []int
 	model   *solve.Model
 	classes []string
-	// offsets were taken out of a quadratic loss's targets, and belong to the intercept.
-	offsets []float64
+	// means were taken out of a quadratic loss's targets, and belong to the intercept.
+	means []float64
 	sample
 	design design
 }
@@ -101,13 +101,14 @@ func (t *Target) outputs(m *Model, rows int) int {
 }
 
 // newResponse checks a target, and prepares it for a fit on all the rows that it can have.
-func newResponse(t *Target, m *Model, info colstore.Info) (*response, error) {
+func newResponse(t *Target, o *Options, info colstore.Info) (*response, error) {
+	m := &o.Model
 	r := &response{number: t.number, name: t.Name, norm: t.norm, exclude: t.Exclude, model: m.core(info.Rows)}
 	if t.err != nil {
 		return r, badTarget{t.err}
 	}
 	var err error
-	if r.sample, err = newSample(t, m, info); err != nil {
+	if r.sample, err = newSample(t, o, info); err != nil {
 		return r, err
 	}
 	r.model.Weights, r.design = r.weights, newDesign(m, &r.sample)
@@ -117,7 +118,7 @@ func newResponse(t *Target, m *Model, info colstore.Info) (*response, error) {
 // reweighted returns the response of the same target for a fit with other row weights.
 func (r *response) reweighted(t *Target, m *Model, weights []float64) (*response, error) {
 	other := *r
-	other.model, other.offsets = m.core(r.model.Rows), nil
+	other.model, other.means = m.core(r.model.Rows), nil
 	other.model.Weights = weights
 	return &other, other.set(t, m)
 }
@@ -127,10 +128,30 @@ func (r *response) set(given *Target, m *Model) error {
 	if i := slices.IndexFunc(t.Values, func(v float64) bool { return !(math.Abs(v) <= loss.MostValue) }); i >= 0 {
 		return badTargetf("value %d is %v, and must be a number between -1e100 and 1e100", i+1, t.Values[i])
 	}
-	if m.loss().Classifies() {
-		return r.setLabels(t.labels(), m)
+	l, setY := m.loss(), r.setValues
+	if l.Classifies() {
+		setY = func(t *Target, m *Model) error { return r.setLabels(t.labels(), m) }
 	}
-	return r.setValues(t, m)
+	if err := cmp.Or(r.setTimes(t.Times, l), setY(t, m)); err != nil {
+		return err
+	}
+	r.setOffset(m)
+	if m.Intercept && l.Quadratic {
+		r.centre()
+	}
+	if l.CheckFit == nil {
+		return nil
+	}
+	if err := l.CheckFit(r.data(), m.Intercept); err != nil {
+		return badTarget{err}
+	}
+	return nil
+}
+
+// data returns the response as its loss takes it.
+func (r *response) data() loss.Data {
+	m := r.model
+	return loss.Data{Rows: m.Rows, Outputs: m.Outputs, To: m.Rows, Y: m.Y, Weights: m.Weights, Times: m.Times}
 }
 
 func (r *response) setValues(t *Target, m *Model) error {
@@ -150,9 +171,6 @@ func (r *response) setValues(t *Target, m *Model) error {
 		return err
 	}
 	model.Y = values
-	if m.Intercept && m.loss().Quadratic {
-		r.centre()
-	}
 	return nil
 }
 
@@ -170,19 +188,24 @@ func checkValues(values []float64, l *loss.Loss) error {
 	return nil
 }
 
-// centre moves each output's mean to the offsets, which keeps a large mean from
+// totalWeight returns Σω.
+func (r *response) totalWeight() float64 {
+	if r.model.Weights == nil {
+		return float64(r.model.Rows)
+	}
+	return kernel.Sum(r.model.Weights)
+}
+
+// centre moves each output's mean out of Y, which keeps a large mean from
 // costing digits.
 func (r *response) centre() {
 	model, values := r.model, r.model.Y
 	model.Y = make([]float64, len(values))
-	total := float64(model.Rows)
-	if model.Weights != nil {
-		total = kernel.Sum(model.Weights)
-	}
+	total := r.totalWeight()
 	for k := range model.Outputs {
 		part := values[k*model.Rows : (k+1)*model.Rows]
 		mean, spread := kernel.Moments(nil, part, model.Weights, total, true)
-		r.offsets = append(r.offsets, mean)
+		r.means = append(r.means, mean)
 		for i, v := range part {
 			if spread > 0 || model.Weights != nil && model.Weights[i] == 0 { // such a row may be held out
 				model.Y[k*model.Rows+i] = v - mean

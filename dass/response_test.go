@@ -47,10 +47,10 @@ func TestResponseOfALossForCounts(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		return newResponse(&target, &opt.Model, store.Info())
+		return newResponse(&target, &opt, store.Info())
 	}
 	r, err := prepare(0)
-	if err != nil || !slices.Equal(r.model.Y, []float64{3, 0, 7}) || r.model.Outputs != 1 || r.offsets != nil || r.norm != 0 {
+	if err != nil || !slices.Equal(r.model.Y, []float64{3, 0, 7}) || r.model.Outputs != 1 || r.means != nil || r.norm != 0 {
 		t.Errorf("got %+v with Y = %v, and %v; want the counts as they are", r, r.model.Y, err)
 	}
 	if _, err := prepare(1); !errors.Is(err, errNegative) {

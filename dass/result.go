@@ -37,6 +37,11 @@ type Result struct {
 	Status      Status  `json:"status"`
 	Error       string  `json:"error,omitempty"`
 
+	// Deviance is twice the summed loss, and NullDeviance that with only an intercept, if
+	// the model has one.
+	Deviance     float64 `json:"deviance,omitempty"`
+	NullDeviance float64 `json:"null_deviance,omitempty"`
+
 	// Intercept has a value for each output. Coefficients has the features whose
 	// values are not all zero, in order.
 	Intercept    []float64     `json:"-"`
@@ -61,6 +66,10 @@ type Result struct {
 	Warnings []string `json:"warnings,omitempty"`
 
 	Model Description `json:"model"`
+	// Holdout is set by Path under Options.Holdout, and is otherwise nil.
+	Holdout *Holdout `json:"-"`
+	// Path is set by CrossValidate. It has a result on all rows for each of Lambdas.
+	Path []Result `json:"-"`
 	// Curve is set by CrossValidate, and is otherwise nil.
 	*Curve
 	// These repeat the Curve's fields, and are zero in other results. CrossValidate
@@ -109,6 +118,8 @@ type Description struct {
 	Genotypes bool `json:"genotypes,omitempty"`
 	// FillsMeans reports that covariates were fitted under MissingMean.
 	FillsMeans bool `json:"fills_means,omitempty"`
+	// Offset reports that the linear predictor had one.
+	Offset bool `json:"offset,omitempty"`
 	colstore.Layout
 }
 
@@ -123,16 +134,32 @@ func (r Result) bytes() int64 {
 	return bytes
 }
 
-// startingPoint returns a copy of all that restore reads, or nil for nil.
+// startingPoint returns a copy of all that a fit goes on from, or nil for nil.
 func (r *Result) startingPoint() *Result {
 	if r == nil {
 		return nil
 	}
 	point := &Result{Lambda: r.Lambda, Status: r.Status, Steps: slices.Clone(r.Steps), Coefficients: make([]Coefficient, len(r.Coefficients))}
+	if r.Holdout != nil {
+		point.Holdout = new(*r.Holdout)
+	}
 	for i, c := range r.Coefficients {
 		point.Coefficients[i] = Coefficient{Feature: c.Feature, Values: slices.Clone(c.Values)}
 	}
 	return point
+}
+
+// detached returns a copy of a point of a path that shares no storage with it.
+func (r Result) detached() Result {
+	r.Model, r.Intercept, r.Steps = r.Model.detached(), slices.Clone(r.Intercept), slices.Clone(r.Steps)
+	r.Coefficients, r.Covariates = slices.Clone(r.Coefficients), slices.Clone(r.Covariates)
+	for i, c := range r.Coefficients {
+		r.Coefficients[i].Values = slices.Clone(c.Values)
+	}
+	for i, term := range r.Covariates {
+		r.Covariates[i].Values = slices.Clone(term.Values)
+	}
+	return r
 }
 
 // detached returns a copy of the description that shares no storage with the

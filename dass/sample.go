@@ -42,12 +42,13 @@ func (m *Model) missing(info colstore.Info) Missing {
 
 // need says what a job with this model may do with its targets.
 func (m *Model) need(info colstore.Info) dataset.Need {
-	return dataset.Need{Loss: m.loss(), Gaps: m.Rows != nil || m.missing(info) != MissingError}
+	return dataset.Need{Loss: m.loss(), Gaps: m.Rows != nil || m.missing(info) != MissingError, Raw: m.RawTargets}
 }
 
 // A sample is the rows that one target is fitted on. The others get a weight of 0.
 type sample struct {
-	// left marks those others, and is nil if there are none.
+	// held lists those others that are scored. left marks the rest, and is nil if there are none.
+	held    []int
 	left    []bool
 	used    int
 	weights []float64
@@ -59,11 +60,16 @@ type sample struct {
 const (
 	notListed = iota
 	noResponse
+	noOffset
 	noCovariate
+	heldOut
 	reasons
 )
 
 func (t *Target) lacks(row, rows int) bool {
+	if row < len(t.Times) && math.IsNaN(t.Times[row]) {
+		return true
+	}
 	if t.Values == nil {
 		return row < len(t.Labels) && t.Labels[row] == ""
 	}
@@ -81,29 +87,34 @@ func (m *Model) lackedCovariate(row int) int {
 }
 
 // newSample finds the rows on which a model can fit a target.
-func newSample(t *Target, m *Model, info colstore.Info) (sample, error) {
-	s, missing := sample{used: info.Rows, weights: m.Weights}, m.missing(info)
-	if m.Rows == nil && m.Covariates == nil && !slices.ContainsFunc(t.Values, math.IsNaN) && !slices.Contains(t.Labels, "") {
+func newSample(t *Target, o *Options, info colstore.Info) (sample, error) {
+	s, missing := sample{used: info.Rows, weights: o.Weights}, o.missing(info)
+	gaps := slices.Contains(t.Labels, "") || hasNaN(t.Values) || hasNaN(t.Times) || hasNaN(o.Offset)
+	if o.Rows == nil && o.Holdout == nil && o.Covariates == nil && !gaps {
 		return s, nil
 	}
-	s.left = slices.Repeat([]bool{m.Rows != nil}, info.Rows)
-	for _, row := range m.Rows {
+	s.left = slices.Repeat([]bool{o.Rows != nil}, info.Rows)
+	for _, row := range slices.Concat(o.Rows, o.Holdout) {
 		s.left[row] = false
 	}
 	var counts [reasons]int
 	filled := 0
 	for row, unlisted := range s.left {
 		reason := notListed
-		switch lacked := m.lackedCovariate(row); {
+		switch lacked := o.lackedCovariate(row); {
 		case unlisted:
 		case t.lacks(row, info.Rows) && missing == MissingError:
 			return s, badTargetf("its value for row %d is missing, or NaN; Options.Missing=drop leaves such rows out", row+1)
 		case t.lacks(row, info.Rows):
 			reason = noResponse
+		case o.lacksOffset(row) && missing == MissingError:
+			return s, badTargetf("the offset is missing for row %d; Options.Missing=drop leaves such rows out", row+1)
+		case o.lacksOffset(row):
+			reason = noOffset
 		case lacked < 0:
 			continue
 		case missing == MissingError:
-			return s, badTargetf("the covariate %.60q is missing for row %d; give Options.Missing=drop or Options.Missing=mean", m.Covariates[lacked].Name, row+1)
+			return s, badTargetf("the covariate %.60q is missing for row %d; give Options.Missing=drop or Options.Missing=mean", o.Covariates[lacked].Name, row+1)
 		case missing == MissingMean:
 			filled++
 			continue
@@ -114,13 +125,24 @@ func newSample(t *Target, m *Model, info colstore.Info) (sample, error) {
 		counts[reason]++
 		s.used--
 	}
+	s.held = slices.Compact(slices.Sorted(slices.Values(o.Holdout)))
+	s.held = slices.DeleteFunc(s.held, func(row int) bool { return s.left[row] })
+	counts[heldOut], s.used = len(s.held), s.used-len(s.held)
 	s.describe(t, info, counts, filled)
 	return s, s.weigh(info.Rows)
 }
 
+func hasNaN(values []float64) bool { return slices.ContainsFunc(values, math.IsNaN) }
+
+// fits reports whether a row is one of the sample's.
+func (s *sample) fits(row int) bool {
+	_, held := slices.BinarySearch(s.held, row)
+	return s.left == nil || !s.left[row] && !held
+}
+
 func (s *sample) describe(t *Target, info colstore.Info, counts [reasons]int, filled int) {
 	var parts []string
-	for reason, text := range [reasons]string{option.Text("not in Options.Rows"), "without a response", "with a covariate missing"} {
+	for reason, text := range [reasons]string{option.Text("not in Options.Rows"), "without a response", "without an offset", "with a covariate missing", "held out"} {
 		if counts[reason] > 0 {
 			parts = append(parts, fmt.Sprintf("%d %s", counts[reason], text))
 		}
@@ -152,8 +174,8 @@ func (s *sample) weigh(rows int) error {
 	}
 	weights := slices.Repeat([]float64{1}, rows)
 	copy(weights, s.weights)
-	for row, left := range s.left {
-		if left {
+	for row := range weights {
+		if !s.fits(row) {
 			weights[row] = 0
 		}
 	}
@@ -168,7 +190,7 @@ func (s *sample) weigh(rows int) error {
 // adds no class, and nothing that a loss would refuse.
 func (s *sample) fill(t Target) Target {
 	if s.left != nil {
-		t.Values, t.Labels = filled(t.Values, s.left), filled(t.Labels, s.left)
+		t.Values, t.Labels, t.Times = filled(t.Values, s.left), filled(t.Labels, s.left), filled(t.Times, s.left)
 	}
 	return t
 }
@@ -189,18 +211,36 @@ func sampleBytes(rows, outputs int, l *loss.Loss) int64 {
 	if l.Classifies() {
 		return (1 + stringHeader) * int64(rows)
 	}
+	if l.Survival {
+		outputs++
+	}
 	return (1 + 8*int64(outputs)) * int64(rows)
 }
 
-// addSample adds to some work what its targets' samples and covariates take.
-func (m *Model) addSample(work *plan.Work, info colstore.Info, size dataset.CovariateSize, targets int) {
+// addSample adds to some work what its targets' samples, offsets and covariates take.
+func (o *Options) addSample(work *plan.Work, info colstore.Info, size dataset.CovariateSize, targets int) {
 	held, perRun := covariateBytes(size, info.Rows)
-	work.Held += held + 8*int64(len(m.Rows))
+	vector := 8 * int64(info.Rows)
+	work.Held += held + 8*int64(len(o.Rows)+len(o.Lambdas))
 	work.PerRun += perRun
 	work.Covariates = size.Terms
-	if m.need(info).Gaps {
-		work.PerRun += sampleBytes(info.Rows, work.Outputs, m.loss())
-		work.Held += 8 * int64(info.Rows) // the first target's weights are there twice
+	if o.loss().Survival {
+		work.PerRun += vector
+	}
+	if o.Offset != nil {
+		work.Held, work.PerRun = work.Held+vector, work.PerRun+vector*int64(work.Outputs)
+	}
+	if o.Holdout != nil {
+		work.Held, work.PerRun = work.Held+vector, work.PerRun+o.scorerBytes(info.Rows)
+	}
+	if o.leavesRowsOut(info) {
+		work.PerRun += sampleBytes(info.Rows, work.Outputs, o.loss())
+		work.Held += vector // the first target's weights are there twice
 		work.OwnWeights = work.OwnWeights || targets > 1
 	}
+}
+
+// leavesRowsOut reports whether a sample may have fewer rows than the store.
+func (o *Options) leavesRowsOut(info colstore.Info) bool {
+	return o.need(info).Gaps || o.Holdout != nil
 }

@@ -58,7 +58,8 @@ func pick[T any](items []T, length int, rows []int) (picked []T) {
 // two unpenalised features of opposite sign.
 func writtenOut(t *testing.T, in instance, m dass.Model, fitted []int, r dass.Result) (instance, dass.Model, dass.Result) {
 	rows := len(in.x[0])
-	plain := instance{target: dass.Target{Values: pick(in.target.Values, rows, fitted), Labels: pick(in.target.Labels, rows, fitted)}}
+	plain := instance{target: dass.Target{Values: pick(in.target.Values, rows, fitted), Labels: pick(in.target.Labels, rows, fitted), Times: pick(in.target.Times, rows, fitted)}}
+	m.Offset = pick(m.Offset, rows, fitted)
 	for _, x := range in.x {
 		plain.x = append(plain.x, pick(x, rows, fitted))
 	}
@@ -105,6 +106,9 @@ func TestCovariatesAndGapsGiveTheModelThatIsWrittenOut(t *testing.T) {
 		in := randomInstance(rng, copies*testRows, testFeatures, 0.5, m)
 		if m.Weights != nil {
 			m.Weights = slices.Repeat(m.Weights, copies)
+		}
+		if m.Offset != nil {
+			m.Offset = slices.Repeat(m.Offset, copies)
 		}
 		m.Missing = []dass.Missing{dass.MissingDrop, dass.MissingMean}[rng.IntN(2)]
 		fitted := withGaps(rng, &in, &m)

@@ -88,13 +88,18 @@ type grid struct {
 	lambdaMax, last float64
 	points          int
 	linear          bool
+	// given, if not nil, has them all.
+	given []float64
 }
 
 func (f *fit) grid() grid {
-	return grid{lambdaMax: f.lambdaMax, last: f.lambda(), points: f.opt.Grid, linear: f.opt.Linear}
+	return grid{lambdaMax: f.lambdaMax, last: f.lambda(), points: f.opt.Grid, linear: f.opt.Linear, given: f.opt.Lambdas}
 }
 
 func (g grid) at(i int) float64 {
+	if g.given != nil {
+		return g.given[i]
+	}
 	if i == g.points-1 || !(g.last < g.lambdaMax) {
 		return g.last
 	}

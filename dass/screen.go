@@ -53,7 +53,7 @@ func screeningBytes(features int) (held, perRun int64) {
 }
 
 // Screen applies a rule once for each target, and solves nothing. Without a rule
-// in the options it takes THT where that applies, and GapSafe elsewhere.
+// in the options it takes the one that a schedule would.
 func Screen(ctx context.Context, store *colstore.Store, targets *Targets, opt Options, emit func(Screening) error) error {
 	if err := cmp.Or(checkStore(store), opt.resolve()); err != nil {
 		return err

@@ -74,6 +74,24 @@ func (l *ListReader) Factors(ctx context.Context, path string, axis Axis) ([]flo
 	return l.numbers(ctx, path, axis, true)
 }
 
+// Offsets is Numbers for Model.Offset. People who lack one get NaN.
+func (l *ListReader) Offsets(ctx context.Context, path string, axis Axis) (values []float64, err error) {
+	err = l.read(axis, func(r *dataset.ListReader) (err error) {
+		values, err = r.Offsets(ctx, path, dataset.Axis(axis))
+		return err
+	})
+	return values, err
+}
+
+// List reads a file with any count of numbers up to a million, such as Options.Lambdas.
+func (l *ListReader) List(ctx context.Context, path string) (values []float64, err error) {
+	err = l.read(Axis{}, func(r *dataset.ListReader) (err error) {
+		values, err = r.List(ctx, path, maxSteps)
+		return err
+	})
+	return values, err
+}
+
 func (l *ListReader) numbers(ctx context.Context, path string, axis Axis, infinite bool) (values []float64, err error) {
 	err = l.read(axis, func(r *dataset.ListReader) (err error) {
 		values, err = r.Numbers(ctx, path, dataset.Axis(axis), infinite)

@@ -12,7 +12,6 @@ import (
 	"github.com/dass-lasso/dass/dass/internal/dataset"
 	"github.com/dass-lasso/dass/dass/internal/plan"
 	"github.com/dass-lasso/dass/internal/budget"
-	"github.com/dass-lasso/dass/solve"
 )
 
 // A Target is what the features are to explain. It is used as given.
@@ -24,6 +23,8 @@ type Target struct {
 	// Labels has a class for each row, in place of Values. A NaN or an empty label is
 	// missing: see Options.Missing.
 	Labels []string
+	// Times are for the Cox loss, whose Values are 1 for an event and 0 for censoring.
+	Times []float64
 	// Exclude lists features to leave out of the dictionary.
 	Exclude []int
 	// Resume, if not nil, is an earlier result or checkpoint of this target to go
@@ -225,7 +226,7 @@ func (t *Targets) Close() error {
 // if the model is multi-task.
 func (t *Targets) forModel(opt *Options, info colstore.Info) (*Targets, error) {
 	rows := info.Rows
-	if err := opt.check(rows, info.Features); err != nil {
+	if err := cmp.Or(opt.check(rows, info.Features), checkHoldout(opt.Holdout, rows)); err != nil {
 		return nil, err
 	}
 	if !opt.MultiTask || t.count <= 1 {
@@ -239,6 +240,8 @@ func (t *Targets) forModel(opt *Options, info colstore.Info) (*Targets, error) {
 		task, err := t.At(i)
 		if err == nil && task.err != nil {
 			err = task.err
+		} else if err == nil && task.norm != 0 && opt.Offset != nil {
+			err = refuse("Options.Offset", "the store's IngestOptions.Normalize gives each task a scale of its own, so they cannot share Options.Offset")
 		} else if err == nil && len(task.Values) != rows {
 			err = fmt.Errorf("target %d has %d values, and the features have %d", task.number+1, len(task.Values), rows)
 		}
@@ -257,14 +260,25 @@ func (t *Targets) forModel(opt *Options, info colstore.Info) (*Targets, error) {
 
 // ReadTargets reads a file of targets, laid out like the store's input, for a
 // job with these options. They get the store's weighting and normalisation,
-// if the loss is the squared one. They wait in a scratch file until closed.
+// if the loss is the squared one. They wait in a scratch file until closed. For the Cox
+// loss there is one target, made of the columns Options.Time and Options.Event.
 func ReadTargets(ctx context.Context, store *colstore.Store, path string, in Input, opt Options) (*Targets, error) {
 	if err := cmp.Or(checkStore(store), opt.Resources.resolve()); err != nil {
 		return nil, err
 	}
+	survival := opt.loss().Survival
+	if survival {
+		if err := opt.checkColumns(); err != nil {
+			return nil, err
+		}
+		in = opt.survivalInput(in)
+	}
 	read, err := dataset.ReadTargets(ctx, store, path, opt.need(store.Info()), dataset.Input(in), opt.forFiles())
 	if err != nil {
 		return nil, publicError(err)
+	}
+	if survival {
+		return fromDataset(read).asSurvival(&opt.Model)
 	}
 	return fromDataset(read), nil
 }
@@ -293,7 +307,7 @@ func Response(store *colstore.Store, opt Options) (*Targets, error) {
 	if !info.HasResponse {
 		return nil, refuse("store", "%s has no response; give a file for dass.ReadTargets, or dass.Explain, or ingest a table with IngestOptions.Response", store)
 	}
-	opt.Loss, opt.L1Ratio = cmp.Or(opt.Loss, solve.Squared), cmp.Or(opt.L1Ratio, 1)
+	opt.setDefaults()
 	if err := cmp.Or(opt.Resources.resolve(), opt.check(info.Rows, info.Features)); err != nil {
 		return nil, err
 	}
@@ -328,7 +342,7 @@ func fitsAtAll(opt *Options, info colstore.Info, outputs int, held int64) error 
 // detached returns a copy of the target that shares no storage with it.
 func (t Target) detached() Target {
 	t.Values, t.Labels, t.Exclude = slices.Clone(t.Values), slices.Clone(t.Labels), slices.Clone(t.Exclude)
-	t.Resume = t.Resume.startingPoint()
+	t.Times, t.Resume = slices.Clone(t.Times), t.Resume.startingPoint()
 	return t
 }
 

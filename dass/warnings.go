@@ -18,10 +18,10 @@ import (
 // are not fitted perfectly. A weight that has run off to infinity leaves about 1e-10.
 const vanished = 1e-7
 
-// warnOfSeparation looks at a classifier whose unpenalised part has just been fitted.
+// warnOfSeparation looks at a fit whose unpenalised part has just been fitted.
 func (f *fit) warnOfSeparation() error {
 	p := f.problem
-	if !f.opt.loss().Classifies() || !slices.ContainsFunc(p.Free, func(free solve.Feature) bool { return free.Number != solve.InterceptNumber }) {
+	if f.opt.loss().Quadratic || !slices.ContainsFunc(p.Free, func(free solve.Feature) bool { return free.Number != solve.InterceptNumber }) {
 		return nil
 	}
 	const advice = ", alone or with other unpenalised terms, so its weight has no finite best value and the one given is arbitrary; make it a penalised feature, or leave it out"
@@ -39,7 +39,11 @@ func (f *fit) warnOfSeparation() error {
 			}
 			name = fmt.Sprintf("the unpenalised feature %.60s", cmp.Or(names[0], strconv.Itoa(feature.Number+1)))
 		}
-		f.log.warn(name + " separates the classes" + advice)
+		what := " separates the classes"
+		if !f.opt.loss().Classifies() {
+			what = " sets apart rows that can be fitted perfectly"
+		}
+		f.log.warn(name + what + advice)
 		return nil
 	}
 	return nil
@@ -58,6 +62,10 @@ func (f *fit) separates(feature *solve.Feature, misfit []float64) bool {
 	if p.Certify(0).Objective < vanished*p.Null() {
 		return !slices.ContainsFunc(p.Free, func(other solve.Feature) bool { return size(other) > size(*feature) })
 	}
+	unit := 1.0 // of a residual
+	if d := f.target.data(); !f.opt.loss().Smooth() {
+		unit = min(1, d.Total()/f.target.totalWeight())
+	}
 	for residual := range slices.Chunk(p.Residual(), p.Rows) {
 		for i, r := range residual {
 			misfit[i] = math.Abs(r)
@@ -66,18 +74,15 @@ func (f *fit) separates(feature *solve.Feature, misfit []float64) bool {
 		if total := kernel.Sum(misfit); p.Intercept && total > 0 {
 			squares -= sum * sum / total
 		}
-		if feature.Active() && squares < vanished*feature.Norm*feature.Norm {
+		if feature.Active() && squares < vanished*unit*feature.Norm*feature.Norm {
 			return true
 		}
 	}
 	return false
 }
 
-// foldWarnings tells of folds that cannot be what the caller had in mind.
-func (v *validation) foldWarnings(asked, scored int) (warnings []string) {
-	if scored < asked {
-		warnings = append(warnings, fmt.Sprintf("only %d of the %d folds have rows to hold out, so the curve is from those", scored, asked))
-	}
+// warnOfRareClasses tells of those that some fold's model will never have seen.
+func (v *validation) warnOfRareClasses() {
 	model := v.whole.model
 	for class, name := range v.whole.classes {
 		fold, several := -1, false
@@ -87,11 +92,10 @@ func (v *validation) foldWarnings(asked, scored int) (warnings []string) {
 				fold, several = id, several || fold >= 0 && fold != id
 			}
 		}
-		if fold >= 0 && !several && len(warnings) < mostWarnings {
-			warnings = append(warnings, option.Sprintf("every row of the class %.40q is in one fold, so that fold's training rows lack it and its loss is too high; merge the class with another, or give other Folds.IDs", name))
+		if fold >= 0 && !several && len(v.warnings) < mostWarnings {
+			v.warnings = append(v.warnings, option.Sprintf("every row of the class %.40q is in one fold, so that fold's training rows lack it and its loss is too high; merge the class with another, or give other Folds.IDs", name))
 		}
 	}
-	return warnings
 }
 
 // mostWarnings of one kind make the point.

@@ -48,13 +48,22 @@ type Traits struct {
 	Scalar bool
 	// Logistic: the loss is the logistic one, without a ridge.
 	Logistic bool
+	// Steep: nothing bounds the loss's curvature, so a gap gives no radius.
+	Steep bool
+	// Dense: the penalty sets nothing to zero, so there is nothing to reject.
+	Dense bool
 }
 
 // Applies reports whether the rule is one of All and suits the model.
 func (r Rule) Applies(t Traits) bool {
+	if t.Dense {
+		return r == None
+	}
 	switch r {
-	case GapSafe, Strong, SIS, None:
+	case Strong, SIS, None:
 		return true
+	case GapSafe:
+		return !t.Steep
 	case Sphere, ST3, DynamicST3, DPP, DPPRay, DPPFirm, EDPP:
 		return t.Projection
 	case Dome, THT, IRDT:

@@ -36,6 +36,7 @@ func (CD) Solve(ctx context.Context, p *Problem) error {
 	if p.Matrices() > p.Memory {
 		p.Release()
 	}
+	stale := p.Lambda != p.path.lambda
 	predicted := p.path.advance(p)
 	d := p.descend(cdPatience)
 	defer d.restore()
@@ -44,9 +45,11 @@ func (CD) Solve(ctx context.Context, p *Problem) error {
 		p.CorrelateAll(d.live)
 		p.solveSubset(ctx, d, 0)
 	}
-	for {
+	// Where λ is tiny, the last one's solution may be within the tolerance. It still gets a
+	// step, or a path would stand still there.
+	for stale = stale && !predicted; ; stale = false {
 		c, stop := d.check(ctx)
-		if stop {
+		if stop && !(stale && c.Gap > subsetGap*p.Tolerance && ctx.Err() == nil) {
 			return ctx.Err()
 		}
 		p.solveSubset(ctx, d, c.Gap)
@@ -84,6 +87,9 @@ func (p *Problem) solveSubset(ctx context.Context, d *descent, gap float64) {
 // subset returns the active blocks and those nearest to entering, in their order. It
 // reports whether it had to leave out some that should enter.
 func (p *Problem) subset(blocks []*Block) (subset []*Block, crowded bool) {
+	if p.StrengthAt(p.Lambda).OnlyRidge() { // every block will enter
+		return blocks, false
+	}
 	var scores []float64
 	active, least := 0, nearLevel*p.Level()
 	for _, b := range blocks {

@@ -160,7 +160,7 @@ func (c *conjugate) combination() (along, back float64) {
 	if c.remembers {
 		other = c.previousImage
 	}
-	h := c.sumOverRows(func(d loss.Data) [3]float64 { return c.loss.Along(d, c.r, c.image, other) })
+	h := c.sumOverRows(func(d loss.Data) [3]float64 { return c.calculus.Along(d, c.r, c.image, other) })
 	dd, gd := h[0]+c.penaltyAlong(c.direction, c.direction), kernel.Dot(c.slope, c.direction)
 	if !c.remembers {
 		return gd / dd, 0

@@ -37,7 +37,7 @@ func gains(objective, fallen, gap, gapBefore float64) bool {
 func (p *Problem) descend(patience int) *descent {
 	p.predict()
 	live := append([]*Block(nil), p.Blocks...)
-	return &descent{p: p, live: live, screening: p.Screen != nil, objective: math.Inf(1), gap: math.Inf(1), patience: patience}
+	return &descent{p: p, live: live, screening: p.Screen != nil && p.Level() > 0, objective: math.Inf(1), gap: math.Inf(1), patience: patience}
 }
 
 // check evaluates and screens, and reports whether to stop. If so, it has evaluated

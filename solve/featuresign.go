@@ -72,7 +72,7 @@ func featureSignStep(s *conjugate, factor *factor) (settled bool) {
 	step := factor.newton
 	s.confine(step)
 	s.setImage(step)
-	pull, curvature := kernel.Dot(s.corr, step), s.loss.Along(s.data(), s.r, s.image, s.image)[0]
+	pull, curvature := kernel.Dot(s.corr, step), s.calculus.Along(s.data(), s.r, s.image, s.image)[0]
 	limit := 1.0
 	for i := range s.terms {
 		if t := &s.terms[i]; t.level == 0 {

@@ -21,25 +21,49 @@ const idleFreeSteps = 3
 // orthogonal to them, as a dual point must be. Newton's method at least halves the
 // slope or lowers the loss at each step, until rounding stops it.
 func (p *Problem) fitFree(ctx context.Context) {
-	bestSlope, bestValue := math.Inf(1), math.Inf(1)
-	for idle := 0; len(p.Free) > 0; {
+	bestSlope, bestValue, patience := math.Inf(1), math.Inf(1), idleFreeSteps
+	if p.loss.Survival { // its steps are conjugate gradients, for want of the whole Hessian
+		patience += len(p.Free)
+	}
+	p.shiftIntercept()
+	for idle, steps := 0, 0; len(p.Free) > 0; steps++ {
 		slope := p.freeSlope()
 		harmless := slope <= harmlessSlope*p.scale
 		p.unfitted = math.Inf(1)
 		if harmless {
-			p.unfitted = slope * slope / p.independent / p.independent
+			p.unfitted = slope * slope / p.independent / p.independent / p.unit
 		}
 		idle++
 		if slope < bestSlope/2 || !harmless && p.value < bestValue*(1-objectiveNoise) {
 			idle, bestSlope, bestValue = 0, min(bestSlope, slope), min(bestValue, p.value)
 		}
-		if slope <= flatSlope*p.scale || harmless && idle > 0 || idle > idleFreeSteps || ctx.Err() != nil {
+		if slope <= flatSlope*p.scale || harmless && idle > 0 || idle > patience || ctx.Err() != nil {
 			return
 		}
-		p.free.start(p, nil)
+		if p.loss.Survival && steps > 0 {
+			p.free.correlate()
+			p.free.setSlope()
+		} else {
+			p.free.start(p, nil)
+		}
 		p.free.step(ctx)
 		p.free.scatter()
 	}
+}
+
+// shiftIntercept gives the intercept its best value, if the loss has a formula for that.
+// Newton's method would lower an exponent that is far too large by only 1 in a step.
+func (p *Problem) shiftIntercept() {
+	if !p.Intercept || p.loss.BestShift == nil || math.Abs(p.sums[0]) <= flatSlope*p.scale*p.rootWeight {
+		return
+	}
+	shift := p.loss.BestShift(p.data(), p.e)
+	if math.IsInf(shift, 0) || math.IsNaN(shift) {
+		return
+	}
+	p.Free[0].Coef[0] += shift
+	p.Free[0].AddTo(p.e, -shift)
+	p.settle()
 }
 
 // freeSlope sets the Corr of the free features, and returns the norm of the loss's

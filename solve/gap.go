@@ -13,7 +13,8 @@ import (
 type Certificate struct {
 	// Objective is at most Gap above the minimum.
 	Objective, Gap float64
-	// Largest is the largest dual norm of any block's products with the residual.
+	// Largest is the largest dual norm of any block's products with the residual. For
+	// ridge, see Strength.OnlyRidge.
 	Largest float64
 	// Scale times the residual is the feasible dual point behind Gap.
 	Scale float64
@@ -48,6 +49,37 @@ func (p *Penalty) StrengthAt(lambda float64) Strength {
 	return Strength{Level: lambda * p.L1Ratio, Ridge: lambda * (1 - p.L1Ratio)}
 }
 
+// OnlyRidge reports that the penalty is smooth, so that every residual is a dual point. A
+// block's score is then √(2λ × its part of the gap), and stands in for its dual norm.
+func (s Strength) OnlyRidge() bool { return s.Level == 0 && s.Ridge > 0 }
+
+// Join returns the score of two sets of blocks together: the larger, or for ridge the
+// root of the sum of squares.
+func (s Strength) Join(a, b float64) float64 {
+	if s.OnlyRidge() {
+		return math.Hypot(a, b)
+	}
+	return max(a, b)
+}
+
+// ridgeScore sums the Fenchel–Young gaps ½κw² + c²/2κ − wc, for κ = λρ. Under NonNeg, c²
+// is that of its positive part.
+func (p *Penalty) ridgeScore(b *Block, lambda float64) float64 {
+	var sum float64
+	for j := range b.Features {
+		f := &b.Features[j]
+		for k := 0; f.Ridge > 0 && k < len(f.Corr); k++ {
+			c, pull := f.Corr[k], lambda*f.Ridge*f.Coef[k]
+			if p.NonNeg && c < 0 {
+				sum += pull * (pull - 2*c) / f.Ridge
+			} else {
+				sum += (c - pull) * (c - pull) / f.Ridge
+			}
+		}
+	}
+	return math.Sqrt(sum)
+}
+
 // smallBlock is how many features' sizes fit on the stack.
 const smallBlock = 16
 
@@ -56,6 +88,9 @@ const smallBlock = 16
 func (p *Penalty) ScoreAt(b *Block, s Strength) float64 {
 	if len(b.Features) == 1 && s.Ridge == 0 { // the commonest case, by a shorter way
 		return p.Size(b.Features[0].Corr) / (p.Tau + (1-p.Tau)*b.Weight)
+	}
+	if s.OnlyRidge() {
+		return p.ridgeScore(b, s.Ridge)
 	}
 	sizes, gradient := make([]float64, 0, smallBlock), make([]float64, 0, smallBlock)
 	for j := range b.Features {
@@ -90,7 +125,7 @@ func (p *Problem) totals() (t totals) {
 			if size == 0 {
 				continue
 			}
-			sum, squares, t.squares = sum+size, squares+size*size, t.squares+f.Ridge*size*size
+			sum, squares, t.squares = sum+p.ownNorm(f.Coef, size), squares+size*size, t.squares+f.Ridge*size*size
 			for k, w := range f.Coef {
 				t.aligned += w * f.Corr[k]
 			}
@@ -132,6 +167,10 @@ func (p *Problem) certify(s Strength, largest, enough float64) Certificate {
 		c.Scale, c.Gap = 0, c.Objective // 0 is always feasible
 		return c
 	}
+	if s.OnlyRidge() {
+		c.Gap = largest*largest/(2*s.Ridge) + p.rounding(ridge, t.terms) + p.unfitted
+		return c
+	}
 	if largest > s.Level {
 		c.Scale = s.Level / largest
 		c.Gap = (1 - c.Scale) * (1 - c.Scale) * ridge / 2
@@ -148,14 +187,14 @@ func (p *Problem) certify(s Strength, largest, enough float64) Certificate {
 // slack returns the loss's part of the gap, for the residual times scale.
 func (p *Problem) slack(scale float64) float64 {
 	if p.loss.Quadratic {
-		return p.loss.Slack(p.data(), p.r, p.value, scale)
+		return p.calculus.Slack(p.data(), p.r, p.value, scale)
 	}
-	sum := p.sumOverRows(func(d loss.Data) [3]float64 { return [3]float64{p.loss.Slack(d, p.r, p.value, scale)} })[0]
+	sum := p.sumOverRows(func(d loss.Data) [3]float64 { return [3]float64{p.calculus.Slack(d, p.r, p.value, scale)} })[0]
 	return max(0, min(sum, (1-scale)*p.value)) // the second cannot overflow
 }
 
-// typicalCurvature is the loss's smoothness, or 1 if it has none.
-func (p *Problem) typicalCurvature() float64 { return min(p.loss.Smoothness, 1) }
+// typicalCurvature is the loss's smoothness, or its mean curvature if it has none.
+func (p *Problem) typicalCurvature() float64 { return min(p.loss.Smoothness, p.unit) }
 
 // epsilon is the largest relative error of one operation in float64.
 const epsilon = 0x1p-53
@@ -186,15 +225,19 @@ func (p *Problem) LossAtOffset(offset []float64) float64 {
 	for k, by := range offset {
 		p.Free[0].AddTo(p.output(e, k), -by)
 	}
-	return max(0, p.loss.Residual(p.data(), e, make([]float64, len(e)))-p.value)
+	return max(0, p.calculus.Residual(p.data(), e, make([]float64, len(e)))-p.value)
 }
 
 // radiusNoise keeps a radius above the rounding error of a gap that seems to be 0.
 const radiusNoise = 32 * epsilon
 
 // Radius returns how far the optimal dual point can be from c's, with each row
-// divided by √ω: √(2·smoothness·gap) (Ndiaye et al., Gap Safe screening rules).
+// divided by √ω: √(2·smoothness·gap) (Ndiaye et al., Gap Safe screening rules). That is
+// infinite for a loss that is not smooth.
 func (p *Problem) Radius(c Certificate) float64 {
+	if !p.loss.Smooth() {
+		return math.Inf(1)
+	}
 	return math.Sqrt(2 * p.loss.Smoothness * (c.Gap + radiusNoise*c.Objective))
 }
 

@@ -3,13 +3,14 @@
 //
 // Every model minimises, over coefficients W with a row w_j for each feature,
 //
-//	Σ_i ω_i·loss(y_i, (BW)_i + c) + λα·Σ_g Ω_g(W) + ½λ(1−α)·Σ_j ρ_j‖w_j‖²
+//	Σ_i ω_i·loss(y_i, (BW)_i + c + offset_i) + λα·Σ_g Ω_g(W) + ½λ(1−α)·Σ_j ρ_j‖w_j‖²
 //	Ω_g(W) = τ·Σ_{j∈g} ‖w_j‖ + (1−τ)·γ_g·‖W_g‖
 //
 // The lasso has one output, τ = α = 1, and a block g for each feature.
 package solve
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/dass-lasso/dass/internal/kernel"
@@ -24,6 +25,8 @@ const (
 	Squared     Loss = "squared"     // ½‖y − z‖²
 	Logistic    Loss = "logistic"    // ln(1 + eᶻ) − yz, for y in {0, 1}
 	Multinomial Loss = "multinomial" // ln Σ exp(z_k) − yᵀz, for one-hot y
+	Poisson     Loss = "poisson"     // eᶻ − yz + y ln y − y, for y ≥ 0
+	Cox         Loss = "cox"         // half the deviance of the partial likelihood, with Breslow's ties
 )
 
 // A Column is a feature's values. Dot and AddTo are its two products; Values
@@ -40,7 +43,12 @@ type Model struct {
 	Y []float64
 	// Weights are ω, or nil for ones.
 	Weights []float64
-	// Intercept fits c. Standardize scales each feature to unit variance.
+	// Times are for Cox, whose Y is 1 for an event and 0 for censoring.
+	Times []float64
+	// Offset, if not nil, has a number for each row that is added to its predictions.
+	Offset []float64
+	// Intercept fits c. Under Cox it has no meaning, but the centring that comes with it is faster.
+	// Standardize scales each feature to unit variance.
 	Intercept, Standardize bool
 	Penalty
 }
@@ -52,10 +60,20 @@ func (m *Model) check() error {
 		return fmt.Errorf("a model of %d rows and %d outputs cannot have %d values in Y", m.Rows, m.Outputs, len(m.Y))
 	case m.Weights != nil && len(m.Weights) != m.Rows:
 		return fmt.Errorf("a model of %d rows cannot have %d Weights", m.Rows, len(m.Weights))
+	case m.Offset != nil && len(m.Offset) != m.Rows:
+		return fmt.Errorf("a model of %d rows cannot have %d values in Offset", m.Rows, len(m.Offset))
+	case l.Survival && len(m.Times) != m.Rows:
+		return fmt.Errorf("a model of %d rows cannot have %d Times", m.Rows, len(m.Times))
+	case m.Ungrouped && m.Tau < 1:
+		return errors.New("an Ungrouped penalty must have a Tau of 1")
 	case !l.Quadratic && l.Outputs(m.Outputs) != m.Outputs:
 		return fmt.Errorf("the %s loss has one output, and not %d", l.Name, m.Outputs)
 	}
 	return nil
+}
+
+func (m *Model) data() loss.Data {
+	return loss.Data{Rows: m.Rows, Outputs: m.Outputs, To: m.Rows, Y: m.Y, Weights: m.Weights, Times: m.Times}
 }
 
 // A Feature is a column as the solver sees it, with its coefficients.

@@ -138,12 +138,11 @@ func (p *Problem) lossCost() float64 {
 	return perLossValue * float64(len(p.Y))
 }
 
-func (p *Problem) data() loss.Data {
-	return loss.Data{Rows: p.Rows, Outputs: p.Outputs, To: p.Rows, Y: p.Y, Weights: p.Weights}
-}
-
 // sumOverRows has the workers compute up to three sums over a share of the rows each.
 func (p *Problem) sumOverRows(sum func(loss.Data) [3]float64) [3]float64 {
+	if p.loss.Survival {
+		return sum(p.data())
+	}
 	parts := team.Parts(p.Workers, p.lossCost())
 	sums := make([][3]float64, parts)
 	team.Run(parts, func(part int) {
@@ -163,7 +162,7 @@ func (p *Problem) curvature(r []float64, k, l int) []float64 {
 	if !p.loss.Quadratic {
 		p.h = kernel.Resize(p.h, p.Rows)
 	}
-	return p.loss.Curvature(p.data(), r, k, l, p.h)
+	return p.calculus.Curvature(p.data(), r, k, l, p.h)
 }
 
 // output returns one output's part of a vector over rows and outputs.

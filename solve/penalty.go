@@ -7,14 +7,18 @@ import (
 
 // A Penalty is the part of a Model that is multiplied by λ.
 type Penalty struct {
-	// L1Ratio is α, in (0, 1]. Tau is τ, in [0, 1]; 1 without groups.
+	// L1Ratio is α, and Tau is τ, both in [0, 1]. τ is 1 without groups.
 	L1Ratio, Tau float64
 	// NonNeg constrains every coefficient of the dictionary to be at least 0.
 	NonNeg bool
+	// Ungrouped takes the ℓ1 norm of a feature's coefficients in place of the Euclidean
+	// one, so that each output has a support of its own.
+	Ungrouped bool
 }
 
 // Size returns the norm of one feature's products or coefficients that counts
-// against the penalty: under NonNeg, that of their positive part.
+// against the penalty: under NonNeg, that of their positive part. If Ungrouped, it is
+// the largest, which is the dual of the ℓ1 norm.
 func (p *Penalty) Size(x []float64) float64 {
 	if len(x) == 1 {
 		if p.NonNeg && x[0] < 0 {
@@ -22,13 +26,35 @@ func (p *Penalty) Size(x []float64) float64 {
 		}
 		return math.Abs(x[0])
 	}
-	var squares float64
+	var squares, largest float64
 	for _, v := range x {
 		if v > 0 || !p.NonNeg {
-			squares += v * v
+			squares, largest = squares+v*v, max(largest, math.Abs(v))
 		}
 	}
+	if p.Ungrouped {
+		return largest
+	}
 	return math.Sqrt(squares)
+}
+
+// ownNorm returns the penalty's norm of one feature's coefficients, given their Euclidean one.
+func (p *Penalty) ownNorm(w []float64, euclidean float64) (sum float64) {
+	if !p.Ungrouped {
+		return euclidean
+	}
+	for _, v := range w {
+		sum += math.Abs(v)
+	}
+	return sum
+}
+
+// tied returns how many of a feature's coefficients are zero or not together.
+func (p *Penalty) tied(outputs int) int {
+	if p.Ungrouped {
+		return 1
+	}
+	return outputs
 }
 
 // DualNorm returns the dual of Ω for a block whose features' products have these
@@ -101,8 +127,8 @@ func (p *Penalty) prox(x []float64, outputs int, weight, level float64) {
 		}
 	}
 	if p.Tau > 0 {
-		for at := 0; at < len(x); at += outputs {
-			shrink(x[at:at+outputs], level*p.Tau)
+		for part := range slices.Chunk(x, p.tied(outputs)) {
+			shrink(part, level*p.Tau)
 		}
 	}
 	if p.Tau < 1 {

@@ -181,6 +181,9 @@ func (s *subproblem) confine(d []float64) {
 // alike. That changes no probability, so nothing would stop rounding errors there from
 // growing until they swamp the coefficients.
 func (s *subproblem) dropCommonShift(d []float64) {
+	if s.loss.Survival && s.Intercept { // the same holds for what is added to all rows
+		d[0] = 0
+	}
 	for j := 0; s.loss.OutputPerClass && j < len(s.Free); j++ {
 		w, step := s.w[j*s.Outputs:(j+1)*s.Outputs], d[j*s.Outputs:(j+1)*s.Outputs]
 		common := kernel.Sum(step) / float64(s.Outputs)

@@ -64,7 +64,10 @@ func (m *predictor) extrapolate(p *Problem, now *predictor, share float64) {
 	for j, f := range now.features {
 		turned := kernel.Dot(f.Coef, now.coefs[j*p.Outputs:]) < 0
 		for k, w := range f.Coef {
-			if f.Number >= 0 && (turned || p.NonNeg && w < 0) {
+			if p.Ungrouped {
+				turned = w*now.coefs[j*p.Outputs+k] <= 0
+			}
+			if f.Number >= 0 && (turned && p.Level() > 0 || p.NonNeg && w < 0) {
 				f.Coef[k] = 0
 				if p.Intercept {
 					p.Free[0].Coef[k] += f.Mean * w

@@ -2,6 +2,7 @@ package solve
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 	"sync/atomic"
@@ -43,7 +44,10 @@ type Problem struct {
 	// Progress, if not nil, is told of each certificate that a solver computes.
 	Progress func(Certificate)
 
-	loss *loss.Loss
+	loss     *loss.Loss
+	calculus loss.Calculus
+	// unit is the mean curvature of a loss that is not smooth, and otherwise 1.
+	unit float64
 	// e is the predictions and r the residual, as loss.Calculus has them.
 	e, r  []float64
 	stamp uint64    // changes with r
@@ -93,7 +97,8 @@ func NewProblemContext(ctx context.Context, m *Model, unpenalised []Feature) (_ 
 	if err := m.check(); err != nil {
 		return nil, err
 	}
-	p := &Problem{Model: m, Memory: defaultMemory, independent: 1, loss: loss.OrDefault(m.Loss)}
+	p := &Problem{Model: m, Memory: defaultMemory, independent: 1, unit: 1, loss: loss.OrDefault(m.Loss)}
+	p.calculus = p.loss.Bind(m.data())
 	p.e, p.sums = make([]float64, len(m.Y)), make([]float64, m.Outputs)
 	p.r = p.e
 	if !p.loss.Quadratic || m.Weights != nil {
@@ -107,7 +112,11 @@ func NewProblemContext(ctx context.Context, m *Model, unpenalised []Feature) (_ 
 		p.Free = append(make([]Feature, 0, 1+len(unpenalised)), plain.NewPreparer().Feature(InterceptNumber, ones, 0))
 	}
 	p.predict()
-	p.scale = math.Sqrt(p.value)
+	p.shiftIntercept()
+	if math.IsInf(p.value, 1) {
+		return nil, ErrOverflow
+	}
+	p.setScale()
 	p.fitFree(ctx)
 	p.null = p.value
 	unpenalised = slices.DeleteFunc(slices.Clone(unpenalised), func(f Feature) bool { return f.Norm == 0 })
@@ -119,6 +128,19 @@ func NewProblemContext(ctx context.Context, m *Model, unpenalised []Feature) (_ 
 	return p, ctx.Err()
 }
 
+// ErrOverflow refuses a model whose loss cannot be computed with all coefficients at zero.
+var ErrOverflow = errors.New("the offset is so large that the loss overflows; it is added to the linear predictor, so give the logarithm of an exposure")
+
+// setScale sets the scale and the unit. Where the curvature grows with the response, so
+// does the residual's rounding error, however good the fit.
+func (p *Problem) setScale() {
+	p.scale = math.Sqrt(p.value)
+	if d := p.data(); !p.loss.Smooth() && d.Total() > 0 {
+		p.unit = d.Total() / (p.rootWeight * p.rootWeight)
+		p.scale = p.scale*math.Sqrt(p.unit) + p.unit*p.rootWeight
+	}
+}
+
 // Memory returns what a Problem holds for a model of this shape, apart from
 // its features, its Y and Problem.Memory.
 //
@@ -126,7 +148,7 @@ func NewProblemContext(ctx context.Context, m *Model, unpenalised []Feature) (_ 
 // plans for it.
 func (m *Model) Memory(unpenalised int) int64 {
 	l, rows, outputs := loss.OrDefault(m.Loss), int64(m.Rows), int64(m.Outputs)
-	vectors, perRow := int64(3), int64(0) // e and the images
+	vectors, perRow := int64(3), l.RowBytes // e and the images
 	if m.Weights != nil || !l.Quadratic {
 		vectors++ // r
 	}
@@ -196,11 +218,14 @@ func (p *Problem) Work() float64 { return p.work }
 // Null returns the objective with every coefficient but the intercept at zero.
 func (p *Problem) Null() float64 { return p.null }
 
+// Misfit returns the summed loss, as of the last evaluation.
+func (p *Problem) Misfit() float64 { return p.value }
+
 // Residual returns minus the gradient of the loss in the predictions, as of the
 // last evaluation: ω(y − BW − c) for the squared loss. It must not be changed.
 func (p *Problem) Residual() []float64 { return p.r }
 
-// Prediction returns (BW + c) for one row and output, as of the last evaluation.
+// Prediction returns (BW + c + offset) for one row and output, as of the last evaluation.
 func (p *Problem) Prediction(row, output int) float64 {
 	at := output*p.Rows + row
 	if p.loss.Quadratic {
@@ -220,6 +245,9 @@ func (p *Problem) predict() {
 		copy(p.e, p.Y)
 	} else {
 		clear(p.e)
+	}
+	for k := 0; p.Offset != nil && k < p.Outputs; k++ {
+		kernel.Axpy(-1, p.Offset, p.output(p.e, k))
 	}
 	for f := range p.allFeatures {
 		p.selected.add(f, f.Coef)
@@ -251,7 +279,7 @@ var stamps atomic.Uint64
 // settle computes all that follows from the predictions.
 func (p *Problem) settle() {
 	p.stamp = stamps.Add(1)
-	p.value = p.sumOverRows(func(d loss.Data) [3]float64 { return [3]float64{p.loss.Residual(d, p.e, p.r)} })[0]
+	p.value = p.sumOverRows(func(d loss.Data) [3]float64 { return [3]float64{p.calculus.Residual(d, p.e, p.r)} })[0]
 	for k := 0; p.Intercept && k < p.Outputs; k++ {
 		p.sums[k] = kernel.Sum(p.output(p.r, k))
 	}
@@ -276,7 +304,7 @@ func (p *Problem) Correlate(b *Block) float64 {
 }
 
 // CorrelateAll is Correlate for several blocks at once, on all Workers. It returns
-// the largest of their dual norms.
+// the largest of their dual norms, as Strength.Join takes it.
 func (p *Problem) CorrelateAll(blocks []*Block) (largest float64) {
 	s := &p.selected
 	for _, b := range blocks {
@@ -288,7 +316,7 @@ func (p *Problem) CorrelateAll(blocks []*Block) (largest float64) {
 	}
 	s.numbers = kernel.Resize(s.numbers, len(s.columns)*p.Outputs)
 	p.products(s.columns, p.outputs(p.r), s.numbers)
-	products := s.numbers
+	products, strength := s.numbers, p.StrengthAt(p.Lambda)
 	for _, b := range blocks {
 		for j := range b.Features {
 			if f := &b.Features[j]; !f.screened && b.stamp != p.stamp {
@@ -298,7 +326,7 @@ func (p *Problem) CorrelateAll(blocks []*Block) (largest float64) {
 				products = products[p.Outputs:]
 			}
 		}
-		largest = max(largest, p.rescore(b))
+		largest = strength.Join(largest, p.rescore(b))
 	}
 	s.reset()
 	return largest

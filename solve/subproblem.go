@@ -86,24 +86,26 @@ func (s *subproblem) addFeature(f *Feature) {
 
 func (s *subproblem) addBlock(b *Block) {
 	first, own, shared := len(s.w), s.Level()*s.Tau, s.Level()*(1-s.Tau)*b.Weight
-	if len(b.Features) == 1 {
+	if len(b.Features) == 1 && !s.Ungrouped {
 		own, shared = 0, own+shared
 	}
 	for j := range b.Features {
 		if f := &b.Features[j]; !f.screened && f.Norm > 0 {
 			from := len(s.w)
 			s.addFeature(f)
-			s.addNorm(from, own)
+			for tied := s.tied(s.Outputs); from < len(s.w); from += tied {
+				s.addNorm(from, from+tied, own)
+			}
 		}
 	}
-	s.addNorm(first, shared)
+	s.addNorm(first, len(s.w), shared)
 }
 
-// addNorm adds a term over the variables from this one on.
-func (s *subproblem) addNorm(from int, level float64) {
-	if level > 0 && from < len(s.w) {
-		s.terms = append(s.terms, term{from: int32(from), to: int32(len(s.w)), level: level})
-		s.curved = s.curved || len(s.w)-from > 1
+// addNorm adds a term over a range of variables.
+func (s *subproblem) addNorm(from, to int, level float64) {
+	if level > 0 && from < to {
+		s.terms = append(s.terms, term{from: int32(from), to: int32(to), level: level})
+		s.curved = s.curved || to-from > 1
 	}
 }
 
@@ -234,10 +236,25 @@ func (s *subproblem) estimatedGap() float64 {
 	free := len(s.Free) * s.Outputs
 	for at, slope := range s.slope[:free] {
 		size := slope / s.features[at/s.Outputs].Norm
-		unfitted += size * size
+		unfitted += size * size / s.unit
 	}
-	scale := s.Level() / (s.Level() + excess)
-	return (1-scale)*penalty + math.Abs(kernel.Dot(s.w[free:], s.slope[free:])) + (1-scale)*(1-scale)*s.value + unfitted
+	if s.StrengthAt(s.Lambda).OnlyRidge() {
+		return s.ridgeGap(free) + unfitted
+	}
+	short := excess / (s.Level() + excess)
+	slack := short * s.value
+	if !s.loss.LooseSlack {
+		slack *= short
+	}
+	return short*penalty + math.Abs(kernel.Dot(s.w[free:], s.slope[free:])) + slack + unfitted
+}
+
+// ridgeGap returns Σ slope²/2λρ over the variables from the first that is penalised.
+func (s *subproblem) ridgeGap(first int) (gap float64) {
+	for at := first; at < len(s.slope); at++ {
+		gap += s.slope[at] * s.slope[at] / (2 * s.ridgeAt(at))
+	}
+	return gap
 }
 
 // excess returns by how much the products of a term that is zero, or has several

@@ -35,6 +35,20 @@ func encode(t testing.TB, v any) []byte {
 	return text
 }
 
+func object(t testing.TB, v any) Object { return Object{Text: encode(t, v)} }
+
+func each(ctx context.Context, parts *Parts, visit func(Line) error) error {
+	for line, err := range parts.Lines(ctx) {
+		if err == nil {
+			err = visit(line)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 func must(t testing.TB, err error) {
 	t.Helper()
 	if err != nil {
@@ -84,12 +98,12 @@ func (r *run) do(ctx context.Context, t testing.TB, path string) error {
 	}
 	_, to := r.shard.Range(r.id.Count)
 	for target, point, _ := j.Position(); target < to && err == nil; target, point, _ = j.Position() {
-		object := encode(t, result(target, point))
+		line := object(t, result(target, point))
 		if r.checkpoints {
-			err = j.Checkpoint(encode(t, result(target, point)))
+			err = j.Checkpoint(object(t, result(target, point)))
 		}
 		if err == nil {
-			if err = j.Append(object, target == badTarget); err == nil {
+			if err = j.Append(line, target == badTarget); err == nil {
 				r.appended++
 			}
 		}

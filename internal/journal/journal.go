@@ -8,7 +8,9 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
+	"iter"
 	"os"
 	"time"
 
@@ -25,6 +27,17 @@ type Identity struct {
 	// Count is the number of targets in all shards, and Points the lines for each.
 	Count  int `json:"count"`
 	Points int `json:"points"`
+	// Folds is set for the parts of a cross-validation, and OneSE then says where to refit.
+	Folds int  `json:"folds,omitempty"`
+	OneSE bool `json:"refit_1se,omitempty"`
+}
+
+// Unit names what the job has Count of.
+func (a Identity) Unit() string {
+	if a.Folds > 0 {
+		return "part"
+	}
+	return "target"
 }
 
 // A Stamp is the "job" member of a line.
@@ -43,7 +56,7 @@ func (a Identity) difference(b Identity) string {
 		return fmt.Sprintf("another command (dass %.20s)", a.Command)
 	case a.Store != b.Store:
 		return "another store"
-	case a.Targets != b.Targets || a.Count != b.Count:
+	case a.Targets != b.Targets || a.Assembled().Count != b.Assembled().Count:
 		return "other targets"
 	case a != b:
 		return "other options"
@@ -58,10 +71,11 @@ func (s Stamp) first() Stamp {
 	return s
 }
 
-// after returns the stamp of the line that follows. A failed target has one line.
-func (s Stamp) after(failed bool) Stamp {
+// after returns the stamp of the line that follows. After a last line, such as a failure,
+// that is of the next target.
+func (s Stamp) after(last bool) Stamp {
 	s.Point++
-	if failed || s.Point > s.Points {
+	if last || s.Point > s.Points {
 		s.Position, s.Point = s.Position+1, 1
 	}
 	return s
@@ -76,9 +90,10 @@ func (s Stamp) finished() bool {
 const stampKey = `,"job":`
 
 // stamped returns a JSON object with the stamp as its last member, and a newline.
-func stamped(object []byte, s Stamp) ([]byte, error) {
+func stamped(o Object, s Stamp) (Object, error) {
 	stamp, err := json.Marshal(s)
-	return append(append(append(object[:len(object)-1], stampKey...), stamp...), "}\n"...), err
+	o.Text = append(append(append(o.Text[:len(o.Text)-1], stampKey...), stamp...), "}\n"...)
+	return o, err
 }
 
 // A Mode says what to do about results that exist.
@@ -113,7 +128,7 @@ func Open(ctx context.Context, path string, id Identity, shard Shard, mode Mode,
 		return nil, err
 	}
 	if err = j.recover(mode, replay); err == nil {
-		j.file, err = j.fs.OpenFile(path, os.O_WRONLY|os.O_CREATE)
+		j.file, err = j.fs.OpenFile(path, os.O_RDWR|os.O_CREATE)
 	}
 	if err != nil {
 		j.lock.Release()
@@ -123,6 +138,22 @@ func Open(ctx context.Context, path string, id Identity, shard Shard, mode Mode,
 		return nil, errors.Join(err, j.Close())
 	}
 	return j, nil
+}
+
+// Scratch returns a Journal for a whole job in a file of the folder dir, which is gone
+// once it is closed.
+func Scratch(ctx context.Context, dir string, id Identity) (*Journal, error) {
+	file, err := fsys.From(ctx).Scratch(dir)
+	return &Journal{file: file, next: Stamp{Identity: id, Shard: Whole}.first()}, err
+}
+
+func (j *Journal) isScratch() bool { return j.lock == nil }
+
+// Lines yields those that have been written.
+func (j *Journal) Lines() iter.Seq2[Line, error] {
+	return stampedLines(j.path, func(yield func(Line, error) bool) {
+		readLines(j.path, io.NewSectionReader(j.file, 0, j.size), j.file, yield)
+	})
 }
 
 // lockInterval is how often a resuming job asks again for another's lock.
@@ -153,7 +184,7 @@ func (j *Journal) takeLock(ctx context.Context, wait bool, waiting func()) error
 // checkAlone fails if another process has written to the file, as one can on a
 // file system without locks. Of two such writers, the first to add a line goes on.
 func (j *Journal) checkAlone() error {
-	if j.lock.Exclusive {
+	if j.isScratch() || j.lock.Exclusive {
 		return nil
 	}
 	info, err := os.Stat(j.path)
@@ -191,13 +222,13 @@ func (j *Journal) recover(mode Mode, replay func(Line) error) error {
 		if err := replay(line); err != nil {
 			return err
 		}
-		j.advance(line.Text, line.Failed())
+		j.advance(line.Text, line.size, line.last())
 	}
 	return nil
 }
 
-func (j *Journal) advance(line []byte, failed bool) {
-	j.size, j.next, j.last = j.size+int64(len(line)), j.next.after(failed), nil
+func (j *Journal) advance(line []byte, size int64, last bool) {
+	j.size, j.next, j.last = j.size+size, j.next.after(last), nil
 	if j.next.Point > 1 {
 		j.last = line
 	}
@@ -210,7 +241,7 @@ func (j *Journal) checkpointPath() string { return j.path + ".checkpoint" }
 func (j *Journal) Position() (targets, points int, from *dass.Result) {
 	var saved struct{ Job Stamp }
 	text, err := os.ReadFile(j.checkpointPath())
-	if err != nil || json.Unmarshal(text, &saved) != nil || saved.Job != j.next {
+	if j.isScratch() || err != nil || json.Unmarshal(text, &saved) != nil || saved.Job != j.next {
 		text = j.last
 	}
 	from = new(dass.Result)
@@ -224,8 +255,9 @@ func (j *Journal) Position() (targets, points int, from *dass.Result) {
 // would take longer than a quick solve.
 const syncInterval = 5 * time.Second
 
-// Append writes the next line. The object's storage may be reused.
-func (j *Journal) Append(object []byte, failed bool) error {
+// Append writes the next line, which may be its target's last. The object's storage may
+// be reused.
+func (j *Journal) Append(object Object, last bool) error {
 	line, err := stamped(object, j.next)
 	if err != nil {
 		return err
@@ -233,12 +265,14 @@ func (j *Journal) Append(object []byte, failed bool) error {
 	if err := j.checkAlone(); err != nil {
 		return err
 	}
-	if _, err := j.file.WriteAt(line, j.size); err != nil {
+	w := io.NewOffsetWriter(j.file, j.size)
+	if err := line.Write(w); err != nil {
 		_ = j.file.Truncate(j.size) // failing that, resuming cuts the torn line off
 		return err
 	}
-	j.advance(line, failed)
-	if time.Since(j.synced) < syncInterval {
+	size, _ := w.Seek(0, io.SeekCurrent) // which only counts
+	j.advance(line.Text, size, last)
+	if j.isScratch() || time.Since(j.synced) < syncInterval {
 		return nil
 	}
 	j.synced = time.Now()
@@ -246,20 +280,47 @@ func (j *Journal) Append(object []byte, failed bool) error {
 }
 
 // Checkpoint saves the state of the unfinished solve whose line is next.
-func (j *Journal) Checkpoint(object []byte) error {
-	line, err := stamped(object, j.next)
+func (j *Journal) Checkpoint(object Object) error { return j.saveBeside(object, j.next) }
+
+func (j *Journal) saveBeside(object Object, stamp Stamp) error {
+	line, err := stamped(object, stamp)
+	if err != nil || j.isScratch() {
+		return err
+	}
+	return j.fs.Replace(j.checkpointPath(), func(f *fsys.File) error { return line.Write(f) })
+}
+
+// savedScores is the checkpoint of a cross-validation. It holds whichever line is next.
+type savedScores struct {
+	Scores []dass.FoldScore `json:"scores"`
+	Job    *Stamp           `json:"job,omitempty"`
+}
+
+// SaveScores saves how far the folds have got, until their lines are written.
+func (j *Journal) SaveScores(scores []dass.FoldScore) error {
+	text, err := json.Marshal(savedScores{Scores: scores})
 	if err != nil {
 		return err
 	}
-	return j.fs.Replace(j.checkpointPath(), func(f *fsys.File) error {
-		_, err := f.Write(line)
-		return err
-	})
+	return j.saveBeside(Object{Text: text}, j.next.first())
+}
+
+// Scores returns what SaveScores last saved for this shard of this job, if anything.
+func (j *Journal) Scores() []dass.FoldScore {
+	var saved savedScores
+	text, err := os.ReadFile(j.checkpointPath())
+	if j.isScratch() || err != nil || json.Unmarshal(text, &saved) != nil || saved.Job == nil || *saved.Job != j.next.first() {
+		return nil
+	}
+	return saved.Scores
 }
 
 // Close makes what was written durable. It leaves no checkpoint beside a finished
 // file, and no unfinished file that is empty.
 func (j *Journal) Close() error {
+	if j.isScratch() {
+		return j.file.Close()
+	}
 	defer j.lock.Release()
 	err := errors.Join(j.file.Sync(), j.file.Close())
 	if j.next.finished() {

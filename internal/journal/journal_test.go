@@ -114,7 +114,7 @@ func TestAppendSyncsNowAndThen(t *testing.T) {
 	must(t, err)
 	for point, age := range []time.Duration{-time.Hour, time.Hour} {
 		j.synced = time.Now().Add(-age)
-		must(t, j.Append(encode(t, result(0, point)), false))
+		must(t, j.Append(object(t, result(0, point)), false))
 		if syncs != point {
 			t.Errorf("%d syncs with the last one %v old, want %d", syncs, age, point)
 		}
@@ -168,9 +168,9 @@ func TestPositionGoesOnFromTheLatestState(t *testing.T) {
 	otherJob.Options = "x"
 	const saved = 0.75
 	checkpoint := func(id Identity, position, point int) string {
-		line, err := stamped(encode(t, dass.Result{Lambda: saved, Status: dass.Unfinished}), Stamp{id, Whole, position, point})
+		line, err := stamped(object(t, dass.Result{Lambda: saved, Status: dass.Unfinished}), Stamp{id, Whole, position, point})
 		must(t, err)
-		return string(line)
+		return string(line.Text)
 	}
 	for _, c := range []struct {
 		name, checkpoint       string
@@ -208,7 +208,7 @@ func TestCheckpointOutlivesAnEmptyFile(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "out.jsonl")
 	j, err := Open(t.Context(), path, pathJob, Whole, Resume, ignore, nil)
 	must(t, err)
-	must(t, errors.Join(j.Checkpoint(encode(t, result(0, 0))), j.Checkpoint(encode(t, result(0, 3))), j.Close()))
+	must(t, errors.Join(j.Checkpoint(object(t, result(0, 0))), j.Checkpoint(object(t, result(0, 3))), j.Close()))
 	if _, err := os.Stat(path); !errors.Is(err, os.ErrNotExist) {
 		t.Errorf("an unfinished file that is empty was left: %v", err)
 	}
@@ -235,7 +235,7 @@ func TestASecondWriterWaitsOrIsRefused(t *testing.T) {
 		t.Errorf("got %v, want the wait to end with its context", err)
 	}
 	second, err := Open(t.Context(), path, pathJob, Whole, Resume, ignore, func() {
-		must(t, errors.Join(first.Append(encode(t, result(0, 0)), false), first.Close()))
+		must(t, errors.Join(first.Append(object(t, result(0, 0)), false), first.Close()))
 	})
 	must(t, err)
 	if _, points, _ := second.Position(); points != 1 {

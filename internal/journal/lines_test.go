@@ -16,7 +16,7 @@ func allResults(path string) (results []dass.Result, err error) {
 		if err != nil {
 			return results, err
 		}
-		results = append(results, r)
+		results = append(results, r.Result)
 	}
 	return results, nil
 }

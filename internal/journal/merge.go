@@ -2,9 +2,11 @@ package journal
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"iter"
 	"os"
 	"slices"
 	"strings"
@@ -51,7 +53,7 @@ func Collect(ctx context.Context, paths []string) (*Parts, error) {
 			if problem != nil || ctx.Err() != nil {
 				break
 			}
-			*due, present[due.Index] = due.after(line.Failed()), true
+			*due, present[due.Index] = due.after(line.last()), true
 		}
 		switch {
 		case ctx.Err() != nil:
@@ -61,7 +63,7 @@ func Collect(ctx context.Context, paths []string) (*Parts, error) {
 		case due == nil: // empty, as is a shard of a job with fewer targets than shards
 		case !due.finished():
 			from, to := due.Range(due.Count)
-			problems = append(problems, fmt.Errorf("%s is unfinished: shard %v has %d of its %d targets; run it again with --resume", path, due.Shard, due.Position-1-from, to-from))
+			problems = append(problems, fmt.Errorf("%s is unfinished: shard %v has %d of its %d %ss; run it again with --resume", path, due.Shard, due.Position-1-from, to-from, due.Unit()))
 		default:
 			whole[due.Index] = path
 		}
@@ -97,29 +99,29 @@ func emptyAmong(paths []string) string {
 	return " (empty or unfinished: " + strings.Join(empty, ", ") + ")"
 }
 
-// Each visits the lines in order, stamped as those of a job that was never split.
+// Lines yields the lines in order, stamped as those of a job that was never split.
 // It checks them again, since a task may have started over after Collect.
-func (p *Parts) Each(ctx context.Context, visit func(Line) error) error {
-	for _, part := range p.parts {
-		due := Stamp{Identity: p.Identity, Shard: part.shard}.first()
-		for line, err := range Lines(part.path) {
-			if err == nil {
-				err = line.follows(part.path, due)
+func (p *Parts) Lines(ctx context.Context) iter.Seq2[Line, error] {
+	return func(yield func(Line, error) bool) {
+		for _, part := range p.parts {
+			due := Stamp{Identity: p.Identity, Shard: part.shard}.first()
+			for line, err := range Lines(part.path) {
+				if err == nil {
+					err = cmp.Or(line.follows(part.path, due), ctx.Err())
+				}
+				if err == nil {
+					due, line.Job.Shard = due.after(line.last()), Whole
+					line.Text = line.Text[:bytes.LastIndex(line.Text, []byte(stampKey))+1]
+					line.Object, err = stamped(line.Object, *line.Job)
+				}
+				if !yield(line, err) || err != nil {
+					return
+				}
 			}
-			if err == nil {
-				due, line.Job.Shard = due.after(line.Failed()), Whole
-				line.Text, err = stamped(line.Text[:bytes.LastIndex(line.Text, []byte(stampKey))+1], *line.Job)
+			if !due.finished() {
+				yield(Line{}, fmt.Errorf("%s was cut short during the merge; merge again once its task has finished", part.path))
+				return
 			}
-			if err == nil {
-				err = errors.Join(visit(line), ctx.Err())
-			}
-			if err != nil {
-				return err
-			}
-		}
-		if !due.finished() {
-			return fmt.Errorf("%s was cut short during the merge; merge again once its task has finished", part.path)
 		}
 	}
-	return nil
 }

@@ -23,7 +23,7 @@ func TestWithoutLocksTheFirstToWriteGoesOn(t *testing.T) {
 	slow, err := Open(ctx, path, pathJob, Whole, Resume, ignore, nil)
 	must(t, err)
 	must(t, (&run{id: pathJob, shard: Whole, mode: Resume, checkpoints: true}).do(ctx, t, path))
-	if err := slow.Append(encode(t, result(0, 1)), false); !errors.Is(err, fsys.ErrLocked) {
+	if err := slow.Append(object(t, result(0, 1)), false); !errors.Is(err, fsys.ErrLocked) {
 		t.Errorf("the slower writer got %v", err)
 	}
 	must(t, slow.Close())
@@ -43,7 +43,7 @@ func TestLinesAreSyncedInTimeAndOnClosing(t *testing.T) {
 	j, err := Open(ctx, filepath.Join(t.TempDir(), "part.jsonl"), pathJob, Whole, Refuse, ignore, nil)
 	must(t, err)
 	j.synced = j.synced.Add(-time.Minute)
-	must(t, j.Append(encode(t, result(0, 0)), false))
+	must(t, j.Append(object(t, result(0, 0)), false))
 	must(t, j.Close())
 	if syncs != 2 {
 		t.Errorf("synced %d times, want 2", syncs)

@@ -10,8 +10,8 @@ func NewStamper(id Identity, shard Shard) *Stamper {
 }
 
 // Stamp returns the next line. The object's storage may be reused.
-func (s *Stamper) Stamp(object []byte, failed bool) ([]byte, error) {
+func (s *Stamper) Stamp(object Object, last bool) (Object, error) {
 	line, err := stamped(object, s.next)
-	s.next = s.next.after(failed)
+	s.next = s.next.after(last)
 	return line, err
 }

@@ -43,7 +43,25 @@ func softmax(z []float64) []float64 {
 	return p
 }
 
-// deviance scores the probability that was given to the true class.
-func deviance(probability float64) float64 {
-	return -2 * math.Log(min(max(probability, leastProbability), 1-leastProbability))
+// classMeasures returns the measures that compare a row's probabilities with its class.
+func classMeasures(probabilities func(z []float64) []float64) []Measure {
+	compared := func(score func(y, p []float64) float64) rowScore {
+		return func(y, z []float64) float64 {
+			if len(y) == 1 { // the number of one of two classes
+				y = []float64{1 - y[0], y[0]}
+			}
+			return score(y, probabilities(z))
+		}
+	}
+	return []Measure{
+		deviance.byRow(compared(classDeviance)), class.byRow(compared(misclassified)),
+		mse.byRow(compared(squaredError)), mae.byRow(compared(absoluteError)),
+	}
 }
+
+func classDeviance(y, p []float64) float64 {
+	return -2 * math.Log(min(max(kernel.Dot(y, p), leastProbability), 1-leastProbability))
+}
+
+// misclassified takes the first of classes that are equally likely.
+func misclassified(y, p []float64) float64 { return 1 - y[slices.Index(p, slices.Max(p))] }

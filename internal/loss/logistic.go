@@ -8,9 +8,8 @@ import (
 
 // logistic is ln(1 + eᶻ) − yz, for y in {0, 1}.
 var logistic = Loss{
-	Name: "logistic", Calculus: logisticCalculus{}, MostClasses: 2, Smoothness: 0.25, Binomial: true,
-	Probabilities: twoProbabilities, Measure: "deviance",
-	HeldOut: func(y, z []float64) float64 { return deviance(twoProbabilities(z)[int(y[0])]) },
+	Name: "logistic", Bind: stateless(logisticCalculus{}), MostClasses: 2, Smoothness: 0.25, Binomial: true,
+	Probabilities: twoProbabilities, Measures: append(classMeasures(twoProbabilities), auc),
 }
 
 func twoProbabilities(z []float64) []float64 { return softmax([]float64{0, z[0]}) }

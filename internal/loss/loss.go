@@ -3,8 +3,10 @@
 package loss
 
 import (
+	"math"
 	"slices"
 
+	"github.com/dass-lasso/dass/internal/kernel"
 	"github.com/dass-lasso/dass/internal/option"
 )
 
@@ -13,6 +15,8 @@ var table = []*Loss{
 	&squared,
 	&logistic,
 	&multinomial,
+	&poisson,
+	&cox,
 }
 
 // Numbers within this range can be squared and summed, and neither overflow nor
@@ -22,7 +26,9 @@ const LeastValue, MostValue = 1e-100, 1e100
 // A Loss is all that dass knows about one way to measure misfit.
 type Loss struct {
 	Name string
-	Calculus
+	// Bind returns the Calculus of one response, which then holds RowBytes for each row.
+	Bind     func(Data) Calculus
+	RowBytes int64
 
 	// MostClasses is 0 if the response is numbers. Otherwise it is labels, of up to
 	// this many classes.
@@ -32,22 +38,32 @@ type Loss struct {
 	OutputPerClass bool
 	// CheckValue, if not nil, refuses a number that cannot be a response.
 	CheckValue func(y float64) error
+	// CheckFit, if not nil, refuses a response that has no best fit, with or without an intercept.
+	CheckFit func(d Data, intercept bool) error
+	// Survival reports that Y marks events, which have Times. Rows are then compared with
+	// each other, so the loss is no sum over rows, and no intercept can change it.
+	Survival bool
 
 	// Quadratic reports that the loss is ½ω‖y − z‖². Its curvature is then constant,
 	// its dual is a projection, and a response may be centred, scaled or be several.
 	Quadratic bool
-	// Smoothness bounds the curvature for ω = 1. It is infinite if nothing does.
+	// Smoothness bounds the curvature for ω = 1. It is infinite if nothing does, and the
+	// curvature near a fit is then about the mean of Y.
 	Smoothness float64
 	// Binomial reports the dual that the Slores rule is derived for.
 	Binomial bool
+	// LooseSlack reports that Slack is only its bound by convexity.
+	LooseSlack bool
+	// BestShift, if not nil, returns the number whose addition to all predictions
+	// lowers the loss most.
+	BestShift func(d Data, e []float64) float64
 
 	// Probabilities, for labels, is the inverse link: it returns the probability of
-	// each class, given a row's outputs z.
+	// each class, given a row's outputs z. Mean is that for numbers, unless it is the identity.
 	Probabilities func(z []float64) []float64
-	// HeldOut scores the outputs z of a row with the response y, for cross-validation.
-	// Measure names that score.
-	HeldOut func(y, z []float64) float64
-	Measure string
+	Mean          func(z float64) float64
+	// Measures can score held-out rows. The first is the default.
+	Measures []Measure
 }
 
 // Data is a response, or the part of it in the rows From ≤ i < To. Y, and every
@@ -57,22 +73,25 @@ type Data struct {
 	From, To      int
 	Y             []float64
 	Weights       []float64 // ω, or nil for ones
+	Times         []float64 // for Survival
 }
 
 // Calculus is a loss F of the predictions z, summed over the rows of some Data. F
-// is convex and never negative.
+// is convex, and its infimum is 0. Under Survival, Data must have all rows, and only
+// one goroutine may call at a time.
 //
 // Predictions come as e = y − z if the loss is Quadratic, which keeps the digits of
 // a small misfit, and otherwise as e = −z. The residual is r = −∇F(z).
 type Calculus interface {
-	// Residual sets r, and returns F. For a Quadratic loss without weights, r may
-	// be e itself.
+	// Residual sets r, and returns F, or infinity if that would overflow. For a Quadratic
+	// loss without weights, r may be e itself.
 	Residual(d Data, e, r []float64) float64
 	// Slack returns the Fenchel–Young gap F(z) + F*(−t·r) + t·zᵀr, given F(z) as
 	// value, for t in [0, 1). By convexity it is at most (1 − t)·F(z).
 	Slack(d Data, r []float64, value, t float64) float64
 	// Curvature returns ∂²F/∂z_k∂z_l for each row, in h or in a slice of its own,
-	// which may be nil for ones. k and l differ only with OutputPerClass.
+	// which may be nil for ones. k and l differ only with OutputPerClass. Under
+	// Survival it is a diagonal matrix that is no less than the Hessian.
 	Curvature(d Data, r []float64, k, l int, h []float64) []float64
 	// Along returns uᵀHu, uᵀHv and vᵀHv, for the Hessian H.
 	Along(d Data, r, u, v []float64) [3]float64
@@ -112,6 +131,12 @@ func (l *Loss) Classifies() bool { return l.MostClasses > 0 }
 // TwoClasses reports whether the response is one class against another.
 func (l *Loss) TwoClasses() bool { return l.MostClasses == 2 }
 
+// Smooth reports whether the curvature is bounded, as safe screening needs.
+func (l *Loss) Smooth() bool { return !math.IsInf(l.Smoothness, 1) }
+
+// IsSurvival picks the Survival losses, for Names and Options.
+func IsSurvival(l *Loss) bool { return l.Survival }
+
 // IsQuadratic picks the Quadratic losses, for Names and Options.
 func IsQuadratic(l *Loss) bool { return l.Quadratic }
 
@@ -132,6 +157,17 @@ func (d *Data) weight(i int) float64 {
 	}
 	return d.Weights[i]
 }
+
+// Total returns Σω·y over all rows, for one output.
+func (d *Data) Total() float64 {
+	if d.Weights == nil {
+		return kernel.Sum(d.Y)
+	}
+	return kernel.Dot(d.Weights, d.Y)
+}
+
+// stateless returns the Bind of a Calculus that keeps nothing of a response.
+func stateless(c Calculus) func(Data) Calculus { return func(Data) Calculus { return c } }
 
 // output returns one output's part of a vector.
 func (d *Data) output(v []float64, k int) []float64 { return v[k*d.Rows+d.From : k*d.Rows+d.To] }

@@ -1,6 +1,7 @@
 package loss
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -12,6 +13,7 @@ import (
 // A point is a random response with predictions, for any loss in the table.
 type point struct {
 	*Loss
+	Calculus
 	data Data
 	z    []float64
 }
@@ -26,11 +28,17 @@ func randomPoint(l *Loss, rng *rand.Rand, weighted bool) point {
 		} else {
 			d.Y[i] = float64(rng.IntN(2))
 		}
+		if l.Mean != nil {
+			d.Y[i] *= float64(rng.IntN(4))
+		}
+		if l.Survival {
+			d.Times = append(d.Times, float64(rng.IntN(rows/4)))
+		}
 		if weighted {
 			d.Weights = append(d.Weights, float64(rng.IntN(4))/2)
 		}
 	}
-	return point{l, d, normals(rng, len(d.Y))}
+	return point{l, l.Bind(d), d, normals(rng, len(d.Y))}
 }
 
 func normals(rng *rand.Rand, n int) []float64 {
@@ -92,7 +100,12 @@ func TestDerivativesAgreeWithDifferences(t *testing.T) {
 			}
 			bound += d.weight(i) * v[at] * v[at]
 		}
-		near(t, "vᵀHv", along[2], sum)
+		_, rAbove = p.at(step, v)
+		_, rBelow = p.at(-step, v)
+		near(t, "vᵀHv", along[2], (kernel.Dot(rBelow, v)-kernel.Dot(rAbove, v))/(2*step))
+		if !p.Survival || sum < along[2] {
+			near(t, "the curvature along v", sum, along[2])
+		}
 		if sum > p.Smoothness*bound*(1+1e-12) {
 			t.Errorf("the curvature %v is above the smoothness", sum/bound)
 		}
@@ -112,12 +125,18 @@ func TestSlackAgreesWithItsDefinition(t *testing.T) {
 			}
 		}
 		least, _ := p.at(1, s)
-		near(t, "the slack", p.Slack(p.data, r, value, scale), value-least-scale*kernel.Dot(r, s))
+		got, want := p.Slack(p.data, r, value, scale), value-least-scale*kernel.Dot(r, s)
+		if !p.LooseSlack || got < want {
+			near(t, "the slack", got, want)
+		}
 	})
 }
 
 func TestPartsAddUpToTheWhole(t *testing.T) {
 	eachPoint(t, func(t *testing.T, p point, _ *rand.Rand) {
+		if p.Survival {
+			return
+		}
 		whole, r := p.at(0, p.z)
 		first, second := p, p
 		first.data.To, second.data.From = 77, 77
@@ -129,4 +148,85 @@ func TestPartsAddUpToTheWhole(t *testing.T) {
 			t.Error("the residuals differ")
 		}
 	})
+}
+
+// coxByPairs is the definition, at O(n²), with each risk set's exponentials taken from its event's.
+func coxByPairs(d Data, z []float64) (value float64) {
+	for i := range z {
+		if d.weight(i)*d.Y[i] == 0 {
+			continue
+		}
+		top, tied := z[i], 0.0
+		for j := range z {
+			if d.Times[j] >= d.Times[i] && d.weight(j) > 0 {
+				top = max(top, z[j])
+			}
+		}
+		var risk float64
+		for j := range z {
+			if d.Times[j] >= d.Times[i] && d.weight(j) > 0 {
+				risk += d.weight(j) * math.Exp(z[j]-top)
+			}
+			if d.Times[j] == d.Times[i] {
+				tied += d.weight(j) * d.Y[j]
+			}
+		}
+		value += d.weight(i) * (math.Log(risk/tied) + top - z[i])
+	}
+	return value
+}
+
+func TestCoxAgreesWithItsDefinitionHoweverFarApartTheRisks(t *testing.T) {
+	rng := rand.New(rand.NewPCG(3, 4))
+	for _, fall := range []float64{0, 40, -40} { // exp would overflow, or vanish, over 75 times
+		p := randomPoint(&cox, rng, true)
+		kernel.Axpy(-fall, p.data.Times, p.z)
+		value, r := p.at(0, p.z)
+		near(t, "the loss", value, coxByPairs(p.data, p.z))
+		near(t, "the sum of the residuals", kernel.Sum(r), 0)
+	}
+}
+
+func TestPoissonKeepsItsDigitsAndNeverGivesNaN(t *testing.T) {
+	d := Data{Rows: 3, Outputs: 1, To: 3, Y: []float64{1e12, 0, 5}, Weights: []float64{1, 1, 0}}
+	c, r := poisson.Bind(d), make([]float64, 3)
+	// A mean that is off by the count's standard deviation costs ½, beside terms of 1e13.
+	near(t, "the loss", c.Residual(d, []float64{-math.Log(1e12 + 1e6), 1e9, -1e9}, r), 0.5)
+	if r[2] != 0 {
+		t.Errorf("a row without weight has the residual %v", r[2])
+	}
+	if value := c.Residual(d, []float64{0, -1e9, 0}, r); !math.IsInf(value, 1) || slices.ContainsFunc(r, math.IsNaN) {
+		t.Errorf("an overflow gives the loss %v and the residual %v", value, r)
+	}
+	e := []float64{-700, -701, -5000}
+	shift := poissonShift(d, e)
+	near(t, "the mean after the best shift", (math.Exp(700+shift)+math.Exp(701+shift))/1e12, 1)
+}
+
+func TestConcordanceCountsEveryPair(t *testing.T) {
+	for _, c := range []struct {
+		*Loss
+		name string
+	}{{&cox, "c-index"}, {&logistic, "auc"}} {
+		rng := rand.New(rand.NewPCG(5, 6))
+		p := randomPoint(c.Loss, rng, true)
+		d, held := p.data, rng.Perm(p.data.Rows)[:100]
+		z := func(i, _ int) float64 { return math.Round(3 * p.z[i]) }
+		var ordered, pairs float64
+		for _, i := range held {
+			for _, j := range held {
+				sameTime := d.Times == nil || d.Times[i] == d.Times[j]
+				if d.Y[i] == 1 && (sameTime && d.Y[j] == 0 || !sameTime && d.Times[j] > d.Times[i]) {
+					pairs += d.weight(i) * d.weight(j)
+					ordered += d.weight(i) * d.weight(j) * float64(1+cmp.Compare(z(i, 0), z(j, 0))) / 2
+				}
+			}
+		}
+		score, _ := c.Measure(c.name).Prepare(HeldOut{Data: d, Held: held})
+		near(t, c.name, score(z), ordered/pairs)
+		censored := slices.DeleteFunc(held, func(i int) bool { return d.Y[i] == 1 })
+		if _, weight := c.Measure(c.name).Prepare(HeldOut{Data: d, Held: censored}); weight != 0 {
+			t.Errorf("rows without an event have a %s", c.name)
+		}
+	}
 }

@@ -2,16 +2,14 @@ package loss
 
 import (
 	"math"
-	"slices"
 
 	"github.com/dass-lasso/dass/internal/kernel"
 )
 
 // multinomial is ln Σ exp(z_k) − yᵀz, for one-hot y.
 var multinomial = Loss{
-	Name: "multinomial", Calculus: multinomialCalculus{}, MostClasses: MaxClasses, OutputPerClass: true, Smoothness: 0.5,
-	Probabilities: softmax, Measure: "deviance",
-	HeldOut: func(y, z []float64) float64 { return deviance(softmax(z)[slices.Index(y, 1)]) },
+	Name: "multinomial", Bind: stateless(multinomialCalculus{}), MostClasses: MaxClasses, OutputPerClass: true, Smoothness: 0.5,
+	Probabilities: softmax, Measures: classMeasures(softmax),
 }
 
 type multinomialCalculus struct{}

@@ -4,15 +4,8 @@ import "github.com/dass-lasso/dass/internal/kernel"
 
 // squared is ½‖y − z‖².
 var squared = Loss{
-	Name: "squared", Calculus: squaredCalculus{}, Quadratic: true, Smoothness: 1,
-	HeldOut: squaredError, Measure: "mean squared error",
-}
-
-func squaredError(y, z []float64) (sum float64) {
-	for k := range y {
-		sum += (y[k] - z[k]) * (y[k] - z[k])
-	}
-	return sum
+	Name: "squared", Bind: stateless(squaredCalculus{}), Quadratic: true, Smoothness: 1,
+	Measures: []Measure{mse.byRow(squaredError), deviance.byRow(squaredError), mae.byRow(absoluteError)},
 }
 
 type squaredCalculus struct{}

@@ -119,7 +119,7 @@ func (a *app) execute(root *cobra.Command) int {
 }
 
 // mayBeZero lists the flags for which 0 is a value like any other.
-var mayBeZero = []string{"tau", "top", "maf", "max-missing"}
+var mayBeZero = []string{"tau", "top", "maf", "max-missing", "l1-ratio"}
 
 func (a *app) prepare(cmd *cobra.Command, _ []string) (err error) {
 	// The library takes 0 for "the default", which nobody means by typing it.

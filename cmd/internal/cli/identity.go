@@ -35,10 +35,13 @@ func (p *problem) identity(points int) journal.Identity {
 			o.Intercept, o.Standardize, hashOf(o.Groups), o.Tau, o.MultiTask, cmp.Or(o.Schedule, dass.Auto), o.Radius, o.Steps, o.Linear,
 			o.Rule, o.Iterations, o.Keep, cmp.Or(o.WarmStart, dass.PlainStart), cmp.Or(p.solver, "cd"), p.extra),
 	}
-	if o.Rows == nil && o.Covariates == nil && o.Missing == "" { // the files of earlier releases still resume
-		return id
+	// Later options count only if they are set, so that the files of earlier releases still resume.
+	if o.Rows != nil || o.Covariates != nil || o.Missing != "" {
+		id.Options = digest(nil, id.Options, hashOf(o.Rows), o.Missing)
 	}
-	id.Options = digest(nil, id.Options, hashOf(o.Rows), o.Missing)
+	if o.Offset != nil || o.Lambdas != nil || o.Holdout != nil || o.Ungrouped || o.Time != "" || o.Measure != "" || o.RawTargets {
+		id.Options = digest([][]float64{o.Offset, o.Lambdas}, id.Options, hashOf(o.Holdout), o.Patience, o.Ungrouped, o.Time, o.Event, o.Measure, o.RawTargets)
+	}
 	for _, c := range o.Covariates {
 		id.Options = digest([][]float64{c.Values}, id.Options, c.Name, c.Labels)
 	}

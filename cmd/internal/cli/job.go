@@ -40,19 +40,17 @@ func (j job[T]) execute(ctx context.Context, p *problem) error {
 			if j.review != nil {
 				j.review(item)
 			}
-			if status := statusOf(item); status != dass.Converged && status != dass.Unfinished {
-				p.uncertified++
-			}
+			p.countUncertified(statusOf(item))
 			return emit(item)
 		})
 	}
 	if p.shard != "" {
 		p.stamper = journal.NewStamper(id, p.share)
 	}
-	if p.out == "" || p.kind != "jsonl" {
+	if !p.journaled() {
 		return write(ctx, p.app, &p.output, j.format, produce)
 	}
-	results, err := j.open(ctx, p, id)
+	results, err := p.openJournal(ctx, id, j.replay)
 	if err != nil {
 		return err
 	}
@@ -64,15 +62,14 @@ func (j job[T]) execute(ctx context.Context, p *problem) error {
 	p.opt.Checkpoint = checkpointPeriod
 	if from < to {
 		err = produce(func(item T) error {
-			object, err := marshal(item)
-			switch status := statusOf(item); {
+			object, err := p.object(item)
+			switch {
 			case err != nil:
 				return err
-			case status == dass.Unfinished:
+			case statusOf(item) == dass.Unfinished:
 				return results.Checkpoint(object)
-			default:
-				return results.Append(object, status == dass.Failed)
 			}
+			return results.Append(object, isLast(item))
 		})
 	}
 	if done, _, _ := results.Position(); err != nil && done > start {
@@ -81,7 +78,8 @@ func (j job[T]) execute(ctx context.Context, p *problem) error {
 	return errors.Join(err, results.Close())
 }
 
-func (j job[T]) open(ctx context.Context, p *problem, id journal.Identity) (*journal.Journal, error) {
+// openJournal opens --out. Unless replay is nil, it looks at each line that an earlier run wrote.
+func (p *problem) openJournal(ctx context.Context, id journal.Identity, replay func(journal.Line) error) (*journal.Journal, error) {
 	mode := journal.Refuse
 	if p.resume {
 		mode = journal.Resume
@@ -92,11 +90,23 @@ func (j job[T]) open(ctx context.Context, p *problem, id journal.Identity) (*jou
 		if !line.Certified() {
 			p.uncertified++
 		}
-		if j.replay == nil {
+		if replay == nil {
 			return ctx.Err()
 		}
-		return j.replay(line)
+		return replay(line)
 	}, func() { p.note("another process is writing " + p.out + "; waiting for it") })
+}
+
+func (a *app) countUncertified(status dass.Status) {
+	if status != dass.Converged && status != dass.Unfinished {
+		a.uncertified++
+	}
+}
+
+// isLast reports that an item's target has no more, although the job may have more for others.
+func isLast(item any) bool {
+	result, _ := item.(dass.Result)
+	return statusOf(item) == dass.Failed || result.Holdout != nil && result.Holdout.Stopped
 }
 
 func statusOf(item any) dass.Status {

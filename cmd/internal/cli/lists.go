@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/dass-lasso/dass/dass"
 )
@@ -35,11 +36,32 @@ func (p *problem) readLists(ctx context.Context) error {
 	if p.files.Covariates != "" && err == nil {
 		o.Covariates, err = p.lists.Covariates(ctx, p.files.Covariates, rows)
 	}
+	if p.files.Offset != "" && err == nil {
+		o.Offset, err = p.lists.Offsets(ctx, p.files.Offset, rows)
+	}
+	if p.files.Holdout != "" && err == nil {
+		o.Holdout, err = p.lists.Rows(ctx, p.files.Holdout, rows)
+	}
+	if o.Lambdas != nil && numberList(p.lambdas) == nil && err == nil {
+		o.Lambdas, err = p.lists.List(ctx, p.lambdas)
+	}
 	if p.files.Rows != "" && err == nil {
 		o.Rows, err = p.lists.Rows(ctx, p.files.Rows, rows)
 	}
 	p.note(p.lists.Notes...)
 	return err
+}
+
+// numberList returns the numbers of a text such as 3,1,0.5, or nil if it is something else.
+func numberList(text string) (values []float64) {
+	for item := range strings.SplitSeq(text, ",") {
+		v, err := strconv.ParseFloat(strings.TrimSpace(item), 64)
+		if err != nil {
+			return nil
+		}
+		values = append(values, v)
+	}
+	return values
 }
 
 // readGroups sets the model's groups, if it has any, and returns their axis.

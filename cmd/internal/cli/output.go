@@ -8,6 +8,7 @@ import (
 	"encoding/csv"
 	"encoding/json"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"slices"
@@ -31,7 +32,12 @@ type output struct {
 	share journal.Shard
 	// stamper, if not nil, makes JSON on standard output fit for merging.
 	stamper *journal.Stamper
+	// path, if not nil, writes the items of the path of the cv result at hand.
+	path func(io.Writer) error
 }
+
+// journaled reports whether results go to a file a line at a time, so that it can be resumed.
+func (o *output) journaled() bool { return o.out != "" && o.kind == "jsonl" }
 
 func (o *output) outputFlags(cmd *cobra.Command, resumable bool) {
 	flags := cmd.Flags()
@@ -40,17 +46,15 @@ func (o *output) outputFlags(cmd *cobra.Command, resumable bool) {
 	flags.BoolVar(&o.force, "force", false, "replace files that exist")
 	if resumable {
 		flags.BoolVar(&o.resume, "resume", false, "go on with --out where an earlier run stopped")
-		flags.StringVar(&o.shard, "shard", "", "take share `I/N` of the targets; auto/N takes I from the scheduler, and {shard} in --out becomes I")
+		flags.StringVar(&o.shard, "shard", "", "take share `I/N` of the targets, or of cv's folds; auto/N takes I from the scheduler, and {shard} in --out becomes I")
 	}
 }
 
 // kinds lists the files that a command can write.
 func kinds(cmd *cobra.Command) string {
 	switch cmd.Name() {
-	case "solve", "cv", "merge":
+	case "solve", "path", "cv", "merge":
 		return ".jsonl, .csv, .mtx or .score"
-	case "path":
-		return ".jsonl, .csv or .mtx"
 	}
 	return ".jsonl or .csv"
 }
@@ -70,7 +74,7 @@ func (o *output) check(cmd *cobra.Command) (err error) {
 	switch {
 	case o.resume && o.force:
 		return usagef("--resume goes on with --out and --force replaces it; give only one of them")
-	case o.resume && (o.out == "" || o.kind != "jsonl"):
+	case o.resume && !o.journaled():
 		return usagef("--resume needs --out FILE.jsonl; dass merge turns that into .csv or .mtx afterwards")
 	case o.out == "":
 		return nil
@@ -95,16 +99,11 @@ func write[T any](ctx context.Context, a *app, o *output, format render.Format[T
 			if !o.asJSON {
 				return a.print(format.Table(item))
 			}
-			line, err := marshal(item)
+			line, err := o.line(item)
 			if err != nil {
 				return err
 			}
-			if o.stamper != nil {
-				if line, err = o.stamper.Stamp(line, statusOf(item) == dass.Failed); err != nil {
-					return err
-				}
-			}
-			return a.print(render.PrintableJSON(bytes.TrimSpace(line)) + "\n")
+			return a.printJSON(line)
 		})
 	}
 	return o.replace(ctx, func(file *fsys.File, w *bufio.Writer) error {
@@ -117,21 +116,54 @@ func write[T any](ctx context.Context, a *app, o *output, format render.Format[T
 			return writeScore(a, w, produce)
 		}
 		return produce(func(item T) error {
-			line, err := marshal(item)
-			if err == nil {
-				_, err = w.Write(append(line, '\n'))
+			line, err := o.line(item)
+			if err != nil {
+				return err
 			}
-			return err
+			return line.Write(w)
 		})
 	})
 }
 
-// marshal is json.Marshal, but does not parse a long result again to check it.
-func marshal(item any) ([]byte, error) {
+// object is json.Marshal, but does not parse a long result again to check it.
+func (o *output) object(item any) (object journal.Object, err error) {
+	object.Path = o.path
 	if result, ok := item.(dass.Result); ok {
-		return result.MarshalJSON()
+		object.Text, err = result.MarshalJSON()
+	} else {
+		object.Text, err = json.Marshal(item)
 	}
-	return json.Marshal(item)
+	return object, err
+}
+
+// line returns an item's object with its newline, and its stamp if it is to have one.
+func (o *output) line(item any) (journal.Object, error) {
+	object, err := o.object(item)
+	if err == nil && o.stamper != nil {
+		return o.stamper.Stamp(object, isLast(item))
+	}
+	object.Text = append(object.Text, '\n')
+	return object, err
+}
+
+// printJSON writes a line to standard output.
+func (a *app) printJSON(line journal.Object) (err error) {
+	a.progress.aside(func() { err = line.Write(printable{}) })
+	return err
+}
+
+// printable writes pieces of a line of JSON to standard output, with nothing in them that
+// a terminal would act on.
+type printable struct{}
+
+func (printable) Write(piece []byte) (int, error) {
+	text, isEnd := bytes.CutSuffix(piece, []byte("\n"))
+	shown := render.PrintableJSON(text)
+	if isEnd {
+		shown += "\n"
+	}
+	_, err := os.Stdout.WriteString(shown)
+	return len(piece), err
 }
 
 func (o *output) mayWrite(path string) error {

@@ -26,8 +26,8 @@ type problem struct {
 	opt dass.Options
 	in  dass.Input
 
-	solver, selected, explained string
-	picks                       picks
+	solver, selected, explained, lambdas string
+	picks                                picks
 	// files names the side files, and says what kind of job this is.
 	files dass.Forecast
 
@@ -105,15 +105,20 @@ func (p *problem) commonFlags() {
 	cmd, flags, o := p.cmd, p.cmd.Flags(), &p.opt
 	choice(cmd, &o.Loss, "loss", "the loss (default "+loss.Named("").Name+")", loss.Names[solve.Loss](nil)...)
 	flags.StringVar(&o.Positive, "positive", "", "the `CLASS` that the logistic loss sets against the rest (default: the later of two)")
+	flags.StringVar(&o.Time, "time", "", "for the cox loss, the `COLUMN` of TARGETS with each row's time")
+	flags.StringVar(&o.Event, "event", "", "for the cox loss, the `COLUMN` of TARGETS with 1 for an event and 0 for censoring")
+	flags.StringVar(&p.files.Offset, "offset", "", "a `FILE` with a number for each row, added to its linear predictor")
 	flags.BoolVar(&o.Intercept, "intercept", false, "fit an unpenalised intercept")
 	flags.BoolVar(&o.Standardize, "standardize", false, "scale features to unit variance, and report weights on the original scale")
 	flags.BoolVar(&o.NonNeg, "nonneg", false, "allow no negative weight")
-	flags.Float64Var(&o.L1Ratio, "l1-ratio", 1, "the elastic net λ(`A`‖w‖₁ + ½(1 − A)‖w‖²)")
+	flags.Float64Var(&o.L1Ratio, "l1-ratio", 1, "the elastic net λ(`A`‖w‖₁ + ½(1 − A)‖w‖²); 0 is ridge")
+	flags.BoolVar(&o.Ungrouped, "ungrouped", false, "give each class of the multinomial loss a support of its own")
 	flags.StringVar(&p.files.Groups, "groups", "", "a `FILE` with a group name for each feature: the group lasso")
 	flags.BoolVar(&p.files.LevelGroups, "group-levels", false, "make the levels of each of a table's categories one group")
 	flags.StringVar(&p.files.GroupWeights, "group-weights", "", "a `FILE` with a weight for each group, in order of first appearance (default √size)")
 	flags.Float64Var(&o.Tau, "tau", 0, "the share `T` of the ℓ1 norm beside the groups': the sparse-group lasso")
 	flags.BoolVar(&o.MultiTask, "multitask", false, "make all targets share one support")
+	flags.BoolVar(&o.RawTargets, "raw-targets", false, "take TARGETS as they are, without the store's --weighting and --normalize")
 	flags.StringVar(&p.files.Weights, "weights", "", "a `FILE` with a weight for each row's loss")
 	flags.StringVar(&p.files.PenaltyFactors, "penalty-factors", "", "a `FILE` with a factor for each feature's penalty; 0 leaves it unpenalised, and Inf leaves it out")
 	flags.StringVar(&p.files.Covariates, "covariates", "", "a table `FILE` whose columns join the model unpenalised, lined up by row name")
@@ -131,9 +136,11 @@ func (p *problem) commonFlags() {
 // check refuses wrong usage, before any file is read.
 func (p *problem) check(hasFile bool) error {
 	o, given := &p.opt, p.cmd.Flags().Changed
-	if !given("ratio") && (given("lambda") || given("lambda-per-sample")) {
+	if !given("ratio") && (given("lambda") || given("lambda-per-sample") || given("lambdas")) {
 		o.Ratio = 0
 	}
+	o.Ridge = o.L1Ratio == 0
+	survival := loss.OrDefault(o.Loss).Survival
 	o.Resources, o.Solver = p.resources, dass.Solvers()[cmp.Or(p.solver, "cd")]
 	for _, c := range []struct {
 		wrong   bool
@@ -148,7 +155,11 @@ func (p *problem) check(hasFile bool) error {
 		{given("select") && given("explain"), "--select picks among TARGETS; with --explain, list the features there"},
 		{(given("tau") || given("group-weights")) && p.files.Groups == "" && !p.files.LevelGroups, "--tau and --group-weights need --groups"},
 		{p.files.Groups != "" && p.files.LevelGroups, "--groups and --group-levels both give the groups; give only one of them"},
-		{o.MultiTask && p.shard != "", "--multitask solves all targets as one, which --shard cannot split"},
+		{given("lambdas") && (given("grid") || given("spacing")), "--lambdas is the grid, so leave out --grid and --spacing"},
+		{given("measure") && p.files.Folds == nil && p.files.Holdout == "", "--measure needs --holdout"},
+		{survival && (!hasFile || o.Time == "" || o.Event == ""), "--loss " + string(o.Loss) + " needs TARGETS, a table whose columns --time and --event name"},
+		{survival && given("select"), "--time and --event pick the columns of TARGETS, so leave out --select"},
+		{o.MultiTask && p.shard != "" && p.files.Folds == nil, "--multitask solves all targets as one, which --shard cannot split"},
 	} {
 		if c.wrong {
 			return usagef("%s", c.message)
@@ -161,10 +172,29 @@ func (p *problem) check(hasFile bool) error {
 		}
 		p.in.Wanted, p.in.Names = p.picks.ranges.wanted, p.picks.names
 	}
-	if p.files.Groups != "" || p.files.LevelGroups {
-		o.Groups = []int{} // for now
+	if survival && o.Intercept {
+		p.note("--loss " + string(o.Loss) + " has no intercept, since none would change it")
 	}
+	p.standIn()
 	return cmp.Or(o.Check(), p.output.check(p.cmd))
+}
+
+// standIn gives a value to each list that a file is to fill, so that the options can be checked.
+func (p *problem) standIn() {
+	if p.files.Groups != "" || p.files.LevelGroups {
+		p.opt.Groups = []int{}
+	}
+	if p.files.Offset != "" {
+		p.opt.Offset = []float64{}
+	}
+	if p.files.Holdout != "" {
+		p.opt.Holdout = []int{}
+	}
+	if p.cmd.Flags().Changed("lambdas") {
+		if p.opt.Lambdas = numberList(p.lambdas); p.opt.Lambdas == nil {
+			p.opt.Lambdas = []float64{1}
+		}
+	}
 }
 
 func (p *problem) readTargets(ctx context.Context, file []string) (err error) {

@@ -24,32 +24,40 @@ func (p *problem) checkScore() error {
 		return nil
 	case !p.store.Info().Genotypes:
 		return errScoreStore
+	case p.cmd.Name() == "path" && p.opt.Holdout == nil:
+		return usagef("a .score file holds one model, and a path has many; give --holdout for the best, or write a .jsonl file")
 	case p.targets.Len() > 1 || loss.OrDefault(p.opt.Loss).OutputPerClass:
 		return errScoreOutputs
 	}
 	return nil
 }
 
+// writeScore writes the only result, or the best of a path with a holdout.
 func writeScore[T any](a *app, w *bufio.Writer, produce source[T]) error {
-	written := false
-	return produce(func(item T) error {
+	var best *dass.Result
+	err := produce(func(item T) error {
 		result := any(item).(dass.Result)
 		switch {
 		case !result.Model.Genotypes:
 			return errScoreStore
-		case written || len(result.Intercept) > 1:
+		case len(result.Intercept) > 1, best != nil && (result.Holdout == nil || result.Target != best.Target):
 			return errScoreOutputs
 		case result.Status == dass.Failed:
 			return fmt.Errorf("target %d: %s", result.Target+1, result.Error)
+		case best == nil || result.Holdout.SinceBest == 0:
+			best = &result
 		}
-		written = true
-		a.note("a .score file has no place for the intercept and the covariates; a .jsonl file keeps them, and dass merge turns that into a .score file")
-		if id := unusableID(result.Coefficients); id != "" {
-			a.warn(fmt.Sprintf("the ID %.60q does not name one variant, and plink2 --score needs that; name them with plink2 --set-all-var-ids, and ingest again", id))
-		}
-		_, err := w.WriteString(render.Score(result))
-		return err
+		return nil
 	})
+	if err != nil || best == nil {
+		return err
+	}
+	a.note("a .score file has no place for the intercept and the covariates; a .jsonl file keeps them, and dass merge turns that into a .score file")
+	if id := unusableID(best.Coefficients); id != "" {
+		a.warn(fmt.Sprintf("the ID %.60q does not name one variant, and plink2 --score needs that; name them with plink2 --set-all-var-ids, and ingest again", id))
+	}
+	_, err = w.WriteString(render.Score(*best))
+	return err
 }
 
 // unusableID returns one that stands for none, or is there twice.

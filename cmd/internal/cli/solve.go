@@ -8,6 +8,7 @@ import (
 
 	"github.com/dass-lasso/dass/cmd/internal/render"
 	"github.com/dass-lasso/dass/dass"
+	"github.com/dass-lasso/dass/internal/loss"
 )
 
 const targetsHelp = `
@@ -20,6 +21,7 @@ func topFlag(cmd *cobra.Command, table *render.Solutions) {
 }
 
 func (a *app) reviewResult(r dass.Result) {
+	a.uncertified += r.Uncertified
 	for _, note := range r.Notes {
 		if slices.Contains(r.Warnings, note) {
 			a.warn(note)
@@ -42,6 +44,9 @@ func (a *app) solveCommand() *cobra.Command {
 
   # Logistic regression on the stored response, at glmnet's lambda
   dass solve genes.store --loss logistic --intercept --standardize --lambda-per-sample 0.05
+
+  # Cox regression on two columns of a table
+  dass solve genes.store patients.csv --loss cox --time years --event died --standardize --ratio 0.1
 
   # The survey's data-adaptive sequential screening
   dass solve corpus.store new.txt --select 1-6 --ratio 0.1 --schedule dass --radius 0.3`,
@@ -83,6 +88,8 @@ func (s spacing) Set(text string) error {
 func (p *problem) gridFlags() {
 	p.cmd.Flags().IntVar(&p.opt.Grid, "grid", 100, "the number `N` of λ, both ends included")
 	p.cmd.Flags().Var(spacing{&p.opt.Linear}, "spacing", "what is evenly spaced on the grid")
+	p.cmd.Flags().StringVar(&p.lambdas, "lambdas", "", "a grid of your own in the units of --lambda: a `LIST` such as 30,10,3, or a file")
+	choice(p.cmd, &p.opt.Measure, "measure", "the score on held-out rows (default: mse for the squared loss, else deviance)", loss.MeasureNames(nil)...)
 	_ = p.cmd.RegisterFlagCompletionFunc("spacing", cobra.FixedCompletions([]string{"log", "linear"}, cobra.ShellCompDirectiveNoFileComp))
 }
 
@@ -94,61 +101,21 @@ func (a *app) pathCommand() *cobra.Command {
 		Example: `  # See the order in which features enter
   dass path houses.store --intercept --standardize --grid 20
 
+  # Choose λ on rows that are held out, and stop once they gain no more
+  dass path cohort.store cohort.pheno --select height --intercept --standardize --holdout validation.txt --patience 5 --out height.jsonl
+
   # Save a path, and draw it
   dass path corpus.store --explain 17 --ratio 0.1 --out path.jsonl
   dass report path.jsonl --out path.html`,
 	}
 	p := a.newProblem(cmd, 0.01, func(ctx context.Context, p *problem) error {
-		return job[dass.Result]{format: new(render.Paths), points: p.opt.Grid, review: a.reviewResult, run: func(t *dass.Targets, emit func(dass.Result) error) error {
+		return job[dass.Result]{format: new(render.Paths), points: p.opt.Points(), review: a.reviewResult, run: func(t *dass.Targets, emit func(dass.Result) error) error {
 			return dass.Path(ctx, p.store, t, p.opt, emit)
 		}}.execute(ctx, p)
 	})
 	p.gridFlags()
-	p.commonFlags()
-	return cmd
-}
-
-func (a *app) cvCommand() *cobra.Command {
-	cmd := &cobra.Command{
-		Use:   "cv STORE [TARGETS]",
-		Short: "Choose λ by cross-validation, and refit",
-		Long:  "Cross-validate a path, and refit on all rows at the best λ." + targetsHelp,
-		Example: `  # As cv.glmnet does by default; then apply the model
-  dass cv houses.store --intercept --standardize --out model.jsonl
-  dass predict model.jsonl new-houses.csv
-
-  # A classifier, on given folds, as sparse as one standard error allows
-  dass cv genes.store --loss logistic --intercept --fold-ids folds.txt --refit 1se`,
-	}
-	var table render.Solutions
-	var folds dass.Folds
-	var refit string
-	p := a.newProblem(cmd, 0.01, func(ctx context.Context, p *problem) (err error) {
-		if refit != "" && refit != "min" && refit != "1se" {
-			return usagef("--refit must be min or 1se")
-		}
-		if p.files.FoldIDs != "" {
-			if folds.IDs, err = p.readFolds(ctx, folds.Count); err != nil {
-				return err
-			}
-		}
-		p.extra = []any{folds.Count, folds.Seed, hashOf(folds.IDs), refit == "1se"}
-		return job[dass.Result]{format: &table, points: 1, review: a.reviewResult, run: func(t *dass.Targets, emit func(dass.Result) error) error {
-			result, err := dass.CrossValidate(ctx, p.store, t, folds, refit == "1se", p.opt)
-			if err != nil {
-				return err
-			}
-			a.uncertified += result.Uncertified
-			return emit(result)
-		}}.execute(ctx, p)
-	})
-	p.gridFlags()
-	p.files.Folds = &folds
-	cmd.Flags().IntVar(&folds.Count, "folds", 0, "the number `K` of folds (default 10)")
-	cmd.Flags().StringVar(&p.files.FoldIDs, "fold-ids", "", "a `FILE` with each row's fold, in place of a random split")
-	cmd.Flags().Uint64Var(&folds.Seed, "seed", 1, "the seed `N` of the random split")
-	choice(cmd, &refit, "refit", "refit at lambda_min (the default) or lambda_1se", "min", "1se")
-	topFlag(cmd, &table)
+	cmd.Flags().StringVar(&p.files.Holdout, "holdout", "", "leave out the rows that a `FILE` lists, by name or number, and score them at each λ")
+	cmd.Flags().IntVar(&p.opt.Patience, "patience", 0, "with --holdout, stop after `N` values of λ with no gain")
 	p.commonFlags()
 	return cmd
 }

@@ -27,6 +27,9 @@ func (f *Predictions) columns(p dass.Prediction) (headings []string, values []fl
 	for k := range p.Values {
 		headings = append(headings, cmp.Or(outputName(f.Model, k), "value"))
 	}
+	if p.Mean != nil {
+		return append(headings, "mean"), []float64{p.Values[0], *p.Mean}
+	}
 	return headings, p.Values
 }
 

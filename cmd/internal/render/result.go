@@ -11,6 +11,7 @@ import (
 	"github.com/dass-lasso/dass/dass"
 	"github.com/dass-lasso/dass/internal/budget"
 	"github.com/dass-lasso/dass/internal/kernel"
+	"github.com/dass-lasso/dass/internal/loss"
 )
 
 // Solutions is the Format of solve and cv.
@@ -31,7 +32,7 @@ func (f *Solutions) Table(r dass.Result) string {
 		return b.String() + failure(r.Target, r.TargetName, r.Error)
 	}
 	if r.Curve != nil {
-		b.WriteString(curve(r.Curve))
+		b.WriteString(curve(r.Curve, MeasureTitle(&r)))
 	}
 	fmt.Fprintf(&b, "%s: %s at λ = %.6g%s\n", title(r.Target, r.TargetName), r.Model.Name, r.Lambda, ratio(r.Lambda, r.LambdaMax))
 	fmt.Fprintf(&b, "  %s: objective %.9g, relative gap %.1e over all %s\n", verdict(r), r.Objective, r.RelativeGap, Plural(r.Model.Features, "feature"))
@@ -135,10 +136,24 @@ func outputName(m dass.Description, k int) string {
 	return "task " + strconv.Itoa(k+1)
 }
 
+// MeasureTitle returns the name of what scored a result's held-out rows.
+func MeasureTitle(r *dass.Result) string {
+	name := ""
+	if r.Holdout != nil {
+		name = r.Holdout.Measure
+	} else if r.Curve != nil {
+		name = r.Measure
+	}
+	if measure := loss.OrDefault(r.Model.Loss).Measure(name); measure != nil {
+		return measure.Title
+	}
+	return "held-out loss"
+}
+
 // curve shows about a dozen points of the curve, with the two chosen ones.
-func curve(c *dass.Curve) string {
+func curve(c *dass.Curve, measure string) string {
 	var b strings.Builder
-	fmt.Fprintf(&b, "%d-fold cross-validation\n%14s %14s %14s\n", c.Folds, "λ", "mean loss", "std error")
+	fmt.Fprintf(&b, "%d-fold cross-validation, by %s\n%14s %14s %14s\n", c.Folds, measure, "λ", "mean loss", "std error")
 	best, oneSE := slices.Index(c.Lambdas, c.LambdaMin), slices.Index(c.Lambdas, c.Lambda1SE)
 	for i, lambda := range c.Lambdas {
 		mark := ""
@@ -187,13 +202,14 @@ func (f *Paths) Table(r dass.Result) string {
 		return f.Solutions.Table(r)
 	}
 	var b strings.Builder
+	heading, score, end := holdoutColumn(r.Holdout)
 	if !f.started || r.Target != f.target {
 		if f.started {
 			b.WriteByte('\n')
 		}
 		f.started, f.target, f.previous = true, r.Target, nil
-		fmt.Fprintf(&b, "%s: %s path, λmax = %.6g\n%12s %9s %15s %9s %7s  %-10s %s\n", title(r.Target, r.TargetName), r.Model.Name, r.LambdaMax,
-			"λ", "nonzeros", "objective", "rel. gap", "sweeps", "status", "entering")
+		fmt.Fprintf(&b, "%s: %s path, λmax = %.6g\n%12s %9s %15s %9s %7s%s  %-10s %s\n", title(r.Target, r.TargetName), r.Model.Name, r.LambdaMax,
+			"λ", "nonzeros", "objective", "rel. gap", "sweeps", heading, "status", "entering")
 	}
 	var entering []string
 	for _, c := range r.Coefficients {
@@ -206,6 +222,22 @@ func (f *Paths) Table(r dass.Result) string {
 	if len(entering) > 3 {
 		entering = append(entering[:3], fmt.Sprintf("and %d more", len(entering)-3))
 	}
-	line := fmt.Sprintf("%12.6g %9d %15.9g %9.1e %7d  %-10s %s", r.Lambda, len(r.Coefficients), r.Objective, r.RelativeGap, r.Sweeps, r.Status, strings.Join(entering, ", "))
-	return b.String() + strings.TrimRight(line, " ") + "\n"
+	line := fmt.Sprintf("%12.6g %9d %15.9g %9.1e %7d%s  %-10s %s", r.Lambda, len(r.Coefficients), r.Objective, r.RelativeGap, r.Sweeps, score, r.Status, strings.Join(entering, ", "))
+	return b.String() + strings.TrimRight(line, " ") + "\n" + end
+}
+
+// holdoutColumn returns the heading and a cell of the column of held-out scores, and what
+// follows the line. All are empty for nil.
+func holdoutColumn(h *dass.Holdout) (heading, cell, end string) {
+	if h == nil {
+		return "", "", ""
+	}
+	mark := " "
+	if h.SinceBest == 0 {
+		mark = "*"
+	}
+	if h.Stopped {
+		end = fmt.Sprintf("stopped after %s with no gain; the best is at λ = %.6g\n", Plural(h.SinceBest, "value"), h.LambdaMin)
+	}
+	return fmt.Sprintf(" %12s ", Printable(h.Measure)), fmt.Sprintf(" %12.6g%s", h.Loss, mark), end
 }

@@ -5,8 +5,9 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/dass-lasso/dass/cmd/internal/render"
 	"github.com/dass-lasso/dass/dass"
-	"github.com/dass-lasso/dass/internal/loss"
+	"github.com/dass-lasso/dass/internal/journal"
 )
 
 // mostPoints is the longest series drawn. A longer one is thinned.
@@ -67,7 +68,7 @@ type detail struct {
 	outputs, covariates     int
 }
 
-func trace(ctx context.Context, results iter.Seq2[dass.Result, error], details []*detail) error {
+func trace(ctx context.Context, results iter.Seq2[journal.Saved, error], details []*detail) error {
 	byPlace, last := map[int]*detail{}, 0
 	for _, d := range details {
 		byPlace[d.place], last, d.paths = d, max(last, d.place), make([]path, len(d.leaders))
@@ -115,7 +116,7 @@ func (d *detail) follow(r *dass.Result) {
 		d.classes[k] = clean(class)
 	}
 	if r.Curve != nil {
-		d.curve, d.lossName = newCurve(r.Curve), loss.OrDefault(r.Model.Loss).Measure
+		d.curve, d.lossName = newCurve(r.Curve), render.MeasureTitle(r)
 	}
 }
 

@@ -14,6 +14,7 @@ import (
 	"iter"
 
 	"github.com/dass-lasso/dass/dass"
+	"github.com/dass-lasso/dass/internal/journal"
 )
 
 //go:embed page.html page.css
@@ -21,7 +22,7 @@ var files embed.FS
 
 // Write draws the results, which it may go through more than once, in memory
 // that does not grow with their number.
-func Write(ctx context.Context, w io.Writer, title string, results iter.Seq2[dass.Result, error]) error {
+func Write(ctx context.Context, w io.Writer, title string, results iter.Seq2[journal.Saved, error]) error {
 	s, err := summarise(ctx, results)
 	if err != nil {
 		return err
@@ -44,7 +45,7 @@ func Write(ctx context.Context, w io.Writer, title string, results iter.Seq2[das
 // eachResult visits the results until visit returns false. The place counts
 // targets from 0. A target's results are adjacent and their λ does not rise, so
 // files that were joined end to end keep their targets apart.
-func eachResult(ctx context.Context, results iter.Seq2[dass.Result, error], visit func(place int, r *dass.Result) bool) error {
+func eachResult(ctx context.Context, results iter.Seq2[journal.Saved, error], visit func(place int, r *dass.Result) bool) error {
 	place, target, lambda, open := -1, 0, 0.0, false
 	for r, err := range results {
 		if err := errors.Join(err, ctx.Err()); err != nil {
@@ -54,7 +55,7 @@ func eachResult(ctx context.Context, results iter.Seq2[dass.Result, error], visi
 			place++
 		}
 		target, lambda, open = r.Target, r.Lambda, r.Status != dass.Failed && r.Curve == nil
-		if !visit(place, &r) {
+		if !visit(place, &r.Result) {
 			break
 		}
 	}

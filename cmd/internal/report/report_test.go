@@ -16,6 +16,7 @@ import (
 	"testing"
 
 	"github.com/dass-lasso/dass/dass"
+	"github.com/dass-lasso/dass/internal/journal"
 	"github.com/dass-lasso/dass/solve"
 )
 
@@ -45,14 +46,14 @@ func failed(target int, reason string) dass.Result {
 	return dass.Result{Target: target, Status: dass.Failed, Error: reason}
 }
 
-func generate(n int, at func(i int) dass.Result) iter.Seq2[dass.Result, error] {
-	return func(yield func(dass.Result, error) bool) {
-		for i := 0; i < n && yield(at(i), nil); i++ {
+func generate(n int, at func(i int) dass.Result) iter.Seq2[journal.Saved, error] {
+	return func(yield func(journal.Saved, error) bool) {
+		for i := 0; i < n && yield(journal.Saved{Result: at(i)}, nil); i++ {
 		}
 	}
 }
 
-func list(results ...dass.Result) iter.Seq2[dass.Result, error] {
+func list(results ...dass.Result) iter.Seq2[journal.Saved, error] {
 	return generate(len(results), func(i int) dass.Result { return results[i] })
 }
 
@@ -64,7 +65,7 @@ var (
 
 // draw returns a page and its text, having checked that it is well formed, that
 // it can neither run nor fetch anything, and that its shapes are numbers.
-func draw(t *testing.T, title string, results iter.Seq2[dass.Result, error]) (html, text string) {
+func draw(t *testing.T, title string, results iter.Seq2[journal.Saved, error]) (html, text string) {
 	t.Helper()
 	var page strings.Builder
 	if err := Write(t.Context(), &page, title, results); err != nil {
@@ -118,7 +119,7 @@ func TestPages(t *testing.T) {
 	}
 	for _, c := range []struct {
 		name      string
-		results   iter.Seq2[dass.Result, error]
+		results   iter.Seq2[journal.Saved, error]
 		has, lack []string
 	}{
 		{"solve", list(solved(6, 0.1, 0.2, -0.7)),
@@ -263,7 +264,7 @@ func TestMemoryAndPageAreBounded(t *testing.T) {
 
 func TestResultsThatGrowBetweenPasses(t *testing.T) {
 	points := 0
-	_, text := draw(t, "", func(yield func(dass.Result, error) bool) {
+	_, text := draw(t, "", func(yield func(journal.Saved, error) bool) {
 		points += 300
 		generate(points, func(i int) dass.Result { return solved(0, 1/float64(i+1), 1) })(yield)
 	})
@@ -278,7 +279,7 @@ func TestErrors(t *testing.T) {
 	one := list(solved(0, 1))
 	cancelled, cancel := context.WithCancel(t.Context())
 	cancel()
-	broken := func(yield func(dass.Result, error) bool) { yield(dass.Result{}, os.ErrInvalid) }
+	broken := func(yield func(journal.Saved, error) bool) { yield(journal.Saved{}, os.ErrInvalid) }
 	for want, err := range map[error]error{
 		context.Canceled: Write(cancelled, io.Discard, "", one),
 		os.ErrClosed:     Write(t.Context(), full{}, "", one),

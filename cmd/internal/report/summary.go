@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/dass-lasso/dass/dass"
+	"github.com/dass-lasso/dass/internal/journal"
 )
 
 const (
@@ -35,7 +36,7 @@ type summary struct {
 	measures                     []*measure
 }
 
-func summarise(ctx context.Context, results iter.Seq2[dass.Result, error]) (*summary, error) {
+func summarise(ctx context.Context, results iter.Seq2[journal.Saved, error]) (*summary, error) {
 	s := &summary{measures: []*measure{
 		{title: "Relative duality gap", extreme: "largest gap", write: number, log: true, of: func(t *target) float64 { return t.gap }},
 		{title: "Nonzero coefficients", extreme: "most nonzeros", write: number, of: func(t *target) float64 { return float64(t.nonzeros) }},

@@ -54,23 +54,25 @@ type Finding struct {
 type check struct {
 	*Certifier
 	Goal
-	problem   *solve.Problem
-	next      *workset.Selection
-	active    int // features
-	largest   float64
-	violators int
-	worst     *workset.Entry // if that is outside the working set
-	blocks    []*solve.Block
+	problem    *solve.Problem
+	next       *workset.Selection
+	active     int // features
+	largest    float64
+	violators  int
+	worst      *workset.Entry // if that is outside the working set
+	worstScore float64
+	strength   solve.Strength
+	blocks     []*solve.Block
 }
 
 // Check holds the residual of the problem's last evaluation against the whole
 // dictionary, and renews the working set.
 func (c *Certifier) Check(ctx context.Context, p *solve.Problem, goal Goal) (Finding, error) {
-	k := check{Certifier: c, Goal: goal, problem: p, largest: p.Level()}
+	k := check{Certifier: c, Goal: goal, problem: p, largest: p.Level(), worstScore: p.Level(), strength: p.StrengthAt(p.Lambda)}
 	clear(c.seen)
 	for _, b := range p.Blocks {
 		c.seen.Add(b.ID)
-		k.largest = max(k.largest, b.Score())
+		k.largest, k.worstScore = k.strength.Join(k.largest, b.Score()), max(k.worstScore, b.Score())
 		if b.Active() {
 			k.active += len(b.Features)
 		}
@@ -78,12 +80,7 @@ func (c *Certifier) Check(ctx context.Context, p *solve.Problem, goal Goal) (Fin
 	limits := workset.Everything
 	limits.Due, limits.Roomy = dueLevel*p.Level(), goal.Screened
 	k.next = c.set.Select(p, limits, false)
-	k.setLimits()
-	c.dual = c.basis.metric.Whiten(c.dual, p.Residual(), 1)
-	complete, err := c.narrow(ctx, rules.Ball{Centre: c.dual}, &k.largest, goal.EarlyExit && !goal.Screened, func(e expansion) (bool, error) {
-		err := k.lookAtLeading(ctx, e)
-		return !k.mayStop(), err
-	})
+	complete, err := k.findOpen(ctx)
 	if complete {
 		err = c.set.VisitBatches(ctx, c.open.All(), k.look)
 	}
@@ -96,6 +93,24 @@ func (c *Certifier) Check(ctx context.Context, p *solve.Problem, goal Goal) (Fin
 		found.Grown, found.Crowded = k.worst.Pinned(), !k.worst.Pinned()
 	}
 	return found, err
+}
+
+// findOpen leaves in open the blocks that need exact products, unless it stops early.
+func (k *check) findOpen(ctx context.Context) (complete bool, err error) {
+	if k.strength.OnlyRidge() { // every block adds to the gap, and belongs in the working set
+		k.worstScore = 0
+		for id := range k.Layout.Blocks() {
+			k.open.Add(id)
+		}
+		k.open.Subtract(k.seen)
+		return true, nil
+	}
+	k.setLimits()
+	k.dual = k.basis.metric.Whiten(k.dual, k.problem.Residual(), 1)
+	return k.narrow(ctx, rules.Ball{Centre: k.dual}, &k.largest, k.EarlyExit && !k.Screened, func(e expansion) (bool, error) {
+		err := k.lookAtLeading(ctx, e)
+		return !k.mayStop(), err
+	})
 }
 
 // affordable returns how many features are worth gathering after any sweep.
@@ -133,10 +148,10 @@ func (k *check) look(entries []*workset.Entry) bool {
 		if violates || !k.Screened {
 			k.next.Offer(e)
 		}
-		if score > k.largest || math.IsNaN(score) {
-			k.worst = e
+		if score > k.worstScore || math.IsNaN(score) {
+			k.worst, k.worstScore = e, score
 		}
-		k.largest = max(k.largest, score)
+		k.largest = k.strength.Join(k.largest, score)
 	}
 	return true
 }

@@ -86,14 +86,25 @@ func (s *scanner) sizes(e expansion, factor float64, first, n int) (_ []float32,
 		for k := 0; s.penalty.NonNeg && k < n; k++ {
 			part[k] = max(part[k], 0)
 		}
-		for k := 0; len(e.coef) > 1 && k < n; k++ {
-			s.estimate[k] += part[k] * part[k]
+		if len(e.coef) > 1 {
+			s.joinSquares(part)
 		}
 	}
 	for k := 0; len(e.coef) > 1 && k < n; k++ {
 		s.estimate[k] = float32(math.Sqrt(float64(s.estimate[k])))
 	}
 	return s.estimate, nil
+}
+
+// joinSquares takes one more output's products into the squares of the features' sizes.
+func (s *scanner) joinSquares(products []float32) {
+	for k, v := range products {
+		if s.penalty.Ungrouped {
+			s.estimate[k] = max(s.estimate[k], v*v)
+		} else {
+			s.estimate[k] += v * v
+		}
+	}
 }
 
 // undecided sets out to the blocks whose dual norm might reach level somewhere

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/dass-lasso/dass/colstore"
@@ -133,16 +134,27 @@ func PredictBudget(ctx context.Context, model *Model, r Request) (int64, error) 
 		longest = max(longest, stats.longest())
 	}
 	live := max(LeastReading, readerShare*reader, perNewValue*longest)
-	if r.Covariates != "" {
+	if r.Covariates != "" || r.Offset != "" {
 		count, _ := stats.shape()
 		names := max(stats.rowNames.size, stats.colNames.size)
 		meter := &Meter{ctx: ctx, in: in, res: res, extraNames: names}
-		if _, err := meter.Covariates(r.Covariates, Axis{Len: max(count, stats.info.Rows)}); err != nil {
+		if err := r.measureSideFiles(meter, Axis{Len: max(count, stats.info.Rows)}); err != nil {
 			return 0, err
 		}
 		live = max(live, rowNameShare*names, covariateShare*meter.Peak())
 	}
 	return budget.For(live + model.predictingBytes()), nil
+}
+
+// measureSideFiles measures the covariates and the offsets of the rows to predict for.
+func (r *Request) measureSideFiles(meter *Meter, rows Axis) error {
+	if _, err := meter.Covariates(r.Covariates, rows); err != nil {
+		return fmt.Errorf("measuring the covariates: %w", err)
+	}
+	if _, err := meter.Zeros(r.Offset, rows); err != nil {
+		return fmt.Errorf("measuring the offsets: %w", err)
+	}
+	return nil
 }
 
 // emptyModelBytes is a model without coefficients.

@@ -17,6 +17,8 @@ type Model struct {
 	// Coefficients yields the same pointers each time.
 	Coefficients iter.Seq[*Coefficient]
 	Covariates   []CovariateTerm
+	// Offset reports that each row needs one.
+	Offset bool
 	// TargetNorm is what the target was divided by, or 0.
 	TargetNorm float64
 	// Bytes is the memory that the model takes.

@@ -16,10 +16,10 @@ type Request struct {
 	Path string
 	Input
 	Resources
-	// Covariates is a file of them, and Missing what to do about a value that it lacks.
-	Covariates string
-	Missing    Missing
-	Text       string
+	// Covariates and Offset are files of them, and Missing what to do about a value that one lacks.
+	Covariates, Offset string
+	Missing            Missing
+	Text               string
 	// Emit gets the linear predictors of each row, in order.
 	Emit func(row int, name string, values []float64) error
 }
@@ -27,7 +27,7 @@ type Request struct {
 // Predict applies a model to the rows of a file, a fileset or a store, and returns what it
 // guessed.
 func Predict(ctx context.Context, model *Model, r Request) (notes []string, err error) {
-	if err := cmp.Or(r.checkFilesetName(r.Path), r.checkCovariates(model)); err != nil {
+	if err := cmp.Or(r.checkFilesetName(r.Path), r.checkCovariates(model), r.checkOffset(model)); err != nil {
 		return nil, err
 	}
 	if model.TargetNorm != 0 {
@@ -50,11 +50,15 @@ func (r *Request) emitRows(ctx context.Context, model *Model, rows Axis, predict
 	if err != nil {
 		return nil, err
 	}
+	offsets, err := r.readOffsets(ctx, model, rows)
+	if err != nil {
+		return nil, err
+	}
 	row := 0
 	next := func(name string) error {
 		defer func() { row++ }()
 		values, err := predict(row)
-		if err != nil || values == nil || !covariates.addTo(values, row) {
+		if err != nil || values == nil || !offsets.addTo(values, row) || !covariates.addTo(values, row) {
 			return cmp.Or(err, ctx.Err())
 		}
 		if sum := kernel.Sum(values); math.IsNaN(sum) || math.IsInf(sum, 0) {
@@ -68,7 +72,7 @@ func (r *Request) emitRows(ctx context.Context, model *Model, rows Axis, predict
 	for err == nil && row < rows.Len {
 		err = next("")
 	}
-	return covariates.summary(rows), err
+	return append(covariates.summary(rows), offsets.notes...), err
 }
 
 // isRegular reports whether path is a file that can be read again.

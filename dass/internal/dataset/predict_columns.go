@@ -3,7 +3,6 @@ package dataset
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"slices"
 
 	"github.com/dass-lasso/dass/colstore"
@@ -188,8 +187,8 @@ func (r *Request) columnsBudget(ctx context.Context, model *Model) (int64, error
 		meter.extraNames = people.size()
 		meter.reads(rosterShare*2*(people.size()+1), 0)
 	}
-	if _, err := meter.Covariates(r.Covariates, s.rows); err != nil {
-		return 0, fmt.Errorf("measuring the covariates: %w", err)
+	if err := r.measureSideFiles(meter, s.rows); err != nil {
+		return 0, err
 	}
 	return budget.For(besideRoster(s.live(model)) + meter.Peak()), nil
 }

@@ -65,7 +65,7 @@ func predictRows(ctx context.Context, model *Model, r Request) ([]string, error)
 	if err := cmp.Or(p.checkCounts(model.Weighting), p.checkWayRound(&rows), p.match()); err != nil {
 		return nil, err
 	}
-	if rows.dropped() && model.Covariates != nil {
+	if rows.dropped() && (model.Covariates != nil || model.Offset) {
 		return nil, rows.fits(res.Memory, path)
 	} else if rows.dropped() {
 		p.info.Notes = append(p.info.Notes, "the rows' names do not fit in the memory budget, and were left out")

@@ -14,6 +14,8 @@ type Need struct {
 	Loss *loss.Loss
 	// Gaps reports that it may do without the values of some rows.
 	Gaps bool
+	// Raw reports that it wants them without the store's weighting and normalisation.
+	Raw bool
 }
 
 // ReadTargets reads a file of responses, laid out like the store's input. It is a matrix if it

@@ -54,7 +54,7 @@ func readSheetTargets(ctx context.Context, store *colstore.Store, path string, n
 	if err := s.checkValues(); err != nil {
 		return nil, err
 	}
-	f := &sheetTargets{targetFile: targetFile{store: store, loss: l}, columns: s.columns, listed: s.listed}
+	f := &sheetTargets{targetFile: targetFile{store: store, loss: l, raw: need.Raw}, columns: s.columns, listed: s.listed}
 	sortMemory := min(budget.Live(res.Memory)/targetSortShare, mostTargetSorting)
 	f.sorter = extsort.New(ctx, res.TempDir, sortMemory)
 	s.refusesGaps = strict && !need.Gaps

@@ -81,18 +81,26 @@ func (l *ListReader) Numbers(ctx context.Context, path string, axis Axis, infini
 	if infinite {
 		kind = factorItems
 	}
+	values, err = l.numbers(ctx, path, axis, kind)
+	if lacking := countNaN(values); lacking > 0 {
+		l.Notes = append(l.Notes, fmt.Sprintf("%s has no number for %d people, who get 0", matrix.Name(path), lacking))
+	}
+	for i, v := range values {
+		if math.IsNaN(v) {
+			values[i] = 0
+		}
+	}
+	return values, err
+}
+
+// Offsets is Numbers, but gives NaN to people who lack one.
+func (l *ListReader) Offsets(ctx context.Context, path string, axis Axis) ([]float64, error) {
+	return l.numbers(ctx, path, axis, plainItems)
+}
+
+func (l *ListReader) numbers(ctx context.Context, path string, axis Axis, kind itemKind) (values []float64, err error) {
 	err = l.read(ctx, path, axis, kind, perNumber, func(s *sheet) (err error) {
 		_, values, err = s.onlyColumn(false)
-		lacking := 0
-		for i, v := range values {
-			if math.IsNaN(v) {
-				values[i] = 0
-				lacking++
-			}
-		}
-		if lacking > 0 {
-			s.notes = append(s.notes, fmt.Sprintf("%s has no number for %d people, who get 0", matrix.Name(path), lacking))
-		}
 		return err
 	}, func(s *sheet) error {
 		return s.records.Numbers(axis.Len, func(v float64) { values = append(values, v) })
@@ -101,6 +109,32 @@ func (l *ListReader) Numbers(ctx context.Context, path string, axis Axis, infini
 		return nil, err
 	}
 	return values, nil
+}
+
+// List reads a plain list of numbers, of which there must be some, and at most so many.
+func (l *ListReader) List(ctx context.Context, path string, most int) (values []float64, err error) {
+	err = l.withSheet(ctx, path, Axis{}, plainItems, func(s *sheet) error {
+		defer s.noteReading()
+		err := s.records.Numbers(0, func(v float64) {
+			if len(values) <= most {
+				values = append(values, v)
+			}
+		})
+		if err == nil && (len(values) == 0 || len(values) > most) {
+			return s.records.Errorf(0, "expected from 1 to %d numbers, one on each line", most)
+		}
+		return err
+	})
+	return values, err
+}
+
+func countNaN(values []float64) (count int) {
+	for _, v := range values {
+		if math.IsNaN(v) {
+			count++
+		}
+	}
+	return count
 }
 
 // Categories reads a file with a name for each place on the axis. It numbers the

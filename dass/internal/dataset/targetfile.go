@@ -30,7 +30,7 @@ func readTargetMatrix(ctx context.Context, store *colstore.Store, path string, n
 	reading.KeepMissing, reading.MissingAdvice = need.Gaps, option.Text("; Options.Missing=drop leaves such rows out")
 	reading.Recognise = RowsOf(store).recognise()
 	load := func(byRows bool) (*Targets, error) {
-		f := &targetFile{vectorFile: vectorFile{path: path, byRows: byRows}, store: store, loss: need.Loss}
+		f := &targetFile{vectorFile: vectorFile{path: path, byRows: byRows}, store: store, loss: need.Loss, raw: need.Raw}
 		if byRows && in.Names == nil { // a column's number may shift once the file has been read
 			f.wanted = in.Wanted
 		}
@@ -86,6 +86,7 @@ type targetFile struct {
 	vectorFile
 	store  *colstore.Store
 	loss   *loss.Loss
+	raw    bool
 	names  nameList
 	faults map[int]error
 }
@@ -171,7 +172,7 @@ func (f *targetFile) checkFormat(file matrix.Info) error {
 // weighted reports whether the targets are documents, and the loss lets them be
 // weighted as the store's were.
 func (f *targetFile) weighted() bool {
-	return f.store.Info().Source.FeaturesAreRows && f.loss.Quadratic
+	return f.store.Info().Source.FeaturesAreRows && f.loss.Quadratic && !f.raw
 }
 
 // transposed reads the one target that was saved along the other axis.
@@ -232,7 +233,7 @@ func (f *targetFile) prepare(values []float64) float64 {
 		}
 		kernel.Mul(values, f.store.RowScale())
 	}
-	if !info.Normalized || !f.loss.Quadratic {
+	if !info.Normalized || !f.loss.Quadratic || f.raw {
 		return 0
 	}
 	known := values
