@@ -3,11 +3,13 @@ package cli
 import (
 	"context"
 	"errors"
+	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/dass-lasso/dass/cmd/internal/render"
 	"github.com/dass-lasso/dass/dass"
+	"github.com/dass-lasso/dass/internal/budget"
 	"github.com/dass-lasso/dass/internal/fsys"
 	"github.com/dass-lasso/dass/internal/journal"
 )
@@ -92,13 +94,17 @@ func (v *validation) partsPath() string { return v.out + ".parts" }
 
 // runWhole does all parts, and emits their result.
 func (v *validation) runWhole(ctx context.Context, emit func(dass.Result) error) error {
+	started := time.Now()
 	parts, err := v.openParts(ctx)
 	if err != nil {
 		return err
 	}
 	err = v.runParts(ctx, parts, journal.Whole)
 	if err == nil {
-		err = v.emitAssembled(parts.Lines(), v.parts.OneSE, emit)
+		err = v.emitAssembled(parts.Lines(), v.parts.OneSE, func(r dass.Result) error {
+			r.Seconds, r.PeakMemory = max(r.Seconds, time.Since(started).Seconds()), max(r.PeakMemory, budget.Peak())
+			return emit(r)
+		})
 	}
 	return errors.Join(err, parts.Close())
 }
