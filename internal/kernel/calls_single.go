@@ -3,8 +3,8 @@ package kernel
 // The products of Calls in single precision, which are two to four times as fast.
 
 const (
-	// A vector kernel sums in eight lanes, so no float32 sum over singlePiece rows has more
-	// than SingleTerms terms. The pieces are added in float64.
+	// A vector kernel sums in at least eight lanes, so no float32 sum over singlePiece rows has
+	// more than SingleTerms terms. The pieces are added in float64.
 	singlePiece = 4096
 	SingleTerms = singlePiece/8 + 8
 	// A tile is callPair columns by tileVectors vectors. Over tilePiece rows its vectors

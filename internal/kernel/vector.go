@@ -1,14 +1,11 @@
+//go:build amd64 || arm64
+
 package kernel
 
-import (
-	"unsafe"
+import "unsafe"
 
-	"golang.org/x/sys/cpu"
-)
-
-var hasSIMD = cpu.X86.HasAVX2 && cpu.X86.HasFMA && cpu.X86.HasBMI2
-
-// Every n below is a positive multiple of its kernel's step.
+// The vector kernels, in assembly for each processor. Every n below is a positive
+// multiple of its kernel's step, which its caller passes to head.
 
 //go:noescape
 func dotF64(x, y *float64, n int) float64
