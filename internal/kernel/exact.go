@@ -8,6 +8,7 @@ type ExactSum struct{ high, low float64 }
 
 // Add adds v.
 func (s *ExactSum) Add(v float64) {
+	v = float64(v) // or on arm64 a product that the caller passes is fused into the sums below
 	sum := s.high + v
 	taken := sum - s.high
 	s.low += (s.high - (sum - taken)) + (v - taken)
