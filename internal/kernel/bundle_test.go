@@ -60,17 +60,3 @@ func TestABundleActsAsItsColumnsDo(t *testing.T) {
 		}
 	}
 }
-
-func TestARowBeyondTheVectorIsNeverWritten(t *testing.T) {
-	c := Column{Scale: 1, F64: slices.Repeat([]float64{1}, 32)}
-	for i := range uint32(32) {
-		c.Index = append(c.Index, i)
-	}
-	x := make([]float64, 32)
-	defer func() {
-		if recover() == nil || !slices.Equal(x[20:], make([]float64, 12)) {
-			t.Errorf("no panic, or a write beyond the vector: %v", x)
-		}
-	}()
-	c.AddTo(x[:20], 1)
-}

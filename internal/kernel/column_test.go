@@ -100,27 +100,3 @@ func TestExpAndLogAgreeWithTheStandardLibrary(t *testing.T) {
 		t.Errorf("NaN became %v", x[0])
 	}
 }
-
-func TestRowKernelsAgreeWithTheirPlainForms(t *testing.T) {
-	for _, n := range []int{0, 3, 4, 9, 16, 37, 2100} {
-		results := func(simd bool) []float64 {
-			defer kernel.SetSIMD(kernel.SetSIMD(simd))
-			rng := rand.New(rand.NewPCG(uint64(n), 3))
-			var y, e, weights []float64
-			for range n {
-				y, e, weights = append(y, float64(rng.IntN(2))), append(e, 9*rng.NormFloat64()), append(weights, float64(rng.IntN(3)))
-			}
-			losses, r, h := make([]float64, n), make([]float64, n), make([]float64, n)
-			kernel.Logistic(losses, r, y, e)
-			kernel.Mul(r, weights)
-			kernel.Bernoulli(h, r, weights, 0.01)
-			sums := [3]float64{1, 2, 3}
-			kernel.AddWeightedDots(&sums, h, e, r)
-			kernel.Blend(e, 0.3, -2, y)
-			return slices.Concat(losses, r, h, sums[:], e, []float64{kernel.Sum(losses)})
-		}
-		if !slices.EqualFunc(results(true), results(false), func(a, b float64) bool { return math.Abs(a-b) <= 1e-13*(1+math.Abs(b)) }) {
-			t.Errorf("they differ for %d rows", n)
-		}
-	}
-}

@@ -2,31 +2,20 @@ package kernel
 
 import (
 	"math"
-	"math/rand/v2"
 	"slices"
 	"testing"
 )
 
-// guarded returns n random values with NaN on both sides, to catch stray reads.
-func guarded[T float32 | float64](rng *rand.Rand, n int) []T {
-	all := make([]T, n+64)
-	for i := range all {
-		all[i] = T(math.NaN())
-	}
-	for i := range n {
-		all[31+i] = T(rng.NormFloat64())
-	}
-	return all[31 : 31+n]
-}
-
-func eachMode(t *testing.T, check func(t *testing.T, rng *rand.Rand, n int)) {
+func eachMode(t *testing.T, check func(t *testing.T, a *arena, n int)) {
 	for name, on := range map[string]bool{"simd": true, "plain": false} {
 		t.Run(name, func(t *testing.T) {
 			defer SetSIMD(SetSIMD(on))
-			rng := rand.New(rand.NewPCG(1, 2))
-			for n := 1; n < 100; n++ {
-				check(t, rng, n)
-			}
+			eachEnd(t, func(a *arena) {
+				for n := 1; n < 100; n++ {
+					check(t, a, n)
+					a.release()
+				}
+			})
 		})
 	}
 }
@@ -39,12 +28,12 @@ func near(t *testing.T, what string, got, want, tol float64) {
 }
 
 func TestColumnsAgreeWithTheirDenseForm(t *testing.T) {
-	eachMode(t, func(t *testing.T, rng *rand.Rand, n int) {
+	eachMode(t, func(t *testing.T, a *arena, n int) {
 		bytes, index := make([]uint8, n), make([]uint32, n)
 		for i := range n {
-			bytes[i], index[i] = uint8(rng.IntN(256)), uint32(2*i+rng.IntN(2))
+			bytes[i], index[i] = uint8(a.IntN(256)), uint32(2*i+a.IntN(2))
 		}
-		f32, f64 := guarded[float32](rng, n), guarded[float64](rng, n)
+		f32, f64 := guarded[float32](a, n), guarded[float64](a, n)
 		for _, c := range []Column{
 			{U8: bytes}, {F32: f32}, {F64: f64}, {Index: index},
 			{Index: index, U8: bytes}, {Index: index, F32: f32}, {Index: index, F64: f64},
@@ -64,7 +53,7 @@ func TestColumnsAgreeWithTheirDenseForm(t *testing.T) {
 				dense[c.Row(k)] = v / 2
 				near(t, "Values", c.Values(nil)[k], v/2, 0)
 			}
-			x, want := guarded[float64](rng, len(dense)), 0.0
+			x, want := guarded[float64](a, len(dense)), 0.0
 			for i := range x {
 				want += x[i] * dense[i]
 			}
@@ -79,8 +68,8 @@ func TestColumnsAgreeWithTheirDenseForm(t *testing.T) {
 }
 
 func TestSinglePrecisionKernels(t *testing.T) {
-	eachMode(t, func(t *testing.T, rng *rand.Rand, n int) {
-		x, y := guarded[float32](rng, n), guarded[float32](rng, 4*n)
+	eachMode(t, func(t *testing.T, a *arena, n int) {
+		x, y := guarded[float32](a, n), guarded[float32](a, 4*n)
 		index, table := make([]uint32, n), make([][Lanes]float32, 4*n)
 		for i := range table {
 			table[i][5] = y[i]
@@ -92,7 +81,7 @@ func TestSinglePrecisionKernels(t *testing.T) {
 			for k := range want {
 				want[k] += float64(x[i]) * float64(y[k*n+i])
 			}
-			index[i] = uint32(4*i + rng.IntN(4))
+			index[i] = uint32(4*i + a.IntN(4))
 			gathered += float64(x[i]) * float64(y[index[i]])
 			if math.Abs(float64(x[i]))+0.5*float64(y[i])+0.25*float64(y[n+i]) >= 2 && y[n+i] > 0 {
 				reaching[i/64] |= 1 << (i % 64)
@@ -125,7 +114,7 @@ func TestSinglePrecisionKernels(t *testing.T) {
 		checkConvert(t, x)
 		checkConvert(t, bytes)
 		checkConvert(t, index)
-		checkConvert(t, guarded[float64](rng, n))
+		checkConvert(t, guarded[float64](a, n))
 	})
 }
 
