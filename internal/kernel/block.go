@@ -6,7 +6,8 @@ import "unsafe"
 // number that they load serves several multiplications.
 
 const (
-	// A tile's sums, columns and one vector fill AVX2's sixteen registers.
+	// A tile's sums, columns and one vector fill AVX2's sixteen registers. The assembly is
+	// written for these shapes.
 	tileColumns, tileVectors = 3, 4
 	// combineColumns are added to a vector for one load and store of it.
 	combineColumns = 4
