@@ -6,7 +6,7 @@ FILE ?= net/http/server.go
 PYTHON ?= python3
 SEEDS ?= 0 40
 
-.PHONY: build install demo test differential lint apidiff api-snapshot bench figures test-plink test-slurm clean
+.PHONY: build install demo test differential lint apidiff api-snapshot bench figures test-plink test-arm64 test-python test-r test-slurm clean
 
 build:
 	CGO_ENABLED=0 $(GO) build -o bin/ ./cmd/...
@@ -69,6 +69,10 @@ figures:
 # Holds the commands against PLINK. Needs NumPy, and Debian's plink1.9, plink2 and gemma-doc.
 test-plink: build
 	$(PYTHON) -B internal/tools/plinkcheck/main.py bin
+
+# Needs Debian's qemu-user.
+test-arm64:
+	internal/tools/armtest/run
 
 # Needs Debian's slurmctld, slurmd and slurm-client, and root.
 test-slurm: build

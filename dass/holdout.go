@@ -102,7 +102,7 @@ func (w *watch) stopped() bool { return w != nil && w.last != nil && w.last.Stop
 // gridTooShort is the note for a measure that is best at the end of the grid.
 func gridTooShort(m *loss.Measure) string {
 	if m.Higher {
-		return option.Sprintf("the %s is highest at the smallest λ of the grid; a smaller Options.Ratio may do better", m.Title)
+		return option.Sprintf("the %s is highest at the smallest λ of the grid; a smaller Options.Ratio, or lower Options.Lambdas, may do better", m.Title)
 	}
-	return option.Text("the loss is least at the smallest λ of the grid; a smaller Options.Ratio may do better")
+	return option.Text("the loss is least at the smallest λ of the grid; a smaller Options.Ratio, or lower Options.Lambdas, may do better")
 }

@@ -142,7 +142,7 @@ func (s *sample) fits(row int) bool {
 
 func (s *sample) describe(t *Target, info colstore.Info, counts [reasons]int, filled int) {
 	var parts []string
-	for reason, text := range [reasons]string{option.Text("not in Options.Rows"), "without a response", "without an offset", "with a covariate missing", "held out"} {
+	for reason, text := range [reasons]string{option.Text("not in Options.Rows"), "without a response", "without an offset", "with a covariate missing", option.Text("in Options.Holdout")} {
 		if counts[reason] > 0 {
 			parts = append(parts, fmt.Sprintf("%d %s", counts[reason], text))
 		}

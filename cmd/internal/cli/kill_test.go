@@ -11,6 +11,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"syscall"
 	"testing"
@@ -137,4 +138,51 @@ func TestAKilledJobResumesToTheSameResults(t *testing.T) {
 			}
 		}
 	}
+}
+
+var foldsDone = regexp.MustCompile(`resuming .* after (\d+) of \d+ folds`)
+
+func TestAKilledCrossValidationKeepsItsFinishedFolds(t *testing.T) {
+	dir := t.TempDir()
+	store, whole, killed := filepath.Join(dir, "store"), filepath.Join(dir, "whole.jsonl"), filepath.Join(dir, "killed.jsonl")
+	finish(t, "ingest", "--normalize", corpus(t, 1000), store)
+	// One worker takes a few folds at a time, so some finish long before the last.
+	job := append(strings.Fields("dass cv --explain 1 --folds 200 --grid 5 --ratio 0.3 --tol 1e-10 --workers 1 --resume"), store, "--out")
+	finish(t, append(job, whole)...)
+
+	cmd := command(append(job, killed)...)
+	must(t, cmd.Start())
+	for !hasAFinishedFold(killed + ".parts.checkpoint") {
+		if _, err := os.Stat(killed + ".parts"); err != nil && size(killed) > 0 {
+			t.Fatal("the job ended without saving a fold")
+		}
+		time.Sleep(time.Millisecond)
+	}
+	must(t, cmd.Process.Kill())
+	_ = cmd.Wait() // it was killed
+
+	output, err := command(append(job, killed)...).CombinedOutput()
+	must(t, err)
+	if done := foldsDone.FindSubmatch(output); done == nil || string(done[1]) == "0" {
+		t.Errorf("no fold was kept: %s", output)
+	}
+	got, want := results(t, killed)[0], results(t, whole)[0]
+	for i, loss := range want.MeanLoss {
+		if math.Abs(got.MeanLoss[i]-loss) > 1e-4*loss || got.Path[i].Lambda != want.Lambdas[i] {
+			t.Fatalf("the curve is %v, and should be %v", got.MeanLoss, want.MeanLoss)
+		}
+	}
+	if left, _ := filepath.Glob(killed + ".*"); len(left) > 0 {
+		t.Errorf("left %v", left)
+	}
+}
+
+func hasAFinishedFold(checkpoint string) bool {
+	text, _ := os.ReadFile(checkpoint) // it may not be there yet
+	return bytes.Contains(text, []byte(`"done":true`))
+}
+
+func size(path string) int {
+	text, _ := os.ReadFile(path) // it may not be there yet
+	return len(text)
 }

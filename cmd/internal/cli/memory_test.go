@@ -190,6 +190,28 @@ func TestGridsAndStepsStayWithinTheBudget(t *testing.T) {
 	w.follow("dass merge cv.jsonl --out merged.jsonl", 1)
 }
 
+// Ridge makes every feature a nonzero, so that the path outweighs the budget.
+func TestAPathOfManyNonzerosIsNeverInMemory(t *testing.T) {
+	const rows, features, mib = 20, 12_000, 48
+	w := newWorkspace(t)
+	w.writeArray("x.npy", rows, features)
+	w.write("y.csv", "", rows, randomCells(1))
+	const cv = "dass cv s y.csv --l1-ratio 0 --intercept --folds 2 --ratio 0.1 --grid 120"
+	for _, line := range []string{
+		"ingest x.npy s",
+		cv + " --out cv.jsonl",
+		cv + " --out cv.jsonl --resume",
+		cv + " --shard 1/1 --json",
+		"dass merge cv.jsonl --out merged.jsonl",
+		"dass predict cv.jsonl x.npy --lambda 1se",
+	} {
+		w.within(line, mib)
+	}
+	if bytes := size(filepath.Join(w.dir, "merged.jsonl")); bytes < mib<<20 {
+		t.Errorf("the result has only %d bytes", bytes)
+	}
+}
+
 func TestANamedBudgetIsEnoughForManyRows(t *testing.T) {
 	const rows = 150_000
 	w := newWorkspace(t)
@@ -202,6 +224,8 @@ func TestANamedBudgetIsEnoughForManyRows(t *testing.T) {
 	w.write("ys.csv", "", rows, randomCells(6))
 	w.write("more.csv", "id,e\n", rows, named(randomCells(1)))
 	w.write("weights.csv", "id,weight\n", rows, named(cycle("1.%d", 7)))
+	w.write("lives.csv", "years,died\n", rows, func(i int) string { return fmt.Sprint(1+i*7919%rows, ",", i%2) })
+	w.write("held.txt", "", rows/3, func(i int) string { return fmt.Sprintf("sample-%07d", 3*i) })
 	w.write("numbers.txt", "", rows, cycle("%d", 4))
 	w.write("words.txt", "", rows, cycle("class%d", 3))
 	for _, line := range []string{
@@ -215,6 +239,10 @@ func TestANamedBudgetIsEnoughForManyRows(t *testing.T) {
 		"dass cv s words.txt --ratio 0.9 --grid 2 --loss multinomial --fold-ids numbers.txt",
 		"dass screen s ys.csv --ratio 0.9",
 		"dass predict model.jsonl x.csv",
+		"dass solve s y.csv --ratio 0.9 --loss poisson --offset weights.csv --out counts.jsonl",
+		"dass predict counts.jsonl x.csv --offset weights.csv",
+		"dass cv s lives.csv --ratio 0.9 --grid 2 --folds 2 --loss cox --time years --event died",
+		"dass path s lives.csv --ratio 0.9 --grid 2 --loss cox --time 1 --event 2 --holdout held.txt --measure c-index",
 		"ingest --append more.csv s",
 	} {
 		w.follow(line, 1)
