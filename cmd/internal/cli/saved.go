@@ -2,6 +2,7 @@ package cli
 
 import (
 	"bufio"
+	"os"
 	"path/filepath"
 	"strings"
 
@@ -94,13 +95,19 @@ func (a *app) reportCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "report RESULTS --out FILE.html",
 		Short: "Draw saved results as one HTML page",
-		Long:  "Draw the .jsonl output of solve, path or cv as one HTML page that needs no network.",
+		Long: `Draw the .jsonl output of solve, path or cv as one HTML page that needs no network.
+
+For cv and for path --holdout, the coefficient paths stand beside the held-out curve.
+The shards of a cv must first be joined by dass merge.`,
 		Example: `  dass path houses.store --intercept --standardize --out path.jsonl
   dass report path.jsonl --out path.html`,
 		Args: arguments(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if ext := strings.ToLower(filepath.Ext(o.out)); ext != ".html" && ext != ".htm" {
 				return usagef("report needs --out FILE.html")
+			}
+			if info, err := os.Stat(args[0]); err == nil && info.Mode()&os.ModeNamedPipe != 0 {
+				return usagef("%s is a pipe, and report reads RESULTS twice; save them with --out FILE.jsonl", args[0])
 			}
 			if err := budget.RequireAll(a.resources.Memory, max(leastReporting, perDecodedByte*journal.Longest(args[0])), "drawing a report"); err != nil {
 				return err

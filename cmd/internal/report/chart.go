@@ -88,12 +88,18 @@ func (c *chart) bar(from, to float64, count int, class, title string) {
 	c.Shapes = append(c.Shapes, shape{fmt.Sprintf("M%.0f 1000V%.0fH%.0fV1000Z", 1000*from, top, 1000*to), "bar " + class, title})
 }
 
-// xRule marks a value, with its text on the roomier side and in the given row.
-func (c *chart) xRule(v float64, text, row string) {
+// xRule marks a value, with its text on the roomier side.
+func (c *chart) xRule(v float64, text string) {
+	side := ""
 	if c.x.at(v) > 0.5 {
-		row += " before"
+		side = "before"
 	}
-	c.XRules = append(c.XRules, mark{percent(c.x.at(v)), text, row})
+	c.XRules = append(c.XRules, mark{percent(c.x.at(v)), text, side})
+}
+
+// xRuleAbove marks a value with a short text above the plot, where no line can cross it.
+func (c *chart) xRuleAbove(v float64, text, side string) {
+	c.XRules = append(c.XRules, mark{percent(c.x.at(v)), text, "above " + side})
 }
 
 func (c *chart) yRule(v float64, text string) {

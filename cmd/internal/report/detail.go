@@ -2,12 +2,13 @@ package report
 
 import (
 	"context"
+	"errors"
 	"iter"
 	"slices"
 
-	"github.com/dass-lasso/dass/cmd/internal/render"
 	"github.com/dass-lasso/dass/dass"
 	"github.com/dass-lasso/dass/internal/journal"
+	"github.com/dass-lasso/dass/internal/loss"
 )
 
 // mostPoints is the longest series drawn. A longer one is thinned.
@@ -44,13 +45,6 @@ type path struct {
 	name string
 }
 
-// A curve is a cross-validation curve, thinned.
-type curve struct {
-	mean, low, high series
-	best, oneSE     float64
-	folds           int
-}
-
 // A detail is what the second pass learns about one target.
 type detail struct {
 	*target
@@ -61,28 +55,44 @@ type detail struct {
 	support, gaps, troubles series
 	survivorsAt, sweepsAt   series
 	curve                   *curve
-	lossName                string
 	features                int
 	classes                 []string
-	intercept               []float64
 	outputs, covariates     int
+	survival, offset        bool
 }
+
+// errTraced ends the second pass after the last target that is shown.
+var errTraced = errors.New("every detail is traced")
 
 func trace(ctx context.Context, results iter.Seq2[journal.Saved, error], details []*detail) error {
 	byPlace, last := map[int]*detail{}, 0
 	for _, d := range details {
 		byPlace[d.place], last, d.paths = d, max(last, d.place), make([]path, len(d.leaders))
 	}
-	return eachResult(ctx, results, func(place int, r *dass.Result) bool {
-		// A running job may have added results since the first pass.
-		if d := byPlace[place]; d != nil && r.Status != dass.Failed && d.seenPoints < d.points {
-			d.follow(r)
+	err := eachResult(ctx, results, func(place int, r *journal.Saved) error {
+		if place > last {
+			return errTraced
 		}
-		return place <= last
+		d := byPlace[place]
+		if d == nil {
+			return nil
+		}
+		if r.Curve != nil {
+			d.curve = foldCurve(&r.Result)
+		}
+		return eachFit(ctx, r, d.follow)
 	})
+	if errors.Is(err, errTraced) {
+		return nil
+	}
+	return err
 }
 
 func (d *detail) follow(r *dass.Result) {
+	// A running job may have added results since the first pass.
+	if r.Status == dass.Failed || d.seenPoints >= d.points {
+		return
+	}
 	at := slot(d.seenPoints, d.points)
 	d.seenPoints++
 	for i := range d.paths {
@@ -110,24 +120,18 @@ func (d *detail) follow(r *dass.Result) {
 		d.survivorsAt.raise(slot(d.seenSteps, d.steps), step.Lambda, float64(step.Survivors))
 		d.seenSteps++
 	}
-	d.features, d.outputs, d.intercept = r.Model.Features, len(r.Intercept), firstOutputs(r.Intercept)
-	d.classes, d.covariates = firstOutputs(r.Model.Classes), len(r.Covariates)
+	if r.Holdout != nil {
+		d.followHoldout(at, r)
+	}
+	d.noteModel(r)
+}
+
+// noteModel keeps what the captions say of the model.
+func (d *detail) noteModel(r *dass.Result) {
+	d.features, d.outputs, d.covariates = r.Model.Features, len(r.Intercept), len(r.Covariates)
+	d.survival, d.offset = loss.OrDefault(r.Model.Loss).Survival, r.Model.Offset
+	d.classes = firstOutputs(r.Model.Classes)
 	for k, class := range d.classes {
 		d.classes[k] = clean(class)
 	}
-	if r.Curve != nil {
-		d.curve, d.lossName = newCurve(r.Curve), render.MeasureTitle(r)
-	}
-}
-
-func newCurve(full *dass.Curve) *curve {
-	c := &curve{best: full.LambdaMin, oneSE: full.Lambda1SE, folds: full.Folds}
-	n := min(len(full.Lambdas), len(full.MeanLoss), len(full.StdError))
-	for i, lambda := range full.Lambdas[:n] {
-		at, mean, spread := slot(i, n), full.MeanLoss[i], full.StdError[i]
-		c.mean.set(at, lambda, mean)
-		c.low.set(at, lambda, mean-spread)
-		c.high.set(at, lambda, mean+spread)
-	}
-	return c
 }

@@ -13,7 +13,12 @@ import (
 const namedPaths = 10
 
 func (d *detail) charts() []*chart {
-	return slices.DeleteFunc([]*chart{d.pathChart(), d.curveChart(), d.survivorChart(), d.gapChart(), d.sweepChart()},
+	held, paths := d.curveChart(), d.pathChart()
+	if held != nil && paths != nil {
+		held.Class, paths.Class = "paired", "paired named"
+		d.curve.markChoices(paths)
+	}
+	return slices.DeleteFunc([]*chart{held, paths, d.survivorChart(), d.gapChart(), d.sweepChart()},
 		func(c *chart) bool { return c == nil })
 }
 
@@ -48,23 +53,9 @@ func (d *detail) pathChart() *chart {
 	return c
 }
 
-func (d *detail) curveChart() *chart {
-	cv := d.curve
-	if cv == nil || len(cv.mean.values) == 0 {
-		return nil
-	}
-	caption := fmt.Sprintf("Held-out %s over %d folds, ± one standard error. The model was refitted at λ = %s.", d.lossName, cv.folds, number(d.lambda))
-	c := newChart("Cross-validation", caption, "λ", lambdaScale(cv.mean.lambdas), valueScale(0, cv.low.values, cv.high.values))
-	c.Class = "wide"
-	c.band(cv.low, cv.high)
-	c.plot(cv.mean, "c0", "")
-	c.xRule(cv.best, "lambda_min "+number(cv.best), "")
-	c.xRule(cv.oneSE, "lambda_1se "+number(cv.oneSE), "second")
-	return c
-}
-
 func (d *detail) survivorChart() *chart {
-	if d.seenSteps == 0 {
+	// Where no weight is ever zero, as in ridge, there was nothing to screen.
+	if d.seenSteps == 0 || slices.Min(d.support.values) == float64(d.features) {
 		return nil
 	}
 	if d.seenSteps == 1 {
@@ -112,8 +103,9 @@ func (d *detail) gapChart() *chart {
 	return c
 }
 
+// sweepChart is not for cv, whose path has only a part of the sweeps.
 func (d *detail) sweepChart() *chart {
-	if d.seenPoints < 2 {
+	if d.seenPoints < 2 || d.folded {
 		return nil
 	}
 	c := newChart("Sweeps so far", "The times that all features were visited.", "λ",
@@ -186,7 +178,7 @@ func (m *measure) chart(tolerance float64) *chart {
 		}
 	}
 	if share := x.at(tolerance); m.log && x.log && share > 0 && math.Log10(tolerance) <= x.to+unseen {
-		c.xRule(tolerance, "tolerance", "")
+		c.xRule(tolerance, "tolerance")
 	}
 	return c
 }

@@ -88,6 +88,9 @@ func newPage(title string, s *summary, details []*detail) *page {
 			p.Distributions = append(p.Distributions, m.chart(s.tolerance))
 		}
 		p.Weights = newWeights(s.largest, "Over all targets, each at its last λ.")
+		if s.scored {
+			p.Weights.Caption = "Over all targets, each at the λ that was chosen for it."
+		}
 		p.Selection = fmt.Sprintf("%d of %s: the first, and the worst cases.", len(details), render.Count(s.targets))
 	}
 	for _, d := range details {
@@ -97,11 +100,14 @@ func newPage(title string, s *summary, details []*detail) *page {
 }
 
 func (s *summary) verdict() verdict {
+	const eachGap = "Each duality gap over the whole dictionary is within the tolerance."
 	switch {
 	case s.certified() && s.points == 1:
 		return verdict{false, "Certified.", "The duality gap over the whole dictionary is within the tolerance."}
+	case s.certified() && s.folded:
+		return verdict{false, "All " + render.Count(s.points) + " results are certified, and so are the folds.", eachGap}
 	case s.certified():
-		return verdict{false, "All " + render.Count(s.points) + " results are certified.", "Each duality gap over the whole dictionary is within the tolerance."}
+		return verdict{false, "All " + render.Count(s.points) + " results are certified.", eachGap}
 	}
 	v := verdict{Bad: true, Headline: "Not certified."}
 	if s.points > 1 && s.uncertified > 0 {
@@ -145,14 +151,10 @@ func (d *detail) section() *section {
 	if d.seenPoints == 0 {
 		return s
 	}
-	lambda := tile{Name: "λ", Value: number(d.lambda), Remark: "λmax is 0"}
-	if d.lambdaMax > 0 {
-		lambda.Remark = number(d.lambda/d.lambdaMax) + " of λmax"
+	s.Tiles = slices.Insert(d.tiles(d.lambdaTile(), "Time"), 1, tile{Name: "Nonzeros", Value: render.Count(d.nonzeros), Remark: "objective " + number(d.objective)})
+	if d.curve != nil {
+		s.Tiles = slices.Insert(s.Tiles, 1, d.curve.tile())
 	}
-	if d.points > 1 {
-		lambda.Name = "Last of " + render.Count(d.points) + " λ"
-	}
-	s.Tiles = slices.Insert(d.tiles(lambda, "Time"), 1, tile{Name: "Nonzeros", Value: render.Count(d.nonzeros), Remark: "objective " + number(d.objective)})
 	s.Charts, s.Weights = d.charts(), newWeights(d.largest, d.weightCaption())
 	if d.outputs > 1 {
 		for k := range min(d.outputs, mostOutputs) {
@@ -164,6 +166,19 @@ func (d *detail) section() *section {
 		}
 	}
 	return s
+}
+
+func (d *detail) lambdaTile() tile {
+	t := tile{Name: "λ", Value: number(d.lambda), Remark: "λmax is 0"}
+	if d.lambdaMax > 0 {
+		t.Remark = number(d.lambda/d.lambdaMax) + " of λmax"
+	}
+	if d.curve != nil {
+		t.Name = d.curve.choiceName(d.lambda)
+	} else if d.points > 1 {
+		t.Name = "Last of " + render.Count(d.points) + " λ"
+	}
+	return t
 }
 
 func (d *detail) weightCaption() string {
@@ -178,6 +193,12 @@ func (d *detail) weightCaption() string {
 	}
 	if d.covariates > 0 {
 		caption += " Fitted beside " + render.Plural(d.covariates, "unpenalised term") + " of covariates."
+	}
+	if d.offset {
+		caption += " The model has an offset."
+	}
+	if d.survival {
+		caption += " A weight is a log hazard ratio."
 	}
 	if d.outputs > mostOutputs {
 		caption += fmt.Sprintf(" The first %d of %s are shown.", mostOutputs, render.Plural(d.outputs, "output"))

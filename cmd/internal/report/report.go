@@ -1,8 +1,8 @@
 // Package report draws saved results as one self-contained HTML page.
 //
 // A first pass sums up every target and picks a few to show in detail; a second
-// traces those. Every list, name and series is capped, so neither the memory nor
-// the page grows with the input.
+// traces those. Each reads the path of a cv result a point at a time. Every list,
+// name and series is capped, so neither the memory nor the page grows with the input.
 package report
 
 import (
@@ -42,22 +42,39 @@ func Write(ctx context.Context, w io.Writer, title string, results iter.Seq2[jou
 	return layout.Execute(w, newPage(title, s, details))
 }
 
-// eachResult visits the results until visit returns false. The place counts
+// eachResult visits the results until visit returns an error. The place counts
 // targets from 0. A target's results are adjacent and their λ does not rise, so
-// files that were joined end to end keep their targets apart.
-func eachResult(ctx context.Context, results iter.Seq2[journal.Saved, error], visit func(place int, r *dass.Result) bool) error {
+// files that were joined end to end keep their targets apart. A cv result is
+// always a target of its own.
+func eachResult(ctx context.Context, results iter.Seq2[journal.Saved, error], visit func(place int, r *journal.Saved) error) error {
 	place, target, lambda, open := -1, 0, 0.0, false
 	for r, err := range results {
 		if err := errors.Join(err, ctx.Err()); err != nil {
 			return err
 		}
-		if !open || r.Target != target || r.Lambda > lambda {
+		if !open || r.Target != target || r.Lambda > lambda || r.Curve != nil {
 			place++
 		}
 		target, lambda, open = r.Target, r.Lambda, r.Status != dass.Failed && r.Curve == nil
-		if !visit(place, &r.Result) {
-			break
+		if err := visit(place, &r); err != nil {
+			return err
 		}
+	}
+	return nil
+}
+
+// eachFit visits the points of a cv result's path, which are read one at a time. A
+// result without a path is its own only fit.
+func eachFit(ctx context.Context, r *journal.Saved, visit func(fit *dass.Result)) error {
+	if r.Points() == 0 {
+		visit(&r.Result)
+	}
+	for i := range r.Points() {
+		point, err := r.Point(i)
+		if err := errors.Join(err, ctx.Err()); err != nil {
+			return err
+		}
+		visit(&point)
 	}
 	return nil
 }

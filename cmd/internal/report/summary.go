@@ -46,17 +46,20 @@ func summarise(ctx context.Context, results iter.Seq2[journal.Saved, error]) (*s
 		{title: "Objective", extreme: "largest objective", write: number, of: func(t *target) float64 { return t.objective }},
 	}}
 	var t *target
-	err := eachResult(ctx, results, func(place int, r *dass.Result) bool {
+	err := eachResult(ctx, results, func(place int, r *journal.Saved) error {
 		if t == nil {
 			s.description = describe(r.Model)
 		}
 		if t == nil || t.place != place {
 			s.close(t)
-			t = newTarget(place, r)
+			t = newTarget(place, &r.Result)
 		}
-		s.add(r)
-		t.add(r)
-		return true
+		s.addResult(&r.Result)
+		t.addResult(&r.Result)
+		return eachFit(ctx, r, func(fit *dass.Result) {
+			s.addFit(fit, r.Points() > 0)
+			t.addFit(fit, r.Points() > 0)
+		})
 	})
 	s.close(t)
 	return s, err

@@ -65,13 +65,15 @@ func newWeight(c dass.Coefficient) weight {
 
 func firstOutputs[T any](all []T) []T { return slices.Clone(all[:min(len(all), mostOutputs)]) }
 
-// work is what adds up over results.
+// work is what adds up over results, and over their fits.
 type work struct {
 	points, steps, sweeps int
 	bytes                 int64
 	seconds               float64
-	// uncertified counts results, and foldsUncertified the solves behind a curve.
+	// uncertified counts fits, and foldsUncertified the other solves behind a curve.
 	uncertified, foldsUncertified int
+	// folded reports a cross-validation, and scored that or a holdout.
+	folded, scored bool
 	// The rest are maxima.
 	gap, tolerance float64
 	survivors      int
@@ -79,27 +81,37 @@ type work struct {
 	notes          []string
 }
 
-func (w *work) add(r *dass.Result) {
-	w.points, w.steps, w.sweeps = w.points+1, w.steps+len(r.Steps), w.sweeps+r.Sweeps
-	w.bytes, w.seconds = w.bytes+r.BytesRead, w.seconds+r.Seconds
-	w.gap, w.tolerance = max(w.gap, r.RelativeGap), max(w.tolerance, r.Model.Tolerance)
+// addResult counts what a result cost. For cv that includes the path and the folds.
+func (w *work) addResult(r *dass.Result) {
+	w.sweeps, w.bytes, w.seconds = w.sweeps+r.Sweeps, w.bytes+r.BytesRead, w.seconds+r.Seconds
 	if r.PeakMemory >= w.peak { // shards may have had different budgets
 		w.peak, w.budget = r.PeakMemory, r.MemoryBudget
 	}
-	if r.Status != dass.Converged {
-		w.uncertified++
-	}
 	if r.Curve != nil {
+		w.folded = true
 		w.foldsUncertified += r.Curve.Uncertified
 	}
-	for _, step := range r.Steps {
-		w.survivors = max(w.survivors, step.Survivors)
-	}
+	w.scored = w.scored || r.Curve != nil || r.Holdout != nil
 	for _, note := range r.Notes {
 		note = clean(note)
 		if len(w.notes) < mostNotes && !slices.Contains(w.notes, note) {
 			w.notes = append(w.notes, note)
 		}
+	}
+}
+
+// addFit counts a fit of the result that was added last.
+func (w *work) addFit(fit *dass.Result, ofCurve bool) {
+	w.points, w.steps = w.points+1, w.steps+len(fit.Steps)
+	w.gap, w.tolerance = max(w.gap, fit.RelativeGap), max(w.tolerance, fit.Model.Tolerance)
+	if fit.Status != dass.Converged {
+		w.uncertified++
+		if ofCurve && w.foldsUncertified > 0 { // a curve counts those of its path too
+			w.foldsUncertified--
+		}
+	}
+	for _, step := range fit.Steps {
+		w.survivors = max(w.survivors, step.Survivors)
 	}
 }
 
@@ -112,9 +124,11 @@ type target struct {
 	label  string
 	status dass.Status // the last that is not Converged, if any
 	reason string      // of a failure
-	// These describe the last result that has a solution.
+	// These describe the fit that predict would use: cv's refit, a holdout's best,
+	// or else the last that has a solution.
 	lambda, lambdaMax, objective float64
 	nonzeros                     int
+	intercept                    []float64
 	largest                      ranking[weight]
 	// leaders are the features that grow largest anywhere on the path.
 	leaders ranking[int]
@@ -128,19 +142,25 @@ func newTarget(place int, r *dass.Result) *target {
 	return t
 }
 
-func (t *target) add(r *dass.Result) {
-	t.work.add(r)
-	if r.Status != dass.Converged {
-		t.status, t.reason = dass.Status(clean(string(r.Status))), clean(r.Error)
-	}
-	if r.Status == dass.Failed {
+func (t *target) addResult(r *dass.Result) {
+	t.work.addResult(r)
+	if r.Status == dass.Failed || r.Holdout != nil && r.Holdout.SinceBest > 0 {
 		return
 	}
 	t.lambda, t.lambdaMax, t.objective = r.Lambda, r.LambdaMax, r.Objective
-	t.nonzeros, t.largest = len(r.Coefficients), t.largest[:0]
+	t.nonzeros, t.intercept, t.largest = len(r.Coefficients), firstOutputs(r.Intercept), t.largest[:0]
 	for _, c := range r.Coefficients {
+		t.largest.offer(mostWeights, math.Abs(height(c)), func() weight { return newWeight(c) })
+	}
+}
+
+func (t *target) addFit(fit *dass.Result, ofCurve bool) {
+	t.work.addFit(fit, ofCurve)
+	if fit.Status != dass.Converged {
+		t.status, t.reason = dass.Status(clean(string(fit.Status))), clean(fit.Error)
+	}
+	for _, c := range fit.Coefficients {
 		size := math.Abs(height(c))
-		t.largest.offer(mostWeights, size, func() weight { return newWeight(c) })
 		if at := slices.IndexFunc(t.leaders, func(l ranked[int]) bool { return l.item == c.Feature }); at >= 0 {
 			size = max(size, t.leaders[at].score)
 			t.leaders = slices.Delete(t.leaders, at, at+1)

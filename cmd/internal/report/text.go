@@ -42,6 +42,9 @@ func number(v float64) string {
 	return strings.NewReplacer("e-0", "e−", "e-", "e−", "e+0", "e", "e+", "e").Replace(text)
 }
 
+// capitalised is for a title of our own, which starts with an ASCII letter.
+func capitalised(title string) string { return strings.ToUpper(title[:1]) + title[1:] }
+
 func duration(seconds float64) string {
 	switch {
 	case seconds < 0.9995:
