@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"unicode/utf8"
 )
 
 // A chart is a figure, ready for the template. Its shapes lie in a square of
@@ -38,10 +39,28 @@ func newChart(title, caption, xName string, x, y scale) *chart {
 	for _, tick := range x.ticks {
 		c.XTicks = append(c.XTicks, mark{At: percent(x.at(tick)), Text: number(tick)})
 	}
+	c.markSpareTicks()
 	for _, tick := range y.ticks {
 		c.YTicks = append(c.YTicks, mark{At: percent(1 - y.at(tick)), Text: number(tick)})
 	}
 	return c
+}
+
+// A narrow plot has room for about 250 pixels of labels, at 7 for a character.
+const narrowCharacters = 35
+
+// markSpareTicks lets a narrow plot leave out every other label, if two would touch there.
+func (c *chart) markSpareTicks() {
+	crowded := false
+	for i := 1; i < len(c.XTicks); i++ {
+		a, b := c.XTicks[i-1], c.XTicks[i]
+		needed := float64(utf8.RuneCountInString(a.Text+b.Text)) / 2
+		room := math.Abs(a.At-b.At) / 100 * narrowCharacters
+		crowded = crowded || needed > room
+	}
+	for i := 1; crowded && i < len(c.XTicks); i += 2 {
+		c.XTicks[i].Class = "spare"
+	}
 }
 
 func (c *chart) points(s series) []string {

@@ -104,6 +104,16 @@ func TestNamesDoNotOverlap(t *testing.T) {
 	}
 }
 
+func TestOnlyCrowdedTicksAreSpare(t *testing.T) {
+	for high, want := range map[float64]int{87: 0, 87_000: 3} {
+		c := newChart("", "", "", lambdaScale([]float64{high, high / 100}), scale{})
+		spare := slices.DeleteFunc(c.XTicks, func(m mark) bool { return m.Class != "spare" })
+		if len(spare) != want {
+			t.Errorf("from λ = %v the spare ticks are %v, want %d", high, spare, want)
+		}
+	}
+}
+
 func TestNumber(t *testing.T) {
 	for v, want := range map[float64]string{0: "0", 0.30000000000000004: "0.3", -1.234e-7: "−1.23e−7", 1e-15: "1e−15", 999.7: "1,000", 299000: "299,000", 2.5e12: "2.5e12"} {
 		if got := number(v); got != want {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/dass-lasso/dass/cmd/internal/render"
 	"github.com/dass-lasso/dass/dass"
+	"github.com/dass-lasso/dass/internal/journal"
 	"github.com/dass-lasso/dass/internal/loss"
 )
 
@@ -21,6 +22,7 @@ type curve struct {
 	folds              int
 	low, high          series
 	oneSE, chosenError float64
+	refitOnly          bool // the file has no path
 
 	// holdout is the score of a path's last point, or nil.
 	holdout *dass.Holdout
@@ -33,14 +35,15 @@ func newCurve(r *dass.Result, name string) *curve {
 }
 
 // foldCurve returns the curve of a cv result, or nil if that has no points.
-func foldCurve(r *dass.Result) *curve {
+func foldCurve(r *journal.Saved) *curve {
 	full := r.Curve
 	n := min(len(full.Lambdas), len(full.MeanLoss), len(full.StdError))
 	if n == 0 {
 		return nil
 	}
-	c := newCurve(r, full.Measure)
+	c := newCurve(&r.Result, full.Measure)
 	c.best, c.oneSE, c.folds = full.LambdaMin, full.Lambda1SE, full.Folds
+	c.refitOnly = r.Points() == 0
 	for i, lambda := range full.Lambdas[:n] {
 		at, mean, spread := slot(i, n), full.MeanLoss[i], full.StdError[i]
 		c.mean.set(at, lambda, mean)
@@ -69,35 +72,41 @@ func (d *detail) curveChart() *chart {
 	if held == nil {
 		return nil
 	}
-	title := "Cross-validation"
-	if held.holdout != nil {
-		title = "Holdout"
-	}
 	y := valueScale(0, held.mean.values, held.low.values, held.high.values)
-	c := newChart(title, held.caption(), "λ", lambdaScale(held.mean.lambdas), y)
+	c := newChart("", "", "λ", lambdaScale(held.mean.lambdas), y)
 	c.Class = "wide"
 	if held.holdout == nil {
+		c.Title, c.Caption = "Cross-validation", held.foldCaption()
 		c.band(held.low, held.high)
+	} else {
+		c.Title, c.Caption = "Holdout", held.holdoutCaption()
 	}
 	c.plot(held.mean, "c0", "")
 	held.markChoices(c)
 	return c
 }
 
-func (c *curve) caption() string {
-	extreme := "lowest"
+func (c *curve) bestText() string {
 	if c.higher {
-		extreme = "highest"
+		return "It is highest at lambda_min " + number(c.best)
 	}
-	best := fmt.Sprintf("It is %s at lambda_min %s", extreme, number(c.best))
-	if c.holdout == nil {
-		oneSE := "and within one error of that at lambda_1se " + number(c.oneSE)
-		if c.oneSE == c.best {
-			oneSE = "which is also lambda_1se"
-		}
-		return fmt.Sprintf("Held-out %s over %d folds, ± one standard error. %s, %s.", c.measure, c.folds, best, oneSE)
+	return "It is lowest at lambda_min " + number(c.best)
+}
+
+func (c *curve) foldCaption() string {
+	oneSE := "and within one error of that at lambda_1se " + number(c.oneSE)
+	if c.oneSE == c.best {
+		oneSE = "which is also lambda_1se"
 	}
-	caption := fmt.Sprintf("The %s on %s. %s.", c.measure, render.Plural(c.holdout.Rows, "held-out row"), best)
+	caption := fmt.Sprintf("The %s over %d folds, ± one standard error. %s, %s.", c.measure, c.folds, c.bestText(), oneSE)
+	if c.refitOnly {
+		caption += " The file has only the refit; run cv again to see the coefficient paths."
+	}
+	return caption
+}
+
+func (c *curve) holdoutCaption() string {
+	caption := fmt.Sprintf("The %s on %s. %s.", c.measure, render.Plural(c.holdout.Rows, "held-out row"), c.bestText())
 	if c.holdout.Stopped {
 		caption += " The path stopped after " + render.Plural(c.holdout.SinceBest, "value") + " with no gain."
 	}

@@ -78,7 +78,7 @@ func trace(ctx context.Context, results iter.Seq2[journal.Saved, error], details
 			return nil
 		}
 		if r.Curve != nil {
-			d.curve = foldCurve(&r.Result)
+			d.curve = foldCurve(r)
 		}
 		return eachFit(ctx, r, d.follow)
 	})
