@@ -34,8 +34,8 @@ lint:
 	$(GO) vet ./...
 	golangci-lint run ./...
 	git ls-files '*.py' | xargs ruff check --no-cache
-	@# A folder at a time, since several have a main.py.
-	git ls-files '*.py' | xargs dirname | sort -u | xargs -n 1 mypy --strict --ignore-missing-imports --cache-dir=/dev/null
+	@# A folder at a time, since several have a main.py. test-python checks the package's types.
+	git ls-files '*.py' ':!bindings' | xargs dirname | sort -u | xargs -n 1 mypy --strict --ignore-missing-imports --cache-dir=/dev/null
 	git grep -lE '^#!.*sh$$' | xargs shellcheck
 
 # Holds the public packages against the last release's API, in testdata/api.
@@ -73,6 +73,13 @@ test-plink: build
 # Needs Debian's qemu-user.
 test-arm64:
 	internal/tools/armtest/run
+
+# Each installs its package outside the checkout, and tests and lints it. Its check says what that needs.
+test-python:
+	bindings/python/check
+
+test-r:
+	bindings/r/check
 
 # Needs Debian's slurmctld, slurmd and slurm-client, and root.
 test-slurm: build
