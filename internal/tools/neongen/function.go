@@ -21,7 +21,7 @@ func newFile(family string, declared map[string]declaration) *file {
 	return out
 }
 
-func (out *file) line(format string, args ...any) { fmt.Fprintf(out, format+"\n", args...) }
+func (out *file) line(format string, args ...any) { fmt.Fprintf(&out.Builder, format+"\n", args...) }
 
 // kernel writes the declared function of this name, with the instructions that body gives.
 func (out *file) kernel(name string, body func(*function)) {
