@@ -64,6 +64,7 @@ var cases = []benchCase{
 	{name: "height", run: (*bench).height, hasPeers: true},
 	{name: "disease", run: (*bench).disease, hasPeers: true},
 	{name: "biobank", run: (*bench).biobank},
+	{name: "python", run: (*bench).python},
 	{name: "classify", run: (*bench).classify},
 	{name: "scaling", run: (*bench).scaling},
 	{name: "many-targets", run: (*bench).manyTargets},
