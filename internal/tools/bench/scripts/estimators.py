@@ -1,12 +1,12 @@
 """Times the Python package's Lasso beside scikit-learn's: estimators.py diabetes|job, with JSON in and out."""
 
+import importlib
 import json
 import sys
 import time
 from pathlib import Path
 from typing import Any
 
-import dass
 import numpy as np
 from sklearn.datasets import load_diabetes
 from sklearn.linear_model import Lasso
@@ -14,6 +14,9 @@ from sklearn.linear_model import Lasso
 import certify
 from problem import Job, Problem, Source
 from solvers import MANY_ITERATIONS
+
+# With a plain import, mypy would take the Go package's folder for it.
+dass = importlib.import_module("dass")
 
 # As for the commands, in measure.go.
 MEMORY = "256MiB"
