@@ -9,26 +9,9 @@ import (
 	"path/filepath"
 )
 
-// An estimatorTime is what scripts/estimators.py says of one way to fit.
-type estimatorTime struct {
-	Seconds []float64
-	Gap     float64
-}
-
-func (t estimatorTime) measure() measure {
-	return measure{seconds: median(t.Seconds), gap: t.Gap, checked: true}
-}
-
-// estimatorTimes are those of dass.Lasso on a matrix and on a store, and of scikit-learn's Lasso.
-type estimatorTimes struct {
-	Matrix, Store, Peer estimatorTime
-	Nonzeros            int
-}
-
-func (t estimatorTimes) row(work string, ours estimatorTime, note string) row {
-	peer := finish{peer: scikitLearn.name, measure: t.Peer.measure(), settings: fmt.Sprintf("tolerance %.0e", scikitLearn.tolerance)}
-	return row{work: work, ours: ours.measure(), peers: standings{all: []finish{peer}, fastest: peer}, note: note}
-}
+// estimatorLimit is the seconds that scikit-learn may take for a fit. Two such fits
+// leave the case within three minutes.
+const estimatorLimit = 60
 
 // python times fits through the Python package, from a matrix in memory to coef_.
 func (b *bench) python() error {
@@ -36,48 +19,106 @@ func (b *bench) python() error {
 		log.Print("python is left out, since it runs in the peers' environment")
 		return nil
 	}
-	site, source := b.scratchFile("site"), filepath.Join(b.scripts, "..", "..", "..", "..", "bindings", "python")
-	install := exec.CommandContext(b.ctx, b.peersPython, "-m", "pip", "install", "--quiet", "--no-deps", "--target", site, source)
-	if _, err := b.output(install); err != nil {
+	if err := b.installPythonPackage(); err != nil {
 		return err
 	}
-
-	small, err := b.timeEstimators(site, "diabetes", job{})
-	if err != nil {
+	if err := b.pythonRoundTrip(); err != nil {
 		return err
 	}
-	added := median(small.Matrix.Seconds) - median(small.Peer.Seconds)
-	b.report(small.row("Python, diabetes", small.Matrix, fmt.Sprintf("the round trip adds %.0f ms", 1000*added)))
-
 	j, err := b.passages()
 	if err != nil {
 		return err
 	}
 	j.Select = j.Select[:1]
 	for _, j.Ratio = range []float64{0.1, 0.01} {
-		large, err := b.timeEstimators(site, "job", j)
-		if err != nil {
+		if err := b.pythonOnPassages(j); err != nil {
 			return err
 		}
-		work := fmt.Sprintf("Python, passages as a CSC matrix, at %g", j.Ratio)
-		b.report(large.row(work, large.Matrix, fmt.Sprintf("handing over included; %s nonzeros", commas(large.Nonzeros))))
-		b.report(large.row("the same, from a dass.Store", large.Store, ""))
 	}
 	return nil
 }
 
-// timeEstimators runs scripts/estimators.py with the package that is installed in site.
-func (b *bench) timeEstimators(site, verb string, j job) (times estimatorTimes, err error) {
-	text, err := json.Marshal(request{Job: j, Tolerance: scikitLearn.tolerance, Folder: b.scratch})
+// pythonSite is the folder that holds the package while the case lasts.
+func (b *bench) pythonSite() string { return b.scratchFile("site") }
+
+func (b *bench) installPythonPackage() error {
+	source := filepath.Join(b.scripts, "..", "..", "..", "..", "bindings", "python")
+	install := []string{"-m", "pip", "install", "--quiet", "--no-deps", "--target", b.pythonSite(), source}
+	_, err := b.output(exec.CommandContext(b.ctx, b.peersPython, install...))
+	return err
+}
+
+func (b *bench) pythonRoundTrip() error {
+	q := request{Name: "diabetes"}
+	ours, err := b.timeEstimator(q, "matrix")
 	if err != nil {
-		return times, err
+		return err
 	}
-	cmd := exec.CommandContext(b.ctx, "env", "PYTHONPATH="+site, b.peersPython, "-B", filepath.Join(b.scripts, "estimators.py"), verb)
+	peers, err := b.timePeerEstimator(q)
+	if err != nil {
+		return err
+	}
+	added := median(ours.Seconds) - peers.fastest.seconds
+	note := fmt.Sprintf("the round trip adds %.0f ms", 1000*added)
+	b.report(row{work: "Python, diabetes", ours: medianFit(ours), peers: peers, note: note})
+	return nil
+}
+
+func (b *bench) pythonOnPassages(j job) error {
+	q := request{Job: j}
+	matrix, err := b.timeEstimator(q, "matrix")
+	if err != nil {
+		return err
+	}
+	store, err := b.timeEstimator(q, "store", j.store)
+	if err != nil {
+		return err
+	}
+	peers, err := b.timePeerEstimator(q)
+	if err != nil {
+		return err
+	}
+	work := fmt.Sprintf("Python, passages at %g, from a ", j.Ratio)
+	note := fmt.Sprintf("handing over included; %s nonzeros", commas(int(matrix.Nonzeros)))
+	b.report(row{work: work + "CSC matrix", ours: medianFit(matrix), peers: peers, note: note})
+	b.report(row{work: work + "dass.Store", ours: medianFit(store), peers: peers})
+	return nil
+}
+
+func medianFit(r reply) measure {
+	return measure{seconds: median(r.Seconds), gap: r.Gap, checked: true}
+}
+
+// timePeerEstimator times scikit-learn's Lasso, which drops out at estimatorLimit.
+func (b *bench) timePeerEstimator(q request) (standings, error) {
+	q.Limit = estimatorLimit
+	f := finish{peer: scikitLearn.name, settings: fmt.Sprintf("tolerance %.0e", scikitLearn.tolerance)}
+	r, err := b.timeEstimator(q, "peer")
+	switch {
+	case endedByAlarm(err):
+		f.dropout = "over " + figure(estimatorLimit, " s")
+	case err != nil:
+		return standings{}, err
+	default:
+		f.measure = medianFit(r)
+	}
+	return standings{all: []finish{f}, fastest: f}, nil
+}
+
+// timeEstimator runs scripts/estimators.py, whose arguments say which way to fit.
+func (b *bench) timeEstimator(q request, arguments ...string) (r reply, err error) {
+	q.Tolerance, q.Folder = scikitLearn.tolerance, b.scratch
+	text, err := json.Marshal(q)
+	if err != nil {
+		return r, err
+	}
+	script := []string{"PYTHONPATH=" + b.pythonSite(), b.peersPython, "-B", filepath.Join(b.scripts, "estimators.py")}
+	cmd := exec.CommandContext(b.ctx, "env", append(script, arguments...)...)
 	cmd.Stdin = bytes.NewReader(text)
 	out, err := b.output(cmd)
 	if err != nil {
-		return times, err
+		return r, err
 	}
-	err = json.Unmarshal([]byte(out), &times)
-	return times, err
+	err = json.Unmarshal([]byte(out), &r)
+	return r, err
 }

@@ -1,9 +1,9 @@
-"""Times the Python package's Lasso beside scikit-learn's: estimators.py diabetes|job, with JSON in and out."""
+"""Times the Python package's Lasso, or scikit-learn's: estimators.py matrix|store PATH|peer, with JSON in and out."""
 
 import importlib
 import json
+import math
 import sys
-import time
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ from sklearn.linear_model import Lasso
 import certify
 from problem import Job, Problem, Source
 from solvers import MANY_ITERATIONS
+from timing import Stopwatch
 
 # With a plain import, mypy would take the Go package's folder for it.
 dass = importlib.import_module("dass")
@@ -33,41 +34,39 @@ def diabetes(job: Job, folder: Path) -> Job:
     return job
 
 
-def time_fits(estimator: Any, x: Any, problem: Problem) -> dict[str, Any]:
+def lasso(way: str, problem: Problem, tolerance: float) -> Any:
+    """`tolerance` is scikit-learn's, which measures a gap against twice what dass does."""
+    ((lam,),) = certify.grids(problem, problem.numbers()).values()
+    model = {"alpha": lam / problem.rows, "fit_intercept": False}
+    if way == "peer":
+        return Lasso(**model, tol=tolerance, max_iter=MANY_ITERATIONS, copy_X=False)
+    return dass.Lasso(**model, tol=2 * tolerance, memory=MEMORY, verbose=-1)
+
+
+def time_fits(estimator: Any, x: Any, problem: Problem, limit: float) -> dict[str, Any]:
     (number,) = problem.numbers()
     y = problem.target(number)[:, 0]
     seconds: list[float] = []
     while sum(seconds) < ENOUGH_SECONDS:
-        started = time.perf_counter()
-        estimator.fit(x, y)
-        seconds.append(time.perf_counter() - started)
+        watch = Stopwatch(limit)
+        with watch.running():
+            estimator.fit(x, y)
+        seconds.append(watch.seconds)
     features = np.flatnonzero(estimator.coef_)
     lam = estimator.alpha * problem.rows
     solution = certify.Solution(number, lam, features, estimator.coef_[features, None], np.zeros(1))
-    return {"seconds": seconds, "gap": certify.worst_gap(problem, [solution])}
-
-
-def compare(problem: Problem, tolerance: float, folder: Path) -> dict[str, Any]:
-    """`tolerance` is scikit-learn's, which measures a gap against twice what dass does."""
-    ((lam,),) = certify.grids(problem, problem.numbers()).values()
-    model = {"alpha": lam / problem.rows, "fit_intercept": False}
-    ours = dass.Lasso(**model, tol=2 * tolerance, memory=MEMORY, verbose=-1)
-    theirs = Lasso(**model, tol=tolerance, max_iter=MANY_ITERATIONS, copy_X=False)
-    store = dass.Store.ingest(problem.matrix, folder / "x.store", force=True, memory=MEMORY, verbose=-1)
-    return {
-        "matrix": time_fits(ours, problem.matrix, problem),
-        "store": time_fits(ours, store, problem),
-        "peer": time_fits(theirs, problem.matrix, problem),
-        "nonzeros": int(np.count_nonzero(ours.coef_)),
-    }
+    return {"seconds": seconds, "gap": certify.worst_gap(problem, [solution]), "nonzeros": len(features)}
 
 
 def main() -> None:
-    request = json.load(sys.stdin)
-    job, folder = Job(source=Source(**request["job"].pop("source")), **request["job"]), Path(request["folder"])
-    if sys.argv[1] == "diabetes":
-        job = diabetes(job, folder)
-    json.dump(compare(Problem(job), request["tolerance"], folder), sys.stdout)
+    way, request = sys.argv[1], json.load(sys.stdin)
+    job = Job(source=Source(**request["job"].pop("source")), **request["job"])
+    if request["name"] == "diabetes":
+        job = diabetes(job, Path(request["folder"]))
+    problem = Problem(job)
+    x = dass.Store(sys.argv[2]) if way == "store" else problem.matrix
+    estimator = lasso(way, problem, request["tolerance"])
+    json.dump(time_fits(estimator, x, problem, request["limit"] or math.inf), sys.stdout)
 
 
 if __name__ == "__main__":
