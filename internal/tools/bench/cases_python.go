@@ -80,6 +80,9 @@ func (b *bench) pythonOnPassages(j job) error {
 	}
 	work := fmt.Sprintf("Python, passages at %g, from a ", j.Ratio)
 	note := fmt.Sprintf("handing over included; %s nonzeros", commas(int(matrix.Nonzeros)))
+	if dropout := peers.fastest.dropout; dropout != "" {
+		note = notes(note, "scikit-learn takes "+dropout)
+	}
 	b.report(row{work: work + "CSC matrix", ours: medianFit(matrix), peers: peers, note: note})
 	b.report(row{work: work + "dass.Store", ours: medianFit(store), peers: peers})
 	return nil
@@ -89,10 +92,11 @@ func medianFit(r reply) measure {
 	return measure{seconds: median(r.Seconds), gap: r.Gap, checked: true}
 }
 
-// timePeerEstimator times scikit-learn's Lasso, which drops out at estimatorLimit.
+// timePeerEstimator times scikit-learn's Lasso at its default tolerance, which is looser
+// than ours. It drops out at estimatorLimit.
 func (b *bench) timePeerEstimator(q request) (standings, error) {
 	q.Limit = estimatorLimit
-	f := finish{peer: scikitLearn.name, settings: fmt.Sprintf("tolerance %.0e", scikitLearn.tolerance)}
+	f := finish{peer: scikitLearn.name, settings: "its defaults"}
 	r, err := b.timeEstimator(q, "peer")
 	switch {
 	case endedByAlarm(err):
@@ -107,7 +111,7 @@ func (b *bench) timePeerEstimator(q request) (standings, error) {
 
 // timeEstimator runs scripts/estimators.py, whose arguments say which way to fit.
 func (b *bench) timeEstimator(q request, arguments ...string) (r reply, err error) {
-	q.Tolerance, q.Folder = scikitLearn.tolerance, b.scratch
+	q.Tolerance, q.Folder = tolerance, b.scratch
 	text, err := json.Marshal(q)
 	if err != nil {
 		return r, err

@@ -13,7 +13,6 @@ from sklearn.linear_model import Lasso
 
 import certify
 from problem import Job, Problem, Source
-from solvers import MANY_ITERATIONS
 from timing import Stopwatch
 
 # With a plain import, mypy would take the Go package's folder for it.
@@ -35,12 +34,12 @@ def diabetes(job: Job, folder: Path) -> Job:
 
 
 def lasso(way: str, problem: Problem, tolerance: float) -> Any:
-    """`tolerance` is scikit-learn's, which measures a gap against twice what dass does."""
+    """`tolerance` is for dass. scikit-learn keeps its own, as a script that dass replaces would."""
     ((lam,),) = certify.grids(problem, problem.numbers()).values()
     model = {"alpha": lam / problem.rows, "fit_intercept": False}
     if way == "peer":
-        return Lasso(**model, tol=tolerance, max_iter=MANY_ITERATIONS, copy_X=False)
-    return dass.Lasso(**model, tol=2 * tolerance, memory=MEMORY, verbose=-1)
+        return Lasso(**model, copy_X=False)
+    return dass.Lasso(**model, tol=tolerance, memory=MEMORY, verbose=-1)
 
 
 def time_fits(estimator: Any, x: Any, problem: Problem, limit: float) -> dict[str, Any]:
