@@ -1,8 +1,12 @@
+import os
 import tempfile
 from pathlib import Path
 
 import numpy as np
 import pytest
+
+# Without this, which SciPy reads as it is imported, check_estimator skips a check.
+os.environ["SCIPY_ARRAY_API"] = "1"
 
 
 @pytest.fixture

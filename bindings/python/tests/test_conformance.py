@@ -21,8 +21,8 @@ SHARED = ["Lasso", "ElasticNet", "LassoCV", "MultiTaskLasso", "LogisticRegressio
 @pytest.mark.parametrize("name", [*SHARED, "GroupLasso", "CoxRegression"])
 def test_check_estimator(name):
     checks = check_estimator(getattr(dass, name)(), on_fail=None)
-    assert [(check["check_name"], check["exception"]) for check in checks if check["status"] == "failed"] == []
-    assert sum(check["status"] == "passed" for check in checks) > 40
+    assert [(check["check_name"], check["exception"]) for check in checks if check["status"] != "passed"] == []
+    assert len(checks) > 40
 
 
 @pytest.mark.parametrize("name", [*SHARED, "lasso_path"])
