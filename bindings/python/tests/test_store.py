@@ -65,6 +65,25 @@ def test_a_table_with_its_response(table, ingest):
     assert_allclose(grouped.coef_, dass.GroupLasso(0.01, groups=[0, 1, 2, 3, 3, 3]).fit(store).coef_)
 
 
+def test_a_frame_with_text_and_gaps_is_read_as_its_file_is(table, ingest):
+    frame, path = table
+    frame.loc[3, "a"], frame.loc[5, "town"] = None, None
+    frame["new"] = frame["d"] > 0
+    frame.to_csv(path, index=False)
+    options = {"response": "price", "missing": "mean"}
+    of_frame = dass.Lasso(0.05).fit(ingest(frame, "of the frame", **options))
+    of_file = dass.Lasso(0.05).fit(ingest(path, **options))
+    assert of_frame.coef_.any()
+    assert_array_equal(of_frame.coef_, of_file.coef_)
+    assert_array_equal(of_frame.predict(frame), of_file.predict(path))
+
+
+def test_text_or_an_option_makes_a_frame_a_table(table, ingest):
+    frame, _ = table
+    assert ingest(frame[["a", "town"]], "text").shape == (90, 4)
+    assert ingest(frame[["a", "price"]], "option", response="price").shape == (90, 1)
+
+
 def test_stored_classes(table, ingest):
     frame, path = table
     store = ingest(path, response="sold", ignore=["price"])
@@ -113,6 +132,8 @@ def test_what_a_store_cannot_do(data, ingest, tmp_path):
             store[key]
     with pytest.raises(TypeError, match="stays on disk"):
         StandardScaler().fit(store)
+    with pytest.raises(ValueError, match="X is a path; open a store with dass.Store"):
+        dass.Lasso().fit(store.path, data[1])
     with pytest.raises(ValueError, match="holds no response"):
         dass.Lasso().fit(store)
     with pytest.raises(dass.DassError, match="must have the model's 3"):

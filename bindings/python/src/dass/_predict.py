@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from dass import _matrix
+from dass import _matrix, _table
 from dass._command import Runner
 from dass._store import Store, existing, is_path
 from dass._types import Flags, Floats, Result
@@ -43,9 +43,7 @@ def hand_over(runner: Runner, result: Result, X: Any) -> tuple[Path, Flags]:
         return existing(X), {}
     turned = result["model"]["source"]["features_are_rows"]
     named = any("name" in entry for entry in result["coefficients"])
-    if hasattr(X, "to_csv") and named and not turned and all(isinstance(name, str) for name in X.columns):
-        path = runner.file("X", ".csv")
-        X.to_csv(path, index=False)
-        return path, {"format": "csv", "header": "yes", "row_labels": "no", "delimiter": ",", "comments": "no"}
+    if _table.has_names(X) and named and not turned:
+        return _table.save(runner, X), _table.LAYOUT
     X = _matrix.as_matrix(X)
     return _matrix.save(runner, X.T if turned else X), {}

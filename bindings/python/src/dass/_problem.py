@@ -18,6 +18,8 @@ LEAST_TOLERANCE = 1e-15
 
 
 def as_features(X: Any) -> Any:
+    if is_path(X):
+        raise ValueError("X is a path; open a store with dass.Store, or make one of a file with dass.Store.ingest")
     return X if isinstance(X, Store) else _matrix.as_matrix(X)
 
 

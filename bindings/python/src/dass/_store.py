@@ -10,12 +10,14 @@ from typing import Any, Self
 
 import numpy as np
 
-from dass import _matrix
+from dass import _matrix, _table
 from dass._command import Runner, running
 from dass._types import Flags, Ints, Result
 
 # The options of ingest that say yes or no in words.
 YES_OR_NO = ("header", "row_labels", "comments")
+# The options that only a table can take.
+TABLE_OPTIONS = {"response", "ignore", "categorical", "text", "missing"}
 
 
 def is_path(value: Any) -> bool:
@@ -59,7 +61,7 @@ class Store:
         verbose: int = 1,
         **options: Any,
     ) -> Self:
-        """Makes a store at `path` from any file or folder that `ingest` reads, or from a matrix.
+        """Makes a store at `path` from any file or folder that `ingest` reads, or from a matrix or a frame.
 
         The options are the flags of `ingest`, such as response="price", normalize=True,
         categorical=["zip"] or force=True. What is guessed about a file is shown unless verbose is 0.
@@ -69,6 +71,8 @@ class Store:
         with running(memory, n_jobs, verbose) as runner:
             if is_path(source):
                 runner.run("ingest", [str(existing(source)), str(store)], flags)
+            elif is_table(source, flags):
+                runner.run("ingest", [str(_table.save(runner, source)), str(store)], _table.LAYOUT | flags)
             else:
                 _matrix.ingest(runner, _matrix.as_matrix(source), store, name_columns(runner, source) | flags)
         return cls(store)
@@ -113,6 +117,11 @@ def flag_value(name: str, value: Any) -> Any:
         csv.writer(line, lineterminator="").writerow(value)
         return line.getvalue()
     return value
+
+
+def is_table(source: Any, flags: Flags) -> bool:
+    """Tells whether a frame has to go as text, which is slower than going as a matrix."""
+    return _table.has_names(source) and (_table.has_text(source) or not TABLE_OPTIONS.isdisjoint(flags))
 
 
 def name_columns(runner: Runner, source: Any) -> Flags:
