@@ -65,6 +65,7 @@ var cases = []benchCase{
 	{name: "disease", run: (*bench).disease, hasPeers: true},
 	{name: "biobank", run: (*bench).biobank},
 	{name: "python", run: (*bench).python},
+	{name: "r-package", run: (*bench).rPackage},
 	{name: "classify", run: (*bench).classify},
 	{name: "scaling", run: (*bench).scaling},
 	{name: "many-targets", run: (*bench).manyTargets},

@@ -1,0 +1,87 @@
+# The values of lambda, and their conversion between glmnet's units and the command's.
+
+# glmnet starts the grid of a smaller alpha where this one's would start.
+least_grid_alpha <- 1e-3
+
+# Returns the caller's `lambda`, or the `count` and `ratio` of the usual grid; and
+# the most features that a path may have at once (`dfmax`) and in all (`pmax`).
+read_grid <- function(arguments, design) {
+  or_default <- function(value, default) if (is.null(value)) default else value
+  ratio <- if (design$rows < design$features) 0.01 else 1e-4 # glmnet's defaults, as is pmax's
+  dfmax <- check_count(or_default(arguments$dfmax, Inf), "dfmax", 0)
+  list(
+    lambda = read_lambda(arguments$lambda),
+    count = check_count(arguments$nlambda, "nlambda", 1),
+    ratio = check_share(or_default(arguments$lambda.min.ratio, ratio), "lambda.min.ratio"),
+    dfmax = dfmax,
+    pmax = check_count(or_default(arguments$pmax, 2 * dfmax + 20), "pmax", 1)
+  )
+}
+
+read_lambda <- function(lambda) {
+  if (is.null(lambda)) {
+    return(NULL)
+  }
+  if (!is.numeric(lambda) || length(lambda) == 0 || !all(is.finite(lambda) & lambda > 0)) {
+    refuse("`lambda` must hold finite numbers above 0; in place of 0, give a small one")
+  }
+  sort(as.double(lambda), decreasing = TRUE)
+}
+
+# Returns a schedule:
+#
+#   lambda  the values to fit, or NULL if the command's own grid is glmnet's;
+#   unit    the command's lambda for a lambda of 1;
+#   norm    what the command divides y by, which is 1 unless the store is normalised;
+#   flags   the rest of the penalty.
+#
+# glmnet averages the loss and rescales the factors f. For the gaussian family it
+# also divides its ridge term by s, the standard deviation of y. So the command's
+# l1 and ridge terms weigh
+#
+#   lambda W alpha / (mean(f) norm)   and   lambda W (1 - alpha) / (mean(f) s).
+plan_schedule <- function(problem) {
+  alpha <- problem$alpha
+  grid <- problem$grid
+  total <- sum(problem$weights)
+  scale <- total / problem$mean_factor
+  needs_spread <- problem$family$name == "gaussian" && (alpha < 1 || problem$design$normalized)
+  needs_grid <- is.null(grid$lambda) &&
+    (problem$nonneg || alpha < least_grid_alpha || grid$count == 1)
+  start <- if (needs_spread || needs_grid) solve_at_start(problem)
+  norm <- if (is.null(start$target_norm)) 1 else start$target_norm
+  spread <- if (needs_spread) norm * sqrt(start$null_deviance / total) else 1
+  if (needs_grid) {
+    top <- start$lambda_max * norm / (scale * max(alpha, least_grid_alpha))
+    grid$lambda <- top * grid$ratio^seq(0, 1, length.out = grid$count)
+  }
+  l1 <- alpha / norm
+  ridge <- (1 - alpha) / spread
+  list(
+    lambda = grid$lambda, unit = scale * (l1 + ridge), norm = norm,
+    flags = c(option("l1-ratio", l1 / (l1 + ridge)), option("nonneg", problem$nonneg))
+  )
+}
+
+# Returns the result of a lasso at the lambda where its path starts.
+solve_at_start <- function(problem) {
+  line <- ask_dass(problem$workspace, c("solve", problem$arguments, "--ratio=1"))
+  parse_summary(line, problem$workspace)
+}
+
+# Returns the flags that have a command fit `lambda`, or the usual grid for NULL.
+schedule_flags <- function(problem, schedule, lambda) {
+  if (is.null(lambda)) {
+    grid <- problem$grid
+    return(c(schedule$flags, option("grid", grid$count), option("ratio", grid$ratio)))
+  }
+  file <- workspace_file(problem$workspace, "lambda.txt")
+  writeLines(exact_text(lambda * schedule$unit), file)
+  c(schedule$flags, option("lambdas", file))
+}
+
+# Returns the place of each lambda among the command's, which fits a value only once.
+fitted_place <- function(lambda, schedule) {
+  given <- lambda * schedule$unit
+  match(given, unique(given))
+}

@@ -1,0 +1,34 @@
+# Rewording what the commands say, for someone who called R.
+
+# The argument that stands for each flag.
+argument_of <- c(
+  "--memory" = "memory", "--workers" = "workers", "--tol" = "thresh", "--l1-ratio" = "alpha",
+  "--ratio" = "lambda.min.ratio", "--grid" = "nlambda", "--lambdas" = "lambda",
+  "--weights" = "weights", "--offset" = "offset", "--penalty-factors" = "penalty.factor",
+  "--intercept" = "intercept", "--standardize" = "standardize", "--nonneg" = "lower.limits = 0",
+  "--loss" = "family", "--fold-ids" = "foldid", "--folds" = "nfolds", "--measure" = "type.measure"
+)
+
+# Advice that only a user of the commands can follow.
+advice_for_commands <- "[;,] (or )?(pass|give|use|choose) --(missing|positive|select)[^\n]*"
+
+in_callers_terms <- function(lines, workspace) {
+  text <- paste(sub("^(dass|ingest): ", "", lines), collapse = "\n")
+  text <- gsub(advice_for_commands, "", text)
+  own_file <- sprintf("\\Q%s\\E[/\\\\]([a-z.]+)\\.[a-z]+", workspace$folder)
+  text <- gsub(own_file, "`\\1`", text, perl = TRUE)
+  text <- gsub("--memory ([0-9.]+[A-Za-z]+)", '`memory = "\\1"`', text)
+  for (flag in names(argument_of)) {
+    text <- gsub(paste0(flag, "\\b"), sprintf("`%s`", argument_of[[flag]]), text)
+  }
+  text
+}
+
+# Returns the error among what a command said before it failed.
+failure_message <- function(command, status, said, workspace) {
+  if (status < 0) {
+    return(sprintf("`%s` was ended by signal %d", command, -status))
+  }
+  aside <- "^(dass|ingest): (note: |warning: |.*, after [0-9hms]+$)|--help"
+  in_callers_terms(grep(aside, said, value = TRUE, invert = TRUE), workspace)
+}

@@ -1,0 +1,4 @@
+library(testthat)
+library(dass)
+
+test_check("dass")
