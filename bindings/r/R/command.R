@@ -81,15 +81,13 @@ start_command <- function(workspace, command, arguments, output) {
 
 # Hands `take` the whole lines that have arrived, until it returns FALSE. Returns whether it never did.
 take_lines <- function(connection, take) {
-  repeat {
-    line <- readLines(connection, n = 1, encoding = "UTF-8")
-    if (length(line) == 0) {
-      return(TRUE)
-    }
+  # All are read at once: R 4.2 drops what it has buffered between two reads of a growing file.
+  for (line in readLines(connection, encoding = "UTF-8")) {
     if (!take(line)) {
       return(FALSE)
     }
   }
+  TRUE
 }
 
 # Runs a command, and hands `take` each line of its output as it comes. The
