@@ -7,6 +7,17 @@ import (
 	"path/filepath"
 )
 
+// The seconds that a fit from R may take. One of ours and two of glmnet's, with
+// the making of the matrix, leave the case within three minutes.
+const (
+	rLimit     = 70
+	rPeerLimit = 40
+)
+
+// rTunedThresh brings glmnet's gap near that of the package's default, which is a
+// tenth of the commands'.
+const rTunedThresh = 1e-14
+
 // rTimes is the output of scripts/r_package.R.
 type rTimes struct {
 	Ours, Glmnet, TunedGlmnet rFit
@@ -15,43 +26,63 @@ type rTimes struct {
 	Lambdas, Nonzeros int
 }
 
-type rFit struct{ Seconds, Gap float64 }
+type rFit struct {
+	Seconds, Gap float64
+	// Stopped says that a peer went over its limit.
+	Stopped bool
+}
 
-func (f rFit) measure() measure { return measure{seconds: f.Seconds, gap: f.Gap, checked: true} }
+func (f rFit) measure() measure { return measure{seconds: f.Seconds, gap: f.Gap, checked: !f.Stopped} }
 
-// rPackage times dass(x, y) beside glmnet(x, y) in one R process, on a sparse
-// matrix that is already in its memory.
+func (f rFit) byGlmnet(settings string) finish {
+	done := finish{peer: glmnet.name, measure: f.measure(), settings: settings}
+	if f.Stopped {
+		done.dropout = "over " + figure(rPeerLimit, " s")
+	}
+	return done
+}
+
+// rPackage times dass(x, y) beside glmnet(x, y), on a sparse matrix that is already in R's memory.
 func (b *bench) rPackage() error {
 	source := filepath.Join(b.scripts, "..", "..", "..", "..", "bindings", "r")
-	if _, err := b.output(exec.CommandContext(b.ctx, "R", "CMD", "INSTALL", "--library="+b.scratch, source)); err != nil {
+	install := exec.CommandContext(b.ctx, "R", "CMD", "INSTALL", "--library="+b.scratch, source)
+	if _, err := b.output(install); err != nil {
 		return err
 	}
-	s := shape{b.scaled(50_000, 1000), b.scaled(200_000, 4000), 100}
-	request, err := json.Marshal(map[string]any{
-		"library": b.scratch, "commands": b.work, "memory": defaultBudget,
-		"rows": s.rows, "columns": s.features, "per_column": s.each,
-		"peers": !b.noPeers, "tuned_thresh": glmnet.tolerance,
-	})
+	s := shape{rows: b.scaled(50_000, 1000), features: b.scaled(200_000, 4000), each: 100}
+	times, err := b.timeR(s)
 	if err != nil {
 		return err
 	}
-	text, err := b.output(exec.CommandContext(b.ctx, "Rscript", filepath.Join(b.scripts, "r_package.R"), string(request)))
-	if err != nil {
-		return err
-	}
-	var times rTimes
-	if err := json.Unmarshal([]byte(text), &times); err != nil {
-		return err
-	}
-	r := row{work: "from R, default path, sparse " + s.String(), ours: times.Ours.measure()}
-	r.note = fmt.Sprintf("%d λ, up to %s.each; our time includes %s of handing over, and reading the path back",
+	r := row{work: "R, default path, from a dgCMatrix, " + s.String(), ours: times.Ours.measure()}
+	r.note = fmt.Sprintf("%d λ, up to %s nonzeros; our time includes %s of handing over, and reading the path back",
 		times.Lambdas, commas(times.Nonzeros), figure(times.HandOver, " s"))
 	if !b.noPeers {
-		r.peers.all = []finish{
-			{peer: glmnet.name, measure: times.Glmnet.measure(), settings: "its defaults"},
-			{peer: glmnet.name, measure: times.TunedGlmnet.measure(), settings: fmt.Sprintf("tolerance %.0e", glmnet.tolerance)},
+		usual := times.Glmnet.byGlmnet("its defaults")
+		tuned := times.TunedGlmnet.byGlmnet(fmt.Sprintf("tolerance %.0e", rTunedThresh))
+		// As in any race, the fastest peer must come near our gap.
+		r.peers = standings{all: []finish{usual, tuned}}
+		if tuned.checked && tuned.gap <= nearOurGap {
+			r.peers.fastest = tuned
 		}
 	}
 	b.report(r)
 	return nil
+}
+
+func (b *bench) timeR(s shape) (times rTimes, err error) {
+	q, err := json.Marshal(map[string]any{
+		"library": b.scratch, "commands": b.work, "memory": defaultBudget, "limit": rLimit,
+		"rows": s.rows, "columns": s.features, "per_column": s.each,
+		"peers": !b.noPeers, "tuned_thresh": rTunedThresh, "peer_limit": rPeerLimit,
+	})
+	if err != nil {
+		return times, err
+	}
+	text, err := b.output(exec.CommandContext(b.ctx, "Rscript", filepath.Join(b.scripts, "r_package.R"), string(q)))
+	if err != nil {
+		return times, err
+	}
+	err = json.Unmarshal([]byte(text), &times)
+	return times, err
 }

@@ -5,7 +5,7 @@ set -euo pipefail
 here=$(cd "$(dirname "$0")" && pwd)
 dir=${1:-${DASS_DATA:-$HOME/.cache/dass-data}}
 packages=(linux-source-6.1 gcc-12-source dataset-fashion-mnist r-bioc-all r-cran-glmnet r-cran-jsonlite
-  python3-scipy python3-pandas python3-threadpoolctl python3-liblinear liblinear-tools
+  r-cran-processx python3-scipy python3-pandas python3-threadpoolctl python3-liblinear liblinear-tools
   python3-venv python3-dev g++ libopenblas0-pthread xz-utils time)
 
 if ! dpkg -s "${packages[@]}" >/dev/null 2>&1; then

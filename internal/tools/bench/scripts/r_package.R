@@ -5,8 +5,9 @@ Sys.setenv(PATH = paste(request$commands, Sys.getenv("PATH"), sep = .Platform$pa
 library(Matrix)
 library(dass, lib.loc = request$library)
 
+# At full size, these end the path with thousands of nonzeros, where the solver's work shows.
 true_features <- 500
-noise <- 0.3 # of the signal's standard deviation
+noise <- 0.15 # of the signal's standard deviation
 checked_points <- 12 # of a path, with its first and its last
 
 set.seed(1)
@@ -41,13 +42,30 @@ time_fit <- function(fitter, ...) {
   list(fit = fit, figures = list(seconds = seconds, gap = max(vapply(points, relative_gap, 0, fit))))
 }
 
+# A fork can be stopped within glmnet's compiled code.
+time_peer <- function(...) {
+  peer <- glmnet::glmnet # loads it before the clock starts
+  job <- parallel::mcparallel(time_fit(peer, ...)$figures)
+  figures <- parallel::mccollect(job, wait = FALSE, timeout = request$peer_limit)
+  if (is.null(figures)) {
+    tools::pskill(job$pid, tools::SIGKILL)
+    return(list(stopped = TRUE))
+  }
+  if (!is.list(figures[[1]])) {
+    stop("glmnet failed: ", figures[[1]])
+  }
+  figures[[1]]
+}
+
+setTimeLimit(elapsed = request$limit)
 ours <- time_fit(dass, memory = request$memory)
+setTimeLimit()
 reply <- list(ours = ours$figures, lambdas = length(ours$fit$lambda), nonzeros = max(ours$fit$df))
 # Far above the path's start there is nothing to solve, so this is the cost of handing over.
 reply$handover <- seconds_of(dass(x, y, lambda = 2 * ours$fit$lambda[1], memory = request$memory))
 if (request$peers) {
-  peer <- glmnet::glmnet # loads it before the clock starts
-  reply$glmnet <- time_fit(peer)$figures
-  reply$tunedglmnet <- time_fit(peer, thresh = request$tuned_thresh, maxit = 1e7)$figures
+  reply$glmnet <- time_peer()
+  most_passes <- 1e7 # so that the tolerance ends each fit
+  reply$tunedglmnet <- time_peer(thresh = request$tuned_thresh, maxit = most_passes)
 }
 cat(jsonlite::toJSON(reply, auto_unbox = TRUE, digits = NA))
