@@ -60,15 +60,7 @@ check_finite_matrix <- function(x, name) {
   )
 }
 
-constant_columns <- function(x) {
-  varies <- function(values) any(values != values[1])
-  if (is.matrix(x)) {
-    return(Filter(function(j) !varies(x[, j]), seq_len(ncol(x))))
-  }
-  # An empty column gets no weight anyway, so only a full one matters.
-  full <- which(diff(x@p) == nrow(x))
-  Filter(function(j) !varies(x@x[x@p[j] + seq_len(nrow(x))]), full)
-}
+constant_columns <- function(x) Filter(function(j) all(x[, j] == x[1, j]), seq_len(ncol(x)))
 
 # Writes a matrix for the commands to read, and returns the file.
 hand_over <- function(x, name, workspace) {

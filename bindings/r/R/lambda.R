@@ -66,7 +66,9 @@ plan_schedule <- function(problem) {
 # Returns the result of a lasso at the lambda where its path starts.
 solve_at_start <- function(problem) {
   line <- ask_dass(problem$workspace, c("solve", problem$arguments, "--ratio=1"))
-  parse_summary(line, problem$workspace)
+  result <- parse_summary(line, problem$workspace)
+  check_something_to_fit(result)
+  result
 }
 
 # Returns the flags that have a command fit `lambda`, or the usual grid for NULL.

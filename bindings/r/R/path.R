@@ -11,6 +11,7 @@ follow_path <- function(problem, schedule) {
   objects <- character()
   take <- function(line) {
     result <- parse_result(line, problem$workspace)
+    check_something_to_fit(result)
     is_new <- !result$features %in% entered
     if (length(entered) + sum(is_new) > problem$grid$pmax) {
       report_pmax(problem$grid$pmax, length(results))
@@ -36,6 +37,15 @@ follow_path <- function(problem, schedule) {
   list(results = results, objects = objects)
 }
 
+check_something_to_fit <- function(result) {
+  if (result$null_deviance == 0) {
+    refuse("`y`, less any `offset`, is constant, which leaves nothing to fit")
+  }
+  if (result$lambda == 0) {
+    refuse("no column of `x` varies with `y`, so there is no grid of `lambda`")
+  }
+}
+
 report_pmax <- function(pmax, fitted) {
   if (fitted == 0) {
     refuse("the first lambda already uses more than `pmax` = %d columns; raise it", pmax)
@@ -48,7 +58,8 @@ deviance_explained <- function(result, problem) {
 }
 
 # A path on the usual grid ends when the share of deviance that it explains is
-# over the family's `most`, or has grown by less than `gain` in so many `steps`.
+# over the family's `most`, or has grown in so many `steps` by less than `gain` `of`
+# the null deviance, of the deviance explained, or of the deviance left.
 has_levelled_off <- function(explained, problem) {
   count <- length(explained)
   if (!is.null(problem$grid$lambda) || count < least_path) {
@@ -57,7 +68,7 @@ has_levelled_off <- function(explained, problem) {
   level <- problem$family$level
   last <- explained[count]
   gain <- last - explained[count - level$steps]
-  enough <- if (level$relative) level$gain * last else level$gain
+  enough <- level$gain * switch(level$of, null = 1, explained = last, left = 1 - last)
   # Under a sign constraint, a stretch without gain may be followed by more.
   isTRUE(last > level$most || gain < enough && !problem$nonneg)
 }

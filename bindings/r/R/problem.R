@@ -11,8 +11,8 @@ state_problem <- function(arguments, workspace) {
   model <- read_model(arguments, family)
   grid <- read_grid(arguments, design)
   penalty <- read_factors(arguments, design)
-  if (!is.null(design$matrix) && !model$intercept && !model$standardize) {
-    # glmnet never uses a constant column. The command does, in this case alone.
+  if (is.matrix(design$matrix) && !model$intercept && !model$standardize) {
+    # glmnet never uses a constant column of a dense matrix. The command does, in this case alone.
     penalty$factors[constant_columns(design$matrix)] <- Inf
   }
   data <- read_observations(arguments, family, design)

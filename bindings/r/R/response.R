@@ -115,5 +115,5 @@ hand_over_response <- function(response, workspace) {
   file <- workspace_file(workspace, "y.csv")
   text <- matrix(exact_text(values), nrow(values), dimnames = list(NULL, colnames(values)))
   utils::write.csv(text, file, quote = FALSE, row.names = FALSE)
-  c(file, "--format=csv", "--header=yes", "--row-labels=no", "--delimiter=,", "--decimal=.")
+  file
 }

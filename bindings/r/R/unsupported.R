@@ -1,9 +1,6 @@
 # The arguments of glmnet that dass cannot honour. Each has the reason, and the
 # value that is accepted all the same because it asks for nothing.
 unsupported <- list(
-  maxit = list(why = "a solve goes on until its gap is within `thresh`; leave it out"),
-  type.gaussian = list(why = "dass chooses its own algorithm; leave it out"),
-  type.logistic = list(why = "dass chooses its own algorithm; leave it out"),
   standardize.response = list(accepted = FALSE, why = "scale the columns of `y` beforehand"),
   relax = list(accepted = FALSE, why = "there is no relaxed lasso"),
   gamma = list(why = "there is no relaxed lasso"),
@@ -13,13 +10,16 @@ unsupported <- list(
   exact = list(accepted = FALSE, why = "fit again with those values as `lambda`")
 )
 
+# These steer glmnet's algorithm and leave its model as it is, so a script may keep them.
+without_effect <- c("maxit", "type.gaussian", "type.logistic")
+
 # Refuses whatever a function got in its dots, unless it asks for nothing.
 refuse_extras <- function(...) {
   extras <- list(...)
   if (sum(nzchar(names(extras))) < length(extras)) {
     refuse("there are too many arguments without a name")
   }
-  for (name in names(extras)) {
+  for (name in setdiff(names(extras), without_effect)) {
     known <- unsupported[[name]]
     if (is.null(known)) {
       refuse("there is no argument `%s`", name)

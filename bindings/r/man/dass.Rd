@@ -58,7 +58,8 @@ dass(x, y = NULL,
   number of bytes. The default is a share of the machine's. R's own memory is not counted.}
 \item{workers}{How many cores the commands use; by default, all.}
 \item{object}{A fit.}
-\item{\dots}{Any other argument of \code{glmnet} is an error that says why.}
+\item{\dots}{\code{maxit}, \code{type.gaussian} and \code{type.logistic} have no effect.
+  Any other argument of \code{glmnet} is an error that says why.}
 }
 \value{
 An object of class \code{"dass"}, which can be saved and needs no file.

@@ -16,9 +16,17 @@ for (family in all_families) {
     expect_same_path(
       data,
       x = as_sparse(data$x), weights = rep_len(c(1, 4, 0, 0.5), rows), alpha = 0.4,
-      penalty.factor = c(0, 2, 1, Inf, 3, 1, 1, 5), exclude = 8, nlambda = 8,
+      penalty.factor = c(0.2, 2, 1, 1, 3, 1, 1, 5), exclude = 8, nlambda = 8,
       lambda.min.ratio = 0.05
     )
+  })
+
+  # Predictions are compared, since the classes' unpenalised coefficients may shift together.
+  test_that(paste(family, "agrees on a column that is unpenalised, and one left out"), {
+    fits <- fit_both(data, penalty.factor = c(0, 2, Inf, 1, 3, 1, 1, 5), nlambda = 4)
+    expect_close(fits$ours$lambda, fits$theirs$lambda)
+    both <- lapply(fits, predict, data$x, type = "response")
+    expect_close(both$ours, both$theirs)
   })
 
   test_that(paste(family, "agrees on ridge"), {
@@ -44,6 +52,10 @@ for (family in all_families) {
     expect_equal(rownames(stacked(fits$ours))[-1][1:7], rownames(stacked(fits$theirs))[-1][1:7])
     expect_equal(names(fits$ours$beta), names(fits$theirs$beta))
     nonzero <- lapply(fits, predict, type = "nonzero")
+    if (family == "mgaussian") {
+      # Here alone glmnet lists the intercept, as the first column.
+      nonzero$theirs <- lapply(nonzero$theirs, function(columns) columns[-1] - 1)
+    }
     expect_equal(unname(unlist(nonzero$ours)), unname(unlist(nonzero$theirs)))
   })
 
@@ -93,7 +105,7 @@ test_that("exclude may be a function", {
   expect_equal(sum(fits$ours$beta[1, ] != 0), 0)
 })
 
-test_that("a constant column is never used", {
+test_that("a constant column is used only where glmnet uses it", {
   data <- simulate()
   x <- cbind(data$x, 2, 0)
   expect_same_path(data, x = x, lambda = given)

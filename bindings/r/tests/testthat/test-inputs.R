@@ -83,20 +83,29 @@ test_that("a response must suit its family", {
   expect_refusal(dass(data$x, -data$y, "poisson"), "`y` must not be negative")
   expect_refusal(dass(data$x, data$y, "cox"), "Surv")
   expect_refusal(dass(data$x, cbind(time = 1:150, status = 2), "cox"), "status")
-  expect_refusal(dass(data$x, rep(3, 150)), "`y`")
+  expect_refusal(dass(data$x, data$y, "multinomial"), '`family = "gaussian"`')
+  expect_error(dass(data$x, rep(0, 150), "poisson"), "^every count is 0")
+})
+
+test_that("data with nothing to fit is refused", {
+  for (alpha in c(1, 0.5, 0)) {
+    expect_refusal(dass(data$x, rep(0.1, 150), alpha = alpha), "is constant")
+    expect_refusal(dass(data$x, data$y, offset = data$y, alpha = alpha), "is constant")
+    expect_refusal(dass(0 * data$x, data$y, alpha = alpha), "no column of `x` varies")
+  }
 })
 
 test_that("what cannot be honoured is refused, unless it asks for nothing", {
   asked <- list(
-    maxit = 10, relax = TRUE, upper.limits = 1, lower.limits = -1, lower.limits = c(0, -Inf),
-    type.gaussian = "naive", standardize.response = TRUE, keep = TRUE, grouped = FALSE,
+    relax = TRUE, upper.limits = 1, lower.limits = -1, lower.limits = c(0, -Inf),
+    standardize.response = TRUE, keep = TRUE, grouped = FALSE,
     alignment = "fraction", exclude = function(...) 1
   )
   for (k in seq_along(asked)) {
     arguments <- c(list(data, fitter = "cv.dass"), asked[k])
     expect_refusal(do.call(fit_to, arguments), sprintf("`%s` is ", names(asked)[k]))
   }
-  expect_equal(path_of(data$x, relax = FALSE), path_of(data$x))
+  expect_equal(path_of(data$x, relax = FALSE, maxit = 1, type.gaussian = "naive"), path_of(data$x))
   expect_refusal(fit_to(simulate("multinomial"), offset = matrix(0, 150, 3)), "`offset` is not")
   expect_warning(fit_to(simulate("cox"), intercept = TRUE, nlambda = 2), "no intercept")
   skip_if_not_installed("survival")

@@ -63,6 +63,18 @@ test_that("fits run side by side in forks", {
   expect_equal(parallel::mclapply(alphas, beta, mc.cores = 2), lapply(alphas, beta))
 })
 
+test_that("lines arrive whole, however the command writes them", {
+  skip_on_os("windows")
+  workspace <- open_workspace(NULL, NULL)
+  withr::defer(close_workspace(workspace))
+  lines <- character()
+  run_command(workspace, "sh", c("-c", "seq 5000; printf ha; sleep 0.3; echo lf"), function(line) {
+    lines <<- c(lines, line)
+    TRUE
+  })
+  expect_equal(lines, c(1:5000, "half"))
+})
+
 test_that("an interrupt stops the child, and its files go", {
   skip_on_os("windows")
   # In place of dass, a command that interrupts R and then waits far longer than any test.
