@@ -95,8 +95,11 @@ take_lines <- function(connection, take) {
 # Returns the lines of its standard error.
 run_command <- function(workspace, command, arguments, take = function(line) TRUE) {
   output <- workspace_file(workspace, "output")
-  child <- start_command(workspace, command, arguments, output)
-  on.exit(child$kill())
+  # An interrupt between these two steps would leave the child running.
+  suspendInterrupts({
+    child <- start_command(workspace, command, arguments, output)
+    on.exit(child$kill())
+  })
   connection <- file(output, "r", blocking = FALSE)
   on.exit(close(connection), add = TRUE)
   said <- character()

@@ -13,9 +13,10 @@ for (family in all_families) {
   })
 
   test_that(paste(family, "agrees on weights, factors and the elastic net of a sparse x"), {
+    least <- if (family == "cox") 0.1 else 0 # glmnet's sparse Cox fit fails on a weight of 0
     expect_same_path(
       data,
-      x = as_sparse(data$x), weights = rep_len(c(1, 4, 0, 0.5), rows), alpha = 0.4,
+      x = as_sparse(data$x), weights = rep_len(c(1, 4, least, 0.5), rows), alpha = 0.4,
       penalty.factor = c(0.2, 2, 1, 1, 3, 1, 1, 5), exclude = 8, nlambda = 8,
       lambda.min.ratio = 0.05
     )
@@ -74,6 +75,13 @@ for (family in all_families) {
     })
   }
 }
+
+test_that("a row of weight 0 is left out of a Cox fit", {
+  data <- simulate("cox")
+  kept <- seq_len(150) %% 4 > 0
+  without <- dass(data$x[kept, ], data$y[kept, ], "cox", lambda = given, thresh = our_thresh)
+  expect_close(fit_to(data, weights = kept, lambda = given, thresh = our_thresh)$beta, without$beta)
+})
 
 test_that("the grouped multinomial agrees", {
   expect_same_path(simulate("multinomial"), type.multinomial = "grouped")

@@ -56,11 +56,21 @@ test_that("a missing command says how to install it", {
   expect_refusal(fit_to(data), "`ingest` is not on the PATH")
 })
 
-test_that("fits run side by side in forks", {
+test_that("fits run side by side in forks, and R then quits cleanly", {
   skip_on_os("windows")
-  beta <- function(alpha) fit_to(data, alpha = alpha, nlambda = 4, workers = 1)$beta
-  alphas <- c(0.2, 0.6, 1)
-  expect_equal(parallel::mclapply(alphas, beta, mc.cores = 2), lapply(alphas, beta))
+  session <- quote({
+    x <- as.matrix(mtcars[, -1])
+    beta <- function(alpha) dass::dass(x, mtcars$mpg, alpha = alpha, nlambda = 4, workers = 1)$beta
+    alphas <- c(0.2, 1)
+    for (round in 1:2) {
+      in_turn <- lapply(alphas, beta)
+      cat(all.equal(parallel::mclapply(alphas, beta, mc.cores = 2), in_turn), "")
+    }
+  })
+  script <- withr::local_tempfile(lines = deparse(session))
+  ran <- processx::run(file.path(R.home("bin"), "Rscript"), script)
+  expect_equal(ran$stdout, "TRUE TRUE ")
+  expect_equal(ran$stderr, "")
 })
 
 test_that("lines arrive whole, however the command writes them", {
