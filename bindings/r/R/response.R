@@ -11,6 +11,9 @@ numeric_response <- function(y, rows) {
   if (NCOL(y) > 1) {
     refuse('`y` has %d columns, expected 1; family = "mgaussian" or "cox" takes more', NCOL(y))
   }
+  if (is.factor(y) || is.character(y)) {
+    refuse('`y` must hold numbers; for classes, use family = "binomial" or "multinomial"')
+  }
   list(values = check_numbers(y, "y", rows))
 }
 

@@ -10,7 +10,7 @@ argument_of <- c(
 )
 
 # Advice that only a user of the commands can follow.
-advice_for_commands <- "[;,] (or )?(pass|give|use|choose) --(missing|positive|select)[^\n]*"
+advice_for_commands <- "[;,] (or )?((pass|give|use|choose) )?--(missing|positive|select)[^\n]*"
 
 in_callers_terms <- function(lines, workspace) {
   text <- paste(sub("^((dass|ingest): )?(target 1: )?", "", lines), collapse = "\n")

@@ -80,6 +80,7 @@ test_that("a bad argument is named", {
 test_that("a response must suit its family", {
   expect_refusal(dass(data$x, rep(1:3, 50), "binomial"), "`y` has 3 classes")
   expect_refusal(dass(data$x, rep("a", 150), "multinomial"), 'only the class "a"')
+  expect_refusal(dass(data$x, factor(data$y > 5)), 'use family = "binomial"')
   expect_refusal(dass(data$x, -data$y, "poisson"), "`y` must not be negative")
   expect_refusal(dass(data$x, data$y, "cox"), "Surv")
   expect_refusal(dass(data$x, cbind(time = 1:150, status = 2), "cox"), "status")

@@ -70,6 +70,8 @@ test_that("a new store's features are matched by name", {
 
 test_that("what a store cannot do is refused", {
   data <- simulate()
+  flowers <- local_store(iris, "--response=Species")
+  expect_error(dass(flowers, family = "binomial"), 'use `family = "multinomial"`$')
   expect_refusal(dass(tempdir(), data$y), "store")
   expect_refusal(dass(local_store(data$x), cbind(1:150, 2), "binomial"), "one class")
 })
