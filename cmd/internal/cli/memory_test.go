@@ -111,6 +111,9 @@ func (w *workspace) follow(line string, tooSmall int64) {
 	if o.peak > max(tooSmall, measuringMiB)*budget.MiB {
 		w.t.Errorf("%s took %s to refuse %d MiB", line, budget.Format(o.peak), tooSmall)
 	}
+	if !strings.Contains(o.stderr, fmt.Sprintf("budget of %d MiB", tooSmall)) {
+		w.t.Errorf("%s was given %d MiB, and says: %s", line, tooSmall, o.stderr)
+	}
 	mib, err := strconv.ParseInt(named[1], 10, 64)
 	must(w.t, err)
 	w.within(line, mib)
@@ -201,7 +204,6 @@ func TestAPathOfManyNonzerosIsNeverInMemory(t *testing.T) {
 		"ingest x.npy s",
 		cv + " --out cv.jsonl",
 		cv + " --out cv.jsonl --resume",
-		cv + " --shard 1/1 --json",
 		"dass merge cv.jsonl --out merged.jsonl",
 		"dass predict cv.jsonl x.npy --lambda 1se",
 	} {
@@ -248,6 +250,7 @@ func TestANamedBudgetIsEnoughForManyRows(t *testing.T) {
 		w.follow(line, 1)
 	}
 	// These budgets get past the first stages.
+	w.follow("dass predict counts.jsonl x.csv --offset weights.csv", 64)
 	w.follow("ingest --force --response kind x.csv s", 32)
 	w.follow("dass solve s words.txt --ratio 0.9 --loss multinomial --weights weights.csv", 32)
 

@@ -138,7 +138,11 @@ func PredictBudget(ctx context.Context, model *Model, r Request) (int64, error) 
 		count, _ := stats.shape()
 		names := max(stats.rowNames.size, stats.colNames.size)
 		meter := &Meter{ctx: ctx, in: in, res: res, extraNames: names}
-		if err := r.measureSideFiles(meter, Axis{Len: max(count, stats.info.Rows)}); err != nil {
+		rows := Axis{Len: max(count, stats.info.Rows)}
+		if names > 0 {
+			rows = blankAxis(rows.Len)
+		}
+		if err := r.measureSideFiles(meter, rows); err != nil {
 			return 0, err
 		}
 		live = max(live, rowNameShare*names, covariateShare*meter.Peak())

@@ -45,12 +45,22 @@ func (m *Meter) Categories(path string, axis Axis) (distinct, commonest int, err
 	return list.distinct.count, list.repeats.most(), err
 }
 
+// blankAxis stands in for an axis whose names are counted in extraNames.
+func blankAxis(length int) Axis {
+	return Axis{Len: length, Names: func(visit func(string) error) (err error) {
+		for i := 0; i < length && err == nil; i++ {
+			err = visit("")
+		}
+		return err
+	}}
+}
+
 // ZerosUpTo is Zeros for a file of which only the greatest length is known.
 func (m *Meter) ZerosUpTo(path string, most int) (int, error) {
 	if path == "" {
 		return 0, nil
 	}
-	anyLength := Axis{Names: func(func(string) error) error { return nil }}
+	anyLength := blankAxis(0)
 	m.extraNames = (perName + perCategory) * int64(most)
 	zeros, err := m.Zeros(path, anyLength)
 	m.extraNames = 0

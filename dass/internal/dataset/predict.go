@@ -3,9 +3,11 @@ package dataset
 import (
 	"cmp"
 	"context"
+	"errors"
 	"math"
 	"os"
 
+	"github.com/dass-lasso/dass/internal/budget"
 	"github.com/dass-lasso/dass/internal/kernel"
 	"github.com/dass-lasso/dass/internal/matrix"
 	"github.com/dass-lasso/dass/internal/option"
@@ -38,6 +40,10 @@ func Predict(ctx context.Context, model *Model, r Request) (notes []string, err 
 		predict = predictColumns
 	}
 	more, err := predict(ctx, model, r)
+	if small, ok := errors.AsType[*budget.TooSmall](err); ok && small.Have < r.Memory {
+		// A side file was refused, which has only a share of the budget.
+		small.Have, small.Need = r.Memory, r.Memory+covariateShare*(small.Need-small.Have)
+	}
 	if err != nil {
 		return nil, err
 	}
