@@ -8,10 +8,13 @@ import (
 )
 
 // The columns of a cohort's phenotypes.
-const heightTrait, diseaseTrait = 1, 2
+const heightTrait, diseaseTrait, visitsTrait = 1, 2, 3
 
 // adelieBothWays races adelie at its defaults, on a dense matrix and on its own of genotypes.
 var adelieBothWays = race{named: adelie, atDefaults: true, rivals: []peer{adelieSNP}}
+
+// adelieAndGlmnet adds glmnet to that race.
+var adelieAndGlmnet = race{named: adelie, atDefaults: true, rivals: []peer{glmnet, adelieSNP}}
 
 // cohort returns the usual path for a trait of a simulated cohort, down to a ratio.
 func (b *bench) cohort(name string, trait int, loss string, ratio float64) (job, error) {
@@ -41,6 +44,23 @@ func (b *bench) disease() error {
 		return err
 	}
 	return b.compare(row{work: "cohort, disease, logistic, 100 λ to 0.1"}, j, adelieBothWays)
+}
+
+func (b *bench) visits() error {
+	j, err := b.cohort("cohort", visitsTrait, "poisson", 0.1)
+	if err != nil {
+		return err
+	}
+	return b.compare(row{work: "cohort, visits, Poisson, 100 λ to 0.1"}, j, adelieAndGlmnet)
+}
+
+func (b *bench) survival() error {
+	j, err := b.cohort("cohort", 0, "cox", 0.1)
+	if err != nil {
+		return err
+	}
+	j.Select, j.Time, j.Event = nil, "years", "event"
+	return b.compare(row{work: "cohort, survival, Cox, 100 λ to 0.1"}, j, adelieAndGlmnet)
 }
 
 // biobankRatio gives a little over 10,000 nonzeros.

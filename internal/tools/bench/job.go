@@ -26,7 +26,10 @@ type job struct {
 	Loss      string `json:"loss"`
 	Positive  string `json:"positive"`
 	MultiTask bool   `json:"multitask"`
-	// Standard turns on glmnet's defaults: an intercept, and standardising.
+	// Time and Event name the columns of Targets for the Cox loss.
+	Time  string `json:"time"`
+	Event string `json:"event"`
+	// Standard turns on glmnet's defaults: standardising, and an intercept if the loss has one.
 	Standard bool    `json:"standard"`
 	Ratio    float64 `json:"ratio"`
 	// Lambda, if not 0, takes the place of Ratio.
@@ -107,7 +110,9 @@ func (j job) command(selected []int) command {
 	args = when(args, j.Loss != "squared", "--loss", j.Loss)
 	args = when(args, j.Positive != "", "--positive", j.Positive)
 	args = when(args, j.MultiTask, "--multitask")
-	args = when(args, j.Standard, "--intercept", "--standardize")
+	args = when(args, j.Loss == "cox", "--time", j.Time, "--event", j.Event)
+	args = when(args, j.Standard && j.Loss != "cox", "--intercept")
+	args = when(args, j.Standard, "--standardize")
 	args = when(args, j.Grid > 0, "--grid", fmt.Sprint(j.Grid))
 	args = when(args, j.Linear, "--spacing", "linear")
 	args = when(args, j.Folds != "", "--fold-ids", j.Folds)

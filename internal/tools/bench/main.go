@@ -63,6 +63,8 @@ var cases = []benchCase{
 	{name: "tight-logistic", run: (*bench).tightLogistic},
 	{name: "height", run: (*bench).height, hasPeers: true},
 	{name: "disease", run: (*bench).disease, hasPeers: true},
+	{name: "visits", run: (*bench).visits, hasPeers: true},
+	{name: "survival", run: (*bench).survival, hasPeers: true},
 	{name: "biobank", run: (*bench).biobank},
 	{name: "python", run: (*bench).python},
 	{name: "r-package", run: (*bench).rPackage},

@@ -7,7 +7,7 @@ import numpy as np
 
 from certify import Solution, grids
 from problem import Problem, dense
-from solvers import MANY_ITERATIONS
+from solvers import MANY_ITERATIONS, adelie_model
 from timing import Fits, Stopwatch
 
 
@@ -21,12 +21,12 @@ def time_adelie_snp(problem: Problem, limit: float) -> Fits:
         calls.write(np.asfortranarray(problem.matrix.calls(np.arange(problem.width)).T), n_threads=threads)
         x = ad.matrix.snp_unphased(calls, n_threads=threads)
     for number, lambdas in grids(problem, problem.numbers()).items():
-        y = problem.target(number)[:, 0].copy()
+        model = adelie_model(problem.job.loss, problem.target(number), problem.times)
         before = watch.seconds
         with watch.running():
             state = ad.grpnet(
                 x,
-                (ad.glm.gaussian if problem.job.loss == "squared" else ad.glm.binomial)(y),
+                model,
                 penalty=problem.spread,
                 lmda_path=lambdas / problem.rows,
                 early_exit=False,

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 import numpy as np
-from scipy.special import entr, expit, logsumexp, softmax
+from scipy.special import entr, expit, kl_div, logsumexp, softmax, xlogy
 
+from cox import RiskSets
 from problem import Floats, Ints, Problem
 
 T = TypeVar("T")
@@ -27,16 +28,27 @@ def batches(items: list[T]) -> Iterator[list[T]]:
     return (items[first : first + 16] for first in range(0, len(items), 16))
 
 
-def total_loss(loss: str, y: Floats, z: Floats) -> float:
+def total_loss(problem: Problem, y: Floats, z: Floats) -> float:
+    loss = problem.job.loss
+    if loss == "cox":
+        return RiskSets(problem.times, y).loss(z)
+    if loss == "poisson":
+        return float(np.sum(kl_div(y, np.exp(z))))
     if loss == "squared":
         return float(np.sum((y - z) ** 2) / 2)
     partition = np.logaddexp(0, z) if loss == "logistic" else logsumexp(z, axis=1)
     return float(np.sum(partition) - np.sum(y * z))
 
 
-def dual_value(loss: str, y: Floats, residual: Floats) -> float:
-    """Returns the dual objective at a residual that has been scaled to be feasible."""
+def dual_value(problem: Problem, y: Floats, z: Floats, residual: Floats, scale: float) -> float:
+    """Returns the dual objective at z's residual, times the scale that makes it feasible."""
+    loss = problem.job.loss
+    if loss == "cox":
+        return RiskSets(problem.times, y).dual_value(z, scale)
+    residual = scale * residual
     fitted = y - residual
+    if loss == "poisson":
+        return float(np.sum(entr(fitted) + xlogy(y, y) - residual))
     if loss == "squared":
         return float(np.sum(residual * (y + fitted)) / 2)
     return float(np.sum(entr(fitted)) + (np.sum(entr(1 - fitted)) if loss == "logistic" else 0))
@@ -48,6 +60,11 @@ def settle(problem: Problem, y: Floats, z: Floats) -> tuple[Floats, Floats]:
     An intercept makes the dual demand a residual that sums to zero.
     """
     loss = problem.job.loss
+    if loss == "cox":
+        return z, RiskSets(problem.times, y).residual(z)
+    if loss == "poisson":  # whose best intercept has a closed form
+        shift = np.log(y.sum()) - logsumexp(z) if problem.job.standard else 0
+        return z + shift, y - np.exp(z + shift)
     for _ in range(50):
         mean = z if loss == "squared" else expit(z) if loss == "logistic" else softmax(z, axis=1)
         slope = (y - mean).sum(axis=0)
@@ -79,16 +96,16 @@ def grids(problem: Problem, numbers: list[int]) -> dict[int, Floats]:
 
 def worst_gap(problem: Problem, solutions: list[Solution]) -> float:
     """Returns the largest gap, as a share of the objective at w = 0."""
-    loss, gaps = problem.job.loss, []
+    gaps = []
     for batch in batches(solutions):
         targets = [problem.target(s.target) for s in batch]
         fits = [problem.combine(s.features, s.values) + s.intercept for s in batch]
         residuals = [settle(problem, y, z)[1] for y, z in zip(targets, fits)]
         for s, y, z, residual, norm in zip(batch, targets, fits, residuals, problem.dual_norms(residuals)):
             penalty = problem.spread[s.features % problem.width] @ np.linalg.norm(s.values, axis=1)
-            primal = total_loss(loss, y, z) + s.lam * penalty
-            dual = dual_value(loss, y, residual * (s.lam / max(norm, s.lam)))
-            gaps.append((primal - dual) / total_loss(loss, y, settle(problem, y, np.zeros_like(y))[0]))
+            primal = total_loss(problem, y, z) + s.lam * penalty
+            dual = dual_value(problem, y, z, residual, s.lam / max(norm, s.lam))
+            gaps.append((primal - dual) / total_loss(problem, y, settle(problem, y, np.zeros_like(y))[0]))
     if not (np.all(np.isfinite(gaps)) and min(gaps) > -1e-10):
         raise ValueError("a gap is negative or not finite, so the answer does not fit the problem")
     return max(0.0, float(max(gaps)))

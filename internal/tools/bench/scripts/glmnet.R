@@ -13,7 +13,7 @@ integers <- function(name) readBin(name, "integer", file.size(name) / 4)
 x <- if (file.exists("i")) {
   new("dgCMatrix", i = integers("i"), p = integers("p"), x = doubles("x"), Dim = c(n, p))
 } else {
-  matrix(doubles("x"), n, p)
+  `dim<-`(doubles("x"), c(n, p)) # matrix() would copy it
 }
 
 announce <- function(event) {
@@ -28,14 +28,17 @@ tuning <- if (request$thresh > 0) list(thresh = request$thresh, pmax = min(p, 20
 
 fit <- function(k) {
   y <- drop(matrix(doubles(paste0("y", k)), n))
+  cox <- request$family == "cox" # which has no intercept, and warns of the argument
+  if (cox) y <- cbind(time = doubles("times"), status = y)
   lambda <- request$lambdas[[k]]
   if (steps > 1) lambda <- lambda * request$ratio^(seq_len(steps) / steps - 1)
   run <- function(f, ...) {
     f(x, y, family = request$family, lambda = lambda, maxit = 1e7,
-      intercept = request$standard, standardize = request$standard, type.multinomial = "grouped", ...)
+      standardize = request$standard, type.multinomial = "grouped", ...)
   }
   folds <- if (nzchar(request$folds)) scan(request$folds, quiet = TRUE)
   arguments <- c(if (is.null(folds)) list(glmnet) else list(cv.glmnet, foldid = folds), tuning)
+  if (!cox) arguments$intercept <- request$standard
   gc()
   announce("start")
   seconds <- system.time(model <- do.call(run, arguments), gcFirst = FALSE)[["elapsed"]]
@@ -47,10 +50,11 @@ fit <- function(k) {
   }
   stopifnot(length(model$lambda) == length(lambda))
   betas <- if (is.list(model$beta)) model$beta else list(model$beta)
+  intercepts <- matrix(if (cox) 0 else model$a0, length(betas), length(lambda))
   answer$points <- lapply(steps:length(lambda), function(at) {
     w <- vapply(betas, function(beta) unname(beta[, at]), numeric(p))
     features <- which(rowSums(w != 0) > 0)
-    list(features = features, values = c(w[features, ]), intercept = matrix(model$a0, length(betas))[, at])
+    list(features = features, values = c(w[features, ]), intercept = intercepts[, at])
   })
   answer
 }

@@ -12,11 +12,18 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
+from bed import Bed
 from certify import Solution, grids
 from problem import Floats, Problem
 from timing import Fits, give_up
 
-FAMILIES = {"squared": "gaussian", "logistic": "binomial", "multinomial": "multinomial"}
+FAMILIES = {
+    "squared": "gaussian",
+    "logistic": "binomial",
+    "multinomial": "multinomial",
+    "poisson": "poisson",
+    "cox": "cox",
+}
 # For one λ, the warm starts and strong rules of a path this short sometimes repay its extra steps.
 SHORT_PATH = 4
 
@@ -29,6 +36,10 @@ def write_matrix(problem: Problem, folder: Path) -> None:
         matrix.indices.astype(np.int32, copy=False).tofile(folder / "i")
         matrix.indptr.astype(np.int32, copy=False).tofile(folder / "p")
         matrix.data.tofile(folder / "x")
+    elif isinstance(matrix, Bed):  # a block at a time, since R needs the memory for its copies
+        with open(folder / "x", "wb") as file:
+            for block in matrix.blocks(np.arange(problem.width)):
+                matrix.values(block).tofile(file)
     else:
         matrix.ravel("F").tofile(folder / "x")
 
@@ -58,6 +69,7 @@ def run_targets(problem: Problem, grid: dict[int, Floats], tolerance: float, lim
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         write_matrix(problem, folder)
+        problem.times.tofile(folder / "times")
 
         def attempt(numbers: list[int], steps: int, limit: float) -> list[Run] | None:
             for k, number in enumerate(numbers, 1):

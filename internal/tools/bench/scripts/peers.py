@@ -22,6 +22,7 @@ class Design:
 
     def __init__(self, matrix: Matrix, problem: Problem) -> None:
         self.loss, self.standard = problem.job.loss, problem.job.standard
+        self.times = problem.times
         self.sparse = sp.issparse(matrix)
         self.centres, self.scales = np.zeros(matrix.shape[1]), np.ones(matrix.shape[1])
         if isinstance(matrix, Bed):
@@ -39,10 +40,10 @@ class Design:
             self.x /= self.scales
 
     def task(self, y: Floats, lambdas: Floats, tolerance: float) -> Task:
-        intercept = self.standard
+        intercept = self.standard and self.loss != "cox"
         if self.standard and self.loss == "squared":
             y, intercept = y - y.mean(axis=0), self.sparse
-        return Task(self.x, np.asfortranarray(y), self.loss, intercept, lambdas, tolerance)
+        return Task(self.x, np.asfortranarray(y), self.loss, intercept, lambdas, tolerance, self.times)
 
     def solution(self, number: int, lam: float, y: Floats, point: Point) -> Solution:
         weights = point[0].reshape(-1, y.shape[1]) / self.scales[:, None]
@@ -60,13 +61,14 @@ def warm_up(solver: Solver, task: Task) -> None:
     rng = np.random.default_rng(0)
     x = np.asfortranarray(rng.normal(size=WARM_UP_SHAPE))
     y = x[:, : task.outputs].copy("F")
-    if task.loss == "logistic":
+    if task.loss in ("logistic", "poisson", "cox"):
         y = 1.0 * (y > 0)
     if task.loss == "multinomial":
         y = np.eye(task.outputs)[y.argmax(axis=1)]
     top = np.abs(x.T @ (y - y.mean(axis=0))).max()
     lambdas = top * np.array(WARM_UP_RATIOS[-len(task.lambdas) :])
-    solver(replace(task, x=sp.csc_matrix(x) if sp.issparse(task.x) else x, y=y, lambdas=lambdas), Stopwatch())
+    small = replace(task, y=y, lambdas=lambdas, times=rng.random(len(y)))
+    solver(replace(small, x=sp.csc_matrix(x) if sp.issparse(task.x) else x), Stopwatch())
 
 
 def fit_folds(solver: Solver, problem: Problem, y: Floats, task: Task, watch: Stopwatch) -> None:

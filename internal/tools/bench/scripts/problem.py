@@ -42,6 +42,8 @@ class Job:
     loss: str
     positive: str
     multitask: bool
+    time: str
+    event: str
     standard: bool
     ratio: float
     lam: float
@@ -139,6 +141,7 @@ class Problem:
     def __init__(self, job: Job) -> None:
         self.job, source = job, job.source
         self.shifts = source.shifts or [0]
+        self.times: Floats = np.zeros(0)  # only the Cox loss has any
         if source.response:
             with open(source.path, newline="") as file:  # as R writes it, with row names first
                 header, *records = (record[1:] for record in csv.reader(file))
@@ -148,8 +151,11 @@ class Problem:
         elif source.path.endswith(".bed"):
             self.matrix = Bed(source.path)
             # The traits follow FID and IID, in the fileset's order.
-            self.values = pd.read_csv(job.targets, sep="\t", float_precision="round_trip").to_numpy()[:, 2:].T
+            traits = pd.read_csv(job.targets, sep="\t", float_precision="round_trip")
+            self.values = traits.to_numpy()[:, 2:].T
             self.labels = self.values[(job.select or [1])[0] - 1].astype(str)
+            if job.loss == "cox":
+                self.times, self.labels = dense(traits[job.time]), traits[job.event].to_numpy()
         else:
             self.matrix = read_dictionary(source)
             if job.loss == "squared":
@@ -171,6 +177,8 @@ class Problem:
         if self.job.loss == "squared":
             chosen = np.array(self.job.select if self.job.multitask else [number])
             return dense(self.values[chosen - 1]).T
+        if self.job.loss in ("poisson", "cox"):  # the labels are counts, or events
+            return dense(self.labels[:, None])
         classes = np.unique(self.labels)
         if self.job.loss == "logistic":
             classes = np.array([self.job.positive or classes[-1]])

@@ -26,6 +26,7 @@ class Task:
     intercept: bool  # whether one remains to be fitted
     lambdas: Floats  # for the summed loss
     tolerance: float  # in the peer's units; 0 is its default
+    times: Floats  # for the Cox loss, whose y is 1 for an event
 
     @property
     def alphas(self) -> Floats:
@@ -62,16 +63,25 @@ def along_last_axis(path: Floats) -> list[Point]:
     return [(weights, 0.0) for weights in path.T]
 
 
+def adelie_model(loss: str, y: Floats, times: Floats) -> Any:
+    import adelie as ad
+
+    if y.shape[1] > 1:
+        return (ad.glm.multigaussian if loss == "squared" else ad.glm.multinomial)(np.ascontiguousarray(y))
+    response = y[:, 0].copy()
+    if loss == "cox":
+        entries = np.full(len(times), times.min() - 1)  # everyone is at risk from before the first time
+        return ad.glm.cox(entries, times.copy(), response, tie_method="breslow")
+    return {"squared": ad.glm.gaussian, "logistic": ad.glm.binomial, "poisson": ad.glm.poisson}[loss](response)
+
+
 def adelie(task: Task, watch: Stopwatch) -> list[Point]:
     import adelie as ad
 
     threads = len(os.sched_getaffinity(0))
     width = task.x.shape[1]
     x = (ad.matrix.sparse if sp.issparse(task.x) else ad.matrix.dense)(task.x, n_threads=threads)
-    if task.outputs == 1:
-        model = (ad.glm.gaussian if task.loss == "squared" else ad.glm.binomial)(task.y[:, 0].copy())
-    else:
-        model = (ad.glm.multigaussian if task.loss == "squared" else ad.glm.multinomial)(np.ascontiguousarray(task.y))
+    model = adelie_model(task.loss, task.y, task.times)
     stopping = {"tol": task.tolerance, "irls_tol": task.tolerance} if task.tolerance else {}
     with watch.running():
         state = ad.grpnet(
