@@ -2,6 +2,7 @@ package loss
 
 import (
 	"cmp"
+	"math"
 	"slices"
 )
 
@@ -17,6 +18,11 @@ var (
 // concordanceBytes are a row's number, its prediction twice, and its node of a tally.
 const concordanceBytes = 32
 
+// samePrediction is the distance within which two predictions tie, as a share of their size or
+// of 1. Equal rows get predictions a few roundings apart, since a vector kernel fuses its
+// products and the loop over its last rows may not. No odds or risks differ by so little.
+const samePrediction = 1e-12
+
 func prepareConcordance(h HeldOut) (score func(Predictions) float64, weight float64) {
 	rows := slices.SortedFunc(slices.Values(h.Held), h.longestFirst)
 	z, sorted, outlasting := make([]float64, len(rows)), make([]float64, len(rows)), make(tally, len(rows))
@@ -27,8 +33,8 @@ func prepareConcordance(h HeldOut) (score func(Predictions) float64, weight floa
 		copy(sorted, z)
 		slices.Sort(sorted)
 		clear(outlasting)
-		rank := func(at int) int {
-			first, _ := slices.BinarySearch(sorted, z[at])
+		rank := func(prediction float64) int {
+			first, _ := slices.BinarySearch(sorted, prediction)
 			return first
 		}
 		added := 0
@@ -37,10 +43,11 @@ func prepareConcordance(h HeldOut) (score func(Predictions) float64, weight floa
 				continue
 			}
 			for ; h.longestFirst(rows[added], i) < 0; added++ {
-				outlasting.add(rank(added), h.weight(rows[added]))
+				outlasting.add(rank(z[added]), h.weight(rows[added]))
 			}
-			own := rank(at)
-			ordered += h.weight(i) * (outlasting.below(own) + outlasting.below(own+1)) / 2
+			margin := samePrediction * max(1, math.Abs(z[at]))
+			lower, lowerOrTied := outlasting.below(rank(z[at]-margin)), outlasting.below(rank(z[at]+margin))
+			ordered += h.weight(i) * (lower + lowerOrTied) / 2
 			pairs += h.weight(i) * outlasting.below(len(rows))
 		}
 		return ordered, pairs
