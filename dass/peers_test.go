@@ -196,19 +196,24 @@ func peerCheckCurve(t *testing.T, got, want *dass.Curve) {
 	}
 }
 
-func peerCheck(t *testing.T, data *peerData, c peerCase, x [][]float64, store *colstore.Store) {
-	opt, y := c.options(data, store.Info().Features), data.Responses[c.Response]
-	target := dass.Target{Values: slices.Concat(y...)}
-	var result dass.Result
+// peerSolve cross-validates if there are folds, and otherwise solves at one λ.
+func peerSolve(t *testing.T, store *colstore.Store, target dass.Target, folds []int, opt dass.Options) (result dass.Result) {
+	t.Helper()
 	var err error
-	if len(c.Folds) > 0 {
-		result, err = dass.CrossValidate(t.Context(), store, dass.NewTargets(target), dass.Folds{IDs: c.Folds}, false, opt)
+	if len(folds) > 0 {
+		result, err = dass.CrossValidate(t.Context(), store, dass.NewTargets(target), dass.Folds{IDs: folds}, false, opt)
 	} else {
 		result, err = dass.Solve(t.Context(), store, target, opt)
 	}
 	if err != nil {
 		t.Fatal(err)
 	}
+	return result
+}
+
+func peerCheck(t *testing.T, data *peerData, c peerCase, x [][]float64, store *colstore.Store) {
+	opt, y := c.options(data, store.Info().Features), data.Responses[c.Response]
+	result := peerSolve(t, store, dass.Target{Values: slices.Concat(y...)}, c.Folds, opt)
 	if result.Status != dass.Converged || len(result.Coefficients) < 3 {
 		t.Errorf("the status is %s with %d features, want converged with at least 3", result.Status, len(result.Coefficients))
 	}
@@ -221,26 +226,33 @@ func peerCheck(t *testing.T, data *peerData, c peerCase, x [][]float64, store *c
 	peerAgree(t, "the reported objective", 1e-9, []float64{result.Objective}, ours)
 }
 
-func TestAgreesWithPeers(t *testing.T) {
-	text, err := os.ReadFile("../testdata/peers/answers.json")
+// peerRead returns the data and the cases of a file in testdata/peers.
+func peerRead[Data, Case any](t *testing.T, name string) (*Data, []Case) {
+	t.Helper()
+	text, err := os.ReadFile("../testdata/peers/" + name)
 	if err != nil {
 		t.Fatal(err)
 	}
 	var file struct {
-		Data  peerData
-		Cases []peerCase
+		Data  Data
+		Cases []Case
 	}
 	if err := json.Unmarshal(text, &file); err != nil || len(file.Cases) == 0 {
 		t.Fatalf("read %d cases: %v", len(file.Cases), err)
 	}
+	return &file.Data, file.Cases
+}
+
+func TestAgreesWithPeers(t *testing.T) {
+	data, cases := peerRead[peerData, peerCase](t, "answers.json")
 	for _, kind := range []string{"sparse", "dense"} {
-		plain, constant := peerStore(t, file.Data.X, kind == "dense"), peerStore(t, file.Data.Constant, kind == "dense")
-		for _, c := range file.Cases {
+		plain, constant := peerStore(t, data.X, kind == "dense"), peerStore(t, data.Constant, kind == "dense")
+		for _, c := range cases {
 			t.Run(kind+"/"+c.name(), func(t *testing.T) {
 				if c.has("constant") {
-					peerCheck(t, &file.Data, c, file.Data.Constant, constant)
+					peerCheck(t, data, c, data.Constant, constant)
 				} else {
-					peerCheck(t, &file.Data, c, file.Data.X, plain)
+					peerCheck(t, data, c, data.X, plain)
 				}
 			})
 		}

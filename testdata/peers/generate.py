@@ -1,8 +1,9 @@
 """Writes answers.json: small problems, and what glmnet, scikit-learn and LIBLINEAR make of them.
+Writes real.json too, from real.py.
 
-Run it with the system's Python, given Debian's r-cran-glmnet, r-cran-jsonlite,
-python3-sklearn and python3-liblinear. Each case is stated in dass's terms, and
-reaches its peer only through the conversions that docs/models.md gives.
+Run it with the system's Python, given Debian's r-cran-glmnet, r-cran-jsonlite, r-cran-mass,
+r-cran-survival, python3-sklearn and python3-liblinear. Each case is stated in dass's
+terms, and reaches its peer only through the conversions that docs/models.md gives.
 """
 
 import json
@@ -19,6 +20,8 @@ import sklearn
 from numpy.typing import NDArray
 from sklearn import linear_model
 from sklearn.model_selection import PredefinedSplit
+
+from real import real_answers
 
 Floats = NDArray[np.float64]
 Answer = dict[str, Any]
@@ -121,6 +124,13 @@ def fold_ids(case: Case) -> list[int]:
     return [row % case.folds for row in range(ROWS)] if case.folds else []
 
 
+def ask_glmnet(process: "subprocess.Popen[str]", arguments: dict[str, Any]) -> Answer:
+    assert process.stdin and process.stdout
+    print(json.dumps(arguments), file=process.stdin, flush=True)
+    answer: Answer = json.loads(process.stdout.readline())
+    return answer
+
+
 def glmnet(process: "subprocess.Popen[str]", case: Case, data: Data) -> Answer:
     x, y, weights, factors = data.of(case)
     # glmnet rescales the weights to sum to 1, and the penalty factors to average 1.
@@ -139,6 +149,7 @@ def glmnet(process: "subprocess.Popen[str]", case: Case, data: Data) -> Answer:
         "penalty.factor": factors.tolist(),
         "intercept": "intercept" in case.flags,
         "standardize": "standardize" in case.flags,
+        "type.multinomial": "grouped",
     }
     if "nonneg" in case.flags:
         arguments["lower.limits"] = 0
@@ -146,9 +157,7 @@ def glmnet(process: "subprocess.Popen[str]", case: Case, data: Data) -> Answer:
         arguments |= {"foldid": [k + 1 for k in fold_ids(case)], "nlambda": GRID, "lambda.min.ratio": RATIO}
     else:
         arguments |= {"lambda": (lasso + ridge) / unit, "alpha": lasso / (lasso + ridge)}
-    assert process.stdin and process.stdout
-    print(json.dumps(arguments), file=process.stdin, flush=True)
-    answer: Answer = json.loads(process.stdout.readline())
+    answer = ask_glmnet(process, arguments)
     for key in {"lambdas", "lambda_min", "lambda_1se"} & answer.keys():
         answer[key] = np.multiply(answer[key], unit).tolist()
     return answer
@@ -195,6 +204,12 @@ def liblinear(case: Case, data: Data) -> Answer:
     return {"w": [np.add(w, 0.0).tolist()], "intercept": [0]}
 
 
+def write(name: str, data: dict[str, Any], cases: list[Answer]) -> None:
+    """Gives each case a line of its own."""
+    lines = [json.dumps(item, separators=(",", ":")) for item in [data, *cases]]
+    (HERE / name).write_text('{"data":' + lines[0] + ',\n"cases":[\n' + ",\n".join(lines[1:]) + "\n]}\n")
+
+
 def main() -> None:
     data = make_data()
     problem = {
@@ -217,8 +232,8 @@ def main() -> None:
         cases = [
             {**asdict(case), "folds": fold_ids(case), "answer": peers[case.peer](case, data)} for case in make_cases()
         ]
-    lines = [json.dumps(item, separators=(",", ":")) for item in [problem, *cases]]
-    (HERE / "answers.json").write_text('{"data":' + lines[0] + ',\n"cases":[\n' + ",\n".join(lines[1:]) + "\n]}\n")
+        write("answers.json", problem, cases)
+        write("real.json", *real_answers(partial(ask_glmnet, process)))
 
 
 if __name__ == "__main__":

@@ -7,15 +7,22 @@ suppressMessages({
 glmnet.control(fdev = 0, devmax = 1) # never end a path early
 
 answer <- function(arguments) {
-  arguments <- c(arguments, thresh = 1e-18, maxit = 1e8, type.multinomial = "grouped")
+  arguments <- modifyList(list(thresh = 1e-18, maxit = 1e8), arguments)
   arguments$y <- drop(arguments$y)
+  cox <- arguments$family == "cox"
+  if (cox) {
+    arguments$y <- cbind(time = arguments$times, status = arguments$y)
+    arguments$times <- NULL
+  }
   found <- list(version = unbox(as.character(packageVersion("glmnet"))))
   if (is.null(arguments$foldid)) {
     w <- coef(do.call(glmnet, arguments))
   } else {
     # The grid is glmnet's own. Passing it back makes each fold solve at these
     # values, where it would otherwise interpolate on a grid of its own.
-    arguments$lambda <- do.call(glmnet, arguments[names(arguments) != "foldid"])$lambda
+    arguments$lambda <- do.call(glmnet, arguments[!names(arguments) %in% c("foldid", "type.measure")])$lambda
+    # The Cox code takes its ratio in single precision.
+    if (cox) arguments$lambda <- with(arguments, lambda[1] * lambda.min.ratio^seq(0, 1, length.out = nlambda))
     cv <- do.call(cv.glmnet, arguments)
     w <- coef(cv, s = "lambda.min")
     found <- c(found, list(
@@ -24,6 +31,7 @@ answer <- function(arguments) {
     ))
   }
   w <- unname(sapply(if (is.list(w)) w else list(w), as.vector))
+  if (cox) w <- rbind(0, w) # it has no intercept
   c(found, list(intercept = w[1, ], w = t(w[-1, , drop = FALSE])))
 }
 
