@@ -60,6 +60,12 @@ class Case:
     groups: Array | None
     flags: list[str]
     streams: bool = False  # the solution must outgrow the memory
+    # Only variants.py sets the rest.
+    times: Array | None = None  # for the Cox loss, whose y is 1 for an event
+    offset: Array | None = None
+    new_offset: Array | None = None
+    ungrouped: bool = False
+    shares: Array | None = None  # of λmax, for --lambdas
 
 
 def draw_design(r: Rng, kind: str, n: int, p: int) -> Array:
