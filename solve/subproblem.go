@@ -242,10 +242,7 @@ func (s *subproblem) estimatedGap() float64 {
 		return s.ridgeGap(free) + unfitted
 	}
 	short := excess / (s.Level() + excess)
-	slack := short * s.value
-	if !s.loss.LooseSlack {
-		slack *= short
-	}
+	slack := short * short * s.value
 	return short*penalty + math.Abs(kernel.Dot(s.w[free:], s.slope[free:])) + slack + unfitted
 }
 

@@ -16,7 +16,7 @@ import (
 // risk set, the rows that last at least as long.
 var cox = Loss{
 	Name: "cox", Bind: bindCox, RowBytes: coxBytes, CheckValue: checkEvent, CheckFit: checkSomeEvent, Survival: true,
-	Smoothness: math.Inf(1), LooseSlack: true, Measures: []Measure{coxDeviance(), cIndex},
+	Smoothness: math.Inf(1), Measures: []Measure{coxDeviance(), cIndex},
 }
 
 // coxBytes are a row's period, and five numbers for a period of its own.
@@ -140,8 +140,40 @@ func (c *coxCalculus) fall(g int) float64 {
 	return 1
 }
 
-// The conjugate has no closed form.
-func (*coxCalculus) Slack(_ Data, _ []float64, value, t float64) float64 { return (1 - t) * value }
+// shareRounding is far above the error of a risk set's weight as Slack finds it, in units of
+// the events in that set.
+const shareRounding = 0x1p-30
+
+// Slack is only bounded, since the conjugate has no closed form. The residual times t comes
+// from mixing each risk set's fitted shares with those of its events. So the slack is at most
+// Σ D_g·KL(mixed‖fitted), whose terms are a Poisson loss's with the means D_g·p_g. It finds
+// those as Along does. All that are no less than their row's events add up to at most D_g·φ(t − 1).
+func (c *coxCalculus) Slack(d Data, r []float64, value, t float64) float64 {
+	clear(c.sums)
+	for i, g := range c.periodOf {
+		if g >= 0 {
+			c.sums[g][atRisk] += d.weight(i)*d.Y[i] - r[i]
+		}
+	}
+	var later, events float64
+	for g, own := range slices.Backward(c.events) {
+		total := max(c.sums[g][atRisk]+later, own)
+		later, events = total-own, events+own
+		c.sums[g][atRisk] = total + shareRounding*events // a smaller share only adds slack
+	}
+	sum := entropyTerm(events, t-1)
+	for i, g := range c.periodOf {
+		if g < 0 || d.Y[i] == 0 {
+			continue
+		}
+		mean := (d.weight(i)*(1-meanRounding) - r[i]) * c.events[g] / c.sums[g][atRisk]
+		if !(mean > 0) {
+			return (1 - t) * value
+		}
+		sum += entropyTerm(mean, (1-t)*max(d.weight(i)/mean-1, 0))
+	}
+	return sum
+}
 
 // The Hessian is diag(ωμ) − Σ_g D_g·p_g·p_gᵀ, where ωμ = ωy − r and p_g has each row's share
 // of S_g. Curvature is the first part.

@@ -52,8 +52,6 @@ type Loss struct {
 	Smoothness float64
 	// Binomial reports the dual that the Slores rule is derived for.
 	Binomial bool
-	// LooseSlack reports that Slack is only its bound by convexity.
-	LooseSlack bool
 	// BestShift, if not nil, returns the number whose addition to all predictions
 	// lowers the loss most.
 	BestShift func(d Data, e []float64) float64
@@ -87,7 +85,8 @@ type Calculus interface {
 	// loss without weights, r may be e itself.
 	Residual(d Data, e, r []float64) float64
 	// Slack returns the Fenchel–Young gap F(z) + F*(−t·r) + t·zᵀr, given F(z) as
-	// value, for t in [0, 1). By convexity it is at most (1 − t)·F(z).
+	// value, for t in [0, 1). By convexity it is at most (1 − t)·F(z). Under
+	// Survival it returns an upper bound.
 	Slack(d Data, r []float64, value, t float64) float64
 	// Curvature returns ∂²F/∂z_k∂z_l for each row, in h or in a slice of its own,
 	// which may be nil for ones. k and l differ only with OutputPerClass. Under

@@ -126,7 +126,7 @@ func TestSlackAgreesWithItsDefinition(t *testing.T) {
 		}
 		least, _ := p.at(1, s)
 		got, want := p.Slack(p.data, r, value, scale), value-least-scale*kernel.Dot(r, s)
-		if !p.LooseSlack || got < want {
+		if !p.Survival || got < want {
 			near(t, "the slack", got, want)
 		}
 	})
@@ -184,6 +184,50 @@ func TestCoxAgreesWithItsDefinitionHoweverFarApartTheRisks(t *testing.T) {
 		value, r := p.at(0, p.z)
 		near(t, "the loss", value, coxByPairs(p.data, p.z))
 		near(t, "the sum of the residuals", kernel.Sum(r), 0)
+	}
+}
+
+// coxDivergence is Σ D·KL(mixed‖fitted) over the times with events, a pair of rows at a time.
+func coxDivergence(d Data, z []float64, t float64) (sum float64) {
+	for _, time := range slices.Compact(slices.Sorted(slices.Values(d.Times))) {
+		var events, risk float64
+		top := math.Inf(-1)
+		for i := range z {
+			if d.Times[i] >= time && d.weight(i) > 0 {
+				top = max(top, z[i])
+			}
+		}
+		observed, fitted := make([]float64, len(z)), make([]float64, len(z))
+		for i := range z {
+			if d.Times[i] == time {
+				observed[i] = d.weight(i) * d.Y[i]
+			}
+			if d.Times[i] >= time && d.weight(i) > 0 {
+				fitted[i] = d.weight(i) * math.Exp(z[i]-top)
+			}
+			events, risk = events+observed[i], risk+fitted[i]
+		}
+		for i := 0; i < len(z) && events > 0; i++ {
+			if mixed := t*events*fitted[i]/risk + (1-t)*observed[i]; mixed > 0 {
+				sum += mixed * (math.Log(mixed*risk/events/d.weight(i)) - z[i] + top)
+			}
+		}
+	}
+	return sum
+}
+
+func TestCoxSlackIsAboveItsDivergenceAndOfSecondOrder(t *testing.T) {
+	rng := rand.New(rand.NewPCG(5, 6))
+	for _, fall := range []float64{0, 0.3, -0.3, 3, -3, 40, -40} {
+		p := randomPoint(&cox, rng, true)
+		kernel.Axpy(-fall, p.data.Times, p.z)
+		value, r := p.at(0, p.z)
+		for _, scale := range []float64{0.1, 0.9, 0.999, 0.9999} {
+			got, want := p.Slack(p.data, r, value, scale), coxDivergence(p.data, p.z, scale)
+			if !(got >= want*(1-1e-6)) || fall == 0 && got > 1.5*want {
+				t.Errorf("risks that fall by %v, t = %v: the slack is %v, and the divergence %v", fall, scale, got, want)
+			}
+		}
 	}
 }
 

@@ -142,14 +142,17 @@ func (poissonCalculus) Slack(d Data, r []float64, _, t float64) (sum float64) {
 		if !(mean > 0) {
 			return math.Inf(1)
 		}
-		s := max((1-t)*r[i]/mean, -1)
-		if math.Abs(s) < nearOne { // its bound by the second derivative is tight
-			sum += mean * s * s / (2 * min(1, 1+s))
-		} else {
-			sum += mean * ((1+s)*math.Log(max(1+s, tiny)) - s)
-		}
+		sum += entropyTerm(mean, max((1-t)*r[i]/mean, -1))
 	}
 	return sum
+}
+
+// entropyTerm is mean·φ(s), or a little more.
+func entropyTerm(mean, s float64) float64 {
+	if math.Abs(s) < nearOne { // its bound by the second derivative is tight
+		return mean * s * s / (2 * min(1, 1+s))
+	}
+	return mean * ((1+s)*math.Log(max(1+s, tiny)) - s)
 }
 
 func (poissonCalculus) Curvature(d Data, r []float64, _, _ int, h []float64) []float64 {
