@@ -103,7 +103,9 @@ func (v *validation) findGrid(ctx context.Context, j *job) (sweeps int, bytes in
 
 // followPath solves the path on all rows.
 func (v *validation) followPath(ctx context.Context, r *runner) error {
-	f, err := r.start(ctx, v.whole, r.metric)
+	own := *v.whole
+	own.model = new(*own.model) // a solver may write to it, while the folds read the original
+	f, err := r.start(ctx, &own, r.metric)
 	if err == nil && v.path.last != nil {
 		err = f.restore(ctx, v.path.last)
 	}
