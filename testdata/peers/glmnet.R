@@ -22,7 +22,10 @@ answer <- function(arguments) {
     # values, where it would otherwise interpolate on a grid of its own.
     arguments$lambda <- do.call(glmnet, arguments[!names(arguments) %in% c("foldid", "type.measure")])$lambda
     # The Cox code takes its ratio in single precision.
-    if (cox) arguments$lambda <- with(arguments, lambda[1] * lambda.min.ratio^seq(0, 1, length.out = nlambda))
+    if (cox) {
+      steps <- seq(0, 1, length.out = arguments$nlambda)
+      arguments$lambda <- arguments$lambda[1] * arguments$lambda.min.ratio^steps
+    }
     cv <- do.call(cv.glmnet, arguments)
     w <- coef(cv, s = "lambda.min")
     found <- c(found, list(
