@@ -152,14 +152,19 @@ func TestAKilledCrossValidationKeepsItsFinishedFolds(t *testing.T) {
 
 	cmd := command(append(job, killed)...)
 	must(t, cmd.Start())
+	ended := make(chan error, 1)
+	go func() { ended <- cmd.Wait() }()
 	for !hasAFinishedFold(killed + ".parts.checkpoint") {
-		if _, err := os.Stat(killed + ".parts"); err != nil && size(killed) > 0 {
-			t.Fatal("the job ended without saving a fold")
+		select {
+		case err := <-ended:
+			t.Fatalf("the job ended without saving a fold: %v", err)
+		case <-time.After(time.Millisecond):
 		}
-		time.Sleep(time.Millisecond)
 	}
 	must(t, cmd.Process.Kill())
-	_ = cmd.Wait() // it was killed
+	if err := <-ended; err == nil {
+		t.Fatal("the job finished before it was killed")
+	}
 
 	output, err := command(append(job, killed)...).CombinedOutput()
 	must(t, err)
@@ -180,9 +185,4 @@ func TestAKilledCrossValidationKeepsItsFinishedFolds(t *testing.T) {
 func hasAFinishedFold(checkpoint string) bool {
 	text, _ := os.ReadFile(checkpoint) // it may not be there yet
 	return bytes.Contains(text, []byte(`"done":true`))
-}
-
-func size(path string) int {
-	text, _ := os.ReadFile(path) // it may not be there yet
-	return len(text)
 }

@@ -209,8 +209,10 @@ func TestAPathOfManyNonzerosIsNeverInMemory(t *testing.T) {
 	} {
 		w.within(line, mib)
 	}
-	if bytes := size(filepath.Join(w.dir, "merged.jsonl")); bytes < mib<<20 {
-		t.Errorf("the result has only %d bytes", bytes)
+	merged, err := os.Stat(filepath.Join(w.dir, "merged.jsonl"))
+	must(t, err)
+	if merged.Size() < mib<<20 {
+		t.Errorf("the result has only %d bytes", merged.Size())
 	}
 }
 

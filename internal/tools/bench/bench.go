@@ -119,3 +119,8 @@ func (b *bench) scratchFile(name string) string { return filepath.Join(b.scratch
 func (b *bench) scaled(size, least int) int {
 	return max(least, int(math.Round(float64(size)*b.scale)))
 }
+
+// binding returns the folder of the package for a language.
+func (b *bench) binding(language string) string {
+	return filepath.Join(b.scripts, "..", "..", "..", "..", "bindings", language)
+}

@@ -42,7 +42,7 @@ func (b *bench) python() error {
 func (b *bench) pythonSite() string { return b.scratchFile("site") }
 
 func (b *bench) installPythonPackage() error {
-	source := filepath.Join(b.scripts, "..", "..", "..", "..", "bindings", "python")
+	source := b.binding("python")
 	install := []string{"-m", "pip", "install", "--quiet", "--no-deps", "--target", b.pythonSite(), source}
 	_, err := b.output(exec.CommandContext(b.ctx, b.peersPython, install...))
 	return err
@@ -100,7 +100,7 @@ func (b *bench) timePeerEstimator(q request) (standings, error) {
 	r, err := b.timeEstimator(q, "peer")
 	switch {
 	case endedByAlarm(err):
-		f.dropout = "over " + figure(estimatorLimit, " s")
+		f.dropout = stoppedAt(estimatorLimit)
 	case err != nil:
 		return standings{}, err
 	default:

@@ -37,14 +37,14 @@ func (f rFit) measure() measure { return measure{seconds: f.Seconds, gap: f.Gap,
 func (f rFit) byGlmnet(settings string) finish {
 	done := finish{peer: glmnet.name, measure: f.measure(), settings: settings}
 	if f.Stopped {
-		done.dropout = "over " + figure(rPeerLimit, " s")
+		done.dropout = stoppedAt(rPeerLimit)
 	}
 	return done
 }
 
 // rPackage times dass(x, y) beside glmnet(x, y), on a sparse matrix that is already in R's memory.
 func (b *bench) rPackage() error {
-	source := filepath.Join(b.scripts, "..", "..", "..", "..", "bindings", "r")
+	source := b.binding("r")
 	install := exec.CommandContext(b.ctx, "R", "CMD", "INSTALL", "--library="+b.scratch, source)
 	if _, err := b.output(install); err != nil {
 		return err

@@ -42,6 +42,9 @@ type finish struct {
 	settings, dropout string
 }
 
+// stoppedAt is the dropout of a peer that ran out of its seconds.
+func stoppedAt(limit float64) string { return "over " + figure(limit, " s") }
+
 // standings are the finishes of a race. The first is the named peer's.
 type standings struct {
 	all     []finish
@@ -98,7 +101,7 @@ func (b *bench) runPeer(p peer, j job, r race, limit float64) (finish, error) {
 		f.settings = notes(fmt.Sprintf("tolerance %.0e", used), f.settings)
 	}
 	if theirs.Stopped {
-		f.dropout = "over " + figure(limit, " s")
+		f.dropout = stoppedAt(limit)
 		if len(q.Job.Select) > 1 && !j.MultiTask {
 			f.dropout += fmt.Sprintf(" for %d targets", len(q.Job.Select))
 		}
