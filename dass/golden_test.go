@@ -1,14 +1,16 @@
 package dass_test
 
 import (
+	"bytes"
+	"encoding/json"
 	"math"
+	"os"
 	"path/filepath"
 	"slices"
 	"testing"
 
 	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/dass"
-	"github.com/dass-lasso/dass/internal/journal"
 	"github.com/dass-lasso/dass/solve"
 )
 
@@ -21,6 +23,21 @@ func goldenStore(t *testing.T, name string) *colstore.Store {
 		t.Fatalf("%s has version %d", name, store.Info().Version)
 	}
 	return store
+}
+
+// savedResults returns the results of a file that a release wrote, of which there must be some.
+func savedResults(t *testing.T, path string) (results []dass.Result) {
+	text, err := os.ReadFile(path)
+	must(t, err)
+	for line := range bytes.Lines(text) {
+		var result dass.Result
+		must(t, json.Unmarshal(line, &result))
+		results = append(results, result)
+	}
+	if len(results) == 0 {
+		t.Fatalf("%s holds no result", path)
+	}
+	return results
 }
 
 func TestStoresOfVersion1HoldTheirValues(t *testing.T) {
@@ -57,16 +74,15 @@ func TestResultsOfVersion1AreReadAndReproduced(t *testing.T) {
 	now["table.jsonl"] = solved(t, table, kinds, opt)
 
 	for name, r := range now {
-		for then, err := range journal.Results(golden(name)) {
-			must(t, err)
-			if math.Abs(then.Objective-r.Objective) > 1e-10 || !slices.Equal(support(then.Result), support(r)) {
-				t.Errorf("%s: objective %v with features %v, and now %v with %v", name, then.Objective, support(then.Result), r.Objective, support(r))
+		for _, then := range savedResults(t, golden(name)) {
+			if math.Abs(then.Objective-r.Objective) > 1e-10 || !slices.Equal(support(then), support(r)) {
+				t.Errorf("%s: objective %v with features %v, and now %v with %v", name, then.Objective, support(then), r.Objective, support(r))
 			}
 			if name != "table.jsonl" {
 				continue
 			}
 			var classes []string
-			_, err := dass.Predict(t.Context(), then.Result, golden("table.csv"), dass.Input{}, dass.Resources{}, func(p dass.Prediction) error {
+			_, err := dass.Predict(t.Context(), then, golden("table.csv"), dass.Input{}, dass.Resources{}, func(p dass.Prediction) error {
 				classes = append(classes, p.Class)
 				return nil
 			})
@@ -91,10 +107,9 @@ func TestAStoreAndAResultOfVersion2AreReadAndReproduced(t *testing.T) {
 	target, err := response.At(0)
 	must(t, err)
 	now := solved(t, store, target, opt)
-	for then, err := range journal.Results(filepath.Join(folder, "fit.jsonl")) {
-		must(t, err)
+	for _, then := range savedResults(t, filepath.Join(folder, "fit.jsonl")) {
 		var predictions []dass.Prediction
-		_, err := dass.PredictWith(t.Context(), then.Result, store.Path(), dass.PredictOptions{Covariates: table}, collect(&predictions))
+		_, err := dass.PredictWith(t.Context(), then, store.Path(), dass.PredictOptions{Covariates: table}, collect(&predictions))
 		must(t, err)
 		var objective float64
 		for i, y := range target.Values {
@@ -121,10 +136,9 @@ func TestAnExpandedTableOfVersion2IsReadAndApplied(t *testing.T) {
 	means, err := store.Means([]int{0, 1})
 	must(t, err)
 	checkClose(t, [][]float64{means}, [][]float64{{3, 0}})
-	for then, err := range journal.Results(filepath.Join(folder, "table.jsonl")) {
-		must(t, err)
+	for _, then := range savedResults(t, filepath.Join(folder, "table.jsonl")) {
 		var predictions []dass.Prediction
-		_, err := dass.PredictWith(t.Context(), then.Result, filepath.Join(folder, "table.csv"), dass.PredictOptions{}, collect(&predictions))
+		_, err := dass.PredictWith(t.Context(), then, filepath.Join(folder, "table.csv"), dass.PredictOptions{}, collect(&predictions))
 		must(t, err)
 		got, want := make([]float64, len(predictions)), make([]float64, len(features[0]))
 		for i, p := range predictions {

@@ -8,9 +8,9 @@ import (
 	"slices"
 	"time"
 
+	"github.com/dass-lasso/dass/cmd/internal/journal"
 	"github.com/dass-lasso/dass/cmd/internal/render"
 	"github.com/dass-lasso/dass/dass"
-	"github.com/dass-lasso/dass/internal/journal"
 )
 
 // A partsFile takes the parts of a cross-validation in order. It is a journal.Journal.

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"hash/fnv"
 
+	"github.com/dass-lasso/dass/cmd/internal/journal"
 	"github.com/dass-lasso/dass/dass"
-	"github.com/dass-lasso/dass/internal/journal"
 	"github.com/dass-lasso/dass/internal/kernel"
 	"github.com/dass-lasso/dass/solve"
 )

@@ -17,10 +17,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/dass-lasso/dass/cmd/internal/journal"
 	"github.com/dass-lasso/dass/cmd/internal/render"
 	"github.com/dass-lasso/dass/dass"
 	"github.com/dass-lasso/dass/internal/fsys"
-	"github.com/dass-lasso/dass/internal/journal"
 )
 
 // output is the flags that say where results go.

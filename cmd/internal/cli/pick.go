@@ -7,9 +7,9 @@ import (
 	"os"
 	"strconv"
 
+	"github.com/dass-lasso/dass/cmd/internal/journal"
 	"github.com/dass-lasso/dass/cmd/internal/render"
 	"github.com/dass-lasso/dass/dass"
-	"github.com/dass-lasso/dass/internal/journal"
 )
 
 // A lambdaChoice is predict's --lambda: a name, a value, or neither for the default.

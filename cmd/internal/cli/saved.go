@@ -8,12 +8,12 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/dass-lasso/dass/cmd/internal/journal"
 	"github.com/dass-lasso/dass/cmd/internal/render"
 	"github.com/dass-lasso/dass/cmd/internal/report"
 	"github.com/dass-lasso/dass/dass"
 	"github.com/dass-lasso/dass/internal/budget"
 	"github.com/dass-lasso/dass/internal/fsys"
-	"github.com/dass-lasso/dass/internal/journal"
 )
 
 // The commands in this file work on saved results, and need no store.

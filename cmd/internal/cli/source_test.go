@@ -84,7 +84,7 @@ func TestLibraryMessagesNameFieldsThatHaveFlags(t *testing.T) {
 	// These hand their strings to package option. fmt's functions would not.
 	wording := regexp.MustCompile(`^(option\.\w+|.*\.(errorf|faultf|notef|records\.Errorf)|refuse|require|badTargetf|fileErrorf|(.*\.)?check\w*|needsGroups)$`)
 	names, found := flagNames(), 0
-	inspect(t, append([]string{"cmd", "internal/journal"}, tools...), func(n ast.Node, ancestors []ast.Node, where string) {
+	inspect(t, append([]string{"cmd"}, tools...), func(n ast.Node, ancestors []ast.Node, where string) {
 		text := stringOf(n)
 		ofPlink := strings.Contains(text, "plink2 ") || strings.Contains(filepath.ToSlash(where), "internal/plink/")
 		if flag.MatchString(text) && !ofPlink {

@@ -3,9 +3,9 @@ package report
 import (
 	"fmt"
 
+	"github.com/dass-lasso/dass/cmd/internal/journal"
 	"github.com/dass-lasso/dass/cmd/internal/render"
 	"github.com/dass-lasso/dass/dass"
-	"github.com/dass-lasso/dass/internal/journal"
 	"github.com/dass-lasso/dass/internal/loss"
 )
 

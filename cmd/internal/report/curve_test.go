@@ -12,8 +12,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/dass-lasso/dass/cmd/internal/journal"
 	"github.com/dass-lasso/dass/dass"
-	"github.com/dass-lasso/dass/internal/journal"
 )
 
 // validated is a cv result over λ = 1, 0.1, 0.01 and 0.001, refitted at lambda_min, the third.

@@ -6,8 +6,8 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/dass-lasso/dass/cmd/internal/journal"
 	"github.com/dass-lasso/dass/dass"
-	"github.com/dass-lasso/dass/internal/journal"
 	"github.com/dass-lasso/dass/internal/loss"
 )
 

@@ -5,8 +5,8 @@ import (
 	"math"
 	"testing"
 
+	"github.com/dass-lasso/dass/cmd/internal/journal"
 	"github.com/dass-lasso/dass/dass"
-	"github.com/dass-lasso/dass/internal/journal"
 )
 
 // A sampling context probes the heap whenever it is asked to go on, which is at each point.

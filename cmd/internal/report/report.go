@@ -13,8 +13,8 @@ import (
 	"io"
 	"iter"
 
+	"github.com/dass-lasso/dass/cmd/internal/journal"
 	"github.com/dass-lasso/dass/dass"
-	"github.com/dass-lasso/dass/internal/journal"
 )
 
 //go:embed page.html page.css

@@ -15,8 +15,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/dass-lasso/dass/cmd/internal/journal"
 	"github.com/dass-lasso/dass/dass"
-	"github.com/dass-lasso/dass/internal/journal"
 	"github.com/dass-lasso/dass/solve"
 )
 
