@@ -6,7 +6,8 @@
 // a Result. Targets and features are numbered from 0.
 //
 // errors.As tells apart an [OptionError], an [InputError] and a [BudgetError], and
-// errors.Is finds [ErrDamaged]. Errors and notes name an option by its field.
+// errors.Is finds [ErrDamaged]. [CodeOf] gives any error a stable word.
+// Errors and notes name an option by its field.
 package dass
 
 import (

@@ -2,10 +2,14 @@ package dass
 
 import (
 	"cmp"
+	"context"
 	"errors"
+	"io/fs"
+	"syscall"
 
 	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/internal/budget"
+	"github.com/dass-lasso/dass/internal/fsys"
 	"github.com/dass-lasso/dass/internal/matrix"
 	"github.com/dass-lasso/dass/internal/option"
 )
@@ -58,6 +62,49 @@ func (e *BudgetError) Error() string { return e.Err.Error() }
 
 // Unwrap returns Err.
 func (e *BudgetError) Unwrap() error { return e.Err }
+
+// A Code names a kind of error. Messages may be reworded in any release, and codes are not.
+type Code string
+
+// The codes. A later release may add others.
+const (
+	CodeUsage       Code = "usage"       // an OptionError
+	CodeBudget      Code = "budget"      // a BudgetError
+	CodeDamaged     Code = "damaged"     // ErrDamaged
+	CodeTarget      Code = "target"      // the only target is bad; among several, its Status is Failed
+	CodeConflict    Code = "conflict"    // another process is writing a file, or has replaced it
+	CodeSystem      Code = "system"      // the system failed a read or a write, as on a full disk
+	CodeInterrupted Code = "interrupted" // the context has ended
+	CodeInput       Code = "input"       // an InputError, or any other refusal of what was given
+)
+
+// CodeOf returns the code of an error that this package or colstore gave, and "" for nil.
+func CodeOf(err error) Code {
+	switch {
+	case err == nil:
+		return ""
+	case errors.Is(err, context.Canceled), errors.Is(err, context.DeadlineExceeded):
+		return CodeInterrupted
+	case errors.Is(err, ErrOptions):
+		return CodeUsage
+	case errors.As(publicError(err), new(*BudgetError)):
+		return CodeBudget
+	case errors.Is(err, ErrDamaged):
+		return CodeDamaged
+	case errors.Is(err, fsys.ErrLocked), errors.Is(err, colstore.ErrChanged):
+		return CodeConflict
+	case errors.As(err, new(badTarget)):
+		return CodeTarget
+	case errors.As(err, new(syscall.Errno)) && !isWrongPath(err):
+		return CodeSystem
+	}
+	return CodeInput
+}
+
+// isWrongPath reports that the system refused a path for what it names, which is the caller's to mend.
+func isWrongPath(err error) bool {
+	return errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.EISDIR) || errors.Is(err, syscall.ENOTDIR)
+}
 
 // publicError gives an error of the packages below the type that callers can name.
 // Every exported function that may meet one returns its error through here.

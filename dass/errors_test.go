@@ -1,6 +1,7 @@
 package dass_test
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -177,5 +178,24 @@ func TestDamagedStoreIsErrDamaged(t *testing.T) {
 	_, err = dass.Solve(t.Context(), f.store, threeValues, dass.Options{Ratio: 0.5})
 	if !errors.Is(err, dass.ErrDamaged) || errors.As(err, new(*dass.InputError)) {
 		t.Errorf("got %v, want ErrDamaged", err)
+	}
+}
+
+// The tests of the commands have the codes that need a damaged store, a full disk or two writers.
+func TestCodeOfTellsErrorsApart(t *testing.T) {
+	f, opt := newErrorFixture(t), dass.Options{Ratio: 0.5}
+	ended, cancel := context.WithCancel(t.Context())
+	cancel()
+	for want, err := range map[dass.Code]error{
+		"":                   nil,
+		dass.CodeUsage:       dass.Options{}.Check(),
+		dass.CodeInput:       f.ingest(filepath.Join(f.dir, "missing.csv"), dass.IngestOptions{}),
+		dass.CodeBudget:      f.ingest(f.file("y.txt", "1\n0\n"), dass.IngestOptions{Resources: dass.Resources{Memory: 1 << 20}}),
+		dass.CodeTarget:      errorOf(dass.Solve(t.Context(), f.store, dass.Target{Values: []float64{1}}, opt)),
+		dass.CodeInterrupted: errorOf(dass.Solve(ended, f.store, threeValues, opt)),
+	} {
+		if got := dass.CodeOf(err); got != want {
+			t.Errorf("%v has the code %q, want %q", err, got, want)
+		}
 	}
 }

@@ -28,18 +28,6 @@ import (
 	"github.com/dass-lasso/dass/internal/option"
 )
 
-// The exit statuses.
-const (
-	exitDone = iota
-	exitFailed
-	exitUsage
-	exitUncertified
-)
-
-type usageError struct{ error }
-
-func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
-
 // An app is the state that all commands share.
 type app struct {
 	name        string
@@ -52,6 +40,7 @@ type app struct {
 	noted       map[string]bool
 	warned      sync.Map    // of messages
 	publishing  atomic.Bool // whether a store may have changed
+	wantsJSON   atomic.Bool // whether --json was given
 }
 
 func version() string {
@@ -70,6 +59,7 @@ var interruptGrace = 5 * time.Second
 func (a *app) execute(root *cobra.Command) int {
 	option.Rename(flagNames())
 	a.name, a.noted = root.Name(), map[string]bool{}
+	a.wantsJSON.Store(mentionsJSON(os.Args[1:]))
 	root.Version, root.SilenceErrors, root.SilenceUsage = version(), true, true
 	root.SetVersionTemplate(a.name + " {{.Version}}\n")
 	flags := root.PersistentFlags()
@@ -94,34 +84,28 @@ func (a *app) execute(root *cobra.Command) int {
 		stop() // a second signal kills at once
 		time.Sleep(interruptGrace)
 		if !a.publishing.Load() {
-			os.Exit(exitFailed)
+			a.abandon()
 		}
 	})()
 	cmd, err := root.ExecuteContextC(fsys.WithWarnings(ctx, a.warn))
 	a.progress.stop()
 	pprof.StopCPUProfile()
 	switch {
-	case err == nil && a.uncertified > 0:
+	case err != nil:
+		return a.fail(cmd, a.failureOf(ctx, err))
+	case a.uncertified > 0:
 		a.say(fmt.Sprintf("%s not certified", render.Plural(a.uncertified, "result")))
 		return exitUncertified
-	case err == nil:
-		return exitDone
-	case ctx.Err() != nil && errors.Is(err, context.Canceled):
-		a.say("interrupted")
-	case !a.started || errors.Is(err, dass.ErrOptions) || errors.As(err, new(usageError)):
-		a.say(err.Error())
-		fmt.Fprintf(os.Stderr, "See '%s --help'.\n", cmd.CommandPath())
-		return exitUsage
-	default:
-		a.say(err.Error())
 	}
-	return exitFailed
+	return exitDone
 }
 
 // mayBeZero lists the flags for which 0 is a value like any other.
 var mayBeZero = []string{"tau", "top", "maf", "max-missing", "l1-ratio"}
 
 func (a *app) prepare(cmd *cobra.Command, _ []string) (err error) {
+	asJSON, _ := cmd.Flags().GetBool("json") // false for a command without the flag
+	a.wantsJSON.Store(asJSON)
 	// The library takes 0 for "the default", which nobody means by typing it.
 	cmd.Flags().Visit(func(f *pflag.Flag) {
 		numeric := f.Value.Type() == "int" || f.Value.Type() == "float64"

@@ -56,30 +56,37 @@ func (a *app) infoCommand() *cobra.Command {
 				if !asJSON {
 					return a.print(render.Store(info))
 				}
-				text, err := json.Marshal(struct {
-					colstore.Layout
-					Features   int    `json:"features"`
-					Nonzeros   int64  `json:"nonzeros"`
-					Dense      bool   `json:"dense"`
-					Genotypes  bool   `json:"genotypes,omitempty"`
-					Chunks     int    `json:"chunks"`
-					Bytes      int64  `json:"bytes"`
-					IndexBytes int64  `json:"row_index_bytes"`
-					Names      bool   `json:"has_names"`
-					RowNames   bool   `json:"has_row_names"`
-					Response   bool   `json:"has_response"`
-					Version    int    `json:"version"`
-					ID         string `json:"id"`
-				}{
-					info.Layout, info.Features, info.Nonzeros, info.Dense, info.Genotypes, info.Chunks, info.Bytes, info.IndexBytes,
-					info.HasNames, info.HasRowNames, info.HasResponse, info.Version, info.ID,
-				})
-				return errors.Join(err, a.print(render.PrintableJSON(text)+"\n"))
+				return a.printStoreJSON(info)
 			})
 		},
 	}
 	cmd.Flags().BoolVar(&asJSON, "json", false, "write JSON")
 	return cmd
+}
+
+func (a *app) printStoreJSON(info colstore.Info) error {
+	text, err := json.Marshal(struct {
+		colstore.Layout
+		Features   int    `json:"features"`
+		Nonzeros   int64  `json:"nonzeros"`
+		Dense      bool   `json:"dense"`
+		Genotypes  bool   `json:"genotypes,omitempty"`
+		Chunks     int    `json:"chunks"`
+		Bytes      int64  `json:"bytes"`
+		IndexBytes int64  `json:"row_index_bytes"`
+		Names      bool   `json:"has_names"`
+		RowNames   bool   `json:"has_row_names"`
+		Response   bool   `json:"has_response"`
+		Version    int    `json:"version"`
+		ID         string `json:"id"`
+	}{
+		info.Layout, info.Features, info.Nonzeros, info.Dense, info.Genotypes, info.Chunks, info.Bytes, info.IndexBytes,
+		info.HasNames, info.HasRowNames, info.HasResponse, info.Version, info.ID,
+	})
+	if err != nil {
+		return err
+	}
+	return a.print(render.PrintableJSON(text) + "\n")
 }
 
 func (a *app) verifyCommand() *cobra.Command {

@@ -95,6 +95,7 @@ are unpacked on the way.`,
 	flags.BoolVar(&add, "append", false, "add the features to STORE")
 	flags.BoolVar(&opt.NoRowIndex, "no-row-index", false, "leave out the row index: less disk, slower solves for sparse targets")
 	flags.BoolVar(&opt.Compact, "compact", false, "compress everything, in large chunks: less disk, slower solves")
+	flags.Bool("json", false, "describe the store as dass info --json does, in place of the summary")
 	return a.execute(cmd)
 }
 
@@ -112,16 +113,22 @@ func (a *app) ingest(ctx context.Context, input, store string, opt dass.IngestOp
 	for _, warning := range done.Warnings {
 		a.warn(warning)
 	}
-	verb := "stored"
-	if opt.Mode == colstore.Append {
-		verb = "added " + render.Plural(done.Added, "feature") + ", making"
-	}
-	summary := fmt.Sprintf("%s %s in %s: %s, %s\n", verb, render.Shape(done.Info), render.Printable(store),
-		render.Plural(done.Nonzeros, "nonzero"), budget.Format(done.Bytes))
-	if err := a.print(summary); err != nil {
+	if err := a.printIngested(done, store, opt.Mode); err != nil {
 		a.warn(fmt.Sprintf("the store was written, but its summary was not: %v", err))
 	}
 	return nil
+}
+
+func (a *app) printIngested(done dass.Ingested, store string, mode colstore.Mode) error {
+	if a.wantsJSON.Load() {
+		return a.printStoreJSON(done.Info)
+	}
+	verb := "stored"
+	if mode == colstore.Append {
+		verb = "added " + render.Plural(done.Added, "feature") + ", making"
+	}
+	return a.print(fmt.Sprintf("%s %s in %s: %s, %s\n", verb, render.Shape(done.Info), render.Printable(store),
+		render.Plural(done.Nonzeros, "nonzero"), budget.Format(done.Bytes)))
 }
 
 func completion(cmd *cobra.Command, shell string) error {
