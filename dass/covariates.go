@@ -8,7 +8,6 @@ import (
 	"slices"
 
 	"github.com/dass-lasso/dass/colstore"
-	"github.com/dass-lasso/dass/dass/internal/dataset"
 	"github.com/dass-lasso/dass/internal/kernel"
 	"github.com/dass-lasso/dass/internal/loss"
 	"github.com/dass-lasso/dass/solve"
@@ -56,8 +55,11 @@ func checkCovariates(covariates []Covariate, rows int) error {
 	return nil
 }
 
+// A covariateCount has the number of covariates of each kind, and a bound on their terms.
+type covariateCount struct{ Numeric, Categorical, Terms int }
+
 // covariateSize counts the covariates, and bounds their terms.
-func covariateSize(covariates []Covariate) (size dataset.CovariateSize) {
+func covariateSize(covariates []Covariate) (size covariateCount) {
 	for _, c := range covariates {
 		if c.Labels == nil {
 			size.Numeric++
@@ -72,7 +74,7 @@ func covariateSize(covariates []Covariate) (size dataset.CovariateSize) {
 
 // covariateBytes returns the memory of covariates as they are given, and what each run
 // makes of them: a number may be filled in or shifted, and a label becomes an index.
-func covariateBytes(size dataset.CovariateSize, rows int) (held, perRun int64) {
+func covariateBytes(size covariateCount, rows int) (held, perRun int64) {
 	const perLevelRow = 8 // four bytes, in a list that grows
 	return int64(rows) * int64(8*size.Numeric+stringHeader*size.Categorical), int64(rows) * int64(8*size.Numeric+perLevelRow*size.Categorical)
 }

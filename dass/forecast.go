@@ -68,7 +68,7 @@ func (f Forecast) budget(ctx context.Context, store *colstore.Store) (int64, err
 	if f.Holdout != "" {
 		opt.Holdout = []int{}
 	}
-	if opt.loss().Survival {
+	if opt.form().Timed {
 		f.Input, f.Selected = opt.survivalInput(f.Input), 1
 	}
 	if err := cmp.Or(checkStore(store), opt.resolve()); err != nil {
@@ -92,7 +92,7 @@ func (f Forecast) budget(ctx context.Context, store *colstore.Store) (int64, err
 	if err != nil {
 		return 0, err
 	}
-	c.Options.addSample(&work, c.info, covariates, cmp.Or(c.Selected, targets.Count))
+	c.Options.addSample(&work, c.info, covariateCount(covariates), cmp.Or(c.Selected, targets.Count))
 	work.Weighted = c.Options.leavesRowsOut(c.info)
 	if c.Rows != "" {
 		work.Held += 8 * int64(c.info.Rows)
@@ -158,9 +158,9 @@ func (c *forecaster) work(targets dataset.TargetSize) (d plan.Work, err error) {
 	case opt.MultiTask:
 		d.Outputs = max(1, cmp.Or(c.Selected, targets.Count))
 		targets.Memory += 8 * int64(rows) * int64(d.Outputs)
-	case opt.loss().Survival:
+	case opt.form().Timed:
 		targets.Memory += survivalBytes(rows)
-	case opt.loss().OutputPerClass:
+	case opt.form().OutputPerClass:
 		d.Outputs = max(1, min(targets.Classes, loss.MaxClasses))
 	}
 	switch {

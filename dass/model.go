@@ -198,3 +198,6 @@ func (m *Model) checkChoices() error {
 			"Options.Time", "Options.Time and Options.Event need %s", loss.Options(loss.IsSurvival)),
 	)
 }
+
+// form returns what the response is made of.
+func (m *Model) form() loss.Form { return m.loss().Form() }

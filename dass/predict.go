@@ -5,12 +5,9 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
-	"slices"
 
-	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/dass/internal/dataset"
 	"github.com/dass-lasso/dass/internal/budget"
-	"github.com/dass-lasso/dass/internal/loss"
 )
 
 // A Prediction is a model's output for one new row.
@@ -137,55 +134,4 @@ func (r *Result) linearModel() *dataset.Model {
 		Layout: r.Model.Layout, Features: r.Model.Features, Intercept: r.Intercept, Coefficients: coefficients,
 		Covariates: covariates, Offset: r.Model.Offset, TargetNorm: r.TargetNorm, Bytes: r.bytes(),
 	}
-}
-
-// prediction applies the loss's link to a row's linear predictors.
-func (d *Description) prediction(row int, name string, values []float64) Prediction {
-	p := Prediction{Row: row, Name: name, Values: values, model: d}
-	if l := loss.OrDefault(d.Loss); l.Classifies() {
-		p.Probabilities = l.Probabilities(values)
-		p.Class = d.Classes[slices.Index(p.Probabilities, slices.Max(p.Probabilities))]
-	} else if l.Mean != nil {
-		p.Mean = new(l.Mean(values[0]))
-	}
-	return p
-}
-
-func (r *Result) canPredict() error {
-	m := &r.Model
-	switch {
-	case loss.Named(m.Loss) == nil:
-		return fmt.Errorf("the result has the loss %.40q, which this dass does not know", m.Loss)
-	case r.Status == Failed || !m.hasOutputs(len(r.Intercept)):
-		return fmt.Errorf("the result for target %d holds no model to predict with", r.Target+1)
-	case m.Weighting == colstore.TFIDF && m.Source.FeaturesAreRows:
-		return refuse("result", "this model's rows are words weighted by TF-IDF, and a new word has no idf; to predict for documents, ingest with IngestOptions.Features=columns")
-	}
-	return r.checkCoefficients()
-}
-
-// hasOutputs reports whether a model with this loss and these classes may have so
-// many outputs.
-func (d *Description) hasOutputs(outputs int) bool {
-	l, classes := loss.OrDefault(d.Loss), len(d.Classes)
-	if !l.Classifies() {
-		return outputs > 0
-	}
-	return classes >= 2 && classes <= l.MostClasses && outputs == l.Outputs(classes)
-}
-
-// checkCoefficients returns an error unless each is of one of the model's features,
-// and has a value for each output.
-func (r *Result) checkCoefficients() error {
-	for _, c := range r.Coefficients {
-		if c.Feature < 0 || c.Feature >= r.Model.Features || len(c.Values) != len(r.Intercept) {
-			return fmt.Errorf("the coefficient of feature %d does not fit the result's model", c.Feature+1)
-		}
-	}
-	for _, term := range r.Covariates {
-		if len(term.Values) != len(r.Intercept) {
-			return fmt.Errorf("the weight of the covariate %.60q does not fit the result's model", term.Name())
-		}
-	}
-	return nil
 }

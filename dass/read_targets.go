@@ -16,7 +16,7 @@ func ReadTargets(ctx context.Context, store *colstore.Store, path string, in Inp
 	if err := cmp.Or(checkStore(store), opt.Resources.resolve()); err != nil {
 		return nil, err
 	}
-	survival := opt.loss().Survival
+	survival := opt.form().Timed
 	if survival {
 		if err := opt.checkColumns(); err != nil {
 			return nil, err
@@ -61,10 +61,10 @@ func Response(store *colstore.Store, opt Options) (*Targets, error) {
 	if err := cmp.Or(opt.Resources.resolve(), opt.check(info.Rows, info.Features)); err != nil {
 		return nil, err
 	}
-	if err := fitsAtAll(&opt, info, 1, dataset.ResponseBytes(info.Rows, opt.loss())); err != nil {
+	if err := fitsAtAll(&opt, info, 1, dataset.ResponseBytes(info.Rows, opt.form())); err != nil {
 		return nil, publicError(err)
 	}
-	read, err := dataset.Response(store, opt.loss())
+	read, err := dataset.Response(store, opt.form())
 	return fromDataset(read), publicError(err)
 }
 
@@ -77,4 +77,9 @@ func fromDataset(read *dataset.Targets) *Targets {
 	t.Notes, t.Digest, t.close, t.name = read.Notes, read.Digest, read.Close, read.Name
 	t.footprint = footprint{memory: read.Memory, growth: read.Growth}
 	return t
+}
+
+// need says what a job with this model may do with its targets.
+func (m *Model) need(info colstore.Info) dataset.Need {
+	return dataset.Need{Form: m.form(), Gaps: m.allowsGaps(info), Raw: m.RawTargets}
 }

@@ -9,7 +9,6 @@ import (
 	"strings"
 
 	"github.com/dass-lasso/dass/colstore"
-	"github.com/dass-lasso/dass/dass/internal/dataset"
 	"github.com/dass-lasso/dass/internal/kernel"
 	"github.com/dass-lasso/dass/internal/loss"
 	"github.com/dass-lasso/dass/solve"
@@ -157,7 +156,7 @@ func (r *response) data() loss.Data {
 func (r *response) setValues(t *Target, m *Model) error {
 	model, values := r.model, t.Values
 	for i := 0; t.Values == nil && i < len(t.Labels); i++ {
-		v, err := dataset.ParseResponse(i, t.Labels[i])
+		v, err := loss.ParseNumber(i, t.Labels[i])
 		if err != nil {
 			return badTarget{err}
 		}
@@ -268,5 +267,22 @@ func (r *response) setLabels(labels []string, m *Model) error {
 			model.Y[i] = float64(place[label])
 		}
 	}
+	return nil
+}
+
+// setTimes gives the response a target's times, if the loss takes any.
+func (r *response) setTimes(times []float64, l *loss.Loss) error {
+	switch {
+	case !l.Survival && times != nil:
+		return badTargetf("it has Times, which need %s", loss.Options(loss.IsSurvival))
+	case !l.Survival:
+		return nil
+	case len(times) != r.model.Rows:
+		return badTargetf("it has %d times, and Options.Loss=%s needs one for each of the %d rows", len(times), l.Name, r.model.Rows)
+	}
+	if i := slices.IndexFunc(times, func(time float64) bool { return time < 0 || notFinite(time) }); i >= 0 {
+		return badTargetf("time %d is %v, and must be finite and not negative", i+1, times[i])
+	}
+	r.model.Times = times
 	return nil
 }

@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/dass-lasso/dass/colstore"
-	"github.com/dass-lasso/dass/dass/internal/dataset"
 	"github.com/dass-lasso/dass/dass/internal/plan"
 	"github.com/dass-lasso/dass/internal/loss"
 	"github.com/dass-lasso/dass/internal/option"
@@ -40,9 +39,9 @@ func (m *Model) missing(info colstore.Info) Missing {
 	return MissingError
 }
 
-// need says what a job with this model may do with its targets.
-func (m *Model) need(info colstore.Info) dataset.Need {
-	return dataset.Need{Loss: m.loss(), Gaps: m.Rows != nil || m.missing(info) != MissingError, Raw: m.RawTargets}
+// allowsGaps reports whether a fit may do without the values of some rows.
+func (m *Model) allowsGaps(info colstore.Info) bool {
+	return m.Rows != nil || m.missing(info) != MissingError
 }
 
 // A sample is the rows that one target is fitted on. The others get a weight of 0.
@@ -83,7 +82,9 @@ func (t *Target) lacks(row, rows int) bool {
 
 // lackedCovariate returns the first that a row has no value of, or −1.
 func (m *Model) lackedCovariate(row int) int {
-	return slices.IndexFunc(m.Covariates, func(c Covariate) bool { return dataset.Covariate(c).Lacks(row) })
+	return slices.IndexFunc(m.Covariates, func(c Covariate) bool {
+		return c.Labels != nil && c.Labels[row] == "" || c.Labels == nil && math.IsNaN(c.Values[row])
+	})
 }
 
 // newSample finds the rows on which a model can fit a target.
@@ -218,7 +219,7 @@ func sampleBytes(rows, outputs int, l *loss.Loss) int64 {
 }
 
 // addSample adds to some work what its targets' samples, offsets and covariates take.
-func (o *Options) addSample(work *plan.Work, info colstore.Info, size dataset.CovariateSize, targets int) {
+func (o *Options) addSample(work *plan.Work, info colstore.Info, size covariateCount, targets int) {
 	held, perRun := covariateBytes(size, info.Rows)
 	vector := 8 * int64(info.Rows)
 	work.Held += held + 8*int64(len(o.Rows)+len(o.Lambdas))
@@ -242,5 +243,5 @@ func (o *Options) addSample(work *plan.Work, info colstore.Info, size dataset.Co
 
 // leavesRowsOut reports whether a sample may have fewer rows than the store.
 func (o *Options) leavesRowsOut(info colstore.Info) bool {
-	return o.need(info).Gaps || o.Holdout != nil
+	return o.allowsGaps(info) || o.Holdout != nil
 }

@@ -6,8 +6,6 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
-
-	"github.com/dass-lasso/dass/internal/loss"
 )
 
 // survivalInput returns how to read only the model's columns of times and events.
@@ -65,21 +63,4 @@ func (t *Targets) column(name string) (Target, error) {
 	}
 	target, err := t.At(number - 1)
 	return target, cmp.Or(err, target.err)
-}
-
-// setTimes gives the response a target's times, if the loss takes any.
-func (r *response) setTimes(times []float64, l *loss.Loss) error {
-	switch {
-	case !l.Survival && times != nil:
-		return badTargetf("it has Times, which need %s", loss.Options(loss.IsSurvival))
-	case !l.Survival:
-		return nil
-	case len(times) != r.model.Rows:
-		return badTargetf("it has %d times, and Options.Loss=%s needs one for each of the %d rows", len(times), l.Name, r.model.Rows)
-	}
-	if i := slices.IndexFunc(times, func(time float64) bool { return time < 0 || notFinite(time) }); i >= 0 {
-		return badTargetf("time %d is %v, and must be finite and not negative", i+1, times[i])
-	}
-	r.model.Times = times
-	return nil
 }

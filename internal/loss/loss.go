@@ -19,10 +19,6 @@ var table = []*Loss{
 	&cox,
 }
 
-// Numbers within this range can be squared and summed, and neither overflow nor
-// vanish. It bounds the size of a response.
-const LeastValue, MostValue = 1e-100, 1e100
-
 // A Loss is all that dass knows about one way to measure misfit.
 type Loss struct {
 	Name string
@@ -182,4 +178,9 @@ func (d *Data) weights(top, end int) []float64 {
 		return ones[:end-top]
 	}
 	return d.Weights[top:end]
+}
+
+// Form returns what the response is made of.
+func (l *Loss) Form() Form {
+	return Form{MostClasses: l.MostClasses, OutputPerClass: l.OutputPerClass, Timed: l.Survival, Weighted: l.Quadratic, Normalised: l.Quadratic}
 }

@@ -81,7 +81,7 @@ func (m *Meter) Targets(path string) (TargetSize, error) {
 	}
 	if sheet, wide := m.sheetTargets(path); wide {
 		return sheet, nil
-	} else if !m.need.Loss.Classifies() {
+	} else if !m.need.Form.Classifies() {
 		return size, err
 	}
 	labels, err := m.list(path, RowsOf(m.store), perLabel)
@@ -94,8 +94,8 @@ func (m *Meter) Response() (TargetSize, error) {
 		labels, err := labelTargets(m.store)
 		return TargetSize{Count: labels.Count, Classes: 2, Memory: labels.Memory}, err
 	}
-	if !m.need.Loss.Classifies() {
-		return TargetSize{Count: 1, Memory: ResponseBytes(m.info.Rows, m.need.Loss)}, nil
+	if !m.need.Form.Classifies() {
+		return TargetSize{Count: 1, Memory: ResponseBytes(m.info.Rows, m.need.Form)}, nil
 	}
 	labels := newListStats()
 	err := m.store.Response(labels.add)
@@ -177,7 +177,7 @@ func (m *Meter) wanted(target int) bool { return m.in.Wanted == nil || m.in.Want
 func (m *Meter) Features() (TargetSize, error) {
 	features := Features(m.store)
 	size := TargetSize{Count: features.Count, Memory: features.Memory}
-	for j := 0; m.need.Loss.OutputPerClass && j < size.Count && size.Classes < loss.MaxClasses; j++ {
+	for j := 0; m.need.Form.OutputPerClass && j < size.Count && size.Classes < loss.MaxClasses; j++ {
 		if !m.wanted(j) {
 			continue
 		}
@@ -196,11 +196,11 @@ func (m *Meter) Features() (TargetSize, error) {
 
 // targetMatrix measures what targetFile.load would read.
 func (m *Meter) targetMatrix(path string) (TargetSize, error) {
-	file := targetFile{vectorFile: vectorFile{path: path, byRows: m.info.Source.FeaturesAreRows}, loss: m.need.Loss}
+	file := targetFile{vectorFile: vectorFile{path: path, byRows: m.info.Source.FeaturesAreRows}, loss: m.need.Form}
 	stats := matrixStats{vectorFile: file.vectorFile}
 	var values distinctCounter
 	sink := matrix.Sink{Start: file.checkFormat}
-	if m.need.Loss.OutputPerClass {
+	if m.need.Form.OutputPerClass {
 		sink.Entries = func(entries []matrix.Entry) error {
 			for _, e := range entries {
 				values.add(math.Float64bits(e.Value))

@@ -192,7 +192,7 @@ func (m *Meter) sheetTargets(path string) (TargetSize, bool) {
 	}
 	rows, count := m.info.Rows, len(size.columns)
 	memory := sortedTargetBytes(mostTargetSorting, int64(count)*int64(rows), rows) + int64(rows+perSheetColumn*count) + size.levelBytes()
-	if m.need.Loss.Classifies() { // it may turn out to be a list of labels
+	if m.need.Form.Classifies() { // it may turn out to be a list of labels
 		memory = max(memory, perLabel*int64(rows)+size.text)
 	}
 	m.reads(LeastReading+memory, memory)

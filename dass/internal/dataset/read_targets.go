@@ -11,7 +11,7 @@ import (
 
 // A Need is what a job will do with its targets.
 type Need struct {
-	Loss *loss.Loss
+	Form loss.Form
 	// Gaps reports that it may do without the values of some rows.
 	Gaps bool
 	// Raw reports that it wants them without the store's weighting and normalisation.
@@ -22,7 +22,7 @@ type Need struct {
 // can be. Otherwise it is a sheet, whose columns may hold text and whose rows may be others.
 func ReadTargets(ctx context.Context, store *colstore.Store, path string, need Need, in Input, res Resources) (*Targets, error) {
 	again := isRegular(path) || isFolder(path)
-	if sheetComesFirst(store.Info(), in) || need.Loss.Classifies() && !again {
+	if sheetComesFirst(store.Info(), in) || need.Form.Classifies() && !again {
 		t, err := readSheetTargets(ctx, store, path, need, false, in, res)
 		if !errors.Is(err, errNoSheet) || !again {
 			return t, nameFile(err, path)
@@ -33,7 +33,7 @@ func ReadTargets(ctx context.Context, store *colstore.Store, path string, need N
 		return t, err
 	}
 	t, sheetErr := readSheetTargets(ctx, store, path, need, true, in, res)
-	if sheetErr == nil || need.Loss.Classifies() {
+	if sheetErr == nil || need.Form.Classifies() {
 		return t, sheetErr
 	}
 	return nil, err

@@ -33,7 +33,7 @@ func readSheetTargets(ctx context.Context, store *colstore.Store, path string, n
 		return nil, err
 	}
 	defer s.close()
-	l, isSheet := need.Loss, true
+	l, isSheet := need.Form, true
 	if s.records.HasNames() || in.Names != nil && !s.records.IsArray() {
 		err = s.examine(true)
 	} else {
@@ -110,7 +110,7 @@ func (f *sheetTargets) sort(s *sheet, in Input) error {
 			f.digest = mix(f.digest ^ uint64(crc32.ChecksumIEEE([]byte(level))))
 		}
 		if c.fault != nil && c.words > c.numbers && !c.categorical {
-			c.fault = &matrix.FileError{Path: s.path, Err: option.Errorf("%w; for classes use %s, and pick targets with Targets.Pick", c.fault, loss.Options((*loss.Loss).Classifies))}
+			c.fault = &matrix.FileError{Path: s.path, Err: option.Errorf("%w; for classes use %s, and pick targets with Targets.Pick", c.fault, loss.ForLabels())}
 		}
 	}
 	if err != nil {
@@ -155,7 +155,7 @@ func (f *sheetTargets) at(i int) (Target, error) {
 
 // hasCaseCodes reports whether values are the labels of two classes as PLINK has them, with
 // a 2 among them: 1 is a control, 2 a case, and 0 is missing.
-func hasCaseCodes[T comparable](values []T, l *loss.Loss, codes [3]T, missing func(T) bool) bool {
+func hasCaseCodes[T comparable](values []T, l loss.Form, codes [3]T, missing func(T) bool) bool {
 	other := func(v T) bool { return !slices.Contains(codes[:], v) && !missing(v) }
 	return l.TwoClasses() && slices.Contains(values, codes[2]) && !slices.ContainsFunc(values, other)
 }

@@ -30,7 +30,7 @@ func readTargetMatrix(ctx context.Context, store *colstore.Store, path string, n
 	reading.KeepMissing, reading.MissingAdvice = need.Gaps, option.Text("; Options.Missing=drop leaves such rows out")
 	reading.Recognise = RowsOf(store).recognise()
 	load := func(byRows bool) (*Targets, error) {
-		f := &targetFile{vectorFile: vectorFile{path: path, byRows: byRows}, store: store, loss: need.Loss, raw: need.Raw}
+		f := &targetFile{vectorFile: vectorFile{path: path, byRows: byRows}, store: store, loss: need.Form, raw: need.Raw}
 		if byRows && in.Names == nil { // a column's number may shift once the file has been read
 			f.wanted = in.Wanted
 		}
@@ -85,7 +85,7 @@ func sortedTargetBytes(sortMemory, entries int64, length int) int64 {
 type targetFile struct {
 	vectorFile
 	store  *colstore.Store
-	loss   *loss.Loss
+	loss   loss.Form
 	raw    bool
 	names  nameList
 	faults map[int]error
@@ -164,7 +164,7 @@ func (f *targetFile) load(ctx context.Context, opt matrix.Options, memory int64)
 func (f *targetFile) checkFormat(file matrix.Info) error {
 	// Every word would be a target. Far more likely this is a list of classes.
 	if file.Format == matrix.Text && (f.loss.Classifies() || !f.byRows) {
-		return fileErrorf(f.path, "%s is text, and a target has a number for each row; for classes use %s", matrix.Name(f.path), loss.Options((*loss.Loss).Classifies))
+		return fileErrorf(f.path, "%s is text, and a target has a number for each row; for classes use %s", matrix.Name(f.path), loss.ForLabels())
 	}
 	return nil
 }
@@ -172,7 +172,7 @@ func (f *targetFile) checkFormat(file matrix.Info) error {
 // weighted reports whether the targets are documents, and the loss lets them be
 // weighted as the store's were.
 func (f *targetFile) weighted() bool {
-	return f.store.Info().Source.FeaturesAreRows && f.loss.Quadratic && !f.raw
+	return f.store.Info().Source.FeaturesAreRows && f.loss.Weighted && !f.raw
 }
 
 // transposed reads the one target that was saved along the other axis.
@@ -233,7 +233,7 @@ func (f *targetFile) prepare(values []float64) float64 {
 		}
 		kernel.Mul(values, f.store.RowScale())
 	}
-	if !info.Normalized || !f.loss.Quadratic || f.raw {
+	if !info.Normalized || !f.loss.Normalised || f.raw {
 		return 0
 	}
 	known := values

@@ -1,11 +1,9 @@
 package dataset
 
 import (
-	"fmt"
 	"hash/crc32"
 	"math"
 	"slices"
-	"strconv"
 
 	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/internal/loss"
@@ -81,7 +79,7 @@ func featureReaderBytes(info colstore.Info) int64 {
 }
 
 // ResponseBytes returns the memory for the rows of a stored response.
-func ResponseBytes(rows int, l *loss.Loss) int64 {
+func ResponseBytes(rows int, l loss.Form) int64 {
 	if l.Classifies() {
 		return perLabel * int64(rows)
 	}
@@ -90,7 +88,7 @@ func ResponseBytes(rows int, l *loss.Loss) int64 {
 
 // Response returns the response that was stored with the features, as the loss
 // reads it.
-func Response(store *colstore.Store, l *loss.Loss) (*Targets, error) {
+func Response(store *colstore.Store, l loss.Form) (*Targets, error) {
 	info := store.Info()
 	if info.Source.MultiLabel {
 		return labelTargets(store)
@@ -112,7 +110,7 @@ func Response(store *colstore.Store, l *loss.Loss) (*Targets, error) {
 	}
 	values := make([]float64, 0, info.Rows)
 	err := store.Response(func(text string) error {
-		v, err := ParseResponse(len(values), text)
+		v, err := loss.ParseNumber(len(values), text)
 		if missing(text) {
 			v = math.NaN()
 		} else if err != nil {
@@ -124,16 +122,6 @@ func Response(store *colstore.Store, l *loss.Loss) (*Targets, error) {
 	t := single(Target{Name: info.Source.Response, Values: values})
 	t.Memory = ResponseBytes(info.Rows, l)
 	return t, err
-}
-
-// ParseResponse reads the number that is a row's response.
-func ParseResponse(row int, text string) (float64, error) {
-	v, err := strconv.ParseFloat(text, 64)
-	if err != nil || !(math.Abs(v) <= loss.MostValue) {
-		return 0, fmt.Errorf("the response in row %d is %.40q, which is not a number; for classes use %s",
-			row+1, text, loss.Options((*loss.Loss).Classifies))
-	}
-	return v, nil
 }
 
 const (

@@ -1,0 +1,29 @@
+package dass
+
+import (
+	"context"
+
+	"github.com/dass-lasso/dass/colstore"
+	"github.com/dass-lasso/dass/dass/internal/dataset"
+)
+
+// Export writes features, which must ascend, as the columns of a MatrixMarket
+// (.mtx) or NumPy (.npy) file, with the values that the store holds after
+// weighting and normalising. Their numbers, from 1, go a line each into a file
+// beside it. Both replace any that exist.
+func Export(ctx context.Context, store *colstore.Store, features []int, path string) error {
+	if err := checkStore(store); err != nil {
+		return err
+	}
+	return publicError(dataset.Export(ctx, store, features, path))
+}
+
+// ExportNumbers returns the name of the file that Export writes beside path, or
+// an error if it cannot write a file named as path is.
+//
+// Deprecated: It serves only dass's own packages. The name is that of path, with
+// .features.txt for its extension.
+func ExportNumbers(path string) (string, error) {
+	numbers, err := dataset.ExportNumbers(path)
+	return numbers, publicError(err)
+}
