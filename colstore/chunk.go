@@ -263,6 +263,35 @@ func (c *Chunk) Bytewise(k int) (bytes []uint8, scale float64, ok bool) {
 	return bytes, c.scale[k], c.format.values == u8 && c.store.info.Weighting != Log
 }
 
+// Multiply sets the sweep's Out to the products of the chunk's features.
+//
+// Deprecated: It serves only dass's own packages. Use Client.Products of package stream.
+func (c *Chunk) Multiply(s *kernel.Sweep) (err error) {
+	if c.format.values == calls {
+		s.Calls(c.variant)
+		return nil
+	}
+	dense, factor := c.Dense(), 1/s.Unit
+	bytewise := dense && c.format.values == u8 && c.store.info.Weighting != Log
+	for k := range c.Count {
+		if bytewise {
+			data, _ := c.raw(k)
+			s.DenseBytes(k, c.scale[k], data)
+			continue
+		}
+		s.Values = c.Singles(k, factor, s.Values)
+		if dense {
+			s.Dense(k, s.Values)
+			continue
+		}
+		if s.Rows, err = c.Rows(k, s.Rows); err != nil {
+			return err
+		}
+		s.Sparse(k, s.Rows, s.Values)
+	}
+	return nil
+}
+
 // doubles returns the weighted values, without any scale.
 func (c *Chunk) doubles(k int) []float64 {
 	data, n := c.raw(k)

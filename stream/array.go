@@ -16,17 +16,13 @@ type Array struct {
 	size int
 }
 
-// NewArray returns an Array of zeros, which must be closed.
-func (s *Streamer) NewArray(ctx context.Context) (*Array, error) {
-	if !s.opt.Spill {
-		return &Array{data: make([]float32, s.info.Features), size: s.info.Features}, nil
-	}
-	f, err := fsys.From(ctx).Scratch(s.opt.TempDir)
+func newScratchArray(ctx context.Context, dir string, size int) (*Array, error) {
+	f, err := fsys.From(ctx).Scratch(dir)
 	if err != nil {
 		return nil, err
 	}
-	a := &Array{file: f, size: s.info.Features}
-	if err := f.Truncate(4 * int64(s.info.Features)); err != nil {
+	a := &Array{file: f, size: size}
+	if err := f.Truncate(4 * int64(size)); err != nil {
 		a.Close()
 		return nil, err
 	}

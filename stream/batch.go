@@ -27,7 +27,7 @@ type queue struct {
 	mu       sync.Mutex
 	clients  int
 	waiting  []*request
-	sweeping bool // from takeBatch to endBatch, since sweeps share the Streamer's lanes
+	sweeping bool // from takeBatch to endBatch, since sweeps share the Streamer's vectors
 }
 
 func (q *queue) addClients(n int) {
@@ -66,23 +66,4 @@ func (q *queue) endBatch() {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	q.sweeping = false
-}
-
-// serve sweeps, on the caller's goroutine, for as long as a batch is ready. It
-// must follow each change to the queue that may complete one.
-func (s *Streamer) serve() {
-	for {
-		batch := s.queue.takeBatch()
-		if batch == nil {
-			return
-		}
-		s.lastBatch.Store(int64(len(batch)))
-		bytes, err := s.sweepColumns(&s.lanes, s.opt.Workers, batch)
-		s.queue.endBatch()
-		for _, r := range batch {
-			r.bytes = bytes / int64(len(batch))
-			r.err = err
-			close(r.done)
-		}
-	}
 }

@@ -2,6 +2,7 @@ package stream
 
 import (
 	"context"
+	"errors"
 
 	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/internal/kernel"
@@ -16,9 +17,9 @@ type Client struct {
 	Sweeps    int
 	BytesRead int64
 
-	s      *Streamer
-	values []float64
-	lanes  lanes // for separate sweeps
+	s       *Streamer
+	values  []float64      // of a vector that goes through the row index
+	vectors kernel.Vectors // for separate sweeps
 }
 
 // Rider is the former name of Client.
@@ -54,16 +55,11 @@ func (cl *Client) CountSweep() { cl.Sweeps++ }
 // Cached reports whether a gathered column's values lie in the cache, and so take no
 // memory of their own.
 func (cl *Client) Cached(c *colstore.Column) bool {
-	slab := cl.s.slab
+	slab := cl.s.cache.storage
 	if calls := c.Calls(); calls != nil {
 		return kernel.Within(calls.Packed, slab)
 	}
 	return kernel.Within(c.U8, slab) || kernel.Within(kernel.Bytes(c.F32), slab) || kernel.Within(kernel.Bytes(c.F64), slab)
-}
-
-// share returns how many workers are a Client's due.
-func (s *Streamer) share() int {
-	return max(1, s.opt.Workers/max(1, s.queue.busyClients()))
 }
 
 // Products sets out[i] to the inner product of each feature with vectors[i],
@@ -81,7 +77,8 @@ func (cl *Client) Products(ctx context.Context, vectors []colstore.Column, out [
 	}
 	if byRows < cl.s.SweepCost(len(vectors)) {
 		for i := range vectors {
-			e, err := cl.sweepRows(ctx, &vectors[i], out[i])
+			e, bytes, err := cl.s.sweepRows(ctx, &vectors[i], out[i], &cl.values)
+			cl.BytesRead += bytes
 			if err != nil {
 				return 0, err
 			}
@@ -89,13 +86,42 @@ func (cl *Client) Products(ctx context.Context, vectors []colstore.Column, out [
 		}
 		return roundoff, nil
 	}
-	return columnRoundoff(), cl.sweep(&request{ctx: ctx, vectors: vectors, out: out})
+	return sweepRoundoff, cl.sweep(&request{ctx: ctx, vectors: vectors, out: out})
+}
+
+// Gather reads the first of the features, exactly, and goes on until it has
+// them all or has limit bytes. It is fastest when the features ascend.
+func (cl *Client) Gather(ctx context.Context, features []int, limit int64) ([]colstore.Column, error) {
+	if err := cl.s.checkFeatures(features); err != nil {
+		return nil, err
+	}
+	gather := cl.s.gather
+	if cl.s.source.ColumnBytes() > 0 {
+		gather = cl.s.gatherSorted
+	}
+	columns, bytes, err := gather(ctx, features, limit)
+	cl.BytesRead += bytes
+	return columns, err
+}
+
+// Map sweeps once, exactly, and stores the numbers that a function computes
+// from each feature in out. Every worker gets its own function from newFunc.
+// It shares the sweep with other Clients, as Products does.
+func (cl *Client) Map(ctx context.Context, out []*Array, newFunc func() func(feature int, c colstore.Column, results []float32)) error {
+	if newFunc == nil {
+		return errors.New("got no function to map the features with")
+	}
+	if err := cl.s.checkArrays(out); err != nil {
+		return err
+	}
+	cl.Sweeps++
+	return cl.sweep(&request{ctx: ctx, mapper: &mapper{newFunc: newFunc}, out: out})
 }
 
 // sweep has a sweep of the columns serve the request.
 func (cl *Client) sweep(r *request) error {
 	if cl.s.opt.Separate {
-		r.bytes, r.err = cl.s.sweepColumns(&cl.lanes, cl.s.share(), []*request{r})
+		r.bytes, r.err = cl.s.sweepColumns(&cl.vectors, cl.s.share(), []*request{r})
 	} else {
 		r.done = make(chan struct{})
 		cl.s.queue.add(r)

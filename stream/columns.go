@@ -1,57 +1,16 @@
 package stream
 
 import (
-	"slices"
+	"context"
+	"sync/atomic"
 
 	"github.com/dass-lasso/dass/colstore"
+	"github.com/dass-lasso/dass/internal/dict"
 	"github.com/dass-lasso/dass/internal/kernel"
 )
 
-const (
-	// piece is how many terms are summed in float32 before the sum moves to
-	// float64, so that the rounding error does not grow with a feature's length.
-	piece = 1024
-	// interleaveFrom is the number of vectors from which a sparse feature is
-	// faster against eight lanes than against each vector.
-	interleaveFrom = 3
-)
-
-func columnRoundoff() float64 { return roundoff(max(piece, kernel.SingleTerms)) }
-
-// lanes are the vectors of a sweep, laid out for the kernels.
-type lanes struct {
-	rows, count int
-	plain       []float32               // one vector after another
-	interleaved [][kernel.Lanes]float32 // one group of eight after another
-	vectors     [][]float32             // the parts of plain
-	values      []float64
-}
-
-func (l *lanes) load(s *Streamer, vectors []colstore.Column) {
-	n, rowScale := s.info.Rows, s.store.RowScale()
-	l.rows, l.count = n, len(vectors)
-	l.plain, l.interleaved = kernel.Zeroed(l.plain, n*l.count), l.interleaved[:0]
-	if !s.info.Dense && l.count >= interleaveFrom {
-		l.interleaved = kernel.Zeroed(l.interleaved, n*((l.count+kernel.Lanes-1)/kernel.Lanes))
-	}
-	l.vectors = slices.AppendSeq(l.vectors[:0], slices.Chunk(l.plain, n))
-	for v := range vectors {
-		l.values = vectors[v].Values(l.values)
-		for k, value := range l.values {
-			i := vectors[v].Row(k)
-			if rowScale != nil {
-				value *= rowScale[i]
-			}
-			l.plain[v*n+i] = float32(value)
-			if len(l.interleaved) > 0 {
-				l.interleaved[v/kernel.Lanes*n+i][v%kernel.Lanes] = float32(value)
-			}
-		}
-	}
-}
-
 // sweepColumns serves a batch, under the first of its contexts that has not ended.
-func (s *Streamer) sweepColumns(l *lanes, workers int, batch []*request) (bytes int64, err error) {
+func (s *Streamer) sweepColumns(l *kernel.Vectors, workers int, batch []*request) (bytes int64, err error) {
 	var vectors []colstore.Column
 	var out []*Array
 	var mapping []*request
@@ -66,105 +25,76 @@ func (s *Streamer) sweepColumns(l *lanes, workers int, batch []*request) (bytes 
 			ctx = r.ctx
 		}
 	}
-	l.load(s, vectors)
-	return s.eachChunk(ctx, workers, func(w *worker, c *colstore.Chunk) error {
+	l.Unit = s.Unit
+	l.Load(vectors, s.info.Rows, s.source.RowScale(), !s.info.Dense)
+	return s.eachChunk(ctx, workers, func(ctx context.Context, w *worker, c dict.Chunk) error {
 		for _, r := range mapping {
-			if err := r.mapper.apply(w, c, r.out); err != nil {
+			if err := r.mapper.apply(ctx, w, c, r.out); err != nil {
 				return err
 			}
 		}
-		if l.count == 0 {
+		if len(vectors) == 0 {
 			return nil
 		}
-		w.open(c, out)
-		if s.info.Genotypes {
-			l.multiplyVariants(w, c, s.Unit)
-		} else if err := l.multiply(w, c, s.Unit); err != nil {
+		features := c.Span()
+		w.open(features, out)
+		w.sweep.Vectors = l
+		if err := c.Multiply(ctx, &w.sweep); err != nil {
 			return err
 		}
-		return w.commit(c, out)
+		return w.commit(features, out)
 	})
 }
 
-// multiply sets the worker's spans to the chunk's products with the vectors.
-func (l *lanes) multiply(w *worker, c *colstore.Chunk, unit float64) (err error) {
-	for k := range c.Count {
-		if bytes, scale, ok := c.Bytewise(k); ok && c.Dense() && l.count == 1 { // nothing to share a conversion with
-			w.spans[0][k] = float32(l.bytewise(bytes) * (scale / unit))
-			continue
-		}
-		if w.rows, err = c.Rows(k, w.rows); err != nil {
-			return err
-		}
-		w.values = c.Singles(k, 1/unit, w.values)
-		if c.Dense() {
-			l.dense(w.values, w.spans, k)
-		} else {
-			l.sparse(w.rows, w.values, w.spans, k)
-		}
-	}
-	return nil
-}
+// A worker takes neighbouring chunks in one turn, so that it can read ahead. Turns
+// are short enough that workers finish together, and see a cancellation soon.
+const turnsPerWorker, turnBytes = 8, 1 << 20
 
-// multiplyVariants is multiply for genotypes.
-func (l *lanes) multiplyVariants(w *worker, c *colstore.Chunk, unit float64) {
-	w.variants, w.products = c.Variants(w.variants), kernel.Resize(w.products, c.Count*l.count)
-	kernel.SingleProducts(w.variants, l.vectors, w.products)
-	for at, product := range w.products {
-		w.spans[at%l.count][at/l.count] = float32(product / unit)
-	}
-}
-
-// dense sets out[v][k] to the product of x with each vector v.
-func (l *lanes) dense(x []float32, out [][]float32, k int) {
-	n, v := l.rows, 0
-	for ; v+4 <= l.count; v += 4 {
-		var sums [4]float64
-		for at := 0; at < n; at += piece {
-			for i, sum := range kernel.Dot32x4(x[at:min(at+piece, n)], l.plain[v*n+at:], n) {
-				sums[i] += float64(sum)
+// eachChunk has the workers visit the chunks, a few neighbours at a time.
+func (s *Streamer) eachChunk(ctx context.Context, workers int, visit func(context.Context, *worker, dict.Chunk) error) (int64, error) {
+	var next atomic.Int64
+	chunks := s.info.Chunks
+	step := min(max(chunks/(turnsPerWorker*s.opt.Workers), 1), max(turnBytes/s.info.LargestChunk, 1))
+	return s.workers.run(ctx, min(workers, chunks), func(ctx context.Context, w *worker, _ int) error {
+		w.sweep.Workers = max(1, workers/chunks)
+		for ctx.Err() == nil {
+			from := int(next.Add(int64(step))) - step
+			if from >= chunks {
+				return nil
+			}
+			to := min(from+step, chunks)
+			for i := from; i < to; i++ {
+				c, err := s.cache.fill(ctx, w.Reader, i, to)
+				if err == nil {
+					err = visit(ctx, w, c)
+				}
+				if err != nil {
+					return err
+				}
+			}
+			if s.opt.Progress != nil {
+				s.opt.Progress(to, chunks)
 			}
 		}
-		for i, sum := range sums {
-			out[v+i][k] = float32(sum)
-		}
-	}
-	for ; v < l.count; v++ {
-		var sum float64
-		for at := 0; at < n; at += piece {
-			sum += float64(kernel.Dot32(x[at:min(at+piece, n)], l.plain[v*n+at:]))
-		}
-		out[v][k] = float32(sum)
-	}
+		return ctx.Err()
+	})
 }
 
-// bytewise returns the product of x with the only vector.
-func (l *lanes) bytewise(x []uint8) (sum float64) {
-	for at := 0; at < len(x); at += piece {
-		sum += float64(kernel.DotBytes32(x[at:min(at+piece, len(x))], l.plain[at:]))
-	}
-	return sum
-}
-
-// sparse is dense for a feature with these rows.
-func (l *lanes) sparse(rows []uint32, x []float32, out [][]float32, k int) {
-	n, v := l.rows, 0
-	for ; len(l.interleaved) > 0 && v+interleaveFrom <= l.count; v += kernel.Lanes {
-		var sums [kernel.Lanes]float64
-		for at := 0; at < len(x); at += piece {
-			for i, sum := range kernel.Gather8(rows[at:min(at+piece, len(x))], x[at:], l.interleaved[v/kernel.Lanes*n:][:n]) {
-				sums[i] += float64(sum)
-			}
+// serve sweeps, on the caller's goroutine, for as long as a batch is ready. It
+// must follow each change to the queue that may complete one.
+func (s *Streamer) serve() {
+	for {
+		batch := s.queue.takeBatch()
+		if batch == nil {
+			return
 		}
-		for i := range min(kernel.Lanes, l.count-v) {
-			out[v+i][k] = float32(sums[i])
+		s.lastBatch.Store(int64(len(batch)))
+		bytes, err := s.sweepColumns(&s.vectors, s.opt.Workers, batch)
+		s.queue.endBatch()
+		for _, r := range batch {
+			r.bytes = bytes / int64(len(batch))
+			r.err = err
+			close(r.done)
 		}
-	}
-	for ; v < l.count; v++ {
-		var sum float64
-		for at := 0; at < len(x); at += piece {
-			sum += float64(kernel.Gather(rows[at:min(at+piece, len(x))], x[at:], l.plain[v*n:][:n]))
-		}
-		out[v][k] = float32(sum)
 	}
 }

@@ -4,18 +4,15 @@ import (
 	"math"
 
 	"github.com/dass-lasso/dass/colstore"
+	"github.com/dass-lasso/dass/internal/dict"
 )
 
 // Costs are rough nanoseconds of one core with the store in the page cache.
 // They only choose between ways to the same answer, so their ratios matter and
 // their errors cost time alone.
 const (
-	perRead       = 900  // a system call
-	perByte       = 0.12 // copying and checksumming
 	perCachedByte = 0.04 // fetching from memory
-	perIndexByte  = 0.7  // the same, with unpacking and adding
-	perNonzero    = 1.2  // decoding a sparse value
-	perGather     = 0.4  // its product with one vector
+	perGather     = 0.4  // the product of a sparse value with one vector
 	perDense      = 0.05 // the product of a dense value with one vector
 	perFeature    = 1.0  // clearing and scaling a sum
 	perColumn     = 1200 // making a Column, and a feature of it
@@ -26,16 +23,17 @@ const (
 	worthAWorker = 100e3
 )
 
-// decodeCost returns the cost of bringing every chunk into memory.
-func (s *Streamer) decodeCost() float64 {
-	if s.slabUsed.Load() > 0 {
-		return perCachedByte * float64(s.info.Decoded)
+// readCost returns the cost of bringing so many scattered features to the processor.
+func (s *Streamer) readCost(features int) float64 {
+	if s.cache.used.Load() == 0 {
+		return s.source.ReadCost(features)
 	}
-	cost := perRead*float64(s.info.Chunks) + perByte*float64(s.info.ChunkBytes)
-	if !s.info.Dense {
-		cost += perNonzero * float64(s.info.Nonzeros)
+	decoded := float64(s.info.Decoded)
+	if each := s.source.ColumnBytes(); each > 0 {
+		return perCachedByte * min(float64(features)*float64(each), decoded)
 	}
-	return cost
+	touched := 1 - math.Exp(-float64(features)/float64(s.info.Chunks))
+	return touched * (perCachedByte * decoded)
 }
 
 // SweepCost returns the cost of a sweep of the columns with this many vectors,
@@ -48,16 +46,16 @@ func (s *Streamer) SweepCost(vectors int) float64 {
 	if s.info.Dense {
 		each = perDense * float64(s.info.Rows) * float64(s.info.Features)
 	}
-	return s.decodeCost()/float64(max(1, s.lastBatch.Load())) + each*float64(vectors)
+	return s.readCost(dict.All)/float64(max(1, s.lastBatch.Load())) + each*float64(vectors)
 }
 
 func (s *Streamer) rowsCost(v *colstore.Column) float64 {
-	if v.Dense() || !s.index() {
+	if v.Dense() || !s.index.usable() {
 		return math.Inf(1)
 	}
 	cost := perFeature * float64(s.info.Features)
 	for _, i := range v.Index {
-		cost += float64(s.rowCost[i])
+		cost += float64(s.index.rowCost[i])
 	}
 	return cost
 }
@@ -68,9 +66,7 @@ func (s *Streamer) rowsCost(v *colstore.Column) float64 {
 // Deprecated: It serves only dass's own packages. Its figures are rough; time the work
 // instead.
 func (s *Streamer) GatherCost(n int) float64 {
-	chunks := float64(s.info.Chunks)
-	touched := 1 - math.Exp(-float64(n)/chunks)
-	return touched*s.decodeCost() + float64(n)*(perColumn+s.ProductCost())
+	return s.readCost(n) + float64(n)*(perColumn+s.ProductCost())
 }
 
 // ProductCost returns the cost of one exact product with an average feature.

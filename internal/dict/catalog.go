@@ -1,4 +1,3 @@
-// Package dict says what dass asks of a dictionary, wherever its features are kept.
 package dict
 
 import "github.com/dass-lasso/dass/colstore"

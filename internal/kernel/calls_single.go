@@ -4,7 +4,7 @@ package kernel
 
 const (
 	// A vector kernel sums in at least eight lanes, so no float32 sum over singlePiece rows has
-	// more than SingleTerms terms. The pieces are added in float64.
+	// more than SingleTerms terms, which is within SweepTerms. The pieces are added in float64.
 	singlePiece = 4096
 	SingleTerms = singlePiece/8 + 8
 	// A tile is callPair columns by tileVectors vectors. Over tilePiece rows its vectors
@@ -17,6 +17,24 @@ type singleTable [4]float32
 
 func (c *Calls) singleTable(a float64) singleTable {
 	return singleTable{0, float32(a), float32(2 * a), float32(a * c.Mean)}
+}
+
+// Calls sets the products of all the features at hand, where at returns the k-th.
+func (s *Sweep) Calls(at func(k int) Calls) {
+	var block [tileBlock]Calls
+	for first, features := 0, len(s.Out[0]); first < features; first += tileBlock {
+		count := min(tileBlock, features-first)
+		for k := range count {
+			block[k] = at(first + k)
+		}
+		s.sums = Resize(s.sums, count*s.count)
+		SingleProducts(block[:count], s.each, s.sums)
+		for v, out := range s.Out {
+			for k := range count {
+				out[first+k] = float32(s.sums[k*s.count+v] / s.Unit)
+			}
+		}
+	}
 }
 
 // SingleProducts sets out[j·len(vectors) + v] to the product of column j with vector v.
