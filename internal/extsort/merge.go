@@ -12,7 +12,7 @@ import (
 var ErrTooLong = errors.New("vector too long")
 
 const (
-	// vectorsPerCheck is how many vectors are returned between looks at the context.
+	// vectorsPerCheck is how many vectors are returned between checks of the context.
 	vectorsPerCheck = 256
 	// A vector is tidied whenever it has doubled, but not before it has twice
 	// leastTidied entries, so that most are tidied only once.

@@ -13,6 +13,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/dass-lasso/dass/internal/columnar"
+	"github.com/dass-lasso/dass/internal/input"
 )
 
 // An array streams the elements of a NumPy .npy file, which the libraries for
@@ -39,9 +40,9 @@ const (
 // The header is a Python dictionary, which other languages' writers space,
 // quote and order as they like.
 var (
-	descrPattern = pattern(`['"]descr['"]\s*:\s*(?:['"]([<>|=]?)([a-zA-Z?])(\d*)[^'"]*['"]|\[)`)
-	orderPattern = pattern(`['"]fortran_order['"]\s*:\s*(True|False)`)
-	shapePattern = pattern(`['"]shape['"]\s*:\s*\(([\d\s,L]*)\)`)
+	descrPattern = input.Pattern(`['"]descr['"]\s*:\s*(?:['"]([<>|=]?)([a-zA-Z?])(\d*)[^'"]*['"]|\[)`)
+	orderPattern = input.Pattern(`['"]fortran_order['"]\s*:\s*(True|False)`)
+	shapePattern = input.Pattern(`['"]shape['"]\s*:\s*\(([\d\s,L]*)\)`)
 )
 
 func openArray(from io.Reader) (*array, error) {
@@ -53,16 +54,16 @@ func openArray(from io.Reader) (*array, error) {
 	}
 	descr, order, shape := descrPattern().FindStringSubmatch(header), orderPattern().FindStringSubmatch(header), shapePattern().FindStringSubmatch(header)
 	if descr == nil || order == nil || shape == nil {
-		return nil, fmt.Errorf("found the header %s, expected descr, fortran_order and shape; save the array again with numpy.save", quote(header))
+		return nil, fmt.Errorf("found the header %s, expected descr, fortran_order and shape; save the array again with numpy.save", input.Quote(header))
 	}
 	a := &array{from: from, fortran: order[1] == "True", bigEndian: descr[1] == ">", total: 1}
 	if !a.setType(descr[2], descr[3]) {
-		return nil, fmt.Errorf("found the element type %s, expected booleans, integers or floats of up to 64 bits; convert the array with astype(float)", quote(descr[0]))
+		return nil, fmt.Errorf("found the element type %s, expected booleans, integers or floats of up to 64 bits; convert the array with astype(float)", input.Quote(descr[0]))
 	}
 	for _, field := range strings.FieldsFunc(shape[1], func(c rune) bool { return c < '0' || c > '9' }) {
 		n, err := strconv.Atoi(field)
 		if err != nil || n > 0 && a.total > maxEntries/int64(n) {
-			return nil, fmt.Errorf("the header declares the shape %s, which is beyond the limit of %d values; save the array again", quote(shape[1]), int64(maxEntries))
+			return nil, fmt.Errorf("the header declares the shape %s, which is beyond the limit of %d values; save the array again", input.Quote(shape[1]), int64(maxEntries))
 		}
 		a.shape, a.total = append(a.shape, n), a.total*int64(n)
 	}
@@ -75,8 +76,8 @@ func readArrayHeader(from io.Reader) (string, error) {
 		return "", err
 	}
 	version := start[6]
-	if string(start[:6]) != npyMagic || version < 1 || version > 3 {
-		return "", fmt.Errorf("the array starts with %s, expected version 1, 2 or 3 of the .npy format; save it again with numpy.save", quote(start[:8]))
+	if string(start[:6]) != input.NpyMagic || version < 1 || version > 3 {
+		return "", fmt.Errorf("the array starts with %s, expected version 1, 2 or 3 of the .npy format; save it again with numpy.save", input.Quote(start[:8]))
 	}
 	if version > 1 { // the length has four bytes in place of two
 		if _, err := io.ReadFull(from, start[10:]); err != nil {
@@ -120,7 +121,7 @@ func (a *array) read(most int) ([]byte, error) {
 	if a.done == a.total {
 		n, err := io.ReadFull(a.from, a.raw[:1])
 		if n > 0 {
-			err = fmt.Errorf("found more data after the %s that the header declares; save one array to a file", plural(a.total, "value", "values"))
+			err = fmt.Errorf("found more data after the %s that the header declares; save one array to a file", input.Plural(a.total, "value", "values"))
 		}
 		return nil, err
 	}
@@ -128,7 +129,7 @@ func (a *array) read(most int) ([]byte, error) {
 	n, err := io.ReadFull(a.from, a.raw[:count*a.size])
 	a.done += int64(n / a.size)
 	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
-		err = fmt.Errorf("the array ends after %s, but its header declares %d; it is truncated, so copy or save it again", plural(a.done, "value", "values"), a.total)
+		err = fmt.Errorf("the array ends after %s, but its header declares %d; it is truncated, so copy or save it again", input.Plural(a.done, "value", "values"), a.total)
 	}
 	return a.raw[:n], err
 }
@@ -202,7 +203,7 @@ func (a *array) convert(values []float64, raw []byte) {
 func (a *array) nextText() ([]byte, error) {
 	raw, err := a.read(1)
 	if err != nil || a.kind == 'S' {
-		return mendLegacy(bytes.TrimRight(raw, "\x00")), err
+		return input.MendLegacy(bytes.TrimRight(raw, "\x00")), err
 	}
 	var text []byte
 	for unit := range slices.Chunk(raw, 4) {

@@ -4,6 +4,8 @@ import (
 	"math/rand/v2"
 	"strings"
 	"testing"
+
+	"github.com/dass-lasso/dass/internal/input"
 )
 
 func TestRandomBytesAreNeverText(t *testing.T) {
@@ -20,7 +22,7 @@ func TestRandomBytesAreNeverText(t *testing.T) {
 			if data[0]&data[1] >= 0xfe && data[0] != data[1] {
 				continue // a byte-order mark vouches for what follows
 			}
-			if c, err := parse(t, string(data), Options{}); err == nil {
+			if c, err := parse(t, string(data), input.Options{}); err == nil {
 				t.Fatalf("% x… was read as %s", data[:16], c.Format)
 			}
 		}
@@ -34,7 +36,7 @@ func TestGenotypesInOtherFormatsNameTheirConversion(t *testing.T) {
 		strings.Repeat("\x14\x00\x00\x00", 4) + "bgen": "plink2 --bgen",
 		"\x6c\x1b\x01\xff\xff":                         "NAME.bed",
 	} {
-		if _, err := parse(t, data, Options{}); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := parse(t, data, input.Options{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q gave %v, want %q", data, err, want)
 		}
 	}

@@ -8,6 +8,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/dass-lasso/dass/internal/input"
 	"github.com/dass-lasso/dass/internal/option"
 )
 
@@ -35,13 +36,13 @@ type blockQueue struct {
 func (r *reader) eachBlock(from io.Reader, parse func(*block), deliver func(*block) error) error {
 	// A line of 4 bytes gives an entry of 16, in a slice that may be half empty.
 	const smallest, largest, growth = 16 << 10, 256 << 10, 9
-	room := r.opt.share(blockShare) / growth
-	workers := max(1, min(r.opt.Workers, room/smallest))
+	room := r.Opt.Share(input.BlockShare) / growth
+	workers := max(1, min(r.Opt.Workers, room/smallest))
 	size := min(max(room/workers, smallest), largest)
 
 	q := &blockQueue{from: from, turn: make(chan struct{})}
 	close(q.turn)
-	group, ctx := errgroup.WithContext(r.ctx)
+	group, ctx := errgroup.WithContext(r.Ctx)
 	for range workers {
 		group.Go(func() error {
 			buf, b := make([]byte, size), &block{}
@@ -58,7 +59,7 @@ func (r *reader) eachBlock(from io.Reader, parse func(*block), deliver func(*blo
 				}
 				if err := deliver(b); err != nil {
 					// Another worker may be waiting for a silent pipe.
-					r.src.interrupt()
+					r.Bytes.Interrupt()
 					return err
 				}
 				close(done)
@@ -82,7 +83,7 @@ func (q *blockQueue) take(buf []byte, b *block) (turn, done chan struct{}) {
 	whole := bytes.LastIndexByte(text, '\n') + 1
 	q.partial = append(q.partial[:0], text[whole:]...)
 	if err == nil && whole == 0 {
-		err = option.Errorf("the line that starts with %s is longer than %d bytes, expected one entry; check Input.Format", quote(text), len(buf))
+		err = option.Errorf("the line that starts with %s is longer than %d bytes, expected one entry; check Input.Format", input.Quote(text), len(buf))
 	}
 	q.ended = err != nil
 	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {

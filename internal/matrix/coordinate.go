@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"math/bits"
 	"slices"
+
+	"github.com/dass-lasso/dass/internal/input"
 )
 
 // coordinates describes lines of "row column value", numbered from 1: the body
@@ -30,10 +32,10 @@ type coordinateReader struct {
 	lower, upper bool
 }
 
-func (r *reader) readCoordinates(s *scanner, layout coordinates) error {
+func (r *reader) readCoordinates(s *input.Scanner, layout coordinates) error {
 	layout.rows, layout.cols = uint64(r.info.Rows), uint64(r.info.Cols)
-	c := &coordinateReader{reader: r, coordinates: layout, line: s.line}
-	if err := r.eachBlock(s.remainder(), layout.parse, c.deliver); err != nil {
+	c := &coordinateReader{reader: r, coordinates: layout, line: s.Line}
+	if err := r.eachBlock(s.Remainder(), layout.parse, c.deliver); err != nil {
 		return err
 	}
 	return r.checkCount(c.found, c.declared, c.line-1, c.firstExtra)
@@ -41,18 +43,18 @@ func (r *reader) readCoordinates(s *scanner, layout coordinates) error {
 
 // checkCount compares the entries that a file held with those it declared.
 func (r *reader) checkCount(found, declared int64, lastLine, firstExtra int) error {
-	switch held := plural(found, "entry", "entries"); {
+	switch held := input.Plural(found, "entry", "entries"); {
 	case found < declared:
-		return r.errorf(lastLine, "the file ends after %s, but its header declares %d; it may be truncated, so copy it again or correct the header", held, declared)
+		return r.Errorf(lastLine, "the file ends after %s, but its header declares %d; it may be truncated, so copy it again or correct the header", held, declared)
 	case found > declared:
-		return r.errorf(firstExtra, "the file holds %s, but its header declares %d; remove the extra ones, which start here, or correct the header", held, declared)
+		return r.Errorf(firstExtra, "the file holds %s, but its header declares %d; remove the extra ones, which start here, or correct the header", held, declared)
 	}
 	return nil
 }
 
 func (c *coordinateReader) deliver(b *block) error {
 	if b.err != nil {
-		return c.errorf(c.line+b.lines, "%w", b.err)
+		return c.Errorf(c.line+b.lines, "%w", b.err)
 	}
 	before := c.found
 	c.found += int64(len(b.entries))
@@ -81,13 +83,13 @@ func (c *coordinateReader) reflect(b *block) error {
 		c.lower, c.upper = c.lower || e.Row > e.Col, c.upper || e.Row < e.Col
 		switch {
 		case c.lower && c.upper:
-			return c.errorf(c.lineOf(b, i), "found entries on both sides of the diagonal, expected one triangle of a symmetric matrix; if the file holds the whole matrix, write \"general\" in its first line")
+			return c.Errorf(c.lineOf(b, i), "found entries on both sides of the diagonal, expected one triangle of a symmetric matrix; if the file holds the whole matrix, write \"general\" in its first line")
 		case e.Row != e.Col:
 			if err := c.add(int(e.Col), int(e.Row), c.mirror*e.Value); err != nil {
 				return err
 			}
 		case c.mirror < 0 && e.Value != 0:
-			return c.errorf(c.lineOf(b, i), "found %g on the diagonal, expected none in a skew-symmetric matrix; remove it, or correct the first line", e.Value)
+			return c.Errorf(c.lineOf(b, i), "found %g on the diagonal, expected none in a skew-symmetric matrix; remove it, or correct the first line", e.Value)
 		}
 	}
 	return nil
@@ -173,7 +175,7 @@ func (c *coordinates) parsePlain(b *block, text []byte) []byte {
 // if that is no number, and where the line ends.
 func restOfLine(text []byte, start uint) (value float64, end uint) {
 	number, _, _ := bytes.Cut(text[start:], []byte{'\n'})
-	if value, ok := parseNumber(number, '.'); ok {
+	if value, ok := input.ParseNumber(number, '.'); ok {
 		return value, start + uint(len(number))
 	}
 	return 0, 0
@@ -200,7 +202,7 @@ func (c *coordinates) parseLine(line []byte) (Entry, error) {
 	colText, rest := cutField(rest)
 	valueText, rest := cutField(rest)
 	if extra, _ := cutField(rest); len(colText) == 0 || len(extra) > 0 || (len(valueText) == 0) != c.pattern {
-		return Entry{}, fmt.Errorf("found %s, expected %q; correct or remove the line", quote(line), c.shape)
+		return Entry{}, fmt.Errorf("found %s, expected %q; correct or remove the line", input.Quote(line), c.shape)
 	}
 	row, err := parseIndex(rowText, c.rowNoun, c.rows)
 	if err != nil {
@@ -210,15 +212,15 @@ func (c *coordinates) parseLine(line []byte) (Entry, error) {
 	if err != nil || c.pattern {
 		return Entry{row, col, 1}, err
 	}
-	value, ok := parseNumber(valueText, '.')
+	value, ok := input.ParseNumber(valueText, '.')
 	if !ok {
-		return Entry{}, errors.New(notNumber(valueText))
+		return Entry{}, errors.New(input.NotNumber(valueText))
 	}
 	return Entry{row, col, value}, nil
 }
 
 func cutField(b []byte) (field, rest []byte) {
-	start := skipBlanks(b, 0)
+	start := input.SkipBlanks(b, 0)
 	end := start
 	for end < len(b) && b[end] != ' ' && b[end] != '\t' {
 		end++
@@ -227,12 +229,12 @@ func cutField(b []byte) (field, rest []byte) {
 }
 
 func parseIndex(text []byte, noun string, limit uint64) (uint32, error) {
-	n, ok := parseWhole(text)
+	n, ok := input.ParseWhole(text)
 	switch {
 	case ok && n == 0:
 		return 0, fmt.Errorf("found %s 0, expected 1 to %d; this format counts from 1, so add 1 to every index", noun, limit)
 	case !ok || uint64(n) > limit:
-		return 0, fmt.Errorf("found %s %s, expected 1 to %d as the header declares; correct the line or the header", noun, quote(text), limit)
+		return 0, fmt.Errorf("found %s %s, expected 1 to %d as the header declares; correct the line or the header", noun, input.Quote(text), limit)
 	}
 	return uint32(n - 1), nil
 }

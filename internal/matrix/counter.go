@@ -4,6 +4,8 @@ import (
 	"bufio"
 	"encoding/binary"
 	"io"
+
+	"github.com/dass-lasso/dass/internal/input"
 )
 
 // A counter turns a stream of words into entries. Words that find the
@@ -14,7 +16,7 @@ type counter struct {
 	vocab *vocabulary
 	base  int // how many columns the earlier rounds have numbered
 
-	overflow *scratch // records of row (4 bytes), length (2 bytes) and letters
+	overflow *input.Scratch // records of row (4 bytes), length (2 bytes) and letters
 	writer   *bufio.Writer
 }
 
@@ -27,8 +29,8 @@ func (c *counter) count(row int, text []byte) error {
 	}
 	r, col := c.r, c.base+i
 	if added {
-		if col >= MaxDimension {
-			return r.errorf(0, "found more than %d different words, which is the limit; split the corpus", MaxDimension)
+		if col >= input.MaxDimension {
+			return r.Errorf(0, "found more than %d different words, which is the limit; split the corpus", input.MaxDimension)
 		}
 		if err := tell(r.sink.ColName, text); err != nil {
 			return err
@@ -48,15 +50,15 @@ func (c *counter) count(row int, text []byte) error {
 
 func (c *counter) postpone(row int, text []byte) (err error) {
 	if c.overflow == nil {
-		if c.overflow, err = newScratch(c.r.opt.TempDir); err != nil {
-			return c.r.errorf(0, "%w", err)
+		if c.overflow, err = input.NewScratch(c.r.Opt.TempDir); err != nil {
+			return c.r.Errorf(0, "%w", err)
 		}
 		c.writer = bufio.NewWriterSize(c.overflow, 32<<10)
 	}
 	record := binary.LittleEndian.AppendUint32(c.writer.AvailableBuffer(), uint32(row))
 	record = binary.LittleEndian.AppendUint16(record, uint16(len(text)))
 	if _, err := c.writer.Write(append(record, text...)); err != nil {
-		return c.r.errorf(0, "%w", scratchError(err))
+		return c.r.Errorf(0, "%w", input.ScratchError(err))
 	}
 	return nil
 }
@@ -73,7 +75,7 @@ func (c *counter) finish() (int, error) {
 
 func (c *counter) round() error {
 	file := c.overflow
-	defer file.remove()
+	defer file.Remove()
 	c.overflow = nil
 	c.base += len(c.vocab.words)
 	c.vocab.reset()
@@ -91,7 +93,7 @@ func (c *counter) round() error {
 			_, err = io.ReadFull(in, text)
 		}
 		if err == nil {
-			err = c.r.ctx.Err()
+			err = c.r.Ctx.Err()
 		}
 		if err == nil {
 			if err := c.count(int(row), text); err != nil {
@@ -99,7 +101,7 @@ func (c *counter) round() error {
 			}
 		}
 	}
-	return c.r.errorf(0, "%w", scratchError(err))
+	return c.r.Errorf(0, "%w", input.ScratchError(err))
 }
 
-func (c *counter) close() { c.overflow.remove() }
+func (c *counter) close() { c.overflow.Remove() }

@@ -6,6 +6,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/dass-lasso/dass/internal/input"
 )
 
 // A walker reads the files below a folder, in the order of their paths.
@@ -13,31 +15,18 @@ type walker struct {
 	*reader
 	words                   *tokenizer
 	done                    int64
-	hidden, binary, special tally
-	classless               tally
-}
-
-// A tally counts the things that one note reports, and remembers the first.
-type tally struct {
-	count int
-	first string
-}
-
-func (s *tally) add(name string) {
-	s.count++
-	if s.count == 1 {
-		s.first = name
-	}
+	hidden, binary, special input.Incidence
+	classless               input.Incidence
 }
 
 func (r *reader) readFolder(words *tokenizer) error {
 	w := &walker{reader: r, words: words}
 	for _, name := range []string{"matrix.mtx", "matrix.mtx.gz"} { // as 10x Genomics' tools write
-		if _, err := os.Stat(w.at(name).path); err == nil && r.opt.Format != Text {
-			return r.errorf(0, "found a folder with %s, expected one of documents; name that file itself, with IngestOptions.RowNames and IngestOptions.Vocab for the files beside it, or pass Input.Format=text", name)
+		if _, err := os.Stat(w.at(name)); err == nil && r.Opt.Format != input.Text {
+			return r.Errorf(0, "found a folder with %s, expected one of documents; name that file itself, with IngestOptions.RowNames and IngestOptions.Vocab for the files beside it, or pass Input.Format=text", name)
 		}
 	}
-	if err := w.walk("", r.opt.share(lookaheadShare)/2); err != nil {
+	if err := w.walk("", r.Opt.Share(input.LookaheadShare)/2); err != nil {
 		return err
 	}
 	w.noteSkipped(w.hidden, "hidden file or folder", "hidden files and folders")
@@ -45,26 +34,26 @@ func (r *reader) readFolder(words *tokenizer) error {
 	w.noteSkipped(w.special, "link or special file", "links and special files")
 	w.noteSkipped(w.classless, "file that is in no class's subfolder", "files that are in no class's subfolder")
 	r.info.Rows = words.row
-	if r.info.Rows == 0 && w.classless.count > 0 {
-		return r.errorf(0, "found no documents in subfolders, expected one subfolder for each class; leave out IngestOptions.Response, and give the classes to dass.ReadTargets")
+	if r.info.Rows == 0 && w.classless.Count > 0 {
+		return r.Errorf(0, "found no documents in subfolders, expected one subfolder for each class; leave out IngestOptions.Response, and give the classes to dass.ReadTargets")
 	}
 	if r.info.Rows == 0 {
-		return r.errorf(0, "found no text files in the folder, expected one for each document; check the path")
+		return r.Errorf(0, "found no text files in the folder, expected one for each document; check the path")
 	}
 	return nil
 }
 
-func (w *walker) noteSkipped(s tally, one, many string) {
-	if s.count > 0 {
-		w.notef("skipped %s, starting with %s", plural(s.count, one, many), quote(s.first))
+func (w *walker) noteSkipped(s input.Incidence, one, many string) {
+	if s.Count > 0 {
+		w.Notef("skipped %s, starting with %s", input.Plural(s.Count, one, many), input.Quote(s.First))
 	}
 }
 
-// at returns a reader that stands for a path below the folder.
-func (w *walker) at(name string) *reader {
+// at returns the path of a name below the folder.
+func (w *walker) at(name string) string {
 	// Join would clean "./-" into the name of standard input.
-	root := strings.TrimSuffix(filepath.FromSlash(w.path), string(filepath.Separator))
-	return &reader{path: root + string(filepath.Separator) + filepath.FromSlash(name)}
+	root := strings.TrimSuffix(filepath.FromSlash(w.Path), string(filepath.Separator))
+	return root + string(filepath.Separator) + filepath.FromSlash(name)
 }
 
 // walk visits dir, which is "" or ends in a slash, holding room bytes of names.
@@ -72,13 +61,13 @@ func (w *walker) walk(dir string, room int) error {
 	for after, more := "", true; more; {
 		var names []string
 		var err error
-		if names, more, err = w.list(w.at(dir).path, after, room); err != nil {
-			return w.at(dir).errorf(0, "%w", withoutPath(err))
+		if names, more, err = w.list(w.at(dir), after, room); err != nil {
+			return input.ErrorAt(w.at(dir), 0, "%w", input.WithoutPath(err))
 		}
 		for _, after = range names {
 			switch {
 			case after[0] == '.':
-				w.hidden.add(dir + after)
+				w.hidden.Add(dir + after)
 			case strings.HasSuffix(after, "/"):
 				err = w.walk(dir+after, max(room/2, 16<<10))
 			default:
@@ -103,7 +92,7 @@ func (w *walker) list(path, after string, room int) (names []string, more bool, 
 	defer func() { _ = dir.Close() }()
 	const perName = 80
 	most, ceiling := max(room/perName, 2), ""
-	for w.ctx.Err() == nil {
+	for w.Ctx.Err() == nil {
 		entries, err := dir.ReadDir(256)
 		if err == io.EOF {
 			slices.Sort(names)
@@ -126,56 +115,49 @@ func (w *walker) list(path, after string, room int) (names []string, more bool, 
 			names, ceiling, more = names[:kept], names[kept], true
 		}
 	}
-	return nil, false, w.ctx.Err()
+	return nil, false, w.Ctx.Err()
 }
 
 func (w *walker) document(name string) error {
-	file := w.at(name)
+	path := w.at(name)
 	class, _, classed := strings.Cut(name, "/")
-	if w.opt.Response == FolderResponse && !classed {
-		w.classless.add(name)
+	if w.Opt.Response == input.FolderResponse && !classed {
+		w.classless.Add(name)
 		return nil
 	}
 	// A link to a file is followed. One to a folder could loop, and a pipe hang.
-	if stat, err := os.Stat(file.path); err == nil && !stat.Mode().IsRegular() || os.IsNotExist(err) {
-		w.special.add(name)
+	if stat, err := os.Stat(path); err == nil && !stat.Mode().IsRegular() || os.IsNotExist(err) {
+		w.special.Add(name)
 		return nil
 	}
-	opt := w.opt
+	opt := w.Opt
 	if opt.Progress != nil {
 		before := w.done
 		opt.Progress = func(done, _ int64) {
 			w.done = before + done
-			w.opt.Progress(w.done, 0)
+			w.Opt.Progress(w.done, 0)
 		}
 	}
-	src, err := openSource(w.ctx, file.path, opt)
-	if err != nil {
-		return file.errorf(0, "%w", err)
+	isText, err := w.ReadDocument(path, opt, func(text io.Reader) error { return w.addDocument(name, class, text) })
+	if !isText {
+		w.binary.Add(name)
 	}
-	defer src.close()
-	head, err := src.head()
-	if err != nil {
-		return file.errorf(0, "%w", err)
-	}
-	text := newDecoder(src, head, opt.Encoding)
-	if binaryKind(head, text).kind != "" {
-		w.binary.add(name)
-		return nil
-	}
-	if w.words.row == MaxDimension {
-		return w.tooManyRows(0)
+	return err
+}
+
+func (w *walker) addDocument(name, class string, text io.Reader) error {
+	if w.words.row == input.MaxDimension {
+		return w.TooManyRows(0)
 	}
 	if err := tell(w.sink.RowName, []byte(name)); err != nil {
 		return err
 	}
-	if w.opt.Response == FolderResponse {
+	if w.Opt.Response == input.FolderResponse {
 		if err := tell(w.sink.Response, []byte(class)); err != nil {
 			return err
 		}
 	}
-	err = w.words.read(file, text)
+	err := w.words.read(w.at(name), text)
 	w.words.row++
-	w.noteEncoding(text)
 	return err
 }

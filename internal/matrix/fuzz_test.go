@@ -3,11 +3,12 @@ package matrix
 import (
 	"bytes"
 	"slices"
-	"strconv"
 	"strings"
 	"testing"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/dass-lasso/dass/internal/input"
 )
 
 // checkError holds an error to its form: it names the file, and is one line of
@@ -23,7 +24,7 @@ func checkError(t *testing.T, err error) {
 }
 
 // fuzzRead relies on collect to check whatever is read without an error.
-func fuzzRead(f *testing.F, format Format, seeds ...[]example) {
+func fuzzRead(f *testing.F, format input.Format, seeds ...[]example) {
 	for _, examples := range seeds {
 		for _, e := range examples {
 			f.Add(e.data, uint8(0))
@@ -31,13 +32,13 @@ func fuzzRead(f *testing.F, format Format, seeds ...[]example) {
 	}
 	f.Fuzz(func(t *testing.T, data string, flags uint8) {
 		pick := func(shift int, values ...string) string { return values[int(flags>>shift&3)%len(values)] }
-		opt := Options{
+		opt := input.Options{
 			Format: format, Memory: 1 << 20, Workers: 2, IndexBase: pick(0, "", "0", "1"), Response: pick(0, "", "1", "y", "2"),
-			Dialect: Dialect{Header: pick(2, "", "yes", "no"), RowLabels: pick(4, "", "yes", "no"), Decimal: pick(6, "", ".", ",")},
+			Dialect: input.Dialect{Header: pick(2, "", "yes", "no"), RowLabels: pick(4, "", "yes", "no"), Decimal: pick(6, "", ".", ",")},
 		}
 		_, err := parse(t, data, opt)
 		checkError(t, err)
-		if format == CSV || format == ARFF {
+		if format == input.CSV || format == input.ARFF {
 			opt.Expand, opt.KeepMissing, opt.Text = true, flags&1 == 1, pick(1, "", "", "2", "")
 			_, err = parse(t, data, opt)
 			checkError(t, err)
@@ -45,15 +46,15 @@ func fuzzRead(f *testing.F, format Format, seeds ...[]example) {
 	})
 }
 
-func FuzzUCI(f *testing.F)          { fuzzRead(f, UCI, uciExamples) }
-func FuzzMatrixMarket(f *testing.F) { fuzzRead(f, MTX, mtxExamples) }
-func FuzzLDAC(f *testing.F)         { fuzzRead(f, LDAC, pairExamples) }
-func FuzzLIBSVM(f *testing.F)       { fuzzRead(f, LIBSVM, pairExamples) }
-func FuzzTable(f *testing.F)        { fuzzRead(f, CSV, tableExamples, columnExamples) }
-func FuzzARFF(f *testing.F)         { fuzzRead(f, ARFF, arffExamples) }
-func FuzzText(f *testing.F)         { fuzzRead(f, Text, textExamples) }
-func FuzzNPY(f *testing.F)          { fuzzRead(f, NPY, npyExamples) }
-func FuzzNPZ(f *testing.F)          { fuzzRead(f, NPZ, npzExamples) }
+func FuzzUCI(f *testing.F)          { fuzzRead(f, input.UCI, uciExamples) }
+func FuzzMatrixMarket(f *testing.F) { fuzzRead(f, input.MTX, mtxExamples) }
+func FuzzLDAC(f *testing.F)         { fuzzRead(f, input.LDAC, pairExamples) }
+func FuzzLIBSVM(f *testing.F)       { fuzzRead(f, input.LIBSVM, pairExamples) }
+func FuzzTable(f *testing.F)        { fuzzRead(f, input.CSV, tableExamples, columnExamples) }
+func FuzzARFF(f *testing.F)         { fuzzRead(f, input.ARFF, arffExamples) }
+func FuzzText(f *testing.F)         { fuzzRead(f, input.Text, textExamples) }
+func FuzzNPY(f *testing.F)          { fuzzRead(f, input.NPY, npyExamples) }
+func FuzzNPZ(f *testing.F)          { fuzzRead(f, input.NPZ, npzExamples) }
 
 func FuzzDetect(f *testing.F) {
 	packed := []example{{data: gzipped(f, "1,2\n")}, {data: zstded(f, "1,2\n", 1<<16)}, {data: "\xff\xfe1\x00\r\x00"}}
@@ -72,22 +73,6 @@ func FuzzList(f *testing.F) {
 		checkError(t, numbersErr)
 		if want > 0 && (listErr == nil && items != int(want) || numbersErr == nil && len(values) != int(want)) {
 			t.Fatalf("got %d items and %d numbers, want %d", items, len(values), want)
-		}
-	})
-}
-
-// FuzzNumber holds parseNumber to strconv, on the spellings that they share.
-func FuzzNumber(f *testing.F) {
-	for _, seed := range []string{"0", "-.5", "+1.", "9007199254740993", "0.1234567890123456789", "18446744073709551617", "1e-400", "1e400", "1e", "."} {
-		f.Add(seed)
-	}
-	f.Fuzz(func(t *testing.T, text string) {
-		got, ok := parseNumber([]byte(text), '.')
-		if strings.Trim(text, "0123456789+-.eE") != "" {
-			return
-		}
-		if want, err := strconv.ParseFloat(text, 64); ok != (err == nil) || ok && got != want {
-			t.Fatalf("%q: got %v, %v; want %v, %v", text, got, ok, want, err)
 		}
 	})
 }

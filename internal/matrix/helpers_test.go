@@ -10,6 +10,8 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/dass-lasso/dass/internal/input"
 )
 
 // content is all that a Sink received.
@@ -21,7 +23,7 @@ type content struct {
 }
 
 // collect reads a file, and holds what it gets against the contract of Sink.
-func collect(t testing.TB, path string, opt Options) (*content, error) {
+func collect(t testing.TB, path string, opt input.Options) (*content, error) {
 	t.Helper()
 	c := &content{values: map[[2]int]float64{}}
 	var entries []Entry
@@ -61,7 +63,7 @@ func (c *content) checkStarted(t testing.TB) error {
 }
 
 // parse reads data as standard input, so that no file name can help detection.
-func parse(t testing.TB, data string, opt Options) (*content, error) {
+func parse(t testing.TB, data string, opt input.Options) (*content, error) {
 	t.Helper()
 	opt.Stdin = strings.NewReader(data)
 	return collect(t, "-", opt)
@@ -89,7 +91,7 @@ func (c *content) String() string {
 // error, with "…" between them.
 type example struct {
 	name, data, want string
-	opt              Options
+	opt              input.Options
 }
 
 func checkExamples(t *testing.T, examples []example) {
@@ -119,7 +121,7 @@ func checkOutcome(t *testing.T, got string, err error, want string) {
 	}
 }
 
-func mustRead(t *testing.T, path string, opt Options) *content {
+func mustRead(t *testing.T, path string, opt input.Options) *content {
 	t.Helper()
 	c, err := collect(t, path, opt)
 	must(t, err)
@@ -141,4 +143,4 @@ func writeFile(t *testing.T, dir, name, data string) string {
 	return path
 }
 
-func dialect(d Dialect) Options { return Options{Dialect: d} }
+func dialect(d input.Dialect) input.Options { return input.Options{Dialect: d} }

@@ -4,13 +4,16 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+
+	"github.com/dass-lasso/dass/internal/input"
+	"github.com/dass-lasso/dass/internal/table"
 )
 
 type listExample struct {
 	name, data string
 	count      int
 	want       string
-	dialect    Dialect
+	dialect    input.Dialect
 }
 
 var listExamples = []listExample{
@@ -26,11 +29,11 @@ var listExamples = []listExample{
 	{name: "pandas", data: ",0\n0,a\n1,b\n", count: 2, want: "a|b"},
 	{name: "pandas without index", data: "0\na\nb\n", count: 2, want: "a|b"},
 	{name: "keyed", data: "id,kind\ns1,a\ns2,b\n", count: 2, want: "a|b"},
-	{name: "keyed by flag", data: "s1,a\ns2,b\n", dialect: Dialect{Delimiter: ","}, want: "a|b"},
+	{name: "keyed by flag", data: "s1,a\ns2,b\n", dialect: input.Dialect{Delimiter: ","}, want: "a|b"},
 	{name: "header above classes", data: "kind\ncat\ndog\ncat\n", count: 3, want: "cat|dog|cat"},
 	{name: "header above numbers", data: "k\n1\n2\n", count: 2, want: "1|2"},
-	{name: "header by flag", data: "foo\na\nb\n", count: 2, dialect: Dialect{Header: "yes"}, want: "a|b"},
-	{name: "flag meant for another file", data: "a\nb\n", count: 2, dialect: Dialect{Header: "yes"}, want: "a|b"},
+	{name: "header by flag", data: "foo\na\nb\n", count: 2, dialect: input.Dialect{Header: "yes"}, want: "a|b"},
+	{name: "flag meant for another file", data: "a\nb\n", count: 2, dialect: input.Dialect{Header: "yes"}, want: "a|b"},
 	{name: "word like a header", data: "name\nplace\n", count: 2, want: "name|place"},
 	{name: "title", data: "My list\n\nlabel\na\nb\n", count: 2, want: "a|b"},
 	{name: "trailing delimiters", data: "a;\nb;\n;\n", count: 2, want: "a|b"},
@@ -61,8 +64,8 @@ var numberListExamples = []listExample{
 	{name: "one too many", data: "1\n2\n3\n", count: 2, want: "!found 3 items, expected 2"},
 }
 
-func (e listExample) options() Options {
-	return Options{Stdin: strings.NewReader(e.data), Dialect: e.dialect}
+func (e listExample) options() input.Options {
+	return input.Options{Stdin: strings.NewReader(e.data), Dialect: e.dialect}
 }
 
 func TestReadList(t *testing.T) {
@@ -87,12 +90,12 @@ func TestReadNumbers(t *testing.T) {
 	}
 }
 
-func readNumbers(t *testing.T, opt Options, count int) (values []float64, err error) {
-	records, err := OpenRecords(t.Context(), "-", opt)
+func readNumbers(t *testing.T, opt input.Options, count int) (values []float64, err error) {
+	records, err := table.OpenRecords(t.Context(), "-", opt)
 	if err != nil {
 		return nil, err
 	}
 	defer records.Close()
-	err = records.Numbers(count, func(v float64) { values = append(values, v) })
+	err = Numbers(records, count, func(v float64) { values = append(values, v) })
 	return values, err
 }

@@ -4,6 +4,8 @@ import (
 	"io"
 	"slices"
 	"strings"
+
+	"github.com/dass-lasso/dass/internal/input"
 )
 
 // A banner is what the first line of a MatrixMarket file declares.
@@ -24,8 +26,8 @@ var bannerWords = [][]string{
 
 // readMTX reads the MatrixMarket exchange format.
 func (r *reader) readMTX() error {
-	s := r.consume(blanks)
-	b, err := s.readBanner()
+	s := r.ScanLast(input.Blanks)
+	b, err := readBanner(s)
 	if err != nil {
 		return err
 	}
@@ -33,12 +35,12 @@ func (r *reader) readMTX() error {
 	if b.dense {
 		names = names[:2]
 	}
-	size, err := s.readSize("%", names...)
+	size, err := r.readSize(s, "%", names...)
 	if err != nil {
 		return err
 	}
 	if b.mirror != 0 && size[0] != size[1] {
-		return s.errorf("the header declares %d rows and %d columns, expected a square, since the matrix is symmetric; correct the size or the first line", size[0], size[1])
+		return s.Errorf("the header declares %d rows and %d columns, expected a square, since the matrix is symmetric; correct the size or the first line", size[0], size[1])
 	}
 	if b.dense {
 		return r.readColumns(s, b.mirror)
@@ -53,31 +55,31 @@ func (r *reader) readMTX() error {
 	return r.readCoordinates(s, layout)
 }
 
-func (s *scanner) readBanner() (b banner, err error) {
-	if _, err := s.peek(); err != nil {
+func readBanner(s *input.Scanner) (b banner, err error) {
+	if _, err := s.Peek(); err != nil {
 		return b, err
 	}
 	words := make([]string, len(bannerWords))
-	for i := 0; !s.last && i < len(words); i++ {
-		cell, err := s.cell()
+	for i := 0; !s.AtEnd && i < len(words); i++ {
+		cell, err := s.Cell()
 		if err != nil {
 			return b, err
 		}
 		words[i] = strings.ToLower(string(cell))
 	}
 	if words[3] == "complex" {
-		return b, s.errorf("found a complex matrix, expected a real one; save its real part, or its absolute values")
+		return b, s.Errorf("found a complex matrix, expected a real one; save its real part, or its absolute values")
 	}
 	for i, allowed := range bannerWords {
 		if !slices.Contains(allowed, words[i]) {
-			return b, s.errorf("word %d of the line is %s, expected a line such as %q; correct it, or check Input.Format",
-				i+1, quote(words[i]), "%%MatrixMarket matrix coordinate real general")
+			return b, s.Errorf("word %d of the line is %s, expected a line such as %q; correct it, or check Input.Format",
+				i+1, input.Quote(words[i]), "%%MatrixMarket matrix coordinate real general")
 		}
 	}
 	b.dense, b.pattern = words[2] == "array", words[3] == "pattern"
 	b.mirror = map[string]float64{"symmetric": 1, "hermitian": 1, "skew-symmetric": -1}[words[4]]
 	if b.dense && b.pattern {
-		return b, s.errorf("found \"array pattern\", expected \"coordinate pattern\" or \"array real\"; correct the line")
+		return b, s.Errorf("found \"array pattern\", expected \"coordinate pattern\" or \"array real\"; correct the line")
 	}
 	return b, nil
 }
@@ -85,7 +87,7 @@ func (s *scanner) readBanner() (b banner, err error) {
 // readColumns reads the array layout: a value a line, down each column in
 // turn. A symmetric matrix starts each column at the diagonal, and a
 // skew-symmetric one below it.
-func (r *reader) readColumns(s *scanner, mirror float64) error {
+func (r *reader) readColumns(s *input.Scanner, mirror float64) error {
 	rows := int64(r.info.Rows)
 	declared, top := rows*int64(r.info.Cols), func(int) int { return 0 }
 	if mirror > 0 {
@@ -95,17 +97,17 @@ func (r *reader) readColumns(s *scanner, mirror float64) error {
 	}
 	row, col, firstExtra := top(0), 0, 0
 	for found := int64(0); ; found++ {
-		if err := s.row("%"); err == io.EOF {
-			return r.checkCount(found, declared, s.line-1, firstExtra)
+		if err := s.SkipComments("%"); err == io.EOF {
+			return r.checkCount(found, declared, s.Line-1, firstExtra)
 		} else if err != nil {
 			return err
 		}
-		value, err := s.soleNumber()
+		value, err := soleNumber(s)
 		if err != nil {
 			return err
 		}
 		if found == declared {
-			firstExtra = s.cellLine
+			firstExtra = s.CellLine
 		}
 		if found >= declared {
 			continue
@@ -124,17 +126,17 @@ func (r *reader) readColumns(s *scanner, mirror float64) error {
 	}
 }
 
-func (s *scanner) soleNumber() (float64, error) {
-	cell, err := s.cell()
+func soleNumber(s *input.Scanner) (float64, error) {
+	cell, err := s.Cell()
 	if err != nil {
 		return 0, err
 	}
-	value, ok := parseNumber(cell, '.')
+	value, ok := input.ParseNumber(cell, '.')
 	if !ok {
-		return 0, s.errorf("%s", notNumber(cell))
+		return 0, s.Errorf("%s", input.NotNumber(cell))
 	}
-	if !s.last {
-		return 0, s.errorf("found several values, expected one a line, as the first line says \"array\"; correct either line")
+	if !s.AtEnd {
+		return 0, s.Errorf("found several values, expected one a line, as the first line says \"array\"; correct either line")
 	}
 	return value, nil
 }

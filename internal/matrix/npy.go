@@ -4,21 +4,23 @@ import (
 	"io"
 	"math"
 	"slices"
+
+	"github.com/dass-lasso/dass/internal/input"
 )
 
 // readNPY reads a dense array. A vector becomes one column.
 func (r *reader) readNPY(from io.Reader) error {
 	a, err := openArray(from)
 	if err != nil {
-		return r.errorf(0, "%w", err)
+		return r.Errorf(0, "%w", err)
 	}
 	switch {
 	case len(a.shape) == 0 || a.total == 0:
-		return r.errorf(0, "found an array of shape %v, expected rows and columns; check the step that saved it", a.shape)
+		return r.Errorf(0, "found an array of shape %v, expected rows and columns; check the step that saved it", a.shape)
 	case len(a.shape) > 2 && a.fortran:
-		return r.errorf(0, "found an array of shape %v in Fortran order, expected two dimensions; reshape it", a.shape)
+		return r.Errorf(0, "found an array of shape %v in Fortran order, expected two dimensions; reshape it", a.shape)
 	case len(a.shape) > 2:
-		r.notef("flattened the array of shape %v into one row for each index of its first axis", a.shape)
+		r.Notef("flattened the array of shape %v into one row for each index of its first axis", a.shape)
 	}
 	if err := r.setShape(float64(a.shape[0]), float64(a.total/int64(a.shape[0]))); err != nil {
 		return err
@@ -30,13 +32,13 @@ func (r *reader) readNPY(from io.Reader) error {
 	}
 	for {
 		most := math.MaxInt
-		if r.opt.SkipRow != nil && !a.fortran && length > 1 {
+		if r.Opt.SkipRow != nil && !a.fortran && length > 1 {
 			from := outer
-			for inner == 0 && outer < r.info.Rows && r.opt.SkipRow(outer) {
+			for inner == 0 && outer < r.info.Rows && r.Opt.SkipRow(outer) {
 				outer++
 			}
 			if err := a.skip((outer - from) * length); err != nil {
-				return r.errorf(0, "%w", err)
+				return r.Errorf(0, "%w", err)
 			}
 			most = length - inner
 		}
@@ -44,7 +46,7 @@ func (r *reader) readNPY(from io.Reader) error {
 		if err == io.EOF {
 			return nil
 		} else if err != nil {
-			return r.errorf(0, "%w", err)
+			return r.Errorf(0, "%w", err)
 		}
 		// Every value is stored and only a nonzero kept, since a branch on
 		// that would be mispredicted all through an image.
@@ -77,8 +79,8 @@ func (r *reader) readNPY(from io.Reader) error {
 
 // setShape checks the size of a binary file, and starts the sink.
 func (r *reader) setShape(rows, cols float64) error {
-	if !(rows >= 1 && rows <= MaxDimension && cols >= 1 && cols <= MaxDimension) {
-		return r.errorf(0, "the header declares %.0f rows and %.0f columns, expected 1 to %d of each; check the step that saved it, or split the matrix", rows, cols, MaxDimension)
+	if !(rows >= 1 && rows <= input.MaxDimension && cols >= 1 && cols <= input.MaxDimension) {
+		return r.Errorf(0, "the header declares %.0f rows and %.0f columns, expected 1 to %d of each; check the step that saved it, or split the matrix", rows, cols, input.MaxDimension)
 	}
 	r.info.Rows, r.info.Cols = int(rows), int(cols)
 	return r.start()
@@ -87,7 +89,7 @@ func (r *reader) setShape(rows, cols float64) error {
 func isFinite(value float64) bool { return math.Abs(value) <= math.MaxFloat64 }
 
 // keeps reports whether a value that is not finite is to be sent, as a missing one.
-func (r *reader) keeps(value float64) bool { return math.IsNaN(value) && r.opt.KeepMissing }
+func (r *reader) keeps(value float64) bool { return math.IsNaN(value) && r.Opt.KeepMissing }
 
 func (r *reader) notFinite(row, col int, value float64) error {
 	advice := ""
@@ -96,11 +98,11 @@ func (r *reader) notFinite(row, col int, value float64) error {
 	} else if r.keeps(value) {
 		return r.add(row, col, value)
 	} else if math.IsNaN(value) {
-		advice = r.opt.MissingAdvice
+		advice = r.Opt.MissingAdvice
 	}
-	err := r.errorf(0, "found %v in row %d, column %d (counting from 1), expected a finite number; replace it, for example with numpy.nan_to_num%s", value, row+1, col+1, advice)
-	if r.opt.NonFinite != nil {
-		return r.opt.NonFinite(row, col, err)
+	err := r.Errorf(0, "found %v in row %d, column %d (counting from 1), expected a finite number; replace it, for example with numpy.nan_to_num%s", value, row+1, col+1, advice)
+	if r.Opt.NonFinite != nil {
+		return r.Opt.NonFinite(row, col, err)
 	}
 	return err
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/klauspost/compress/zip"
 
+	"github.com/dass-lasso/dass/internal/input"
 	"github.com/dass-lasso/dass/internal/option"
 )
 
@@ -26,15 +27,15 @@ type member struct {
 
 // readNPZ reads what scipy.sparse.save_npz writes, or one dense array.
 func (r *reader) readNPZ() error {
-	whole, err := r.randomAccess()
+	whole, err := r.Whole()
 	if err != nil {
 		return err
 	}
-	defer whole.close()
-	file := &zipInput{ReaderAt: whole, meter: whole.meter, allowance: r.opt.share(cellShare) / 4}
-	z, err := zip.NewReader(file, whole.size)
+	defer whole.Close()
+	file := &zipInput{whole: whole, allowance: r.Opt.Share(input.CellShare) / 4}
+	z, err := zip.NewReader(file, whole.Size())
 	if err != nil {
-		return r.errorf(0, "cannot read the zip archive (%w); copy it again if it is truncated, or unpack it if it is no .npz file", err)
+		return r.Errorf(0, "cannot read the zip archive (%w); copy it again if it is truncated, or unpack it if it is no .npz file", err)
 	}
 	file.listed = true
 	a := archive{r, z}
@@ -42,13 +43,13 @@ func (r *reader) readNPZ() error {
 	case a.find("format") != nil && a.find("data") != nil:
 		return a.readSparse()
 	case a.find("[Content_Types].xml") != nil, a.find("mimetype") != nil:
-		return r.errorf(0, "found a spreadsheet or office document, expected an .npz file; save it as CSV")
+		return r.Errorf(0, "found a spreadsheet or office document, expected an .npz file; save it as CSV")
 	case len(z.File) != 1 || !strings.HasSuffix(z.File[0].Name, ".npy"):
-		return r.errorf(0, "found a zip archive of %s, expected one array or a SciPy sparse matrix; unpack it and name the file to read", plural(len(z.File), "file", "files"))
+		return r.Errorf(0, "found a zip archive of %s, expected one array or a SciPy sparse matrix; unpack it and name the file to read", input.Plural(len(z.File), "file", "files"))
 	}
 	dense, err := a.unpack(z.File[0])
 	if err != nil {
-		return r.errorf(0, "%w", err)
+		return r.Errorf(0, "%w", err)
 	}
 	return r.readNPY(dense)
 }
@@ -56,8 +57,7 @@ func (r *reader) readNPZ() error {
 // A zipInput reports progress, and bounds the list of files, which the zip
 // package holds in memory.
 type zipInput struct {
-	io.ReaderAt
-	meter     *meter
+	whole     *input.Whole
 	allowance int
 	listed    bool
 }
@@ -70,8 +70,8 @@ func (z *zipInput) ReadAt(p []byte, offset int64) (int, error) {
 			return 0, errors.New("it lists too many files")
 		}
 	}
-	n, err := z.ReaderAt.ReadAt(p, offset)
-	z.meter.advance(n)
+	n, err := z.whole.ReadAt(p, offset)
+	z.whole.Advance(n)
 	return n, err
 }
 
@@ -87,8 +87,7 @@ func (a archive) find(name string) *zip.File {
 // unpack leaves closing to the collector: it would only recycle a buffer.
 func (a archive) unpack(file *zip.File) (io.Reader, error) {
 	from, err := file.Open()
-	u := &unpacker{kind: "zip", from: from, meter: a.src.meter}
-	return u, u.explain(err)
+	return a.Bytes.Unzip(from, err)
 }
 
 // members opens arrays, each as a stream of its own.
@@ -112,7 +111,7 @@ func (a archive) members(names ...string) ([]*member, error) {
 }
 
 func (m *member) errorf(format string, args ...any) error {
-	return m.r.errorf(0, "array %q: %w", m.name, option.Errorf(format, args...))
+	return m.r.Errorf(0, "array %q: %w", m.name, option.Errorf(format, args...))
 }
 
 // whole returns the next element, which must be an integer in [low, high].
@@ -129,7 +128,7 @@ func (m *member) whole(low, high int64) (int64, error) {
 
 func (m *member) expect(length int64) error {
 	if m.total != length {
-		return m.errorf("found %s, expected %d to match the other arrays; save the matrix again", plural(m.total, "element", "elements"), length)
+		return m.errorf("found %s, expected %d to match the other arrays; save the matrix again", input.Plural(m.total, "element", "elements"), length)
 	}
 	return nil
 }

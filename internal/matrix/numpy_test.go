@@ -10,6 +10,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/dass-lasso/dass/internal/input"
 )
 
 // npy spells an .npy file of version 1. A shape that ends in F is in Fortran order.
@@ -24,7 +26,7 @@ func npy(descr, shape string, values any) string {
 	if err != nil {
 		panic(err)
 	}
-	return npyMagic + "\x01\x00" + string([]byte{byte(len(header)), 0}) + header + string(data)
+	return "\x93NUMPY" + "\x01\x00" + string([]byte{byte(len(header)), 0}) + header + string(data)
 }
 
 func npz(arrays map[string]string) string {
@@ -72,7 +74,7 @@ var npyExamples = []example{
 	{name: "uint64", data: npy("<u8", "1, 1", []uint64{1 << 63}), want: "npy [9.223372036854776e+18]"},
 	{name: "vector", data: npy("|u1", "2,", []uint8{1, 2}), want: "npy [1] [2]"},
 	{name: "images", data: npy("|u1", "2, 1, 2", []uint8{1, 2, 3, 4}), want: "npy [1 2] [3 4]"},
-	{name: "version 3", data: npyMagic + "\x03\x00\x32\x00\x00\x00" + `{"shape":(1,),"descr":"|u1","fortran_order":False}` + "\x09", want: "npy [9]"},
+	{name: "version 3", data: "\x93NUMPY" + "\x03\x00\x32\x00\x00\x00" + `{"shape":(1,),"descr":"|u1","fortran_order":False}` + "\x09", want: "npy [9]"},
 	{name: "NaN", data: npy("<f8", "2, 1", []float64{1, math.NaN()}), want: "!NaN in row 2, column 1"},
 	{name: "truncated", data: npy("<f8", "2, 2", []float64{1, 2, 3}), want: "!after 3 values…declares 4"},
 	{name: "too long", data: npy("|u1", "1,", []uint8{1, 2}), want: "!more data"},
@@ -106,7 +108,7 @@ func TestArrayOfManyChunks(t *testing.T) {
 		values[i] = int16(i)
 	}
 	file := npz(map[string]string{"a": npy("<i2", "100, 301", values)})
-	c := mustRead(t, writeFile(t, t.TempDir(), "a.npz", file), Options{})
+	c := mustRead(t, writeFile(t, t.TempDir(), "a.npz", file), input.Options{})
 	for i, want := range values {
 		if got := c.values[[2]int{i / 301, i % 301}]; got != float64(want) {
 			t.Fatalf("element %d is %v", i, got)

@@ -7,6 +7,8 @@ import (
 	"path/filepath"
 	"syscall"
 	"testing"
+
+	"github.com/dass-lasso/dass/internal/input"
 )
 
 func TestNamedPipe(t *testing.T) {
@@ -14,6 +16,6 @@ func TestNamedPipe(t *testing.T) {
 	must(t, syscall.Mkfifo(path, 0o600))
 	written := make(chan error)
 	go func() { written <- os.WriteFile(path, []byte(npzExamples[0].data), 0o600) }()
-	checkOutcome(t, mustRead(t, path, Options{}).String(), nil, npzExamples[0].want)
+	checkOutcome(t, mustRead(t, path, input.Options{}).String(), nil, npzExamples[0].want)
 	must(t, <-written)
 }

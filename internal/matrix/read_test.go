@@ -18,6 +18,8 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/dass-lasso/dass/internal/input"
 )
 
 func gzipped(t testing.TB, data string) string {
@@ -48,7 +50,7 @@ func TestSpellings(t *testing.T) {
 		}
 	}
 	for name, respell := range map[string]func(string) string{
-		"mark":   func(data string) string { return utf8Mark + data },
+		"mark":   func(data string) string { return "\xef\xbb\xbf" + data },
 		"CRLF":   strings.NewReplacer("\n", "\r\n").Replace,
 		"CR":     strings.NewReplacer("\n", "\r").Replace,
 		"UTF-16": encode(unicode.UTF16(unicode.BigEndian, unicode.UseBOM)),
@@ -65,7 +67,7 @@ func TestSpellings(t *testing.T) {
 
 func TestBytesThatTrickleIn(t *testing.T) {
 	data := strings.Repeat("\"é \"\"€\"\"\" , 1.5\r\n", 600)
-	c := mustRead(t, "-", Options{Stdin: iotest.OneByteReader(strings.NewReader(data))})
+	c := mustRead(t, "-", input.Options{Stdin: iotest.OneByteReader(strings.NewReader(data))})
 	if c.Rows != 600 || len(slices.Compact(c.rowNames)) != 1 || c.rowNames[0] != `é "€"` {
 		t.Errorf("got %d rows, the first named %q", c.Rows, c.rowNames[0])
 	}
@@ -77,7 +79,7 @@ func TestEncodingsAndContainers(t *testing.T) {
 	packed := gzipped(t, long)
 	checkExamples(t, []example{
 		{name: "windows-1252", data: "Gr\xf6\xdfe,\x80\n1,2\n", want: "csv [1 2] cols=Größe|€"},
-		{name: "named code page", data: "\xe4\xe0\n1\n", opt: dialect(Dialect{Encoding: "cp1251"}), want: "csv [1] cols=да"},
+		{name: "named code page", data: "\xe4\xe0\n1\n", opt: dialect(input.Dialect{Encoding: "cp1251"}), want: "csv [1] cols=да"},
 		{name: "UTF-16 without a mark", data: "1\x00,\x003\x00\n\x00", want: "csv [1 3]"},
 		{name: "zstd", data: zstded(t, "1 2 4\n", 1<<16), want: "csv [1 2 4]"},
 		{name: "compressed array", data: gzipped(t, npyExamples[0].data), want: npyExamples[0].want},
@@ -88,26 +90,26 @@ func TestEncodingsAndContainers(t *testing.T) {
 		{name: "xz", data: "\xfd7zXZ\x00", want: "!an xz file"},
 		{name: "binary", data: "\x01\x00\x02\x00\x00", want: "!binary data"},
 		{name: "empty", data: " \n\n", want: "!empty"},
-		{name: "wrong format", data: "1,2\n", opt: Options{Format: NPY}, want: "!check Input.Format"},
-		{name: "unknown format", opt: Options{Format: "xls"}, want: `!Input.Format is "xls"`},
-		{name: "unknown encoding", opt: dialect(Dialect{Encoding: "klingon"}), want: "!Input.Encoding"},
-		{name: "long delimiter", opt: dialect(Dialect{Delimiter: "::"}), want: "!Input.Delimiter"},
-		{name: "unknown answer", opt: dialect(Dialect{Header: "maybe"}), want: "!Input.Header"},
+		{name: "wrong format", data: "1,2\n", opt: input.Options{Format: input.NPY}, want: "!check Input.Format"},
+		{name: "unknown format", opt: input.Options{Format: "xls"}, want: `!Input.Format is "xls"`},
+		{name: "unknown encoding", opt: dialect(input.Dialect{Encoding: "klingon"}), want: "!Input.Encoding"},
+		{name: "long delimiter", opt: dialect(input.Dialect{Delimiter: "::"}), want: "!Input.Delimiter"},
+		{name: "unknown answer", opt: dialect(input.Dialect{Header: "maybe"}), want: "!Input.Header"},
 	})
-	checkOutcome(t, mustRead(t, "testdata/small.uci.bz2", Options{}).String(), nil, "uci [0 5]")
+	checkOutcome(t, mustRead(t, "testdata/small.uci.bz2", input.Options{}).String(), nil, "uci [0 5]")
 }
 
 func TestDetectLetsTheNameBreakTies(t *testing.T) {
 	for _, e := range []struct {
 		name, data string
-		want       Format
+		want       input.Format
 	}{
-		{"docword.x.txt", "3\n4\n0\n", UCI},
-		{"y.txt", "3\n4\n0\n", CSV},
-		{"a.SVM.gz", "1 1:1\n", LIBSVM},
-		{"a.csv", "2\n2\n1\n1 1 1\n", UCI},
+		{"docword.x.txt", "3\n4\n0\n", input.UCI},
+		{"y.txt", "3\n4\n0\n", input.CSV},
+		{"a.SVM.gz", "1 1:1\n", input.LIBSVM},
+		{"a.csv", "2\n2\n1\n1 1 1\n", input.UCI},
 	} {
-		info, err := Read(t.Context(), writeFile(t, t.TempDir(), e.name, e.data), Options{}, Sink{})
+		info, err := Read(t.Context(), writeFile(t, t.TempDir(), e.name, e.data), input.Options{}, Sink{})
 		if got := info.Format; got != e.want || err != nil {
 			t.Errorf("%s: got %q, %v; want %q", e.name, got, err, e.want)
 		}
@@ -117,7 +119,7 @@ func TestDetectLetsTheNameBreakTies(t *testing.T) {
 func TestProgressReachesTheSize(t *testing.T) {
 	var done, total int64
 	data := gzipped(t, uciExamples[0].data)
-	mustRead(t, writeFile(t, t.TempDir(), "a", data), Options{Progress: func(d, t int64) { done, total = d, t }})
+	mustRead(t, writeFile(t, t.TempDir(), "a", data), input.Options{Progress: func(d, t int64) { done, total = d, t }})
 	if done != total || total != int64(len(data)) {
 		t.Errorf("got %d of %d, want %d", done, total, len(data))
 	}
@@ -128,7 +130,7 @@ func TestSilentPipeDoesNotBlockAStop(t *testing.T) {
 	for name, data := range map[string]string{"at once": "", "midway": strings.Join(lines[:30000], "\n")} {
 		silent, w := io.Pipe()
 		ctx, cancel := context.WithTimeout(t.Context(), 50*time.Millisecond)
-		_, err := Read(ctx, "-", Options{Stdin: io.MultiReader(strings.NewReader(data), silent)}, Sink{})
+		_, err := Read(ctx, "-", input.Options{Stdin: io.MultiReader(strings.NewReader(data), silent)}, Sink{})
 		if !errors.Is(err, context.DeadlineExceeded) {
 			t.Errorf("%s: got %v", name, err)
 		}
@@ -140,7 +142,7 @@ func TestSilentPipeDoesNotBlockAStop(t *testing.T) {
 func TestSinkErrorsComeBack(t *testing.T) {
 	refusal := errors.New("full")
 	for _, e := range []example{uciExamples[0], mtxExamples[6], pairExamples[0], tableExamples[0], textExamples[0], npyExamples[0], npzExamples[0]} {
-		_, err := Read(t.Context(), "-", Options{Stdin: strings.NewReader(e.data)}, Sink{Entries: func([]Entry) error { return refusal }})
+		_, err := Read(t.Context(), "-", input.Options{Stdin: strings.NewReader(e.data)}, Sink{Entries: func([]Entry) error { return refusal }})
 		if !errors.Is(err, refusal) {
 			t.Errorf("%s: got %v", e.want, err)
 		}
@@ -163,11 +165,11 @@ func TestLinesLongerThanMemory(t *testing.T) {
 		}
 		return line.String() + "\n"
 	}
-	for format, data := range map[Format]string{
-		CSV: row("column_%d,") + row("%d.123456789,"), LIBSVM: "-1" + row(" %d:0.12345678"), Text: row("someword%d "),
+	for format, data := range map[input.Format]string{
+		input.CSV: row("column_%d,") + row("%d.123456789,"), input.LIBSVM: "-1" + row(" %d:0.12345678"), input.Text: row("someword%d "),
 	} {
 		before, peak, calls := liveHeap(), int64(0), 0
-		info, err := Read(t.Context(), "-", Options{Stdin: strings.NewReader(data), Memory: memory, TempDir: t.TempDir()}, Sink{
+		info, err := Read(t.Context(), "-", input.Options{Stdin: strings.NewReader(data), Memory: memory, TempDir: t.TempDir()}, Sink{
 			Entries: func([]Entry) error {
 				calls++
 				if calls%8 == 0 {
@@ -180,6 +182,6 @@ func TestLinesLongerThanMemory(t *testing.T) {
 			t.Errorf("%s: got %+v, %v, with %d bytes live", format, info, err, peak)
 		}
 	}
-	_, err := parse(t, "a,b\n1,2\n3,"+strings.Repeat("4", memory), Options{Memory: memory})
+	_, err := parse(t, "a,b\n1,2\n3,"+strings.Repeat("4", memory), input.Options{Memory: memory})
 	checkOutcome(t, "", err, "!:3:…raise Resources.Memory")
 }

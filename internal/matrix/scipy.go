@@ -1,6 +1,10 @@
 package matrix
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/dass-lasso/dass/internal/input"
+)
 
 // readSparse reads the arrays of a SciPy sparse matrix side by side.
 func (a archive) readSparse() error {
@@ -17,11 +21,11 @@ func (a archive) readSparse() error {
 		return format.errorf("%w", err)
 	}
 	if !slices.Contains([]string{"csr", "csc", "coo"}, string(name)) {
-		return a.errorf(0, "found a sparse matrix in the format %s, expected csr, csc or coo; convert it with tocsr()", quote(name))
+		return a.Errorf(0, "found a sparse matrix in the format %s, expected csr, csc or coo; convert it with tocsr()", input.Quote(name))
 	}
 	vector := shape.total == 1
 	if shape.total != 2 && !vector {
-		return shape.errorf("found %s, expected 1 or 2; reshape the array into a matrix", plural(shape.total, "dimension", "dimensions"))
+		return shape.errorf("found %s, expected 1 or 2; reshape the array into a matrix", input.Plural(shape.total, "dimension", "dimensions"))
 	}
 	size := [2]float64{1, 1}
 	for i := range shape.total {

@@ -3,16 +3,19 @@ package matrix
 import (
 	"fmt"
 	"maps"
+	"math"
 	"math/rand/v2"
 	"strings"
 	"testing"
+
+	"github.com/dass-lasso/dass/internal/input"
 )
 
 var uciExamples = []example{
 	{name: "plain", data: "2\n3\n3\n1 1 4\n1 3 1\n2 2 7\n", want: "uci [4 0 1] [0 7 0]"},
 	{name: "padded and unsorted", data: "2  \n 3\n\n2\n2\t2   7.5 \n\n# note\n 1 1e0 4.0", want: "uci [4 0 0] [0 7.5 0]"},
 	{name: "repeats and zeros", data: "1\n2\n3\n1 1 1\n1 2 0\n1 1 2\n", want: "uci [3 0]"},
-	{name: "header on one line", data: "1 2 1\n1 2 5\n", opt: Options{Format: UCI}, want: "uci [0 5]"},
+	{name: "header on one line", data: "1 2 1\n1 2 5\n", opt: input.Options{Format: input.UCI}, want: "uci [0 5]"},
 	{name: "too few", data: "2\n3\n3\n1 1 4\n", want: "!input:4:…after 1 entry…declares 3"},
 	{name: "too many", data: "2\n3\n1\n1 1 4\n\n1 2 1\n2 2 1\n", want: "!:6:…holds 3 entries…declares 1"},
 	{name: "word out of range", data: "2\n3\n1\n1 4 1\n", want: `!:4:…word "4"…1 to 3`},
@@ -50,17 +53,17 @@ var mtxExamples = []example{
 var pairExamples = []example{
 	{name: "one-based", data: "+1 1:0.5 3:2 \n-1 2:-1\n", want: "libsvm [0.5 0 2] [0 -1 0] y=+1|-1"},
 	{name: "zero-based", data: "0.5 1:2\n7 0:1\n", want: "libsvm [0 2] [1 0] y=0.5|7"},
-	{name: "base 0 given", data: "5 1:2\n", opt: Options{IndexBase: "0"}, want: "libsvm [0 2] y=5"},
-	{name: "base 1 given", data: "5 2:2\n", opt: Options{IndexBase: "1"}, want: "libsvm [0 2] y=5"},
+	{name: "base 0 given", data: "5 1:2\n", opt: input.Options{IndexBase: "0"}, want: "libsvm [0 2] y=5"},
+	{name: "base 1 given", data: "5 2:2\n", opt: input.Options{IndexBase: "1"}, want: "libsvm [0 2] y=5"},
 	{name: "qid and comments", data: "# made by me\n3 qid:1 1:1 # a long remark about 2:2\n0\n4 qid:2 2:1#x y\n", want: "libsvm [1 0] [0 0] [0 1] y=3|0|4"},
 	{name: "no labels", data: "1:1 2:2\n2:3\n", want: "libsvm [1 2] [0 3]"},
 	{name: "words for labels", data: "cat 1:1\ndog 2:1\n", want: "libsvm [1 0] [0 1] y=cat|dog"},
 	{name: "labels that equal some counts", data: "1 1:1\n0 2:1\n1 2:1\n", want: "libsvm [1 0] [0 1] [0 1] y=1|0|1"},
-	{name: "tie broken by the store", data: "1 1:1\n", opt: Options{Prefer: LIBSVM}, want: "libsvm [1] y=1"},
+	{name: "tie broken by the store", data: "1 1:1\n", opt: input.Options{Prefer: input.LIBSVM}, want: "libsvm [1] y=1"},
 	{name: "LDA-C", data: "2 2:1 0:3\n0\n1 1:2.0\n", want: "ldac [3 0 1] [0 0 0] [0 2 0]"},
 	{name: "LDA-C without word 0", data: "1 2:1\n", want: "ldac [0 0 1]"},
 	{name: "wrong count", data: "2 0:1 1:1\n1 1:1\n3 0:1 2:1\n", want: "!:3:…2 pairs…count 3"},
-	{name: "index 0 in base 1", data: "5 0:2\n", opt: Options{IndexBase: "1"}, want: "!:1:…Input.IndexBase=0"},
+	{name: "index 0 in base 1", data: "5 0:2\n", opt: input.Options{IndexBase: "1"}, want: "!:1:…Input.IndexBase=0"},
 	{name: "broken pair", data: "5 1:2 2:1\n5 1:2 7\n", want: `!:2:…"7"…index:value`},
 	{name: "bad value", data: "5 1:2\n5 1:inf\n", want: `!:2:…"inf"`},
 	{name: "huge index", data: "5 99999999999:2\n", want: "!:1:…99999999999"},
@@ -76,7 +79,7 @@ func TestPairs(t *testing.T)        { checkExamples(t, pairExamples) }
 // takes, and some that it does not.
 func randomUCI(n int) (lines []string, values map[[2]int]float64) {
 	random := rand.New(rand.NewPCG(1, 2))
-	number := func() int { return 1 + random.IntN(int(powersOfTen[1+random.IntN(9)])) }
+	number := func() int { return 1 + random.IntN(int(math.Pow10(1+random.IntN(9)))) }
 	lines, values = []string{"1000000000", "1000000000", fmt.Sprint(n)}, map[[2]int]float64{}
 	for range n {
 		row, col, value := number(), number(), number()
@@ -91,7 +94,7 @@ func TestBlocksKeepValuesAndLineNumbers(t *testing.T) {
 	good := strings.Join(lines, "\n")
 	lines[12344], lines[19000] = "1 x 1", "1 y 1"
 	for _, workers := range []int{1, 2, 7} {
-		opt := Options{Workers: workers, Memory: 4 << 20}
+		opt := input.Options{Workers: workers, Memory: 4 << 20}
 		c, err := parse(t, good, opt)
 		must(t, err)
 		if !maps.Equal(c.values, want) {
@@ -111,7 +114,7 @@ func BenchmarkUCI(b *testing.B) {
 	}
 	b.SetBytes(int64(text.Len()))
 	for b.Loop() {
-		_, err := Read(b.Context(), "-", Options{Stdin: strings.NewReader(text.String())}, Sink{})
+		_, err := Read(b.Context(), "-", input.Options{Stdin: strings.NewReader(text.String())}, Sink{})
 		must(b, err)
 	}
 }

@@ -1,176 +1,207 @@
 package matrix
 
 import (
+	"bytes"
 	"errors"
-	"io"
+	"math"
+	"slices"
 	"strconv"
-	"strings"
+
+	"github.com/dass-lasso/dass/internal/input"
+	"github.com/dass-lasso/dass/internal/names"
+	"github.com/dass-lasso/dass/internal/option"
+	"github.com/dass-lasso/dass/internal/table"
 )
 
-// A table is the frame of delimited text, which it reads a cell at a time.
-type table struct {
+// A tabulator turns a table into a matrix.
+type tabulator struct {
 	*reader
-	*layout
+	table *table.Table
+	words *tokenizer
+
+	endsInTotal      bool
+	numericResponses int
+	textResponses    input.Incidence // by row
+	unseen           input.Incidence // levels
+	swallowing       input.Incidence // by row: documents that seem to have rows in them
 }
 
+// summaryNames are what spreadsheets call a row that sums up the others.
+var summaryNames = []string{"total", "totals", "grand total", "sum", "mean", "average"}
+
 func (r *reader) readTable() error {
-	layout, err := r.findLayout()
+	opened, err := table.Open(r.File)
 	if err != nil {
 		return err
 	}
-	if layout.width > MaxDimension {
-		return r.errorf(layout.rows[0].line, "found more than %d columns, which is the limit; split the table", MaxDimension)
+	defer opened.Close()
+	t := &tabulator{reader: r, table: opened}
+	r.info = Info{
+		Cols: opened.Features, WordsFrom: opened.Features, Categories: opened.Categories,
+		ResponseName: opened.ResponseName, TextName: opened.TextName, Keyed: opened.Keyed,
 	}
-	t := &table{reader: r, layout: layout}
-	t.noteLayout()
-	return r.tabulate(t, r.newNumberReader(t.delim, t.rows))
-}
-
-func (t *table) noteLayout() {
-	if t.opt.Delimiter == "" && t.delim != wholeLine && t.delim != ',' {
-		t.notef("split the columns at %s", delimiterName(t.delim))
-	}
-	if t.opt.Header == "" && t.header != nil {
-		t.notef("took line %d for the column names; pass Input.Header=no if it holds data", t.header.line)
-	} else if t.opt.Header == "" {
-		t.notef("found no column names; pass Input.Header=yes if line %d holds them", t.rows[0].line)
-	}
-	if t.commented {
-		t.notef("dropped the \"# \" before the first name, which marks a comment; pass Input.Comments=no if it is part of the name")
-	}
-}
-
-func (t *table) describe() frameShape {
-	shape := frameShape{width: t.width, named: t.header != nil, headerLine: t.rows[0].line, sampleRows: len(t.rows)}
-	if t.header != nil {
-		shape.headerLine = t.header.line
-	}
-	return shape
-}
-
-func (t *table) declared(index int) declaration {
-	unnamed := t.header != nil && (t.short || t.header.start[0] == "" || strings.EqualFold(t.header.start[0], "Unnamed: 0"))
-	return declaration{index: index == 0 && (unnamed || t.annotated)}
-}
-
-// eachName gives an empty name to a column that the header has no cell for.
-func (t *table) eachName(visit func(index int, name []byte) error) error {
-	if t.header == nil {
-		return nil
-	}
-	s := t.scan(t.delim)
-	if err := s.enterHeader(t.header.line, t.commented); err != nil {
+	if err := t.start(); err != nil {
 		return err
 	}
-	for index := range t.width {
-		var name []byte
-		var err error
-		if !s.last && (index > 0 || !t.short) {
-			name, err = s.cell()
-		}
-		if err == nil {
-			err = visit(index, name)
-		}
-		if err != nil {
+	if t.sink.ColName != nil {
+		if err := opened.EachFeature(t.sink.ColName); err != nil {
 			return err
+		}
+	}
+	if t.info.TextName != "" {
+		t.words = r.newTokenizer()
+		t.words.base = t.info.Cols
+		defer t.words.close()
+	}
+	if t.info.Rows, err = opened.Read(&table.Pass{Last: true, Wants: t.wants, Cell: t.take, Numbers: t.takeNumbers}); err != nil {
+		return err
+	}
+	t.noteOddities()
+	if t.words != nil {
+		return t.words.settleColumns()
+	}
+	return nil
+}
+
+func (t *tabulator) noteOddities() {
+	if t.endsInTotal {
+		t.Notef("read the last row as data, although it is named like a total; remove it if it is one")
+	}
+	if text := t.textResponses; text.Count > 0 && text.Count < t.numericResponses {
+		t.Notef("the response is mostly numbers, but text in %s, starting with row %s", input.Plural(text.Count, "row", "rows"), text.First)
+	}
+	if t.swallowing.Count > 0 {
+		t.Notef("the quoted document in row %s holds lines with tabs, which may be rows of their own; if its first quote is a stray one, remove it", t.swallowing.First)
+	}
+	if t.unseen.Count > 0 {
+		t.Notef("%s a level that the model has not seen, such as %s, which gets no weight", input.Plural(t.unseen.Count, "cell has", "cells have"), input.Quote(t.unseen.First))
+	}
+}
+
+func (t *tabulator) wants(index int) (needed, asNumbers bool) {
+	s, _ := t.table.Column(index)
+	return s.Role != table.IgnoredColumn, s.Role == table.DataColumn || s.Role == table.ListColumn
+}
+
+func (t *tabulator) take(row, index int, c input.Cell) error {
+	s, col := t.table.Column(index)
+	switch s.Role {
+	case table.DataColumn:
+		return t.takeNumber(row, index, col, c)
+	case table.NameColumn:
+		t.endsInTotal = slices.ContainsFunc(summaryNames, func(name string) bool { return bytes.EqualFold(c.Text, []byte(name)) })
+		return tell(t.sink.RowName, c.Text)
+	case table.ResponseColumn:
+		return t.takeResponse(row, index, c)
+	case table.CategoryColumn:
+		return t.takeLevel(row, s, c)
+	case table.TextColumn:
+		if breaks := bytes.Count(c.Text, []byte{'\n'}); breaks > 0 && t.Format == input.CSV && bytes.Count(c.Text, []byte{'\t'}) >= breaks {
+			t.swallowing.Add(strconv.Itoa(row + 1))
+		}
+		return t.words.document(row, c.Text)
+	}
+	return nil
+}
+
+func (t *tabulator) faultf(index int, format string, args ...any) error {
+	return table.CellError{Err: option.Errorf("%s: %w", t.table.Label(index), option.Errorf(format, args...))}
+}
+
+func (t *tabulator) takeNumber(row, index, col int, c input.Cell) error {
+	value, err := t.table.Numbers.Read(c.Text)
+	switch {
+	case err == nil:
+		return t.add(row, col, value)
+	case c.Missing() && t.Opt.KeepMissing:
+		return t.add(row, col, math.NaN())
+	case !errors.As(err, new(input.TextError)):
+		return t.faultf(index, "%w", err)
+	}
+	advice := option.Text(", remove the row, or leave the column out with Input.Ignore")
+	switch {
+	case c.Missing():
+		advice += t.Opt.MissingAdvice
+	case input.Cell{Text: c.Text}.Missing():
+		advice += "; it counts as missing only without its quotes"
+	case t.Opt.Expand:
+		advice += option.Text("; if it holds categories, name it with IngestOptions.Categorical")
+	}
+	if t.Opt.Format == "" && t.Opt.Response == "" && t.Format == input.CSV && bytes.ContainsRune(c.Text, ' ') {
+		advice += option.Text("; for a file of documents, pass Input.Format=text")
+	}
+	return t.faultf(index, "%w%s", err, advice)
+}
+
+func (t *tabulator) takeNumbers(at int64, index int, values []float64) error {
+	s, first := t.table.Column(index)
+	width := max(s.Width, 1)
+	row, k := int(at/int64(width)), int(at%int64(width))
+	for _, value := range values {
+		if !isFinite(value) && !t.keeps(value) {
+			return table.CellError{Err: t.notANumber(index, value), Row: row}
+		}
+		if err := t.add(row, first+k, value); err != nil {
+			return err
+		}
+		if k++; k == width {
+			row, k = row+1, 0
 		}
 	}
 	return nil
 }
 
-func (t *table) each(p *pass) (rows int, err error) {
-	s := t.scan(t.delim)
-	s.in.final = p.last
-	var empty, pending tally // rows of empty cells, by line
-	err = s.skipTo(t.firstLine())
-	for err == nil && (p.most == 0 || rows < p.most) {
-		var comment int
-		if comment, err = s.tableRow(); err != nil {
-			break
-		}
-		if t.width == 1 && rows > 0 && s.line > s.cellLine+1 && comment == 0 {
-			t.notef("skipped blank lines inside the column; fill them in if they are missing values")
-		}
-		line, filled := s.line, false
-		if filled, err = t.readRow(s, p, rows); filled {
-			rows, empty = rows+1, pending
-		} else if rows > 0 {
-			pending.add(strconv.Itoa(line))
-		}
+func (t *tabulator) notANumber(index int, value float64) error {
+	if math.IsNaN(value) {
+		return t.faultf(index, "found a missing value, expected a number; fill it in, or leave the column out with Input.Ignore%s", t.Opt.MissingAdvice)
 	}
-	if fault, ok := errors.AsType[cellError](err); ok {
-		return rows, s.errorf("%w", fault.error)
-	} else if err != io.EOF && err != nil {
-		return rows, err
-	}
-	if p.last {
-		t.noteSkipped(s.comments, empty)
-	}
-	return rows, nil
+	return t.faultf(index, "found %v, expected a finite number; replace it, or leave the column out with Input.Ignore", value)
 }
 
-// firstLine returns the one from which comments are among the rows.
-func (t *table) firstLine() int {
-	if t.header != nil && t.header.lines > 0 {
-		return min(t.header.line+t.header.lines, t.rows[0].line)
+func (t *tabulator) takeLevel(row int, s *table.Column, c input.Cell) error {
+	if c.Missing() && !t.Opt.KeepMissing {
+		if len(c.Text) == 0 {
+			return t.faultf(s.Index, "found a missing value, expected a category; fill it in, or leave the column out with Input.Ignore%s", t.Opt.MissingAdvice)
+		}
+		return t.faultf(s.Index, "found %s, expected a category; fill it in, or put it in quotes if it is one%s", input.Quote(c.Text), t.Opt.MissingAdvice)
+	} else if c.Missing() && t.sink.Gap != nil {
+		return t.sink.Gap(row, s.Name)
+	} else if c.Missing() {
+		return nil
 	}
-	if t.header == nil && !t.titled {
-		return 0
+	level := s.Level(c)
+	if level == names.None {
+		t.unseen.Add(s.Name + "=" + string(c.Text))
+		return nil
 	}
-	return t.rows[0].line
+	return t.add(row, s.First+level, 1)
 }
 
-func (t *table) noteSkipped(comments int, empty tally) {
-	if comments > 0 {
-		t.notef("skipped %s with \"# \" as comments; pass Input.Comments=no to keep them as rows", plural(comments, "line that starts", "lines that start"))
+func (t *tabulator) takeResponse(row, index int, c input.Cell) error {
+	if c.Missing() && t.Opt.KeepMissing {
+		return tell(t.sink.Response, nil)
 	}
-	if empty.count > 0 {
-		t.notef("skipped %s of empty cells among the data, starting with line %s; a side file must not count them", plural(empty.count, "row", "rows"), empty.first)
+	// A class may be called "None", "Na" or "-", and in quotes even "NA".
+	if c.Missing() || !c.Quoted && input.StandsIn(c.Text) && !isOrdinary(c.Text) {
+		return t.faultf(index, "found %s, expected a response; fill it in, remove the row, or put it in quotes if it names a class%s", input.Quote(c.Text), t.Opt.MissingAdvice)
 	}
+	var value float64
+	var err error = input.TextError("")
+	if bytes.ContainsAny(c.Text, "0123456789") {
+		value, err = t.table.Numbers.Read(c.Text)
+	}
+	switch {
+	case errors.As(err, new(input.TextError)):
+		t.textResponses.Add(strconv.Itoa(row + 1))
+		return tell(t.sink.Response, c.Text)
+	case err != nil:
+		return t.faultf(index, "%w", err)
+	}
+	t.numericResponses++
+	return tell(t.sink.Response, input.Normalize(c.Text, value))
 }
 
-// readRow reports whether the row has anything in it.
-func (t *table) readRow(s *scanner, p *pass, row int) (bool, error) {
-	line := s.line
-	if row == MaxDimension {
-		return false, t.tooManyRows(line)
-	}
-	// Empty cells wait for one that is filled: a row with none is only padding.
-	done, filled := 0, 0
-	for cells := 1; !s.last; cells++ {
-		cell, err := s.cell()
-		if err != nil {
-			return false, err
-		}
-		if len(cell) > 0 || cells == 1 && s.last && s.quoted {
-			filled = cells
-		} else if filled == 0 || cells > t.width {
-			continue
-		}
-		if cells > t.width {
-			rest, _ := s.record() // the count matters more than a later fault
-			return false, t.ragged(line, cells+rest.filled)
-		}
-		for ; done < cells-1 && err == nil; done++ {
-			err = p.cell(row, done, Cell{})
-		}
-		if err == nil {
-			err = p.cell(row, done, Cell{cell, s.quoted})
-		}
-		if done++; err != nil {
-			return false, err
-		}
-	}
-	if filled > 0 && done < t.width {
-		return false, t.ragged(line, done)
-	}
-	return filled > 0, nil
-}
-
-func (t *table) ragged(line, cells int) error {
-	like := "the other rows have"
-	if t.header != nil {
-		like = "the header on line " + strconv.Itoa(t.header.line) + " implies"
-	}
-	return t.errorf(line, "found %s, expected %d as %s; correct or remove the row, or check Input.Delimiter", plural(cells, "cell", "cells"), t.width, like)
+// isOrdinary reports whether a text that may stand in for a number is as likely a word.
+func isOrdinary(text []byte) bool {
+	return len(text) == 1 || bytes.EqualFold(text, []byte("none")) || bytes.EqualFold(text, []byte("na"))
 }

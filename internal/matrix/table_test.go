@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/dass-lasso/dass/internal/input"
 )
 
 const (
@@ -32,30 +34,30 @@ var tableExamples = []example{
 	{name: "pandas", data: ",0,1\n0,1.5,2\n1,3,-4\n", want: bare + " rows=0|1 cols=0|1"},
 	{name: "pandas without index", data: "0,1\n" + strings.Repeat("0.5,2.0\n", 5), want: "csv" + strings.Repeat(" [0.5 2]", 5) + " cols=0|1"},
 	{name: "small numbers", data: "0,1,2\n.5,.5,.5\n", want: "csv [0 1 2] [0.5 0.5 0.5]"},
-	{name: "short header by flag", data: " 0 1\n0 1.5 2\n1 3 -4\n", opt: dialect(Dialect{Header: "yes"}), want: bare + " rows=0|1 cols=0|1"},
+	{name: "short header by flag", data: " 0 1\n0 1.5 2\n1 3 -4\n", opt: dialect(input.Dialect{Header: "yes"}), want: bare + " rows=0|1 cols=0|1"},
 	{name: "years", data: "land,2020,2021\nx,1.5,2\ny,3,-4\n", want: bare + " rows=x|y cols=2020|2021"},
 	{name: "hard names", data: "id,\"a,\"\"1\"\"\",\"b\nc\"\n#1,1.5,2\n5\" nail,3,-4\n", want: bare + " rows=#1|5\" nail cols=a,\"1\"|b\nc"},
 	{name: "booleans", data: "a,b\nTrue,2\nFALSE,3\n", want: "csv [1 2] [0 3] cols=a|b"},
 	{name: "one column", data: "3\n4\n1\n2\n", want: "csv [3] [4] [1] [2]"},
 	{name: "three numbers", data: "3\n4\n0\n", want: "csv [3] [4] [0]"},
 	{name: "one named column", data: "Trial 1\n3\n4\n", want: "csv [3] [4] cols=Trial 1"},
-	{name: "one row", data: "3 4 1", opt: Options{Prefer: Text}, want: "csv [3 4 1]"},
+	{name: "one row", data: "3 4 1", opt: input.Options{Prefer: input.Text}, want: "csv [3 4 1]"},
 	{name: "one number", data: "7", want: "csv [7]"},
 	{name: "two columns or one", data: "1,5\n2,5\n", want: "csv [1 5] [2 5]"},
-	{name: "one column by flag", data: "y\n1,5\n2\n", opt: dialect(Dialect{Decimal: ","}), want: "csv [1.5] [2] cols=y"},
-	{name: "thousands by flag", data: "1.234,5;1 000\n", opt: dialect(Dialect{Decimal: ","}), want: "csv [1234.5 1000]"},
-	{name: "header by flag", data: "7,9\n1.5,2\n3,-4\n", opt: dialect(Dialect{Header: "yes"}), want: bare + " cols=7|9"},
-	{name: "row names by flag", data: "7,1.5,2\n9,3,-4\n", opt: dialect(Dialect{RowLabels: "yes"}), want: bare + " rows=7|9"},
-	{name: "short header and no row names", data: "b\n0 2\n", opt: dialect(Dialect{RowLabels: "no"}), want: "csv [0 2] cols=|b"},
-	{name: "no row names by flag", data: ",b\n1.5,2\n3,-4\n", opt: dialect(Dialect{RowLabels: "no"}), want: bare + " cols=|b"},
+	{name: "one column by flag", data: "y\n1,5\n2\n", opt: dialect(input.Dialect{Decimal: ","}), want: "csv [1.5] [2] cols=y"},
+	{name: "thousands by flag", data: "1.234,5;1 000\n", opt: dialect(input.Dialect{Decimal: ","}), want: "csv [1234.5 1000]"},
+	{name: "header by flag", data: "7,9\n1.5,2\n3,-4\n", opt: dialect(input.Dialect{Header: "yes"}), want: bare + " cols=7|9"},
+	{name: "row names by flag", data: "7,1.5,2\n9,3,-4\n", opt: dialect(input.Dialect{RowLabels: "yes"}), want: bare + " rows=7|9"},
+	{name: "short header and no row names", data: "b\n0 2\n", opt: dialect(input.Dialect{RowLabels: "no"}), want: "csv [0 2] cols=|b"},
+	{name: "no row names by flag", data: ",b\n1.5,2\n3,-4\n", opt: dialect(input.Dialect{RowLabels: "no"}), want: bare + " cols=|b"},
 
-	{name: "response", data: "y;a;note;b\n0,5;1,5;x y;2\n1;3;;-4\n", opt: Options{Response: "Y", Ignore: []string{"3"}}, want: named + " y=0.5|1"},
-	{name: "classes", data: "y,a,b\ncat,1.5,2\n\"NA\",3,-4\n", opt: Options{Response: "1"}, want: named + " y=cat|NA"},
-	{name: "optional response", data: "a,b\n1.5,2\n3,-4\n", opt: Options{Response: "y", Ignore: []string{"z"}, ResponseOptional: true}, want: named},
-	{name: "unknown response", data: "a,b\n1,2\n", opt: Options{Response: "y"}, want: `!:1:…"y"…"a", "b"`},
-	{name: "response twice", data: "y,y,b\n1,2,4\n", opt: Options{Response: "y"}, want: "!columns 1 and 2"},
-	{name: "missing response", data: "y,b\n1,2\nNA,3\n", opt: Options{Response: "y"}, want: `!:3:…"NA"`},
-	{name: "only a response", data: "y\n1\n", opt: Options{Response: "y"}, want: "!no column"},
+	{name: "response", data: "y;a;note;b\n0,5;1,5;x y;2\n1;3;;-4\n", opt: input.Options{Response: "Y", Ignore: []string{"3"}}, want: named + " y=0.5|1"},
+	{name: "classes", data: "y,a,b\ncat,1.5,2\n\"NA\",3,-4\n", opt: input.Options{Response: "1"}, want: named + " y=cat|NA"},
+	{name: "optional response", data: "a,b\n1.5,2\n3,-4\n", opt: input.Options{Response: "y", Ignore: []string{"z"}, ResponseOptional: true}, want: named},
+	{name: "unknown response", data: "a,b\n1,2\n", opt: input.Options{Response: "y"}, want: `!:1:…"y"…"a", "b"`},
+	{name: "response twice", data: "y,y,b\n1,2,4\n", opt: input.Options{Response: "y"}, want: "!columns 1 and 2"},
+	{name: "missing response", data: "y,b\n1,2\nNA,3\n", opt: input.Options{Response: "y"}, want: `!:3:…"NA"`},
+	{name: "only a response", data: "y\n1\n", opt: input.Options{Response: "y"}, want: "!no column"},
 
 	{name: "short row", data: "a,b,c\n1,2,3\n4,5\n7,8,9\n", want: "!:3:…2 cells…expected 3"},
 	{name: "long row", data: "1,2\n3,4\n5,6,7,8\n9,9\n", want: "!:3:…4 cells…expected 2"},
@@ -82,7 +84,7 @@ var tableExamples = []example{
 func TestTables(t *testing.T) { checkExamples(t, tableExamples) }
 
 func TestTableSaysWhatItGuessed(t *testing.T) {
-	c, err := parse(t, "Title\n\n;a;Y\nr;1,5;2\nTotal;1,5;2\n", Options{Response: "y"})
+	c, err := parse(t, "Title\n\n;a;Y\nr;1,5;2\nTotal;1,5;2\n", input.Options{Response: "y"})
 	must(t, err)
 	for _, want := range []string{"skipped 1 line", `at ";"`, "line 3 for the column names", "decimal marks", "row names", "total"} {
 		if !slices.ContainsFunc(c.Notes, func(note string) bool { return strings.Contains(note, want) }) {

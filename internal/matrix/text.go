@@ -7,6 +7,8 @@ import (
 
 	"golang.org/x/text/transform"
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/dass-lasso/dass/internal/input"
 )
 
 // maxWordBytes is far above any word, and keeps a run of encoded data from
@@ -44,11 +46,11 @@ func (r *reader) readText() error {
 		return err
 	}
 	t := r.newTokenizer()
-	t.byLine = r.src != nil
+	t.byLine = r.Bytes != nil
 	defer t.close()
 	var err error
 	if t.byLine {
-		err = t.read(r, &replay{spool: r.text, final: true})
+		err = t.read(r.Path, r.Text())
 	} else {
 		err = r.readFolder(t)
 	}
@@ -59,7 +61,7 @@ func (r *reader) readText() error {
 }
 
 func (r *reader) newTokenizer() *tokenizer {
-	return &tokenizer{counter: counter{r: r, vocab: newVocabulary(r.opt.share(vocabularyShare))}, buf: make([]byte, headSize)}
+	return &tokenizer{counter: counter{r: r, vocab: newVocabulary(r.Opt.Share(input.VocabularyShare))}, buf: make([]byte, input.HeadSize)}
 }
 
 // document counts the words of a table's cell.
@@ -78,23 +80,23 @@ func (t *tokenizer) settleColumns() (err error) {
 		return err
 	}
 	if r.info.Cols == 0 {
-		return r.errorf(0, "found no words, expected text with runs of two or more letters or digits; check the path and Input.Format")
+		return r.Errorf(0, "found no words, expected text with runs of two or more letters or digits; check the path and Input.Format")
 	}
 	if t.tooLong > 0 {
-		r.notef("skipped %s of more than %d bytes", plural(t.tooLong, "word", "words"), maxWordBytes)
+		r.Notef("skipped %s of more than %d bytes", input.Plural(t.tooLong, "word", "words"), maxWordBytes)
 	}
 	return nil
 }
 
-// read counts the words of decoded text, whose errors are reported as file's.
-func (t *tokenizer) read(file *reader, text io.Reader) error {
+// read counts the words of decoded text, whose errors name path.
+func (t *tokenizer) read(path string, text io.Reader) error {
 	// Composing accents makes a word the same however its author's system spelt it.
 	text = transform.NewReader(text, norm.NFC)
 	firstLine, kept := 1, 0
 	for {
 		n, readErr := text.Read(t.buf[kept:])
 		chunk := t.buf[:kept+n]
-		whole := wholeRunes(chunk)
+		whole := input.WholeRunes(chunk)
 		lines, err := t.split(chunk[:whole])
 		firstLine += lines
 		switch {
@@ -103,7 +105,7 @@ func (t *tokenizer) read(file *reader, text io.Reader) error {
 		case readErr == io.EOF:
 			return nil
 		case readErr != nil:
-			return file.errorf(firstLine, "%w", readErr)
+			return input.ErrorAt(path, firstLine, "%w", readErr)
 		}
 		kept = copy(t.buf, chunk[whole:])
 	}
@@ -165,8 +167,8 @@ func (t *tokenizer) extend(c rune) {
 // endWord is called after any visible character. That is what makes a line
 // count, so blank lines are documents only if something follows them.
 func (t *tokenizer) endWord() error {
-	if t.row >= MaxDimension {
-		return t.r.tooManyRows(t.row + 1)
+	if t.row >= input.MaxDimension {
+		return t.r.TooManyRows(t.row + 1)
 	}
 	t.r.info.Rows = t.row + 1
 	word, length := t.word, t.length
@@ -177,8 +179,4 @@ func (t *tokenizer) endWord() error {
 		return t.count(t.row, word)
 	}
 	return nil
-}
-
-func (r *reader) tooManyRows(line int) error {
-	return r.errorf(line, "found more than %d rows, which is the limit; split the input", MaxDimension)
 }

@@ -5,7 +5,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/dass-lasso/dass/internal/matrix"
+	"github.com/dass-lasso/dass/internal/input"
+	"github.com/dass-lasso/dass/internal/names"
+	"github.com/dass-lasso/dass/internal/table"
 )
 
 // A Person is a line of a .fam or a .psam. The Family is "0" if there is none, and the
@@ -15,9 +17,6 @@ type Person struct{ Family, ID, Phenotype string }
 // A Variant is a line of a .bim or a .pvar. Its calls count the copies of Counted: the A1
 // allele of a .bim, or the ALT allele of a .pvar.
 type Variant struct{ ID, Counted, Other string }
-
-// NoFamily is what PLINK calls the family of a person who has none.
-const NoFamily = "0"
 
 // A column is one that a companion is read for.
 type column struct {
@@ -43,7 +42,7 @@ func (f *Fileset) EachPerson(visit func(Person) error) error {
 	columns := []column{{"FID", true, at(0)}, {"IID", false, at(1)}, {"", true, at(plainCells - 1)}}
 	return f.eachLine(f.peoplePath, columns, func(_ int, cells []string) error {
 		if cells[0] == "" {
-			cells[0] = NoFamily
+			cells[0] = names.NoFamily
 		}
 		return visit(Person{cells[0], cells[1], cells[2]})
 	})
@@ -68,7 +67,7 @@ func (f *Fileset) multiallelic(path, variant string) error {
 
 // eachLine visits these columns of a companion's lines, below any header.
 func (f *Fileset) eachLine(path string, columns []column, visit func(number int, cells []string) error) error {
-	records, err := matrix.OpenRecords(f.ctx, path, f.opt)
+	records, err := table.OpenRecords(f.ctx, path, f.opt)
 	if err != nil {
 		return err
 	}
@@ -79,7 +78,7 @@ func (f *Fileset) eachLine(path string, columns []column, visit func(number int,
 	records.CutAtBlanks()
 	var places []int
 	count, least, wanted := 0, 0, make([]string, len(columns))
-	err = records.Last(func(line int, cells []matrix.Cell) (err error) {
+	err = records.Last(func(line int, cells []input.Cell) (err error) {
 		if places == nil && bytes.HasPrefix(cells[0].Text, []byte{'#'}) {
 			places, err = findColumns(records, line, cells, columns)
 			least = slices.Max(places) + 1
@@ -110,10 +109,10 @@ func (f *Fileset) eachLine(path string, columns []column, visit func(number int,
 }
 
 // findColumns returns the place of each column in a header, or −1.
-func findColumns(records *matrix.Records, line int, header []matrix.Cell, columns []column) (places []int, err error) {
+func findColumns(records *table.Records, line int, header []input.Cell, columns []column) (places []int, err error) {
 	header[0].Text = header[0].Text[1:]
 	for _, c := range columns {
-		place := slices.IndexFunc(header, func(cell matrix.Cell) bool { return c.name != "" && string(cell.Text) == c.name })
+		place := slices.IndexFunc(header, func(cell input.Cell) bool { return c.name != "" && string(cell.Text) == c.name })
 		if place < 0 && !c.optional {
 			err = records.Errorf(line, "the header has no column %s; correct it", c.name)
 		}

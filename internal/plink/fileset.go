@@ -11,9 +11,8 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/dass-lasso/dass/internal/input"
 	"github.com/dass-lasso/dass/internal/kernel"
-	"github.com/dass-lasso/dass/internal/matrix"
-	"github.com/dass-lasso/dass/internal/option"
 )
 
 // The formats, which are also the extensions of their files of calls.
@@ -30,7 +29,7 @@ type Fileset struct {
 	TextBytes int64
 
 	ctx                     context.Context
-	opt                     matrix.Options
+	opt                     input.Options
 	peoplePath, variantPath string
 	file                    *callFile
 	decoder                 decoder
@@ -80,7 +79,7 @@ func CheckName(path string) error {
 }
 
 func fileErrorf(path, format string, args ...any) error {
-	return &matrix.FileError{Path: path, Err: fmt.Errorf("%s: %w", path, option.Errorf(format, args...))}
+	return input.ErrorAt(path, 0, format, args...)
 }
 
 // Memory returns what a Fileset of so many people holds, beside the reader of a companion.
@@ -90,7 +89,7 @@ func Memory(people int) int64 {
 
 // Open opens the fileset whose calls are at path, and checks that its three files agree.
 // The options say how to read the companions. It must be closed.
-func Open(ctx context.Context, path string, opt matrix.Options) (_ *Fileset, err error) {
+func Open(ctx context.Context, path string, opt input.Options) (_ *Fileset, err error) {
 	opt.Progress = nil
 	f := &Fileset{Format: FormatOf(path), ctx: ctx, opt: opt}
 	if f.file, err = openCalls(path); err != nil {

@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/dass-lasso/dass/internal/input"
 	"github.com/dass-lasso/dass/internal/kernel"
-	"github.com/dass-lasso/dass/internal/matrix"
 )
 
 func must(t testing.TB, err error) {
@@ -22,7 +22,7 @@ func must(t testing.TB, err error) {
 
 // readAll returns every stride-th variant's calls.
 func readAll(t testing.TB, path string, stride int) (calls [][]byte, err error) {
-	f, err := Open(t.Context(), path, matrix.Options{})
+	f, err := Open(t.Context(), path, input.Options{})
 	if err != nil {
 		return nil, err
 	}

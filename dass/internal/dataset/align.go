@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/dass-lasso/dass/colstore"
-	"github.com/dass-lasso/dass/internal/matrix"
+	"github.com/dass-lasso/dass/internal/input"
 	"github.com/dass-lasso/dass/internal/option"
 )
 
@@ -40,12 +40,12 @@ func FeaturesOf(store *colstore.Store) Axis {
 	return axis
 }
 
-// recognise is matrix.Options.Recognise for the axis's names, or nil if it has none.
-func (a Axis) recognise() func(cells map[string]bool) (matrix.Expected, error) {
+// recognise is input.Options.Recognise for the axis's names, or nil if it has none.
+func (a Axis) recognise() func(cells map[string]bool) (input.Expected, error) {
 	if a.Names == nil {
 		return nil
 	}
-	return func(cells map[string]bool) (matrix.Expected, error) {
+	return func(cells map[string]bool) (input.Expected, error) {
 		var counter counter
 		mark := marker(cells)
 		err := a.Names(func(name string) error {
@@ -53,7 +53,7 @@ func (a Axis) recognise() func(cells map[string]bool) (matrix.Expected, error) {
 			counter.add(name)
 			return nil
 		})
-		return matrix.Expected{Count: a.Len, Counting: counter.counts()}, err
+		return input.Expected{Count: a.Len, Counting: counter.counts()}, err
 	}
 }
 
@@ -73,7 +73,7 @@ func (a Axis) isOtherWayRound(vectors, elements *nameList) bool {
 }
 
 func (s *vectorFile) otherWayRound() error {
-	return fileErrorf(s.path, "%s is the other way round: it has the store's names for its rows, but not along its %s; transpose it", matrix.Name(s.path), s.elements())
+	return fileErrorf(s.path, "%s is the other way round: it has the store's names for its rows, but not along its %s; transpose it", input.Name(s.path), s.elements())
 }
 
 // matchNames returns the place on the axis of each of a file's named items, or nil if
@@ -93,17 +93,17 @@ func (a Axis) matchNames(path string, names *nameList) (places []uint32, notes [
 	case names.counting() && unknown > 0 && (!names.meant || unknown == names.len()):
 		return nil, nil, nil
 	case names.counting() && !names.meant:
-		return nil, []string{fmt.Sprintf("%s only numbers its items, so it was matched by position, although the store has those numbers as names in another order", matrix.Name(path))}, nil
+		return nil, []string{fmt.Sprintf("%s only numbers its items, so it was matched by position, although the store has those numbers as names in another order", input.Name(path))}, nil
 	case unknown == 0:
-		return places, []string{fmt.Sprintf("%s has the store's names in another order, and was matched by name", matrix.Name(path))}, nil
+		return places, []string{fmt.Sprintf("%s has the store's names in another order, and was matched by name", input.Name(path))}, nil
 	case names.len()-unknown == a.Len:
 		return nil, nil, fileErrorf(path, "%s has the name %.60q, which the store lacks, beside all that it has; remove the %d that it lacks",
-			matrix.Name(path), names.at(slices.Index(places, nowhere)), unknown)
+			input.Name(path), names.at(slices.Index(places, nowhere)), unknown)
 	case unknown < names.len():
 		return nil, nil, fileErrorf(path, "%s has the name %.60q, which the store lacks, among others that it has; correct it, or remove all names to go by position",
-			matrix.Name(path), names.at(slices.Index(places, nowhere)))
+			input.Name(path), names.at(slices.Index(places, nowhere)))
 	}
-	return nil, []string{fmt.Sprintf("the names in %s are not the store's, so it was matched by position", matrix.Name(path))}, nil
+	return nil, []string{fmt.Sprintf("the names in %s are not the store's, so it was matched by position", input.Name(path))}, nil
 }
 
 // arrange moves each item to its place, if there are places.
@@ -119,9 +119,9 @@ func arrange[T any](items []T, places []uint32) {
 // how many of a text's words the store lacks, and what it guessed.
 func (s *vectorFile) align(store *colstore.Store, names *nameList) (unknown int, notes []string, err error) {
 	rows := RowsOf(store)
-	if s.info.Format == matrix.Text && s.byRows {
+	if s.info.Format == input.Text && s.byRows {
 		if rows.Names == nil {
-			return 0, nil, fileErrorf(s.path, "%s was read as text, but the store has no vocabulary to look its words up in; if it is not text, give Input.Format", matrix.Name(s.path))
+			return 0, nil, fileErrorf(s.path, "%s was read as text, but the store has no vocabulary to look its words up in; if it is not text, give Input.Format", input.Name(s.path))
 		}
 		s.remap, unknown, err = names.placesOn(rows)
 		return unknown, nil, err
@@ -146,7 +146,7 @@ func (s *vectorFile) fitsLength(want int) bool {
 // along the other axis.
 func (s *vectorFile) isOneVector(want int) bool {
 	count, length := s.shape()
-	return length == 1 && count == want && want > 1 && !s.info.Open && s.info.Format != matrix.Text
+	return length == 1 && count == want && want > 1 && !s.info.Open && s.info.Format != input.Text
 }
 
 // oneVector returns that vector's values.
@@ -166,8 +166,8 @@ func (s *vectorFile) oneVector() ([]float64, error) {
 // wrongLength returns the error for a file of the wrong shape, with the guesses
 // that may have caused it.
 func (s *vectorFile) wrongLength(expected string) error {
-	message := fmt.Sprintf("%s is %d × %d (rows × columns), and %s", matrix.Name(s.path), s.info.Rows, s.info.Cols, expected)
-	if len(s.info.Notes) == 0 && s.info.Format == matrix.CSV {
+	message := fmt.Sprintf("%s is %d × %d (rows × columns), and %s", input.Name(s.path), s.info.Rows, s.info.Cols, expected)
+	if len(s.info.Notes) == 0 && s.info.Format == input.CSV {
 		message += option.Text("; Input.Header and Input.RowLabels say whether it starts with names")
 	} else if len(s.info.Notes) > 0 {
 		message += "; in reading it, dass " + strings.Join(s.info.Notes, "; and ")

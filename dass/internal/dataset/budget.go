@@ -9,6 +9,7 @@ import (
 
 	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/internal/budget"
+	"github.com/dass-lasso/dass/internal/input"
 	"github.com/dass-lasso/dass/internal/kernel"
 	"github.com/dass-lasso/dass/internal/matrix"
 )
@@ -19,7 +20,7 @@ import (
 var errShapeKnown = errors.New("the shape is known")
 
 // ingestBudget returns a budget in which Ingest is not refused.
-func ingestBudget(ctx context.Context, input, path string, opt IngestOptions) (int64, error) {
+func ingestBudget(ctx context.Context, from, path string, opt IngestOptions) (int64, error) {
 	var base colstore.Info
 	if opt.Mode == colstore.Append {
 		store, err := colstore.Open(path)
@@ -33,19 +34,19 @@ func ingestBudget(ctx context.Context, input, path string, opt IngestOptions) (i
 		opt.Weighting = cmp.Or(opt.Weighting, base.Weighting)
 		opt.Features = cmp.Or(opt.Features, featureAxis(base.Source))
 	}
-	if opt.isFileset(input) {
-		return filesetBudget(ctx, input, opt, base.Resident)
+	if opt.isFileset(from) {
+		return filesetBudget(ctx, from, opt, base.Resident)
 	}
-	stats := matrixStats{vectorFile: vectorFile{path: input}}
+	stats := matrixStats{vectorFile: vectorFile{path: from}}
 	var declared matrix.Info
-	reader, err := measure(input, opt.Input, opt.Resources, func(reading matrix.Options) error {
+	reader, err := measure(from, opt.Input, opt.Resources, func(reading input.Options) error {
 		opt.pickColumns(&reading)
 		if opt.Mode == colstore.Append {
 			follow(&reading, base.Source, opt.Features == "rows")
 		}
 		return stats.read(ctx, reading, matrix.Sink{Start: func(info matrix.Info) error {
 			declared = info
-			if info.Format == matrix.NPY {
+			if info.Format == input.NPY {
 				return errShapeKnown
 			}
 			return nil
@@ -71,7 +72,7 @@ func ingestBudget(ctx context.Context, input, path string, opt IngestOptions) (i
 		if stats.info.Open && side.path == opt.Vocab {
 			want = 0
 		}
-		own, err := measure(side.path, Input{Encoding: opt.Encoding}, opt.Resources, func(reading matrix.Options) error {
+		own, err := measure(side.path, Input{Encoding: opt.Encoding}, opt.Resources, func(reading input.Options) error {
 			*side.names, count = nameList{}, 0
 			_, err := matrix.ReadList(ctx, side.path, reading, want, func(name string) error {
 				count++
@@ -87,9 +88,9 @@ func ingestBudget(ctx context.Context, input, path string, opt IngestOptions) (i
 
 	count, length := stats.shape()
 	rows, longest := int64(max(length, base.Rows)), stats.longest()
-	if stats.info.Format == matrix.Text {
+	if stats.info.Format == input.Text {
 		rows = int64(length + base.Rows) // every word may be new
-	} else if stats.info.Format == matrix.NPY || float64(stats.entries) >= kernel.DenseFrom*float64(count)*float64(rows) {
+	} else if stats.info.Format == input.NPY || float64(stats.entries) >= kernel.DenseFrom*float64(count)*float64(rows) {
 		longest = rows
 	}
 	feature := perValue * longest
@@ -116,7 +117,7 @@ func PredictBudget(ctx context.Context, model *Model, r Request) (int64, error) 
 		return r.columnsBudget(ctx, model)
 	}
 	stats := matrixStats{vectorFile: vectorFile{path: path, byRows: !model.Source.FeaturesAreRows}}
-	reader, err := measure(path, in, res, func(opt matrix.Options) error {
+	reader, err := measure(path, in, res, func(opt input.Options) error {
 		r.follow(&opt, model)
 		err := stats.read(ctx, opt, matrix.Sink{})
 		if err != nil && known && stats.byRows && model.named() {

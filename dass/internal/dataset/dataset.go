@@ -13,7 +13,7 @@ import (
 
 	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/internal/budget"
-	"github.com/dass-lasso/dass/internal/matrix"
+	"github.com/dass-lasso/dass/internal/input"
 	"github.com/dass-lasso/dass/internal/option"
 )
 
@@ -48,16 +48,16 @@ const (
 )
 
 // options returns how to read with this much memory, if the budget allows reading.
-func (in *Input) options(res *Resources, memory int64) (matrix.Options, error) {
+func (in *Input) options(res *Resources, memory int64) (input.Options, error) {
 	opt, err := in.translate(res, memory)
 	return opt, cmp.Or(err, budget.Require(res.Memory, LeastReading, "reading a file"))
 }
 
-func (in *Input) translate(res *Resources, memory int64) (matrix.Options, error) {
-	format, err := matrix.ParseFormat(in.Format)
-	opt := matrix.Options{
+func (in *Input) translate(res *Resources, memory int64) (input.Options, error) {
+	format, err := input.ParseFormat(in.Format)
+	opt := input.Options{
 		Format: format, Ignore: in.Ignore, IndexBase: in.IndexBase, Memory: memory, Budget: res.Memory, Workers: res.Workers, TempDir: res.TempDir, Stdin: in.Stdin,
-		Dialect:  matrix.Dialect{Encoding: in.Encoding, Delimiter: in.Delimiter, Decimal: in.Decimal, Header: in.Header, RowLabels: in.RowLabels, Comments: in.Comments},
+		Dialect:  input.Dialect{Encoding: in.Encoding, Delimiter: in.Delimiter, Decimal: in.Decimal, Header: in.Header, RowLabels: in.RowLabels, Comments: in.Comments},
 		Progress: func(done, total int64) { res.Progress("reading", done, total) },
 	}
 	if opt.Stdin == nil {
@@ -73,9 +73,9 @@ func (in *Input) translate(res *Resources, memory int64) (matrix.Options, error)
 }
 
 // follow makes a later file line up with the one that a store was made from.
-func follow(opt *matrix.Options, source colstore.Source, sameColumns bool) {
-	opt.Prefer = matrix.Format(source.Format)
-	if opt.IndexBase == "" && opt.Prefer == matrix.LIBSVM {
+func follow(opt *input.Options, source colstore.Source, sameColumns bool) {
+	opt.Prefer = input.Format(source.Format)
+	if opt.IndexBase == "" && opt.Prefer == input.LIBSVM {
 		opt.IndexBase = strconv.Itoa(source.IndexBase)
 	}
 	if opt.Ignore != nil || opt.Response != "" {
@@ -86,12 +86,12 @@ func follow(opt *matrix.Options, source colstore.Source, sameColumns bool) {
 		_, err := strconv.Atoi(name)
 		return err == nil && !sameColumns
 	})
-	if source.Response != "" && matrix.Format(source.Format).IsTable() {
+	if source.Response != "" && input.Format(source.Format).IsTable() {
 		opt.Ignore = append(opt.Ignore, source.Response)
 	}
 }
 
 // fileErrorf returns a fault of the file at path, which the message must name.
 func fileErrorf(path, format string, args ...any) error {
-	return &matrix.FileError{Path: path, Err: option.Errorf(format, args...)}
+	return &input.Error{Path: path, Err: option.Errorf(format, args...)}
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/internal/budget"
+	"github.com/dass-lasso/dass/internal/input"
 	"github.com/dass-lasso/dass/internal/matrix"
 	"github.com/dass-lasso/dass/internal/option"
 )
@@ -42,7 +43,7 @@ type Ingested struct {
 type ingestion struct {
 	vectorFile
 	opt     IngestOptions
-	reading matrix.Options
+	reading input.Options
 	live    int64
 	writer  *colstore.Writer
 	base    *colstore.Store // when appending
@@ -57,20 +58,20 @@ type ingestion struct {
 
 // Ingest reads input into the store at path. A refusal names a budget for the
 // whole input, if that can be measured.
-func Ingest(ctx context.Context, input, path string, opt IngestOptions) (Ingested, error) {
-	if err := opt.checkFilesetName(input); err != nil {
+func Ingest(ctx context.Context, from, path string, opt IngestOptions) (Ingested, error) {
+	if err := opt.checkFilesetName(from); err != nil {
 		return Ingested{}, err
 	}
 	read := ingest
-	if opt.isFileset(input) {
+	if opt.isFileset(from) {
 		read = ingestFileset
 	}
-	done, err := read(ctx, input, path, opt)
-	return done, budget.Complete(err, func() (int64, error) { return ingestBudget(ctx, input, path, opt) })
+	done, err := read(ctx, from, path, opt)
+	return done, budget.Complete(err, func() (int64, error) { return ingestBudget(ctx, from, path, opt) })
 }
 
-func ingest(ctx context.Context, input, path string, opt IngestOptions) (Ingested, error) {
-	g := &ingestion{vectorFile: vectorFile{path: input}, opt: opt}
+func ingest(ctx context.Context, from, path string, opt IngestOptions) (Ingested, error) {
+	g := &ingestion{vectorFile: vectorFile{path: from}, opt: opt}
 	if err := g.check(); err != nil {
 		return Ingested{}, err
 	}
@@ -202,7 +203,7 @@ func (g *ingestion) sort(ctx context.Context) error {
 		}
 		_, length := g.shape()
 		switch {
-		case info.Format == matrix.NPY:
+		case info.Format == input.NPY:
 			return g.fits(perValue, length)
 		case g.scalesRows():
 			return g.fits(perScale, length)
@@ -226,7 +227,7 @@ func (g *ingestion) sort(ctx context.Context) error {
 	if err := g.read(ctx, g.reading, g.sortMemory(), sink); err != nil {
 		return err
 	}
-	if g.byRows && g.info.Format == matrix.LIBSVM {
+	if g.byRows && g.info.Format == input.LIBSVM {
 		g.notes = append(g.notes, option.Text("the labels were not kept: with IngestOptions.Features=rows they belong to features, not to rows"))
 	}
 	return g.checkCounts(g.opt.Weighting)
@@ -255,7 +256,7 @@ func (g *ingestion) addName(ofFileRows bool, name string) error {
 // name reads RowNames and Vocab. A vocabulary settles the width of a file
 // that does not declare one.
 func (g *ingestion) name(ctx context.Context) error {
-	opt := matrix.Options{Dialect: matrix.Dialect{Encoding: g.opt.Encoding}, Memory: g.reading.Memory, Budget: g.opt.Memory, TempDir: g.reading.TempDir, Stdin: g.reading.Stdin}
+	opt := input.Options{Dialect: input.Dialect{Encoding: g.opt.Encoding}, Memory: g.reading.Memory, Budget: g.opt.Memory, TempDir: g.reading.TempDir, Stdin: g.reading.Stdin}
 	for _, side := range []struct {
 		path   string
 		ofRows bool
@@ -276,7 +277,7 @@ func (g *ingestion) name(ctx context.Context) error {
 			return err
 		}
 		if count < *side.want {
-			return fileErrorf(side.path, "%s has %d names, and %s has at least %d columns; give the vocabulary that belongs to it", matrix.Name(side.path), count, matrix.Name(g.path), *side.want)
+			return fileErrorf(side.path, "%s has %d names, and %s has at least %d columns; give the vocabulary that belongs to it", input.Name(side.path), count, input.Name(g.path), *side.want)
 		}
 		*side.want, g.notes = count, append(g.notes, notes...)
 	}

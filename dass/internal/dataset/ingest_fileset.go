@@ -7,8 +7,9 @@ import (
 
 	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/internal/budget"
+	"github.com/dass-lasso/dass/internal/input"
 	"github.com/dass-lasso/dass/internal/kernel"
-	"github.com/dass-lasso/dass/internal/matrix"
+	"github.com/dass-lasso/dass/internal/names"
 	"github.com/dass-lasso/dass/internal/option"
 	"github.com/dass-lasso/dass/internal/plink"
 )
@@ -27,12 +28,12 @@ type filesetIngestion struct {
 	notes               []string
 }
 
-func ingestFileset(ctx context.Context, input, path string, opt IngestOptions) (_ Ingested, err error) {
-	g := &filesetIngestion{path: input, opt: opt}
+func ingestFileset(ctx context.Context, from, path string, opt IngestOptions) (_ Ingested, err error) {
+	g := &filesetIngestion{path: from, opt: opt}
 	if err := cmp.Or(opt.checkForFileset(), budget.Require(opt.Memory, LeastReading+writerBytes, "ingesting")); err != nil {
 		return Ingested{}, err
 	}
-	if g.fileset, err = openFileset(ctx, input, opt.Input, opt.Resources); err != nil {
+	if g.fileset, err = openFileset(ctx, from, opt.Input, opt.Resources); err != nil {
 		return Ingested{}, err
 	}
 	defer g.fileset.Close()
@@ -120,9 +121,9 @@ func filesetBytes(fileset *plink.Fileset) int64 {
 
 // filesetBudget returns a budget in which a fileset is not refused, beside a store that
 // takes resident bytes.
-func filesetBudget(ctx context.Context, input string, opt IngestOptions, resident int64) (int64, error) {
+func filesetBudget(ctx context.Context, from string, opt IngestOptions, resident int64) (int64, error) {
 	opt.Memory = max(opt.Memory, budget.For(LeastReading))
-	fileset, err := openFileset(ctx, input, opt.Input, opt.Resources)
+	fileset, err := openFileset(ctx, from, opt.Input, opt.Resources)
 	if err != nil {
 		return 0, err
 	}
@@ -148,10 +149,10 @@ func (g *filesetIngestion) describePeople() (shape colstore.Shape, err error) {
 		return shape, g.writePeople()
 	}
 	if !base.Info().Genotypes {
-		return shape, fileErrorf(g.path, "%s holds genotypes, and %s does not; give other features as Options.Covariates", matrix.Name(g.path), base.Path())
+		return shape, fileErrorf(g.path, "%s holds genotypes, and %s does not; give other features as Options.Covariates", input.Name(g.path), base.Path())
 	}
 	if g.places, err = samePeople(g.fileset, g.path, RowsOf(base), g.opt.Memory); g.places != nil {
-		g.notes = append(g.notes, matrix.Name(g.path)+" has the store's people in another order, and was matched by ID")
+		g.notes = append(g.notes, input.Name(g.path)+" has the store's people in another order, and was matched by ID")
 	}
 	return shape, err
 }
@@ -164,8 +165,8 @@ func (g *filesetIngestion) writePeople() error {
 	g.notes = append(g.notes, notes...)
 	var families, phenotypes bool
 	err = g.fileset.EachPerson(func(p plink.Person) error {
-		families = families || p.Family != plink.NoFamily
-		phenotypes = phenotypes || !isMissing(matrix.Cell{Text: []byte(p.Phenotype)}, true) && p.Phenotype != "0"
+		families = families || p.Family != names.NoFamily
+		phenotypes = phenotypes || !isMissing(input.Cell{Text: []byte(p.Phenotype)}, true) && p.Phenotype != "0"
 		return nil
 	})
 	if err = cmp.Or(err, people.Names(g.writer.AddRowName)); err == nil && families {
@@ -197,7 +198,7 @@ func (g *filesetIngestion) writeVariants() error {
 	}
 	why := option.Sprintf("%d are below IngestOptions.MAF, and %d above IngestOptions.MaxMissing", g.rare, g.patchy)
 	if g.added == 0 {
-		return fileErrorf(g.path, "none of the %d variants of %s is kept: %s", g.fileset.Variants, matrix.Name(g.path), why)
+		return fileErrorf(g.path, "none of the %d variants of %s is kept: %s", g.fileset.Variants, input.Name(g.path), why)
 	}
 	g.notes = append(g.notes, fmt.Sprintf("%d of %d variants were kept: %s", g.added, g.fileset.Variants, why))
 	return nil
@@ -246,7 +247,7 @@ func (g *filesetIngestion) noteIfStored(id string) error {
 		return nil
 	})
 	if stored {
-		g.notes = append(g.notes, fmt.Sprintf("the store already had the variant %.60q; if %s was added before, it is now there twice", id, matrix.Name(g.path)))
+		g.notes = append(g.notes, fmt.Sprintf("the store already had the variant %.60q; if %s was added before, it is now there twice", id, input.Name(g.path)))
 	}
 	return err
 }

@@ -9,8 +9,8 @@ import (
 
 	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/internal/extsort"
+	"github.com/dass-lasso/dass/internal/input"
 	"github.com/dass-lasso/dass/internal/kernel"
-	"github.com/dass-lasso/dass/internal/matrix"
 	"github.com/dass-lasso/dass/internal/option"
 )
 
@@ -137,7 +137,7 @@ func (g *ingestion) closeGaps(context.Context) error {
 func (g *ingestion) dropRows() error {
 	_, length := g.shape()
 	if g.base != nil {
-		return fileErrorf(g.path, "%s has missing values, and rows cannot be left out of a store that has them; pass IngestOptions.Missing=mean, without a response", matrix.Name(g.path))
+		return fileErrorf(g.path, "%s has missing values, and rows cannot be left out of a store that has them; pass IngestOptions.Missing=mean, without a response", input.Name(g.path))
 	}
 	if err := g.fits(perScale, length); err != nil {
 		return err
@@ -151,7 +151,7 @@ func (g *ingestion) dropRows() error {
 		}
 	}
 	if kept == 0 {
-		return fileErrorf(g.path, "each of the %d %s of %s lacks some value; pass IngestOptions.Missing=mean, or leave out the emptiest columns with Input.Ignore", length, g.vectorFile.elements(), matrix.Name(g.path))
+		return fileErrorf(g.path, "each of the %d %s of %s lacks some value; pass IngestOptions.Missing=mean, or leave out the emptiest columns with Input.Ignore", length, g.vectorFile.elements(), input.Name(g.path))
 	}
 	lack := "some value"
 	if g.gaps.missing == MissingMean {
@@ -169,7 +169,7 @@ func (g *ingestion) dropRows() error {
 // isIndicator reports whether a feature of the file is a level or a word, and no measurement.
 func (g *ingestion) isIndicator(feature int) bool {
 	categories := g.info.Categories
-	after, _ := slices.BinarySearchFunc(categories, feature+1, func(c matrix.Category, first int) int { return c.First - first })
+	after, _ := slices.BinarySearchFunc(categories, feature+1, func(c input.Category, first int) int { return c.First - first })
 	isLevel := after > 0 && feature < categories[after-1].First+len(categories[after-1].Levels)
 	return isLevel || g.info.TextName != "" && feature >= g.info.WordsFrom
 }

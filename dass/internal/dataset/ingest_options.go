@@ -4,12 +4,12 @@ import (
 	"cmp"
 	"os"
 
-	"github.com/dass-lasso/dass/internal/matrix"
+	"github.com/dass-lasso/dass/internal/input"
 	"github.com/dass-lasso/dass/internal/option"
 )
 
 // pickColumns says what a table's columns are for, once the features' axis is known.
-func (o *IngestOptions) pickColumns(reading *matrix.Options) {
+func (o *IngestOptions) pickColumns(reading *input.Options) {
 	reading.Response, reading.Text, reading.Categorical = o.Response, o.Text, o.Categorical
 	reading.Expand, reading.KeepMissing = o.Features != "rows", o.Missing.allowsGaps()
 	reading.MissingAdvice = option.Text("; IngestOptions.Missing=drop leaves such rows out, and IngestOptions.Missing=mean fills them in")
@@ -24,9 +24,9 @@ func (o *IngestOptions) axis() string {
 }
 
 // checkFormat refuses the options that the input has no use for.
-func (g *ingestion) checkFormat(format matrix.Format) error {
-	o, name := &g.opt, matrix.Name(g.path)
-	byFolder := o.Response == matrix.FolderResponse && format == matrix.Text && isFolder(g.path)
+func (g *ingestion) checkFormat(format input.Format) error {
+	o, name := &g.opt, input.Name(g.path)
+	byFolder := o.Response == input.FolderResponse && format == input.Text && isFolder(g.path)
 	switch {
 	case format.IsTable():
 	case o.Response != "" && !byFolder, o.Ignore != nil && !format.IsArray():
@@ -34,7 +34,7 @@ func (g *ingestion) checkFormat(format matrix.Format) error {
 	case o.Text != "" || o.Categorical != nil:
 		return option.Refuse("IngestOptions.Text", "IngestOptions.Text and IngestOptions.Categorical pick a table's columns, and %s is in the %s format", name, format)
 	}
-	if (format == matrix.Text || o.Text != "") && o.Vocab != "" {
+	if (format == input.Text || o.Text != "") && o.Vocab != "" {
 		return option.Refuse("IngestOptions.Vocab", "%s was read as text, which names its own words; leave out IngestOptions.Vocab", name)
 	}
 	if g.info.Categories != nil && o.Vocab != "" {

@@ -10,8 +10,8 @@ import (
 	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/internal/budget"
 	"github.com/dass-lasso/dass/internal/extsort"
+	"github.com/dass-lasso/dass/internal/input"
 	"github.com/dass-lasso/dass/internal/kernel"
-	"github.com/dass-lasso/dass/internal/matrix"
 )
 
 // The memory for each value of the feature that is being written, and for each
@@ -30,8 +30,8 @@ func (g *ingestion) fits(perRow int64, length int) error {
 }
 
 // featuresAreRows settles IngestOptions.Features for a format.
-func featuresAreRows(features string, format matrix.Format) bool {
-	documents := format == matrix.UCI || format == matrix.LDAC || format == matrix.Text
+func featuresAreRows(features string, format input.Format) bool {
+	documents := format == input.UCI || format == input.LDAC || format == input.Text
 	return features == "rows" || features == "" && documents
 }
 
@@ -58,10 +58,10 @@ func (g *ingestion) plan() (shape colstore.Shape, err error) {
 		g.describeColumns(&shape.Source, 0)
 	}
 	if count == g.gaps.leftOut() || shape.Rows == 0 {
-		return shape, fileErrorf(g.path, "%s has %d rows and %d columns, which leaves nothing to store", matrix.Name(g.path), g.info.Rows, g.info.Cols)
+		return shape, fileErrorf(g.path, "%s has %d rows and %d columns, which leaves nothing to store", input.Name(g.path), g.info.Rows, g.info.Cols)
 	}
 	// Only sparse features can gain rows, as a text's do when words are appended.
-	shape.Dense = float64(g.entries) >= kernel.DenseFrom*float64(count)*float64(shape.Rows) && g.info.Format != matrix.Text && (g.base == nil || !indexed)
+	shape.Dense = float64(g.entries) >= kernel.DenseFrom*float64(count)*float64(shape.Rows) && g.info.Format != input.Text && (g.base == nil || !indexed)
 	longest := min(g.entries, int64(shape.Rows))
 	if shape.Dense {
 		longest = int64(shape.Rows)
@@ -97,7 +97,7 @@ func (g *ingestion) extendRows() (int, error) {
 	g.notes = append(g.notes, notes...)
 	rows := g.base.Info().Rows
 	if g.responded && g.remap != nil && err == nil {
-		err = fileErrorf(g.path, "the rows of %s are in another order than the store's, so its response cannot be kept; leave out IngestOptions.Response, and give it to dass.ReadTargets", matrix.Name(g.path))
+		err = fileErrorf(g.path, "the rows of %s are in another order than the store's, so its response cannot be kept; leave out IngestOptions.Response, and give it to dass.ReadTargets", input.Name(g.path))
 	}
 	if unknown > 0 && err == nil {
 		err = g.base.RowNames(g.writer.AddRowName)
@@ -179,7 +179,7 @@ func (g *ingestion) write(context.Context) error {
 			factor = idf(float64(len(index)), shape.Rows)
 		}
 		if err := g.writer.Add(index, values, factor); err != nil {
-			return fmt.Errorf("storing %s: %w", matrix.Name(g.path), err)
+			return fmt.Errorf("storing %s: %w", input.Name(g.path), err)
 		}
 		if j%progressEvery == 0 {
 			g.opt.Progress("writing features", int64(j), int64(count))

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/dass-lasso/dass/internal/budget"
+	"github.com/dass-lasso/dass/internal/input"
 	"github.com/dass-lasso/dass/internal/matrix"
 )
 
@@ -25,7 +26,7 @@ func newRepeatCounter() repeatCounter { return make(repeatCounter, repeatCounter
 
 func (c repeatCounter) add(key uint64) {
 	counter := &c[key%repeatCounters]
-	if *counter < matrix.MaxDimension {
+	if *counter < input.MaxDimension {
 		*counter++
 	}
 }
@@ -88,7 +89,7 @@ type matrixStats struct {
 }
 
 // read hands sink's Start and Entries what they would get from the file.
-func (c *matrixStats) read(ctx context.Context, opt matrix.Options, sink matrix.Sink) (err error) {
+func (c *matrixStats) read(ctx context.Context, opt input.Options, sink matrix.Sink) (err error) {
 	c.entries, c.rowNames, c.colNames, c.inRow, c.inCol = 0, nameList{}, nameList{}, newRepeatCounter(), newRepeatCounter()
 	opt.NonFinite = func(int, int, error) error { return nil }
 	counting := matrix.Sink{Start: sink.Start, RowName: c.rowNames.add, ColName: c.colNames.add}
@@ -131,7 +132,7 @@ const mostMeasuring = 16 << 20
 
 // measure calls read, and again with more memory if the file asks for that. It
 // returns the memory that a reader needs, or 0 if the least will do.
-func measure(path string, in Input, res Resources, read func(matrix.Options) error) (int64, error) {
+func measure(path string, in Input, res Resources, read func(input.Options) error) (int64, error) {
 	if path == "-" {
 		return 0, errPipe
 	}
@@ -146,7 +147,7 @@ func measure(path string, in Input, res Resources, read func(matrix.Options) err
 	for needed := int64(0); ; needed = opt.Memory {
 		err := read(opt)
 		opt.Memory *= 2
-		if !errors.Is(err, matrix.ErrMemory) || opt.Memory > max(mostMeasuring, budget.Live(res.Memory)) {
+		if !errors.Is(err, input.ErrMemory) || opt.Memory > max(mostMeasuring, budget.Live(res.Memory)) {
 			return needed, err
 		}
 	}

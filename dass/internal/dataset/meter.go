@@ -6,8 +6,10 @@ import (
 	"math"
 
 	"github.com/dass-lasso/dass/colstore"
+	"github.com/dass-lasso/dass/internal/input"
 	"github.com/dass-lasso/dass/internal/loss"
 	"github.com/dass-lasso/dass/internal/matrix"
+	"github.com/dass-lasso/dass/internal/table"
 )
 
 // A Meter measures the files of one job, in the order in which the job reads them,
@@ -121,7 +123,7 @@ func (m *Meter) list(path string, axis Axis, itemBytes int64) (*listStats, error
 	if path == "" {
 		return list, nil
 	}
-	reader, err := measure(path, m.in, m.res, func(opt matrix.Options) error {
+	reader, err := measure(path, m.in, m.res, func(opt input.Options) error {
 		list = newListStats()
 		opt.KeepMissing = true
 		_, err := matrix.ReadList(m.ctx, path, opt, axis.Len, list.add)
@@ -137,14 +139,14 @@ func (m *Meter) Zeros(path string, axis Axis) (zeros int, err error) {
 		return 0, nil
 	}
 	size, wide := m.keyedList(path, axis)
-	reader, err := measure(path, m.in, m.res, func(opt matrix.Options) error {
+	reader, err := measure(path, m.in, m.res, func(opt input.Options) error {
 		zeros, opt.Infinite = 0, true
-		records, err := matrix.OpenRecords(m.ctx, path, opt)
+		records, err := table.OpenRecords(m.ctx, path, opt)
 		if err != nil {
 			return err
 		}
 		defer records.Close()
-		return records.Numbers(axis.Len, func(v float64) {
+		return matrix.Numbers(records, axis.Len, func(v float64) {
 			if v == 0 {
 				zeros++
 			}
@@ -208,7 +210,7 @@ func (m *Meter) targetMatrix(path string) (TargetSize, error) {
 			return nil
 		}
 	}
-	reader, err := measure(path, m.in, m.res, func(opt matrix.Options) error {
+	reader, err := measure(path, m.in, m.res, func(opt input.Options) error {
 		followAsTargets(&opt, m.info.Source)
 		opt.KeepMissing, opt.Recognise = m.need.Gaps, RowsOf(m.store).recognise()
 		return stats.read(m.ctx, opt, sink)
@@ -226,7 +228,7 @@ func (m *Meter) targetMatrix(path string) (TargetSize, error) {
 	switch {
 	case stats.isOneVector(m.info.Rows):
 		size.Count, size.Memory, matching = 1, 8*int64(count), targetNameShare*names
-	case stats.info.Format != matrix.Text && !stats.fitsLength(m.info.Rows):
+	case stats.info.Format != input.Text && !stats.fitsLength(m.info.Rows):
 		return size, stats.wrongLength("should have a label for each row")
 	default:
 		size.Memory = sortedTargetBytes(mostTargetSorting, stats.entries, length) + min(names, mostTargetNames)

@@ -5,7 +5,8 @@ import (
 	"hash/maphash"
 	"strconv"
 
-	"github.com/dass-lasso/dass/internal/matrix"
+	"github.com/dass-lasso/dass/internal/input"
+	"github.com/dass-lasso/dass/internal/table"
 )
 
 // A sheetSize bounds what reading a sheet takes. It is found without the roster, so every
@@ -34,9 +35,9 @@ const mostCounted = 1 << 16
 // longestZero is how NumPy writes one.
 const longestZero = len("0.000000000000000000e+00")
 
-func (z *sheetSize) measure(records *matrix.Records) error {
+func (z *sheetSize) measure(records *table.Records) error {
 	seed, counted := maphash.MakeSeed(), 0
-	return records.Last(func(_ int, cells []matrix.Cell) error {
+	return records.Last(func(_ int, cells []input.Cell) error {
 		z.rows++
 		z.columns = append(z.columns, make([]columnSize, max(0, len(cells)-len(z.columns)))...)
 		for at, cell := range cells {
@@ -107,8 +108,8 @@ var errNarrow = errors.New("the file is a plain list")
 
 // sheet measures one, and records that it is read. With ifWide, it measures no plain list.
 func (m *Meter) sheet(path string, axis Axis, ifWide bool) (size sheetSize, err error) {
-	reader, err := measure(path, m.in, m.res, func(opt matrix.Options) error {
-		records, err := matrix.OpenRecords(m.ctx, path, opt)
+	reader, err := measure(path, m.in, m.res, func(opt input.Options) error {
+		records, err := table.OpenRecords(m.ctx, path, opt)
 		if err != nil {
 			return err
 		}

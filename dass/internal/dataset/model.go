@@ -6,7 +6,7 @@ import (
 	"strconv"
 
 	"github.com/dass-lasso/dass/colstore"
-	"github.com/dass-lasso/dass/internal/matrix"
+	"github.com/dass-lasso/dass/internal/input"
 )
 
 // A Model is a fitted linear predictor, and how its store was made.
@@ -66,9 +66,9 @@ func (m *Model) count() (count int) {
 	return count
 }
 
-// recognise is matrix.Options.Recognise for the coefficients' names.
-func (m *Model) recognise(cells map[string]bool) (matrix.Expected, error) {
-	expected := matrix.Expected{InHeader: true, Counting: true}
+// recognise is input.Options.Recognise for the coefficients' names.
+func (m *Model) recognise(cells map[string]bool) (input.Expected, error) {
+	expected := input.Expected{InHeader: true, Counting: true}
 	mark := marker(cells)
 	for c := range m.Coefficients {
 		mark(c.Name)
@@ -81,7 +81,7 @@ func (m *Model) recognise(cells map[string]bool) (matrix.Expected, error) {
 // isWord reports whether a coefficient is that of a word, which a file need not have.
 func (m *Model) isWord(c *Coefficient) bool {
 	s := &m.Source
-	return s.Format == string(matrix.Text) && !s.FeaturesAreRows || c.Feature >= s.WordsFrom && c.Feature < s.WordsFrom+s.Words
+	return s.Format == string(input.Text) && !s.FeaturesAreRows || c.Feature >= s.WordsFrom && c.Feature < s.WordsFrom+s.Words
 }
 
 // categoryOf returns that of which a coefficient is a level, or nil.

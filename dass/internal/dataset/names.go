@@ -8,7 +8,7 @@ import (
 	"strconv"
 
 	"github.com/dass-lasso/dass/internal/budget"
-	"github.com/dass-lasso/dass/internal/matrix"
+	"github.com/dass-lasso/dass/internal/input"
 )
 
 // A nameList holds a file's names compactly, within a share of the budget. Past
@@ -52,10 +52,10 @@ func (l *nameList) fits(memory int64, path string) error {
 	case !l.dropped():
 		return nil
 	case l.size > mostNameBytes:
-		return fileErrorf(path, "the names in %s take more than %s; remove them to go by position", matrix.Name(path), budget.Format(mostNameBytes))
+		return fileErrorf(path, "the names in %s take more than %s; remove them to go by position", input.Name(path), budget.Format(mostNameBytes))
 	}
 	need := float64(budget.Live(memory)) * float64(l.size) / float64(max(l.limit, 1))
-	return &budget.TooSmall{Have: memory, Need: budget.For(int64(need) + 1), What: "the names in " + matrix.Name(path)}
+	return &budget.TooSmall{Have: memory, Need: budget.For(int64(need) + 1), What: "the names in " + input.Name(path)}
 }
 
 func (l *nameList) len() int { return len(l.ends) }

@@ -3,7 +3,8 @@ package dataset
 import (
 	"fmt"
 
-	"github.com/dass-lasso/dass/internal/matrix"
+	"github.com/dass-lasso/dass/internal/input"
+	"github.com/dass-lasso/dass/internal/names"
 	"github.com/dass-lasso/dass/internal/plink"
 )
 
@@ -53,7 +54,7 @@ func namePeople(fileset *plink.Fileset, memory int64) (axis Axis, notes []string
 func samePeople(fileset *plink.Fileset, path string, stored Axis, memory int64) (places []int32, err error) {
 	const advice = "every fileset of a store must have the same people; select them with plink2 --keep"
 	if fileset.People != stored.Len {
-		return nil, fileErrorf(path, "%s has %d people, and the store has %d; %s", matrix.Name(path), fileset.People, stored.Len, advice)
+		return nil, fileErrorf(path, "%s has %d people, and the store has %d; %s", input.Name(path), fileset.People, stored.Len, advice)
 	}
 	people, err := loadRoster(stored, memory)
 	if err != nil {
@@ -67,7 +68,7 @@ func samePeople(fileset *plink.Fileset, path string, stored Axis, memory int64) 
 		}
 		place := people.take([]byte(name))
 		if place == none || taken[place] || !sameFamily(p, string(people.family(place))) {
-			who := fmt.Sprintf("person %d of %s (FID %.40q, IID %.40q)", len(places)+1, matrix.Name(path), p.Family, p.ID)
+			who := fmt.Sprintf("person %d of %s (FID %.40q, IID %.40q)", len(places)+1, input.Name(path), p.Family, p.ID)
 			return fileErrorf(path, "%s is not among the store's, or is listed twice; %s", who, advice)
 		}
 		taken[place], ordered = true, ordered && place == len(places)
@@ -83,6 +84,6 @@ func samePeople(fileset *plink.Fileset, path string, stored Axis, memory int64) 
 // sameFamily reports whether a person may be of this family. Where there is none, PLINK
 // writes 0 or repeats the ID.
 func sameFamily(p plink.Person, family string) bool {
-	unknown := func(family string) bool { return family == plink.NoFamily || family == p.ID }
+	unknown := func(family string) bool { return family == names.NoFamily || family == p.ID }
 	return p.Family == family || unknown(p.Family) || unknown(family)
 }

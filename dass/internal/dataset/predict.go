@@ -8,8 +8,8 @@ import (
 	"os"
 
 	"github.com/dass-lasso/dass/internal/budget"
+	"github.com/dass-lasso/dass/internal/input"
 	"github.com/dass-lasso/dass/internal/kernel"
-	"github.com/dass-lasso/dass/internal/matrix"
 	"github.com/dass-lasso/dass/internal/option"
 )
 
@@ -68,7 +68,7 @@ func (r *Request) emitRows(ctx context.Context, model *Model, rows Axis, predict
 			return cmp.Or(err, ctx.Err())
 		}
 		if sum := kernel.Sum(values); math.IsNaN(sum) || math.IsInf(sum, 0) {
-			return fileErrorf(r.Path, "%s: the prediction for row %d overflows", matrix.Name(r.Path), row+1)
+			return fileErrorf(r.Path, "%s: the prediction for row %d overflows", input.Name(r.Path), row+1)
 		}
 		return r.Emit(row, name, values)
 	}

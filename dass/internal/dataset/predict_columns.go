@@ -7,8 +7,8 @@ import (
 
 	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/internal/budget"
+	"github.com/dass-lasso/dass/internal/input"
 	"github.com/dass-lasso/dass/internal/kernel"
-	"github.com/dass-lasso/dass/internal/matrix"
 	"github.com/dass-lasso/dass/internal/plink"
 )
 
@@ -109,11 +109,11 @@ func predictColumns(ctx context.Context, model *Model, r Request) (notes []strin
 		return nil, err
 	}
 	defer s.close()
-	if err := budget.Require(r.Memory, besideRoster(s.live(model)), "predicting for "+matrix.Name(r.Path)); err != nil {
+	if err := budget.Require(r.Memory, besideRoster(s.live(model)), "predicting for "+input.Name(r.Path)); err != nil {
 		return nil, err
 	}
 	if s.weighting != model.Weighting && model.Weighting != "" {
-		return nil, fileErrorf(r.Path, "the model's store was made with IngestOptions.Weighting=%s, and %s has %s; ingest it in the same way", model.Weighting, matrix.Name(r.Path), s.weighting)
+		return nil, fileErrorf(r.Path, "the model's store was made with IngestOptions.Weighting=%s, and %s has %s; ingest it in the same way", model.Weighting, input.Name(r.Path), s.weighting)
 	}
 	if s.pairNames != nil {
 		if notes, err = s.pairNames(r.Memory); err != nil {

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/dass-lasso/dass/internal/input"
 	"github.com/dass-lasso/dass/internal/kernel"
-	"github.com/dass-lasso/dass/internal/matrix"
 	"github.com/dass-lasso/dass/internal/option"
 )
 
@@ -102,7 +102,7 @@ func (c *newCovariates) read(s *sheet, names []string) (err error) {
 	}
 	for _, column := range c.columns {
 		if row := max(slices.IndexFunc(column.Values, math.IsNaN), slices.Index(column.Labels, "")); row != none {
-			return fileErrorf(s.path, "%s has no %.60s for row %d; give PredictOptions.Missing=drop or PredictOptions.Missing=mean", matrix.Name(s.path), column.Name, row+1)
+			return fileErrorf(s.path, "%s has no %.60s for row %d; give PredictOptions.Missing=drop or PredictOptions.Missing=mean", input.Name(s.path), column.Name, row+1)
 		}
 	}
 	return nil

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/dass-lasso/dass/colstore"
-	"github.com/dass-lasso/dass/internal/matrix"
+	"github.com/dass-lasso/dass/internal/input"
 )
 
 // A match pairs a coefficient with a feature of a columnSource.
@@ -21,7 +21,7 @@ type match struct {
 func (s *columnSource) match(model *Model) (matches []match, notes []string, err error) {
 	if s.names == nil || !model.named() {
 		if s.features != model.Features {
-			return nil, nil, fileErrorf(s.path, "%s has %d features, and without names on both sides it must have the model's %d", matrix.Name(s.path), s.features, model.Features)
+			return nil, nil, fileErrorf(s.path, "%s has %d features, and without names on both sides it must have the model's %d", input.Name(s.path), s.features, model.Features)
 		}
 		for c := range model.Coefficients {
 			matches = append(matches, match{Coefficient: c, feature: c.Feature})
@@ -146,7 +146,7 @@ func (s *columnSource) report(model *Model, namesakes, matches []match) (notes [
 			different = append(different, c.Name)
 		}
 	}
-	path, total := matrix.Name(s.path), len(matches)+len(absent)+len(different)
+	path, total := input.Name(s.path), len(matches)+len(absent)+len(different)
 	switch {
 	case total == len(matches):
 	case s.alleles == nil:

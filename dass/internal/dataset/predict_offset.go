@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/dass-lasso/dass/internal/input"
 	"github.com/dass-lasso/dass/internal/kernel"
-	"github.com/dass-lasso/dass/internal/matrix"
 	"github.com/dass-lasso/dass/internal/option"
 )
 
@@ -37,7 +37,7 @@ func (r *Request) readOffsets(ctx context.Context, model *Model, rows Axis) (o n
 	o.notes = reader.Notes
 	lacking := countNaN(o.values)
 	if lacking > 0 && r.Missing == MissingError {
-		return o, fileErrorf(r.Offset, "%s has no offset for %d %s; PredictOptions.Missing=drop leaves them out", matrix.Name(r.Offset), lacking, rows.noun())
+		return o, fileErrorf(r.Offset, "%s has no offset for %d %s; PredictOptions.Missing=drop leaves them out", input.Name(r.Offset), lacking, rows.noun())
 	}
 	if lacking > 0 {
 		o.notes = append(o.notes, fmt.Sprintf("%d of the %d %s lack an offset, and were left out", lacking, rows.Len, rows.noun()))

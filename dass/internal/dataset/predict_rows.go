@@ -9,6 +9,7 @@ import (
 
 	"github.com/dass-lasso/dass/internal/budget"
 	"github.com/dass-lasso/dass/internal/extsort"
+	"github.com/dass-lasso/dass/internal/input"
 	"github.com/dass-lasso/dass/internal/matrix"
 	"github.com/dass-lasso/dass/internal/option"
 )
@@ -40,7 +41,7 @@ func predictRows(ctx context.Context, model *Model, r Request) ([]string, error)
 	var p predictor
 	defer func() { _ = p.close() }() // a scratch file
 	var rows nameList
-	load := func(opt matrix.Options) error {
+	load := func(opt input.Options) error {
 		_ = p.close() // that of an earlier try
 		p = predictor{vectorFile: vectorFile{path: path, byRows: !model.Source.FeaturesAreRows}, model: model, missing: r.Missing}
 		rows = nameList{limit: live / rowNameShare}
@@ -76,7 +77,7 @@ func predictRows(ctx context.Context, model *Model, r Request) ([]string, error)
 	notes, err := r.emitRows(ctx, model, rows.axis(count), func(row int) ([]float64, error) {
 		values, err := p.predict(row)
 		if errors.Is(err, extsort.ErrTooLong) {
-			err = budget.Require(res.Memory, budget.Live(res.Memory)+1, fmt.Sprintf("row %d of %s", row+1, matrix.Name(path)))
+			err = budget.Require(res.Memory, budget.Live(res.Memory)+1, fmt.Sprintf("row %d of %s", row+1, input.Name(path)))
 		}
 		return values, err
 	})
@@ -84,13 +85,13 @@ func predictRows(ctx context.Context, model *Model, r Request) ([]string, error)
 }
 
 // follow makes a file of new rows line up with a model.
-func (r *Request) follow(opt *matrix.Options, model *Model) {
+func (r *Request) follow(opt *input.Options, model *Model) {
 	follow(opt, model.Source, !model.named())
 	opt.Text, opt.KeepMissing = cmp.Or(r.Text, model.Source.Text), r.Missing.allowsGaps()
 	opt.TextOptional = r.Text == "" && model.Source.Words == model.Features
 	opt.MissingAdvice = option.Text("; PredictOptions.Missing=drop leaves such rows out")
 	for _, c := range model.Source.Categories {
-		opt.Categories = append(opt.Categories, matrix.Category(c))
+		opt.Categories = append(opt.Categories, input.Category(c))
 	}
 	if model.named() {
 		opt.Recognise = model.recognise

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/dass-lasso/dass/colstore"
+	"github.com/dass-lasso/dass/internal/input"
 	"github.com/dass-lasso/dass/internal/kernel"
 	"github.com/dass-lasso/dass/internal/matrix"
 	"github.com/dass-lasso/dass/internal/option"
@@ -54,7 +55,7 @@ func (p *predictor) matchName() func(string) error {
 	p.at, p.nearly = map[uint32]*Coefficient{}, map[uint32]*Coefficient{}
 	seen := map[term]bool{}
 	return func(name string) error {
-		own := term{name, p.info.Format == matrix.Text || p.info.TextName != "" && p.named >= p.info.WordsFrom}
+		own := term{name, p.info.Format == input.Text || p.info.TextName != "" && p.named >= p.info.WordsFrom}
 		if wanted[own] == nil && p.info.TextName == "" { // words may be counted in a table, or named by a vocabulary
 			own.word = !own.word
 		}
@@ -103,7 +104,7 @@ func (p *predictor) transpose(names *nameList) (err error) {
 
 // checkWayRound refuses a file whose new rows have the names of the model's features.
 func (p *predictor) checkWayRound(rows *nameList) error {
-	if len(p.at) > 0 || rows.len() == 0 || rows.counting() || !p.model.named() || p.info.Format == matrix.Text {
+	if len(p.at) > 0 || rows.len() == 0 || rows.counting() || !p.model.named() || p.info.Format == input.Text {
 		return nil
 	}
 	uses, found := p.model.uses(), 0
@@ -115,28 +116,28 @@ func (p *predictor) checkWayRound(rows *nameList) error {
 	if found == 0 || found < p.model.count() {
 		return nil
 	}
-	return fileErrorf(p.path, "%s is the other way round: it has the names of the model's features, but not along its %s; transpose it", matrix.Name(p.path), p.elements())
+	return fileErrorf(p.path, "%s is the other way round: it has the names of the model's features, but not along its %s; transpose it", input.Name(p.path), p.elements())
 }
 
 // match settles which of the file's places each coefficient belongs to.
 func (p *predictor) match() error {
 	features, unnamed := p.model.Features, !p.model.named()
-	text := p.info.Format == matrix.Text && p.byRows
-	if len(p.at) == 0 && len(p.nearly) > 0 && len(p.nearly) == p.model.count() && p.info.Format != matrix.Text && p.info.TextName == "" {
+	text := p.info.Format == input.Text && p.byRows
+	if len(p.at) == 0 && len(p.nearly) > 0 && len(p.nearly) == p.model.count() && p.info.Format != input.Text && p.info.TextName == "" {
 		p.at = p.nearly
-		p.info.Notes = append(p.info.Notes, matrix.Name(p.path)+" spells the model's names in another way, and was matched by them")
+		p.info.Notes = append(p.info.Notes, input.Name(p.path)+" spells the model's names in another way, and was matched by them")
 	}
 	switch {
 	case text && unnamed:
-		return fileErrorf(p.path, "%s was read as text, but the model's features have no names to match its words with", matrix.Name(p.path))
+		return fileErrorf(p.path, "%s was read as text, but the model's features have no names to match its words with", input.Name(p.path))
 	case text && p.model.Source.Text == "": // a word that is absent has a count of 0
 		return nil
 	case (p.named > 0 || p.info.TextName != "" || text) && !unnamed && p.repeat == "":
 		return p.checkComplete()
 	case p.repeat != "" && !unnamed && p.inPlace < p.model.count():
-		return fileErrorf(p.path, "the name %.60q is not unique, and the %s of %s are not in the model's order; put them in that order", p.repeat, p.elements(), matrix.Name(p.path))
+		return fileErrorf(p.path, "the name %.60q is not unique, and the %s of %s are not in the model's order; put them in that order", p.repeat, p.elements(), input.Name(p.path))
 	case p.info.Open && p.byRows && p.info.Cols > features:
-		p.info.Notes = append(p.info.Notes, fmt.Sprintf("%s has columns beyond the model's %d features, which have no weight", matrix.Name(p.path), features))
+		p.info.Notes = append(p.info.Notes, fmt.Sprintf("%s has columns beyond the model's %d features, which have no weight", input.Name(p.path), features))
 	case !p.fitsLength(features):
 		return p.wrongLength(p.expectedLength())
 	case p.repeat != "":
@@ -173,8 +174,8 @@ func (p *predictor) checkComplete() error {
 			return p.lacks(c)
 		}
 	}
-	if absent > 0 && p.info.TextName == "" && p.info.Format != matrix.Text {
-		p.info.Notes = append(p.info.Notes, fmt.Sprintf("%s has no column for %d of the model's %d words, which count 0", matrix.Name(p.path), absent, p.model.count()))
+	if absent > 0 && p.info.TextName == "" && p.info.Format != input.Text {
+		p.info.Notes = append(p.info.Notes, fmt.Sprintf("%s has no column for %d of the model's %d words, which count 0", input.Name(p.path), absent, p.model.count()))
 	}
 	return nil
 }
@@ -188,7 +189,7 @@ func (p *predictor) lacks(c *Coefficient) error {
 		advice += ", or put the features in the model's order and remove their names"
 	}
 	elements := p.elements()
-	return fileErrorf(p.path, "%s has no %s named %.60q, which the model needs; %s", matrix.Name(p.path), elements[:len(elements)-1], name, advice)
+	return fileErrorf(p.path, "%s has no %s named %.60q, which the model needs; %s", input.Name(p.path), elements[:len(elements)-1], name, advice)
 }
 
 // predict returns a row's linear predictor for each output, or nil if it is left out.
@@ -208,7 +209,7 @@ func (p *predictor) predict(row int) (values []float64, err error) {
 		}
 		if math.IsNaN(v) {
 			if !c.HasMean && p.missing == MissingMean {
-				return nil, fileErrorf(p.path, "%s: row %d lacks feature %d %.60q, whose mean the model does not have; pass PredictOptions.Missing=drop, or ingest with IngestOptions.Missing=mean and fit again", matrix.Name(p.path), row+1, c.Feature+1, c.Name)
+				return nil, fileErrorf(p.path, "%s: row %d lacks feature %d %.60q, whose mean the model does not have; pass PredictOptions.Missing=drop, or ingest with IngestOptions.Missing=mean and fit again", input.Name(p.path), row+1, c.Feature+1, c.Name)
 			}
 			v, lacks = c.Mean, true
 		}

@@ -5,8 +5,8 @@ import (
 	"errors"
 
 	"github.com/dass-lasso/dass/colstore"
+	"github.com/dass-lasso/dass/internal/input"
 	"github.com/dass-lasso/dass/internal/loss"
-	"github.com/dass-lasso/dass/internal/matrix"
 )
 
 // A Need is what a job will do with its targets.
@@ -41,13 +41,13 @@ func ReadTargets(ctx context.Context, store *colstore.Store, path string, need N
 
 // sheetComesFirst reports whether targets are phenotypes, or columns that are picked by name.
 func sheetComesFirst(info colstore.Info, in Input) bool {
-	isTable := in.Format == "" || matrix.Format(in.Format).IsTable()
+	isTable := in.Format == "" || input.Format(in.Format).IsTable()
 	return isTable && !info.Source.FeaturesAreRows && (info.Genotypes || in.Names != nil)
 }
 
 func nameFile(err error, path string) error {
 	if errors.Is(err, errNoSheet) {
-		return fileErrorf(path, "%s is an array, and here can be read only from a file; save it as one", matrix.Name(path))
+		return fileErrorf(path, "%s is an array, and here can be read only from a file; save it as one", input.Name(path))
 	}
 	return err
 }

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/dass-lasso/dass/internal/budget"
-	"github.com/dass-lasso/dass/internal/plink"
+	"github.com/dass-lasso/dass/internal/names"
 )
 
 // A roster finds the places of an axis by name.
@@ -110,7 +110,7 @@ func (r *roster) findPerson(family, id []byte) int {
 	return place
 }
 
-var noFamily = []byte(plink.NoFamily)
+var noFamily = []byte(names.NoFamily)
 
 func (r *roster) family(place int) []byte {
 	if r.families.len() == 0 {

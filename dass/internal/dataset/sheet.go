@@ -10,9 +10,10 @@ import (
 	"strconv"
 
 	"github.com/dass-lasso/dass/internal/budget"
+	"github.com/dass-lasso/dass/internal/input"
 	"github.com/dass-lasso/dass/internal/loss"
-	"github.com/dass-lasso/dass/internal/matrix"
 	"github.com/dass-lasso/dass/internal/option"
+	"github.com/dass-lasso/dass/internal/table"
 )
 
 // A sheet is a table of text that is lined up with an axis by the names in one of its
@@ -22,7 +23,7 @@ type sheet struct {
 	path    string
 	in      Input
 	axis    Axis
-	records *matrix.Records
+	records *table.Records
 	roster  *roster // nil if the axis has no names
 	sheetLayout
 	needsValues bool
@@ -72,7 +73,7 @@ func openSheet(ctx context.Context, path string, axis Axis, in Input, res Resour
 	opt.KeepMissing, opt.Infinite = kind == labelItems, kind == factorItems
 	s := &sheet{path: path, in: in, axis: axis, spare: budget.Live(res.Memory) / levelShare, budget: res.Memory}
 	s.key, s.family = none, none
-	s.records, err = matrix.OpenRecords(ctx, path, opt)
+	s.records, err = table.OpenRecords(ctx, path, opt)
 	return s, err
 }
 
@@ -106,7 +107,7 @@ func (s *sheet) lineUp(axis Axis, loose bool) error {
 }
 
 // mayHaveNames reports whether a list could have names beside its items.
-func mayHaveNames(records *matrix.Records, axis Axis) bool {
+func mayHaveNames(records *table.Records, axis Axis) bool {
 	if records.IsArray() || axis.Names == nil {
 		return false
 	}
@@ -137,7 +138,7 @@ func (s *sheet) checkComplete(advice string) error {
 		return nil
 	}
 	if s.others > 0 {
-		return fileErrorf(s.path, "%s has the name %.60q, which the store lacks, and not %.60q; correct it%s", matrix.Name(s.path), s.firstOther, s.roster.names.at(place), advice)
+		return fileErrorf(s.path, "%s has the name %.60q, which the store lacks, and not %.60q; correct it%s", input.Name(s.path), s.firstOther, s.roster.names.at(place), advice)
 	}
 	return s.records.Errorf(0, "found some of the store's names, but not %.60q; add it%s", s.roster.names.at(place), advice)
 }
@@ -149,9 +150,9 @@ const sheetReaderShare, levelShare = 8, 8
 func (s *sheet) close() { s.records.Close() }
 
 // eachRow visits the rows below the header, for the last time.
-func (s *sheet) eachRow(visit func(line int, cells []matrix.Cell) error) error {
+func (s *sheet) eachRow(visit func(line int, cells []input.Cell) error) error {
 	header := s.header
-	return s.records.Last(func(line int, cells []matrix.Cell) error {
+	return s.records.Last(func(line int, cells []input.Cell) error {
 		if header {
 			header = false
 			return nil
@@ -164,7 +165,7 @@ func (s *sheet) eachRow(visit func(line int, cells []matrix.Cell) error) error {
 }
 
 // place returns that of a row with a key, or none.
-func (s *sheet) place(cells []matrix.Cell) int {
+func (s *sheet) place(cells []input.Cell) int {
 	if s.byFamily && !s.roster.paired {
 		return s.roster.findPerson(cells[s.family].Text, cells[s.key].Text)
 	}
@@ -182,7 +183,7 @@ func (s *sheet) read(columns []*sheetColumn, take func(column, place int, value 
 		return s.unmatched()
 	}
 	row := 0
-	err := s.eachRow(func(line int, cells []matrix.Cell) error {
+	err := s.eachRow(func(line int, cells []input.Cell) error {
 		place := row
 		row++
 		if s.key != none {
@@ -241,7 +242,7 @@ func (a Axis) noun() string {
 
 // noteMatch says how the sheet was lined up, unless there is nothing to say.
 func (s *sheet) noteMatch(found int) {
-	name := matrix.Name(s.path)
+	name := input.Name(s.path)
 	s.noteReading()
 	switch {
 	case s.key == none && s.roster != nil:
@@ -255,7 +256,7 @@ func (s *sheet) noteMatch(found int) {
 
 func (s *sheet) noteReading() {
 	for _, note := range s.records.Notes() {
-		s.notes = append(s.notes, matrix.Name(s.path)+": "+note)
+		s.notes = append(s.notes, input.Name(s.path)+": "+note)
 	}
 }
 
@@ -263,7 +264,7 @@ func (s *sheet) noteReading() {
 const plinkMissing = -9
 
 // isMissing reports whether a cell stands for no value, among those of people or others.
-func isMissing(cell matrix.Cell, people bool) bool {
+func isMissing(cell input.Cell, people bool) bool {
 	if people && len(cell.Text) > 1 && cell.Text[0] == '-' {
 		value, err := strconv.ParseFloat(string(cell.Text), 64)
 		return err == nil && value == plinkMissing
@@ -276,7 +277,7 @@ const mostLevels = loss.MaxClasses
 
 var errLevels = fmt.Errorf("found more than %d different texts, expected numbers or categories", mostLevels)
 
-func (s *sheet) value(c *sheetColumn, cell matrix.Cell) (float64, error) {
+func (s *sheet) value(c *sheetColumn, cell input.Cell) (float64, error) {
 	if len(cell.Text) == 0 || !c.verbatim && isMissing(cell, s.axis.People) {
 		if s.refusesGaps {
 			return math.NaN(), option.Errorf("found %q, which is a missing value; Options.Missing=drop leaves such rows out", cell.Text)
@@ -302,7 +303,7 @@ func (s *sheet) value(c *sheetColumn, cell matrix.Cell) (float64, error) {
 	c.levels = append(c.levels, string(cell.Text))
 	c.placeOf[c.levels[len(c.levels)-1]] = len(c.levels)
 	if s.spare -= int64(len(cell.Text) + perCategory); s.spare < 0 {
-		return 0, budget.Require(s.budget, 2*budget.Live(s.budget), "the categories in "+matrix.Name(s.path))
+		return 0, budget.Require(s.budget, 2*budget.Live(s.budget), "the categories in "+input.Name(s.path))
 	}
 	return float64(len(c.levels)), nil
 }

@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/dass-lasso/dass/internal/matrix"
+	"github.com/dass-lasso/dass/internal/input"
 )
 
 // A sheetLayout says what the cells of a sheet are.
@@ -32,7 +32,7 @@ func (s *sheet) survey() (*survey, error) {
 	if err := s.records.Transpose(); err != nil {
 		return nil, err
 	}
-	s.notes = append(s.notes, matrix.Name(s.path)+" has the store's names in its first line, and was read the other way round")
+	s.notes = append(s.notes, input.Name(s.path)+" has the store's names in its first line, and was read the other way round")
 	return &blank, s.records.Each(blank.add)
 }
 

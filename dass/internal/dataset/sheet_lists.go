@@ -9,6 +9,7 @@ import (
 	"strconv"
 
 	"github.com/dass-lasso/dass/internal/budget"
+	"github.com/dass-lasso/dass/internal/input"
 	"github.com/dass-lasso/dass/internal/matrix"
 )
 
@@ -95,7 +96,7 @@ func (s *sheet) covariates(columns []*sheetColumn) ([]Covariate, error) {
 		}
 	}
 	need := besideSheet(covariateBytes(s.axis.Len, len(columns)-categorical, categorical))
-	if err := budget.Require(s.budget, need, "the covariates in "+matrix.Name(s.path)); err != nil {
+	if err := budget.Require(s.budget, need, "the covariates in "+input.Name(s.path)); err != nil {
 		return nil, err
 	}
 	values, err := s.readAll(columns)
@@ -157,7 +158,7 @@ func (s *sheet) markRows() error {
 		return s.markNumbers()
 	}
 	var other string
-	err := s.eachRow(func(_ int, cells []matrix.Cell) error {
+	err := s.eachRow(func(_ int, cells []input.Cell) error {
 		if place := s.place(cells); place != none {
 			s.listed[place] = true
 		} else if s.others++; s.others == 1 {
@@ -166,7 +167,7 @@ func (s *sheet) markRows() error {
 		return nil
 	})
 	if s.others > 0 {
-		s.notes = append(s.notes, fmt.Sprintf("%d of the %d names in %s are not among the store's %s, such as %.60q", s.others, s.rows, matrix.Name(s.path), s.axis.noun(), other))
+		s.notes = append(s.notes, fmt.Sprintf("%d of the %d names in %s are not among the store's %s, such as %.60q", s.others, s.rows, input.Name(s.path), s.axis.noun(), other))
 	}
 	return err
 }
@@ -174,8 +175,8 @@ func (s *sheet) markRows() error {
 // markNumbers takes every cell for the number of a row.
 func (s *sheet) markNumbers() error {
 	first := true
-	return s.records.Last(func(line int, cells []matrix.Cell) error {
-		header := first && s.header && slices.ContainsFunc(cells, matrix.Cell.Word)
+	return s.records.Last(func(line int, cells []input.Cell) error {
+		header := first && s.header && slices.ContainsFunc(cells, input.Cell.Word)
 		first = false
 		if header {
 			return nil
@@ -211,7 +212,7 @@ func (s *sheet) mark(number float64) bool {
 
 func (s *sheet) markArray() (fault error) {
 	s.listed = make([]bool, s.axis.Len)
-	err := s.records.Numbers(0, func(number float64) {
+	err := matrix.Numbers(s.records, 0, func(number float64) {
 		if !s.mark(number) && fault == nil {
 			fault = s.records.Errorf(0, "found %v, expected the number of a row, from 1 to %d", number, s.axis.Len)
 		}

@@ -5,7 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/dass-lasso/dass/internal/matrix"
+	"github.com/dass-lasso/dass/internal/input"
+	"github.com/dass-lasso/dass/internal/table"
 )
 
 // A survey is what one pass tells of a sheet, by holding it against the roster.
@@ -13,7 +14,7 @@ type survey struct {
 	roster *roster
 	people bool
 	// first is the first row, which may be a header. All counts are of the others.
-	first []matrix.Cell
+	first []input.Cell
 	rows  int
 	cells []cellCounts
 	// pairs counts the rows whose first two cells are a person's family and ID.
@@ -33,16 +34,16 @@ type cellCounts struct {
 	counter
 }
 
-func (v *survey) add(_ int, cells []matrix.Cell) error {
+func (v *survey) add(_ int, cells []input.Cell) error {
 	if v.first == nil {
-		v.first = matrix.CloneCells(cells)
+		v.first = input.CloneCells(cells)
 		return nil
 	}
 	v.count(cells)
 	return nil
 }
 
-func (v *survey) count(cells []matrix.Cell) {
+func (v *survey) count(cells []input.Cell) {
 	if v.cells == nil {
 		v.cells = make([]cellCounts, len(cells))
 	}
@@ -57,7 +58,7 @@ func (v *survey) count(cells []matrix.Cell) {
 		if !c.broken {
 			c.add(string(cell.Text))
 		}
-		if v.roster != nil && (at < matrix.KeyColumns || at == len(cells)-1) {
+		if v.roster != nil && (at < table.KeyColumns || at == len(cells)-1) {
 			c.hit(v.roster.find(cell.Text))
 		}
 	}
@@ -69,7 +70,7 @@ func (v *survey) count(cells []matrix.Cell) {
 	}
 }
 
-func (v *survey) isPair(cells []matrix.Cell) bool {
+func (v *survey) isPair(cells []input.Cell) bool {
 	return v.people && v.roster != nil && len(cells) > 1 && v.roster.findPerson(cells[0].Text, cells[1].Text) != none
 }
 
@@ -85,7 +86,7 @@ func (c *cellCounts) hit(place int) {
 }
 
 // heading returns the name of a column, without the mark that starts PLINK's headers.
-func heading(cell matrix.Cell) string {
+func heading(cell input.Cell) string {
 	return strings.TrimSpace(strings.TrimPrefix(string(cell.Text), "#"))
 }
 
@@ -138,9 +139,9 @@ func (v *survey) mayBeKey(at int) bool {
 		return false
 	case v.people || c.words > c.numbers:
 		return 2*c.distinct > c.hits || v.roster.repeats || alone
-	case c.counts() && !alone && at < len(v.first) && v.first[at].Word() && !matrix.IsKeyHeading(heading(v.first[at])) && v.roster.names.counting():
+	case c.counts() && !alone && at < len(v.first) && v.first[at].Word() && !table.IsKeyHeading(heading(v.first[at])) && v.roster.names.counting():
 		return false // it is as likely a time or a dose, and the order is the same either way
-	case !alone && c.distinct > 1 && 2*c.distinct > v.rows && (c.distinct >= matrix.LeastShuffled || at == 0 && len(v.cells) == 2 || !v.roster.names.counting()):
+	case !alone && c.distinct > 1 && 2*c.distinct > v.rows && (c.distinct >= table.LeastShuffled || at == 0 && len(v.cells) == 2 || !v.roster.names.counting()):
 		return true // if some are wrong, that is an error
 	}
 	return (c.distinct == c.hits || v.roster.repeats || alone) && float64(c.hits) >= nearlyAll*float64(min(v.rows, v.roster.names.len()))
@@ -176,5 +177,5 @@ func (v *survey) bestKey(skipped int) int {
 
 // repeatsKey reports whether a column has the rows' names again, as IID does after FID.
 func (v *survey) repeatsKey(at int, name string, key int) bool {
-	return key != none && !v.people && v.cells[at].distinct == v.rows && v.rows > 1 && (matrix.IsKeyHeading(name) || !v.roster.names.counting())
+	return key != none && !v.people && v.cells[at].distinct == v.rows && v.rows > 1 && (table.IsKeyHeading(name) || !v.roster.names.counting())
 }

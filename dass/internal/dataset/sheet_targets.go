@@ -10,9 +10,10 @@ import (
 	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/internal/budget"
 	"github.com/dass-lasso/dass/internal/extsort"
+	"github.com/dass-lasso/dass/internal/input"
 	"github.com/dass-lasso/dass/internal/loss"
-	"github.com/dass-lasso/dass/internal/matrix"
 	"github.com/dass-lasso/dass/internal/option"
+	"github.com/dass-lasso/dass/internal/table"
 )
 
 // sheetTargets are the columns of a sheet. They wait in a sorter, as those of any file do.
@@ -44,7 +45,7 @@ func readSheetTargets(ctx context.Context, store *colstore.Store, path string, n
 		return nil, err
 	case !isSheet && l.Classifies() && (strict || !s.records.IsArray()):
 		t, err := s.listLabels()
-		if wrong, ok := errors.AsType[matrix.CountError](err); ok && wrong.Found == int64(store.Info().Features) {
+		if wrong, ok := errors.AsType[table.CountError](err); ok && wrong.Found == int64(store.Info().Features) {
 			err = withFeatureAdvice(err, store)
 		}
 		return t, err
@@ -110,7 +111,7 @@ func (f *sheetTargets) sort(s *sheet, in Input) error {
 			f.digest = mix(f.digest ^ uint64(crc32.ChecksumIEEE([]byte(level))))
 		}
 		if c.fault != nil && c.words > c.numbers && !c.categorical {
-			c.fault = &matrix.FileError{Path: s.path, Err: option.Errorf("%w; for classes use %s, and pick targets with Targets.Pick", c.fault, loss.ForLabels())}
+			c.fault = &input.Error{Path: s.path, Err: option.Errorf("%w; for classes use %s, and pick targets with Targets.Pick", c.fault, loss.ForLabels())}
 		}
 	}
 	if err != nil {

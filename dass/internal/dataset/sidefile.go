@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/dass-lasso/dass/internal/budget"
+	"github.com/dass-lasso/dass/internal/input"
 	"github.com/dass-lasso/dass/internal/matrix"
 	"github.com/dass-lasso/dass/internal/option"
 )
@@ -83,7 +84,7 @@ func (l *ListReader) Numbers(ctx context.Context, path string, axis Axis, infini
 	}
 	values, err = l.numbers(ctx, path, axis, kind)
 	if lacking := countNaN(values); lacking > 0 {
-		l.Notes = append(l.Notes, fmt.Sprintf("%s has no number for %d people, who get 0", matrix.Name(path), lacking))
+		l.Notes = append(l.Notes, fmt.Sprintf("%s has no number for %d people, who get 0", input.Name(path), lacking))
 	}
 	for i, v := range values {
 		if math.IsNaN(v) {
@@ -103,7 +104,7 @@ func (l *ListReader) numbers(ctx context.Context, path string, axis Axis, kind i
 		_, values, err = s.onlyColumn(false)
 		return err
 	}, func(s *sheet) error {
-		return s.records.Numbers(axis.Len, func(v float64) { values = append(values, v) })
+		return matrix.Numbers(s.records, axis.Len, func(v float64) { values = append(values, v) })
 	})
 	if err != nil {
 		return nil, err
@@ -115,7 +116,7 @@ func (l *ListReader) numbers(ctx context.Context, path string, axis Axis, kind i
 func (l *ListReader) List(ctx context.Context, path string, most int) (values []float64, err error) {
 	err = l.withSheet(ctx, path, Axis{}, plainItems, func(s *sheet) error {
 		defer s.noteReading()
-		err := s.records.Numbers(0, func(v float64) {
+		err := matrix.Numbers(s.records, 0, func(v float64) {
 			if len(values) <= most {
 				values = append(values, v)
 			}
@@ -165,7 +166,7 @@ func (l *ListReader) Categories(ctx context.Context, path string, axis Axis) (it
 func (s *sheet) listCategories() (items []int, names []string, err error) {
 	numbers, held := map[string]int{}, LeastReading+perItem*int64(s.axis.Len)
 	items = make([]int, 0, s.axis.Len)
-	err = s.records.List(s.axis.Len, func(name string) error {
+	err = matrix.Items(s.records, s.axis.Len, func(name string) error {
 		number, known := numbers[name]
 		if !known {
 			number = len(names)
@@ -174,7 +175,7 @@ func (s *sheet) listCategories() (items []int, names []string, err error) {
 		}
 		items = append(items, number)
 		if held > budget.Live(s.budget) {
-			return budget.Require(s.budget, held, "the names in "+matrix.Name(s.path))
+			return budget.Require(s.budget, held, "the names in "+input.Name(s.path))
 		}
 		return nil
 	})
@@ -212,7 +213,7 @@ func (s *sheet) listLabels() (*Targets, error) {
 	if err := budget.Require(s.budget, LeastReading+perLabel*int64(s.axis.Len), s.path); err != nil {
 		return nil, err
 	}
-	if err := s.records.List(s.axis.Len, list.add); err != nil {
+	if err := matrix.Items(s.records, s.axis.Len, list.add); err != nil {
 		return nil, err
 	}
 	s.noteReading()

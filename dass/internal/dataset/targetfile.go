@@ -14,6 +14,7 @@ import (
 
 	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/internal/budget"
+	"github.com/dass-lasso/dass/internal/input"
 	"github.com/dass-lasso/dass/internal/kernel"
 	"github.com/dass-lasso/dass/internal/loss"
 	"github.com/dass-lasso/dass/internal/matrix"
@@ -43,7 +44,7 @@ func readTargetMatrix(ctx context.Context, store *colstore.Store, path string, n
 	t, err := load(source.FeaturesAreRows)
 	if errors.As(err, new(turnedError)) && isRegular(path) {
 		if t, err = load(!source.FeaturesAreRows); err == nil {
-			t.Notes = append(t.Notes, matrix.Name(path)+" has the store's names along its other side, and was read the other way round")
+			t.Notes = append(t.Notes, input.Name(path)+" has the store's names along its other side, and was read the other way round")
 		}
 	}
 	return t, err
@@ -54,7 +55,7 @@ type turnedError struct{ error }
 
 func (e turnedError) Unwrap() error { return e.error }
 
-func followAsTargets(opt *matrix.Options, source colstore.Source) {
+func followAsTargets(opt *input.Options, source colstore.Source) {
 	if !source.FeaturesAreRows { // the columns are now targets
 		source.Response, source.Ignore = "", nil
 	}
@@ -94,7 +95,7 @@ type targetFile struct {
 // maxFaults is how many bad targets a file may have before it counts as bad itself.
 const maxFaults = 1000
 
-func (f *targetFile) load(ctx context.Context, opt matrix.Options, memory int64) (*Targets, error) {
+func (f *targetFile) load(ctx context.Context, opt input.Options, memory int64) (*Targets, error) {
 	info, live := f.store.Info(), budget.Live(memory)
 	elements := nameList{limit: live / elementShare}
 	f.names, f.faults = nameList{limit: live / targetNameShare}, map[int]error{}
@@ -126,7 +127,7 @@ func (f *targetFile) load(ctx context.Context, opt matrix.Options, memory int64)
 	if f.isOneVector(info.Rows) {
 		return f.transposed(memory)
 	}
-	if f.info.Format != matrix.Text && RowsOf(f.store).isOtherWayRound(&f.names, &elements) {
+	if f.info.Format != input.Text && RowsOf(f.store).isOtherWayRound(&f.names, &elements) {
 		return nil, turnedError{f.otherWayRound()}
 	}
 	if info.HasRowNames {
@@ -156,15 +157,15 @@ func (f *targetFile) load(ctx context.Context, opt matrix.Options, memory int64)
 		t.Memory += f.names.size
 	}
 	if unknown > 0 {
-		t.Notes = append(t.Notes, fmt.Sprintf("%d of the %d words in %s are not in the store's vocabulary, and were left out", unknown, length, matrix.Name(f.path)))
+		t.Notes = append(t.Notes, fmt.Sprintf("%d of the %d words in %s are not in the store's vocabulary, and were left out", unknown, length, input.Name(f.path)))
 	}
 	return t, nil
 }
 
 func (f *targetFile) checkFormat(file matrix.Info) error {
 	// Every word would be a target. Far more likely this is a list of classes.
-	if file.Format == matrix.Text && (f.loss.Classifies() || !f.byRows) {
-		return fileErrorf(f.path, "%s is text, and a target has a number for each row; for classes use %s", matrix.Name(f.path), loss.ForLabels())
+	if file.Format == input.Text && (f.loss.Classifies() || !f.byRows) {
+		return fileErrorf(f.path, "%s is text, and a target has a number for each row; for classes use %s", input.Name(f.path), loss.ForLabels())
 	}
 	return nil
 }

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/dass-lasso/dass/colstore"
+	"github.com/dass-lasso/dass/internal/input"
 	"github.com/dass-lasso/dass/internal/loss"
-	"github.com/dass-lasso/dass/internal/matrix"
 )
 
 // A Target is one response: a number or a label for each of a store's rows. A missing one
@@ -94,7 +94,7 @@ func Response(store *colstore.Store, l loss.Form) (*Targets, error) {
 		return labelTargets(store)
 	}
 	// Only a .fam file may leave gaps in it. Elsewhere, a text such as NA was quoted.
-	missing := func(text string) bool { return info.Genotypes && isMissing(matrix.Cell{Text: []byte(text)}, true) }
+	missing := func(text string) bool { return info.Genotypes && isMissing(input.Cell{Text: []byte(text)}, true) }
 	if l.Classifies() {
 		labels := labelList{labels: make([]string, 0, info.Rows)}
 		err := store.Response(func(text string) error {
@@ -114,7 +114,7 @@ func Response(store *colstore.Store, l loss.Form) (*Targets, error) {
 		if missing(text) {
 			v = math.NaN()
 		} else if err != nil {
-			return &matrix.FileError{Path: store.Path(), Err: err}
+			return &input.Error{Path: store.Path(), Err: err}
 		}
 		values = append(values, v)
 		return nil

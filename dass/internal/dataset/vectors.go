@@ -7,6 +7,7 @@ import (
 
 	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/internal/extsort"
+	"github.com/dass-lasso/dass/internal/input"
 	"github.com/dass-lasso/dass/internal/matrix"
 )
 
@@ -40,7 +41,7 @@ const nowhere = ^uint32(0)
 
 // read sorts the file's entries. The sink takes the rest, and its Start must
 // settle s.byRows.
-func (s *vectorFile) read(ctx context.Context, opt matrix.Options, sortMemory int64, sink matrix.Sink) (err error) {
+func (s *vectorFile) read(ctx context.Context, opt input.Options, sortMemory int64, sink matrix.Sink) (err error) {
 	s.sorter = extsort.New(ctx, opt.TempDir, sortMemory)
 	sink.Entries = func(entries []matrix.Entry) error {
 		for _, e := range entries {
@@ -128,7 +129,7 @@ func (s *vectorFile) vector(i int) (index []uint32, values []float64, err error)
 // checkCounts refuses values that a weighting is not defined for.
 func (s *vectorFile) checkCounts(w colstore.Weighting) error {
 	if s.least < 0 && w != colstore.Unweighted {
-		return fileErrorf(s.path, "%s holds the value %v, and IngestOptions.Weighting=%s needs counts, which are never negative", matrix.Name(s.path), s.least, w)
+		return fileErrorf(s.path, "%s holds the value %v, and IngestOptions.Weighting=%s needs counts, which are never negative", input.Name(s.path), s.least, w)
 	}
 	return nil
 }

@@ -4,7 +4,7 @@ package parquet
 type meaning uint8
 
 const (
-	bare meaning = iota // no annotation, or that of a signed integer
+	unannotated meaning = iota // no annotation, or that of a signed integer
 	unsigned
 	decimal
 	half

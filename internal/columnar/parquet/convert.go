@@ -75,7 +75,7 @@ func unsignedValue(raw []byte) uint64 {
 
 // isVerbatim reports whether a value is its own text.
 func (f format) isVerbatim() bool {
-	return f.isBytes() && (f.meaning == bare || f.meaning == text)
+	return f.isBytes() && (f.meaning == unannotated || f.meaning == text)
 }
 
 // appendText spells a value that is not verbatim. It appends nothing for a NaN.

@@ -64,7 +64,7 @@ func (f format) isBytes() bool { return f.physical == bytesType || f.physical ==
 // suits reports whether the physical type can have the meaning.
 func (f format) suits() bool {
 	switch f.meaning {
-	case bare, null, interval:
+	case unannotated, null, interval:
 		return true
 	case unsigned, date, timeOfDay, timestamp:
 		return f.isInteger()
@@ -82,7 +82,7 @@ func (f format) suits() bool {
 
 func (f format) kind() columnar.Kind {
 	switch f.meaning {
-	case bare:
+	case unannotated:
 		if f.isBytes() || f.physical == int96Type {
 			return columnar.Texts
 		}
@@ -121,7 +121,7 @@ var meaningNames = [...]string{
 }
 
 func (f format) name() string {
-	if f.meaning == bare {
+	if f.meaning == unannotated {
 		return physicalNames[f.physical]
 	}
 	return meaningNames[f.meaning]

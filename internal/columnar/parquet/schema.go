@@ -105,7 +105,7 @@ func (s *schemaReader) next() element {
 			e.annotation = readLogicalType(&s.stream, f)
 		}
 	}
-	if e.meaning == bare {
+	if e.meaning == unannotated {
 		e.annotation = convertedType(converted, scale)
 	}
 	e.group = e.group || e.children > 0
@@ -141,7 +141,7 @@ func (s *schemaReader) addFields(parent element, prefix string, level uint8, dep
 			s.addLeaf(name, e, leaf{valueLevel: own})
 		case e.meaning == list && e.children == 1:
 			s.addAnnotatedList(name, e, own)
-		case e.meaning == bare:
+		case e.meaning == unannotated:
 			s.addFields(e, s.join(name, "."), own, depth+1)
 		case e.meaning == mapping:
 			s.addUnreadable(name, "map", e)
