@@ -1,8 +1,6 @@
 package colstore
 
 import (
-	"bytes"
-	"math"
 	"slices"
 
 	"github.com/dass-lasso/dass/internal/kernel"
@@ -20,7 +18,7 @@ type Chunk struct {
 	format       *chunkFormat
 	offset       int64 // in the file
 	scale        []float64
-	means        []float64 // for genotypes, which have neither scales nor offsets
+	extra        []float64 // a number for each feature, if its encoding has one that is no scale
 	offsets      []int32
 	values, gaps []byte
 	lasting      bool // whether they outlive the Reader's next use
@@ -35,14 +33,14 @@ type Reader struct {
 	record   []byte // of the row index
 	window   []byte // the messages of chunks from ≤ i < to
 	from, to int
-	z        inflater
+	buffers  chunkBuffers
 	chunk    Chunk
 	lists    []list // of the rows that are being added
 }
 
 // NewReader returns a Reader.
 func (s *Store) NewReader() *Reader {
-	return &Reader{store: s, z: inflater{limit: s.info.LargestChunk}}
+	return &Reader{store: s, buffers: chunkBuffers{z: inflater{limit: s.info.LargestChunk}}}
 }
 
 // Chunk reads the i-th chunk, which is valid until the Reader's next use.
@@ -97,38 +95,13 @@ func (r *Reader) fetch(i, end int) ([]byte, error) {
 }
 
 func (r *Reader) decode(message []byte) bool {
-	c := &r.chunk
-	b, err := parseBatch(message)
-	if err != nil || b.rows != c.Count {
+	b := &r.buffers
+	b.batch, b.err = parseBatch(message)
+	if b.err != nil || b.batch.rows != r.chunk.Count {
 		return false
 	}
-	r.z.arena = r.z.arena[:0]
-	buffer := func(i, size int) (data []byte) {
-		if err == nil {
-			data, err = b.buffer(i, size, &r.z)
-		}
-		return data
-	}
-	if c.format.values == calls {
-		return c.decodeVariants(buffer) && err == nil
-	}
-	c.scale = kernel.View[float64](buffer(scaleBuffer, 8*c.Count))
-	c.offsets = kernel.View[int32](buffer(offsetBuffer, 4*(c.Count+1)))
-	if err != nil || c.offsets[0] != 0 {
-		return false
-	}
-	for k := range c.Count {
-		n := int(c.offsets[k+1]) - int(c.offsets[k])
-		if n < 0 || n > r.store.info.Longest || c.Dense() && n != r.store.info.Rows {
-			return false
-		}
-	}
-	total := int(c.offsets[c.Count])
-	c.values = buffer(valueBuffer, total*c.format.codec.size)
-	if !c.Dense() {
-		c.gaps = buffer(gapBuffer, total*codecs[c.format.gaps].size)
-	}
-	return err == nil
+	b.z.arena = b.z.arena[:0]
+	return r.chunk.format.encoding.decode(&r.chunk, b) && b.err == nil
 }
 
 func (c *Chunk) malformed() error { return c.format.file.malformed(c.offset) }
@@ -137,7 +110,7 @@ func (c *Chunk) malformed() error { return c.format.file.malformed(c.offset) }
 func (c *Chunk) Dense() bool { return c.format.gaps == "" }
 
 func (c *Chunk) buffers() [5][]byte {
-	return [5][]byte{kernel.Bytes(c.scale), kernel.Bytes(c.offsets), c.values, c.gaps, kernel.Bytes(c.means)}
+	return [5][]byte{kernel.Bytes(c.scale), kernel.Bytes(c.offsets), c.values, c.gaps, kernel.Bytes(c.extra)}
 }
 
 // Bytes returns the storage that Clone needs, a multiple of 8.
@@ -162,7 +135,7 @@ func (c *Chunk) Clone(storage []byte) *Chunk {
 		own[i], storage = storage[:copy(storage, b)], storage[(len(b)+7)&^7:]
 	}
 	d.scale, d.offsets, d.values, d.gaps = kernel.View[float64](own[0]), kernel.View[int32](own[1]), own[2], own[3]
-	d.means = kernel.View[float64](own[4])
+	d.extra = kernel.View[float64](own[4])
 	return &d
 }
 
@@ -194,61 +167,12 @@ func (c *Chunk) Rows(k int, buf []uint32) ([]uint32, error) {
 	return buf, nil
 }
 
-func accumulate[T uint8 | uint16 | uint32](rows []uint32, gaps []T) (row uint64) {
-	rows = rows[:len(gaps)]
-	k := 0
-	for ; k+4 <= len(gaps); k += 4 {
-		g, r := gaps[k:k+4], rows[k:k+4]
-		a := row + uint64(g[0])
-		b := a + uint64(g[1])
-		c := b + uint64(g[2])
-		row = c + uint64(g[3])
-		r[0], r[1], r[2], r[3] = uint32(a), uint32(b), uint32(c), uint32(row)
-	}
-	for ; k < len(gaps); k++ {
-		row += uint64(gaps[k])
-		rows[k] = uint32(row)
-	}
-	return row
-}
-
-func (c *Chunk) raw(k int) (data []byte, n int) {
-	from, to, size := int(c.offsets[k]), int(c.offsets[k+1]), c.format.codec.size
-	return c.values[from*size : to*size], to - from
-}
-
-var smallLogs = func() (logs [256]float64) {
-	for v := range logs {
-		logs[v] = math.Log1p(float64(v))
-	}
-	return logs
-}()
-
 // Singles returns factor times the k-th feature's values, rounded to float32
 // and without the store's RowScale, reusing buf.
 //
 // Deprecated: It serves only dass's own packages. Use [Chunk.Column].
 func (c *Chunk) Singles(k int, factor float64, buf []float32) []float32 {
-	if c.format.values == calls {
-		variant := c.variant(k)
-		buf = kernel.Resize(buf, variant.Rows)
-		variant.View(func(plain Column) { kernel.Convert(buf, factor, plain.F64) })
-		return buf
-	}
-	data, n := c.raw(k)
-	buf = kernel.Resize(buf, n)
-	factor *= c.scale[k]
-	switch {
-	case c.store.info.Weighting != Log:
-		c.format.codec.singles(buf, factor, data)
-	case c.format.values == u8:
-		for i, v := range data {
-			buf[i] = float32(factor * smallLogs[v])
-		}
-	default:
-		kernel.Convert(buf, factor, c.doubles(k))
-	}
-	return buf
+	return c.format.encoding.singles(c, k, factor, buf)
 }
 
 // Bytewise returns the k-th feature's values as scale × bytes, without the store's
@@ -256,7 +180,7 @@ func (c *Chunk) Singles(k int, factor float64, buf []float32) []float32 {
 //
 // Deprecated: It serves only dass's own packages. Use [Chunk.Column].
 func (c *Chunk) Bytewise(k int) (bytes []uint8, scale float64, ok bool) {
-	if c.format.values == calls {
+	if c.format.codec == nil {
 		return nil, 1, false
 	}
 	bytes, _ = c.raw(k)
@@ -266,44 +190,7 @@ func (c *Chunk) Bytewise(k int) (bytes []uint8, scale float64, ok bool) {
 // Multiply sets the sweep's Out to the products of the chunk's features.
 //
 // Deprecated: It serves only dass's own packages. Use Client.Products of package stream.
-func (c *Chunk) Multiply(s *kernel.Sweep) (err error) {
-	if c.format.values == calls {
-		s.Calls(c.variant)
-		return nil
-	}
-	dense, factor := c.Dense(), 1/s.Unit
-	bytewise := dense && c.format.values == u8 && c.store.info.Weighting != Log
-	for k := range c.Count {
-		if bytewise {
-			data, _ := c.raw(k)
-			s.DenseBytes(k, c.scale[k], data)
-			continue
-		}
-		s.Values = c.Singles(k, factor, s.Values)
-		if dense {
-			s.Dense(k, s.Values)
-			continue
-		}
-		if s.Rows, err = c.Rows(k, s.Rows); err != nil {
-			return err
-		}
-		s.Sparse(k, s.Rows, s.Values)
-	}
-	return nil
-}
-
-// doubles returns the weighted values, without any scale.
-func (c *Chunk) doubles(k int) []float64 {
-	data, n := c.raw(k)
-	values := make([]float64, n)
-	c.format.codec.doubles(values, data)
-	if c.store.info.Weighting == Log {
-		for i, v := range values {
-			values[i] = math.Log1p(v)
-		}
-	}
-	return values
-}
+func (c *Chunk) Multiply(s *kernel.Sweep) error { return c.format.encoding.multiply(c, s) }
 
 // Column returns the k-th feature, exactly. It stays valid, and must not be changed.
 func (c *Chunk) Column(k int) (Column, error) {
@@ -311,32 +198,7 @@ func (c *Chunk) Column(k int) (Column, error) {
 	if err != nil {
 		return Column{}, err
 	}
-	if c.format.values == calls {
-		variant := c.variant(k)
-		variant.Packed = keep(variant.Packed, c.lasting)
-		return Column{Scale: 1, Coding: &variant}, nil
-	}
-	col := Column{Index: index, Scale: c.scale[k]}
-	data, n := c.raw(k)
-	switch kind := c.format.values; {
-	case c.store.rowScale != nil:
-		col.F64 = c.doubles(k)
-		for i := range col.F64 {
-			col.F64[i] *= c.store.rowScale[col.Row(i)]
-		}
-	case c.store.info.Weighting == Log || kind == i32 || kind == u32:
-		col.F64 = c.doubles(k)
-	case kind == f64:
-		col.F64 = keep(kernel.View[float64](data), c.lasting)
-	case kind == f32:
-		col.F32 = keep(kernel.View[float32](data), c.lasting)
-	case kind != u8:
-		col.F32 = make([]float32, n)
-		c.format.codec.singles(col.F32, 1, data)
-	case c.Dense() || bytes.Count(data, []byte{1}) < len(data):
-		col.U8 = keep(data, c.lasting)
-	}
-	return col, nil
+	return c.format.encoding.column(c, k, index), nil
 }
 
 func keep[T any](values []T, lasting bool) []T {

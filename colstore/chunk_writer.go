@@ -16,14 +16,6 @@ const (
 	chunksPerDoubling = 1 << 17
 	// chunkFrame bounds what a chunk's message adds to its buffers.
 	chunkFrame = 1024
-	// featureBytes is what a feature adds to a chunk besides its gaps and values:
-	// its number, its scale and two offsets.
-	featureBytes = 4 + 8 + 2*4
-	// A chunk is ended early, for a change of width, only if it holds more than one
-	// part in leastChunkShare of its target.
-	leastChunkShare = 8
-	// maxChunkValues keeps the values that wait as float64 within maxChunk bytes.
-	maxChunkValues = maxChunk / 8
 )
 
 // A buffer is stored compressed if that leaves at most this share of it.
@@ -45,61 +37,7 @@ type chunkWriter struct {
 	batch      batchEncoder
 
 	features []uint32
-	scales   []float64
-	offsets  []int32
-	gaps     []uint32
-	values   []float64
-	gapBits  uint32
-	span     kernel.Range
-	// Genotypes have these in place of all but the features.
-	means []float64
-	calls []byte
-
-	raw []byte
-}
-
-func (c *chunkWriter) add(feature int, scale float64, index []uint32, values []float64) error {
-	// A feature of wider values starts a chunk, and the next narrow one another,
-	// unless that would leave chunks too small to be worth their framing.
-	var own kernel.Range
-	own.Add(values)
-	if width := codecs[valueKind(own)].size; width != codecs[valueKind(c.span)].size && c.bytes() > c.target/leastChunkShare {
-		if err := c.flush(); err != nil {
-			return err
-		}
-	}
-	if len(c.offsets) == 0 {
-		c.offsets = append(c.offsets, 0)
-	}
-	c.features, c.scales = append(c.features, uint32(feature)), append(c.scales, scale)
-	at := len(c.values)
-	if c.w.part.Dense {
-		c.values = append(c.values, make([]float64, c.w.layout.Rows)...)
-		for k, i := range index {
-			c.values[at+int(i)] = values[k]
-		}
-	} else {
-		c.values, c.gaps = append(c.values, values...), append(c.gaps, index...)
-		last, bits, gaps := uint32(0), c.gapBits, c.gaps[at:]
-		for k, i := range gaps {
-			gaps[k], bits, last = i-last, bits|(i-last), i
-		}
-		c.gapBits = bits
-	}
-	c.span.Join(own)
-	c.offsets = append(c.offsets, int32(len(c.values)))
-	c.w.part.Longest = max(c.w.part.Longest, len(c.values)-at)
-	if c.bytes() < c.target && len(c.values) < maxChunkValues {
-		return nil
-	}
-	return c.flush()
-}
-
-func (c *chunkWriter) bytes() int {
-	if c.w.part.Genotypes {
-		return variantBytes*len(c.features) + len(c.calls)
-	}
-	return featureBytes*len(c.features) + len(c.values)*codecs[valueKind(c.span)].size + len(c.gaps)*codecs[gapKind(c.gapBits)].size
+	pending  pendingChunk
 }
 
 func (c *chunkWriter) flush() error {
@@ -109,11 +47,7 @@ func (c *chunkWriter) flush() error {
 	}
 	c.batch.array(n)
 	c.buffer(kernel.Bytes(c.features), 0)
-	encode := c.encodeNumbers
-	if c.w.part.Genotypes {
-		encode = c.encodeVariants
-	}
-	format := encode()
+	format := c.pending.encode(c)
 	number, err := c.file(format)
 	if err != nil {
 		return err
@@ -122,54 +56,19 @@ func (c *chunkWriter) flush() error {
 	if err != nil {
 		return err
 	}
-	c.w.part.Decoded += int64(c.bytes())
-	c.w.part.LargestChunk = max(c.w.part.LargestChunk, c.bytes()+chunkFrame)
+	c.w.part.Decoded += int64(c.pending.bytes())
+	c.w.part.LargestChunk = max(c.w.part.LargestChunk, c.pending.bytes()+chunkFrame)
 	c.written++
 	if c.written%chunksPerDoubling == 0 {
 		c.target = min(2*c.target, maxChunk)
 	}
-	c.features, c.scales, c.offsets, c.gaps, c.values = c.features[:0], c.scales[:0], c.offsets[:0], c.gaps[:0], c.values[:0]
-	c.gapBits, c.span, c.means, c.calls = 0, kernel.Range{}, c.means[:0], c.calls[:0]
+	c.features = c.features[:0]
+	c.pending.reset()
 	chunks, err := c.w.table("chunks")
 	if err != nil {
 		return err
 	}
 	return chunks.addInts(int64(n), int64(number), s.Offset, s.Size, int64(s.CRC))
-}
-
-// encodeNumbers adds the rest of a chunk to the batch, in the narrowest kinds that hold it.
-func (c *chunkWriter) encodeNumbers() chunkFile {
-	format := chunkFile{Values: valueKind(c.span)}
-	worthwhile := denseWorthwhile
-	if !c.w.part.Dense {
-		format.Gaps, worthwhile = gapKind(c.gapBits), sparseWorthwhile
-	}
-	c.batch.array(len(c.features))
-	c.buffer(kernel.Bytes(c.scales), 0)
-	c.raw = aligned(c.raw, len(c.values)*codecs[format.Values].size)
-	codecs[format.Values].pack(c.raw, c.values)
-	c.list(worthwhile)
-	if format.Gaps != "" {
-		c.raw = aligned(c.raw, len(c.gaps)*codecs[format.Gaps].size)
-		switch format.Gaps {
-		case u8:
-			kernel.Cast(c.raw, c.gaps)
-		case u16:
-			kernel.Cast(kernel.View[uint16](c.raw), c.gaps)
-		default:
-			copy(c.raw, kernel.Bytes(c.gaps))
-		}
-		c.list(0)
-	}
-	return format
-}
-
-// list adds c.raw to the batch as a list for each feature.
-func (c *chunkWriter) list(worthwhile float64) {
-	c.batch.array(len(c.features))
-	c.buffer(kernel.Bytes(c.offsets), 0)
-	c.batch.array(len(c.values))
-	c.buffer(c.raw, worthwhile)
 }
 
 // buffer adds raw to the batch, compressed if that leaves at most the
@@ -195,11 +94,11 @@ func (c *chunkWriter) file(format chunkFile) (int, error) {
 	if number >= 0 {
 		return number, nil
 	}
-	out, err := c.w.create(format.name() + ".arrow")
+	out, err := c.w.create(format.encoding().name(format) + ".arrow")
 	if err != nil {
 		return 0, err
 	}
-	f, err := newBatchFile(out, format.schema(c.w.layout.Rows))
+	f, err := newBatchFile(out, format.encoding().schema(format, c.w.layout.Rows))
 	format.File = out.Name
 	c.files, p.ChunkFiles = append(c.files, f), append(p.ChunkFiles, format)
 	return len(c.files) - 1, err

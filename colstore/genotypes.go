@@ -19,7 +19,14 @@ import (
 // calls is the kind of their chunks' values.
 const calls kind = "calls"
 
-func callsSchema(rows int) *arrow.Schema {
+// variants is their encoding. A feature is its packed calls, and the mean that stands
+// for a missing one.
+type variants struct{}
+
+func (variants) version() int          { return 2 }
+func (variants) name(chunkFile) string { return string(calls) }
+
+func (variants) schema(_ chunkFile, rows int) *arrow.Schema {
 	return arrow.NewSchema([]arrow.Field{
 		{Name: "feature", Type: arrow.PrimitiveTypes.Uint32},
 		{Name: "mean", Type: arrow.PrimitiveTypes.Float64},
@@ -52,8 +59,9 @@ func (w *Writer) AddVariant(name string, alleles Alleles, packed []byte) error {
 		return err
 	}
 	feature, rows := w.nextFeature(), w.layout.Rows
+	pending, ok := w.chunks.pending.(*pendingVariants)
 	switch {
-	case !w.part.Genotypes:
+	case !ok:
 		return errors.New("AddVariant needs Shape.Genotypes")
 	case feature >= maxDimension:
 		return fmt.Errorf("a store holds at most %d features", maxDimension)
@@ -70,42 +78,95 @@ func (w *Writer) AddVariant(name string, alleles Alleles, packed []byte) error {
 		w.part.Nonzeros += int64(rows - counts[0])
 	}
 	return cmp.Or(w.addString("names", name), w.addString("alleles", alleles.Counted+alleleSeparator+alleles.Other),
-		w.addFloats("norms", math.Sqrt(squares), 1), w.chunks.addVariant(feature, &variant))
+		w.addFloats("norms", math.Sqrt(squares), 1), pending.add(&w.chunks, feature, &variant))
 }
 
 // AddFamily gives the next row's family, on the same terms as AddRowName.
 func (w *Writer) AddFamily(name string) error { return w.addString("families", name) }
 
-func (c *chunkWriter) addVariant(feature int, variant *kernel.Calls) error {
-	c.features, c.means, c.calls = append(c.features, uint32(feature)), append(c.means, variant.Mean), append(c.calls, variant.Packed...)
+// chooseEncoding returns where a Writer collects features of this shape. It checks what
+// genotypes ask of the shape, and of the store that is appended to, if any.
+func chooseEncoding(shape *Shape, base *Store) (pendingChunk, error) {
+	switch {
+	case shape.Genotypes && (shape.Rows > maxStored || shape.Normalized || shape.Weighting != Unweighted || shape.RowScale != nil):
+		return nil, fmt.Errorf("genotypes can be neither weighted nor normalised, and may have at most %d rows", maxStored)
+	case base != nil && shape.Genotypes != base.info.Genotypes:
+		return nil, fmt.Errorf("genotypes and other features cannot share the store %s", base.path)
+	case !shape.Genotypes:
+		return new(pendingNumbers), nil
+	}
+	shape.Dense = true
+	return new(pendingVariants), nil
+}
+
+func (m *manifest) genotypes() bool { return m.Parts[0].Genotypes }
+
+// plain reports that the dictionary's values are the stored ones.
+func (m *manifest) plain() bool {
+	return !m.Normalized && m.Weighting == Unweighted && m.RowScale == nil
+}
+
+// genotypesAgree reports whether a part, its files and its store all hold genotypes, or none does.
+func (m *manifest) genotypesAgree(p *part) bool {
+	differs := func(f chunkFile) bool { return (f.Values == calls) != p.Genotypes }
+	return p.Genotypes == m.genotypes() && (!p.Genotypes || p.Dense && m.plain()) && !slices.ContainsFunc(p.ChunkFiles, differs)
+}
+
+// pendingVariants is the pendingChunk of the encoding variants.
+type pendingVariants struct {
+	means []float64
+	calls []byte
+}
+
+func (v *pendingVariants) add(c *chunkWriter, feature int, variant *kernel.Calls) error {
+	c.features, v.means, v.calls = append(c.features, uint32(feature)), append(v.means, variant.Mean), append(v.calls, variant.Packed...)
 	c.w.part.Longest = variant.Rows
-	if len(c.calls) < maxChunk && (c.bytes() < c.target || len(c.features)%variantGroup != 0) {
+	if len(v.calls) < maxChunk && (v.bytes() < c.target || len(v.means)%variantGroup != 0) {
 		return nil
 	}
 	return c.flush()
 }
 
-// encodeVariants adds the rest of a chunk of genotypes to the batch.
-func (c *chunkWriter) encodeVariants() chunkFile {
-	c.batch.array(len(c.features))
-	c.buffer(kernel.Bytes(c.means), 0)
-	c.batch.array(len(c.features))
-	c.buffer(c.calls, denseWorthwhile)
+func (v *pendingVariants) bytes() int { return variantBytes*len(v.means) + len(v.calls) }
+func (v *pendingVariants) reset()     { v.means, v.calls = v.means[:0], v.calls[:0] }
+
+func (v *pendingVariants) encode(c *chunkWriter) chunkFile {
+	c.batch.array(len(v.means))
+	c.buffer(kernel.Bytes(v.means), 0)
+	c.batch.array(len(v.means))
+	c.buffer(v.calls, denseWorthwhile)
 	return chunkFile{Values: calls}
 }
 
-// decodeVariants reads a chunk of genotypes, and reports whether it is sound.
-func (c *Chunk) decodeVariants(buffer func(i, size int) []byte) bool {
-	c.means = kernel.View[float64](buffer(meanBuffer, 8*c.Count))
-	c.values = buffer(callsBuffer, c.Count*kernel.PackedBytes(c.store.info.Rows))
-	return !slices.ContainsFunc(c.means, func(mean float64) bool { return !(mean >= 0 && mean <= 2) })
+func (variants) decode(c *Chunk, b *chunkBuffers) bool {
+	c.extra = kernel.View[float64](b.get(meanBuffer, 8*c.Count))
+	c.values = b.get(callsBuffer, c.Count*kernel.PackedBytes(c.store.info.Rows))
+	return !slices.ContainsFunc(c.extra, func(mean float64) bool { return !(mean >= 0 && mean <= 2) })
+}
+
+func (variants) column(c *Chunk, k int, _ []uint32) Column {
+	variant := c.variant(k)
+	variant.Packed = keep(variant.Packed, c.lasting)
+	return Column{Scale: 1, Coding: &variant}
+}
+
+func (variants) singles(c *Chunk, k int, factor float64, buf []float32) []float32 {
+	variant := c.variant(k)
+	buf = kernel.Resize(buf, variant.Rows)
+	variant.View(func(plain Column) { kernel.Convert(buf, factor, plain.F64) })
+	return buf
+}
+
+func (variants) multiply(c *Chunk, s *kernel.Sweep) error {
+	s.Calls(c.variant)
+	return nil
 }
 
 // variant returns the k-th feature of a chunk of genotypes, which shares its storage.
 func (c *Chunk) variant(k int) kernel.Calls {
 	rows := c.store.info.Rows
 	size := kernel.PackedBytes(rows)
-	return kernel.Calls{Packed: c.values[k*size : (k+1)*size], Rows: rows, Mean: c.means[k]}
+	return kernel.Calls{Packed: c.values[k*size : (k+1)*size], Rows: rows, Mean: c.extra[k]}
 }
 
 // Variants returns the features of a chunk of genotypes, reusing buf, and none for any
@@ -114,7 +175,7 @@ func (c *Chunk) variant(k int) kernel.Calls {
 // Deprecated: It serves only dass's own packages. Use [Chunk.Column].
 func (c *Chunk) Variants(buf []kernel.Calls) []kernel.Calls {
 	buf = buf[:0]
-	for k := range c.means {
+	for k := 0; k < len(c.extra) && c.format.values == calls; k++ {
 		buf = append(buf, c.variant(k))
 	}
 	return buf

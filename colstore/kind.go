@@ -78,37 +78,3 @@ func gapKind(largest uint32) kind {
 	}
 	return u32
 }
-
-// name returns what tells the file from a part's others.
-func (f chunkFile) name() string {
-	switch {
-	case f.Values == calls:
-		return string(calls)
-	case f.Gaps == "":
-		return "dense-" + string(f.Values)
-	}
-	return "sparse-" + string(f.Gaps) + "-" + string(f.Values)
-}
-
-func (f chunkFile) schema(rows int) *arrow.Schema {
-	if f.Values == calls {
-		return callsSchema(rows)
-	}
-	fields := []arrow.Field{
-		{Name: "feature", Type: arrow.PrimitiveTypes.Uint32},
-		{Name: "scale", Type: arrow.PrimitiveTypes.Float64},
-		{Name: "values", Type: arrow.ListOf(codecs[f.Values].arrow)},
-	}
-	if f.Gaps != "" {
-		fields = append(fields, arrow.Field{Name: "gaps", Type: arrow.ListOf(codecs[f.Gaps].arrow)})
-	}
-	return arrow.NewSchema(fields, nil)
-}
-
-// The places, in a chunk's record batch, of the buffers that are read.
-const (
-	scaleBuffer  = 3
-	offsetBuffer = 5
-	valueBuffer  = 7
-	gapBuffer    = 11
-)

@@ -218,7 +218,7 @@ func readManifest(dir string) (*manifest, uint32, error) {
 		return nil, 0, err
 	}
 	var m manifest
-	// A later version may have changed any other member, so look at these first.
+	// A later version may have changed any other member, so check these first.
 	err = json.Unmarshal(text, &m)
 	if m.Format == formatName && m.Version > NewestVersion {
 		return nil, 0, fmt.Errorf("%s: the store has format version %d, and this dass reads up to version %d; upgrade dass", path, m.Version, NewestVersion)
@@ -274,9 +274,9 @@ func (m *manifest) consistent() bool {
 		fine = fine && holds(&p.Norms, p.Features) && holds(p.Names, p.Features) && holds(&p.Chunks, p.Chunks.rows()) &&
 			features <= maxDimension && p.Longest >= 0 && p.Longest <= m.Rows && (!p.Dense || p.Longest == m.Rows) &&
 			p.LargestChunk > 0 && p.LargestChunk <= maxChunkBytes(p.Longest) && len(p.ChunkFiles) <= maxChunkFiles
-		fine = fine && holds(p.Alleles, p.Features) && holds(p.Means, p.Features) && p.Genotypes == m.genotypes() && (!p.Genotypes || p.Dense && m.plain())
+		fine = fine && holds(p.Alleles, p.Features) && holds(p.Means, p.Features) && m.genotypesAgree(p)
 		for _, f := range p.ChunkFiles {
-			known := f.Values.isValue() && !p.Genotypes || f.Values == calls && p.Genotypes
+			known := f.Values.isValue() || ownEncodings[f.Values] != nil
 			fine = fine && sizes[f.File] > 0 && known && (p.Dense && f.Gaps == "" || !p.Dense && f.Gaps.isGap())
 		}
 		if x := p.Index; x != nil {
@@ -293,13 +293,6 @@ func (m *manifest) consistent() bool {
 		fine = fine && c.First >= 0 && c.First <= features-len(c.Levels)
 	}
 	return ok && fine
-}
-
-func (m *manifest) genotypes() bool { return m.Parts[0].Genotypes }
-
-// plain reports that the dictionary's values are the stored ones.
-func (m *manifest) plain() bool {
-	return !m.Normalized && m.Weighting == Unweighted && m.RowScale == nil
 }
 
 // rowTables returns those with an entry for each row. Any may be nil.

@@ -67,7 +67,8 @@ type chunkRef struct {
 type chunkFormat struct {
 	file         *file
 	gaps, values kind
-	codec        *codec
+	encoding     encoding
+	codec        *codec // nil unless the values are plain numbers
 }
 
 // Open opens the store in a folder.
@@ -143,7 +144,7 @@ func (s *Store) load() error {
 	for i := range s.m.Parts {
 		p, firstFormat := &s.m.Parts[i], len(s.formats)
 		for _, f := range p.ChunkFiles {
-			s.formats = append(s.formats, chunkFormat{s.files[f.File], f.Gaps, f.Values, codecs[f.Values]})
+			s.formats = append(s.formats, chunkFormat{s.files[f.File], f.Gaps, f.Values, f.encoding(), codecs[f.Values]})
 		}
 		end, bad := features+int64(p.Features), s.files[p.Chunks.File].malformed
 		s.chunks = slices.Grow(s.chunks, p.Chunks.rows()+1)

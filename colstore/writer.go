@@ -245,14 +245,11 @@ func (w *Writer) Start(shape Shape) error {
 	if shape.Dense && shape.Rows > maxStored {
 		shape.Dense = false
 	}
-	if shape.Genotypes && (shape.Rows > maxStored || shape.Normalized || shape.Weighting != Unweighted || shape.RowScale != nil) {
-		return fmt.Errorf("genotypes can be neither weighted nor normalised, and may have at most %d rows", maxStored)
+	pending, err := chooseEncoding(&shape, w.base)
+	if err != nil {
+		return err
 	}
-	shape.Dense = shape.Dense || shape.Genotypes
 	if b := w.base; b != nil {
-		if shape.Genotypes != b.info.Genotypes {
-			return fmt.Errorf("genotypes and other features cannot share the store %s", b.path)
-		}
 		grows := shape.Rows > b.m.Rows && !slices.ContainsFunc(b.m.Parts, func(p part) bool { return p.Dense })
 		if shape.Rows != b.m.Rows && !grows || shape.Normalized != b.m.Normalized || shape.Weighting != b.m.Weighting ||
 			(shape.RowScale == nil) != (b.rowScale == nil) || b.rowScale != nil && !slices.Equal(shape.RowScale[:b.m.Rows], b.rowScale) {
@@ -261,7 +258,7 @@ func (w *Writer) Start(shape Shape) error {
 	}
 	w.stage = started
 	w.layout, w.rowScale, w.part.Dense = shape.Layout, shape.RowScale, shape.Dense
-	w.part.Genotypes = shape.Genotypes
+	w.part.Genotypes, w.chunks.pending = shape.Genotypes, pending
 	if shape.IndexMemory > 0 && !shape.Dense {
 		w.index = newIndexWriter(w, shape.IndexMemory)
 	}
@@ -291,7 +288,8 @@ func (w *Writer) Add(index []uint32, values []float64, factor float64) error {
 	if err := w.expect("Add", started, started); err != nil {
 		return err
 	}
-	if w.part.Genotypes {
+	pending, ok := w.chunks.pending.(*pendingNumbers)
+	if !ok {
 		return errors.New("a store of genotypes takes its features by AddVariant")
 	}
 	feature := w.nextFeature()
@@ -319,7 +317,7 @@ func (w *Writer) Add(index []uint32, values []float64, factor float64) error {
 		}
 	}
 	w.part.Features, w.part.Nonzeros = w.part.Features+1, w.part.Nonzeros+int64(len(values))
-	return cmp.Or(w.addFloats("norms", norm, factor), w.chunks.add(feature, factor, index, values))
+	return cmp.Or(w.addFloats("norms", norm, factor), pending.add(&w.chunks, feature, factor, index, values))
 }
 
 // nextFeature returns the number in the store of the next feature to be added.

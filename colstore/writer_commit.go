@@ -90,8 +90,11 @@ func (w *Writer) manifest() *manifest {
 	}
 	w.part.Chunks, w.part.Norms = w.tables["chunks"].table, w.tables["norms"].table
 	m.Version, m.Layout, m.Parts = Version, w.layout, append(m.Parts, w.part)
-	if w.part.Genotypes || !w.layout.Source.Plain() {
+	if !w.layout.Source.Plain() {
 		m.Version = NewestVersion
+	}
+	for _, f := range w.part.ChunkFiles {
+		m.Version = max(m.Version, f.encoding().version())
 	}
 	return m
 }

@@ -55,11 +55,7 @@ func (cl *Client) CountSweep() { cl.Sweeps++ }
 // Cached reports whether a gathered column's values lie in the cache, and so take no
 // memory of their own.
 func (cl *Client) Cached(c *colstore.Column) bool {
-	slab := cl.s.cache.storage
-	if calls := c.Calls(); calls != nil {
-		return kernel.Within(calls.Packed, slab)
-	}
-	return kernel.Within(c.U8, slab) || kernel.Within(kernel.Bytes(c.F32), slab) || kernel.Within(kernel.Bytes(c.F64), slab)
+	return kernel.Within(kernel.Storage(c), cl.s.cache.storage)
 }
 
 // Products sets out[i] to the inner product of each feature with vectors[i],

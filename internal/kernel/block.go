@@ -108,15 +108,14 @@ func doublesOf(c *Column) []float64 { return c.F64 }
 // Products sets out[j·len(vectors) + v] to the product of column j with vector v.
 func Products(columns []*Column, vectors [][]float64, out []float64) {
 	if len(vectors) == 1 {
-		sparseProducts(columns, vectors[0], out)
+		sparseProducts(columns, vectors, out)
 		return
 	}
 	for len(columns) > 0 {
 		count, width := alike(columns)
-		switch {
-		case columns[0].Calls() != nil:
-			count = leadingCalls(columns)
-			callProducts(columns[:count], vectors, out)
+		switch batcher, batched := columns[0].Coding.(Batcher); {
+		case batched:
+			count = batcher.Products(columns, vectors, out)
 		case count < 2: // a tile would be mostly padding
 			count = 1
 			separateProducts(columns[0], vectors, out)
@@ -176,10 +175,9 @@ func Combine(columns []*Column, coef []float64, vectors [][]float64) {
 		columns, coef := columns[first:], coef[first*len(vectors):]
 		prefetchAhead(columns)
 		count, width := alike(columns[:min(combineColumns, len(columns))])
-		switch {
-		case columns[0].Calls() != nil:
-			count = leadingCalls(columns)
-			combineCalls(columns[:count], coef, vectors)
+		switch batcher, batched := columns[0].Coding.(Batcher); {
+		case batched:
+			count = batcher.Combine(columns, coef, vectors)
 		case columns[0].long(rows):
 			count, long = 1, append(long, band{place: first})
 		case count < combineColumns:

@@ -2,6 +2,7 @@ package kernel
 
 import (
 	"encoding/binary"
+	"math"
 	"math/bits"
 	"sync"
 	"unsafe"
@@ -131,30 +132,37 @@ func (c *Column) Calls() *Calls {
 	return calls
 }
 
-// A Keeper is a Coding that keeps a column elsewhere, such as in a file.
-type Keeper interface {
-	// KeepsCalls reports whether that column's own Coding is Calls.
-	KeepsCalls() bool
-	// Load calls use with the column, which is valid only during the call.
-	Load(use func(Column))
-}
-
 // HasCalls reports whether the column's values are Calls, in memory or not.
-func (c *Column) HasCalls() bool {
-	keeper, kept := c.Coding.(Keeper)
-	return kept && keeper.KeepsCalls() || c.Calls() != nil
+func (c *Column) HasCalls() bool { return CodecOf(c) == callsCodec }
+
+// Storage implements Sharer.
+func (c *Calls) Storage() []byte { return c.Packed }
+
+// Codec implements Encoder.
+func (c *Calls) Codec() *Codec { return callsCodec }
+
+// Encode implements Encoder. The mean comes first, where it is aligned.
+func (c *Calls) Encode(write func(parts ...[]byte)) { write(Bytes([]float64{c.Mean}), c.Packed) }
+
+var callsCodec = &Codec{Dense: true, Decode: decodeCalls, Cost: CallsCost, Rough: &roughCalls, Planes: addCallPlanes}
+
+func decodeCalls(data []byte, rows int) Column {
+	const meanBytes = 8
+	return Column{Scale: 1, Coding: &Calls{Packed: data[meanBytes:], Rows: rows, Mean: View[float64](data)[0]}}
 }
 
-// loadCalls returns the Calls of a column that has them. Any that are kept elsewhere are
-// copied to *buf.
-func (c *Column) loadCalls(buf *[]byte) (calls Calls) {
-	if own := c.Calls(); own != nil {
-		return *own
+func addCallPlanes(c Coding, p *Planes) {
+	calls := c.(*Calls)
+	// A missing call has both bits. These say what it becomes.
+	var toNonzero, toNegative uint64
+	if rounded := math.Round(calls.Mean); rounded == 0 {
+		toNonzero, toNegative = math.MaxUint64, math.MaxUint64
+	} else if rounded == 2 {
+		toNonzero = math.MaxUint64
 	}
-	c.Coding.(Keeper).Load(func(loaded Column) {
-		calls = *loaded.Calls()
-		*buf = append((*buf)[:0], calls.Packed...)
-		calls.Packed = *buf
-	})
-	return calls
+	for data := calls.Packed; len(data) > 0; {
+		var odd, high uint64
+		odd, high, data = splitCalls(data)
+		p.Add(^odd|odd&high&toNonzero, high&^(odd&toNegative))
+	}
 }

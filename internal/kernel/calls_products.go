@@ -46,12 +46,13 @@ func addCalls(packed []byte, table *callTable, x []float64) {
 	}
 }
 
-// leadingCalls returns how many columns at the front are Calls.
-func leadingCalls(columns []*Column) (count int) {
+// leadingCalls returns the columns at the front that are Calls.
+func leadingCalls(columns []*Column) []*Column {
+	count := 0
 	for count < len(columns) && columns[count].Calls() != nil {
 		count++
 	}
-	return count
+	return columns[:count]
 }
 
 // A callGroup is a band of up to callColumns columns, as the vector kernels take them.
@@ -86,8 +87,9 @@ func eachCallGroup(columns []*Column, vectors [][]float64, visit func(group []*C
 	}
 }
 
-// callProducts is Products for columns of Calls.
-func callProducts(columns []*Column, vectors [][]float64, out []float64) {
+// Products implements Batcher.
+func (*Calls) Products(columns []*Column, vectors [][]float64, out []float64) int {
+	columns = leadingCalls(columns)
 	clear(out[:len(columns)*len(vectors)])
 	eachCallGroup(columns, vectors, func(group []*Column, at, top int, band []float64) {
 		var g callGroup
@@ -103,10 +105,12 @@ func callProducts(columns []*Column, vectors [][]float64, out []float64) {
 			out[at+c*len(vectors)] += sums[c]
 		}
 	})
+	return len(columns)
 }
 
-// combineCalls is Combine for columns of Calls.
-func combineCalls(columns []*Column, coef []float64, vectors [][]float64) {
+// Combine implements Batcher.
+func (*Calls) Combine(columns []*Column, coef []float64, vectors [][]float64) int {
+	columns = leadingCalls(columns)
 	eachCallGroup(columns, vectors, func(group []*Column, at, top int, band []float64) {
 		var g callGroup
 		done := g.load(group, coef[at:], len(vectors), top, len(band))
@@ -117,4 +121,5 @@ func combineCalls(columns []*Column, coef []float64, vectors [][]float64) {
 			addCalls(group[c].Calls().Packed[(top+done)/4:], &g.tables[c], band[done:])
 		}
 	})
+	return len(columns)
 }

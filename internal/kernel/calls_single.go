@@ -145,3 +145,22 @@ func singleCombine(columns []Calls, a []float64, x []float32) {
 		}
 	}
 }
+
+var roughCalls = RoughKernels{
+	Group: roughGroup,
+	Products: func(columns []Coding, x []float32, out []float64) {
+		var group [roughGroup]Calls
+		SingleProducts(appendCalls(group[:0], columns), [][]float32{x}, out)
+	},
+	Combine: func(columns []Coding, a []float64, x []float32) {
+		var group [roughGroup]Calls
+		singleCombine(appendCalls(group[:0], columns), a, x)
+	},
+}
+
+func appendCalls(calls []Calls, columns []Coding) []Calls {
+	for _, c := range columns {
+		calls = append(calls, *c.(*Calls))
+	}
+	return calls
+}

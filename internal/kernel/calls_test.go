@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/dass-lasso/dass/internal/kernel"
+	"github.com/dass-lasso/dass/internal/kernel/columntest"
 )
 
 func TestSingleProductsStayWithinTheirErrorBound(t *testing.T) {
@@ -17,9 +18,9 @@ func TestSingleProductsStayWithinTheirErrorBound(t *testing.T) {
 		columns, dense := make([]kernel.Calls, 19), make([][]float64, 19)
 		for j := range columns {
 			for range rows {
-				dense[j] = append(dense[j], drawCall(rng))
+				dense[j] = append(dense[j], columntest.DrawCall(rng))
 			}
-			columns[j] = callsOf(dense[j])
+			columns[j] = columntest.CallsOf(dense[j])
 		}
 		vectors := make([][]float32, 7)
 		for v := range vectors {
@@ -70,9 +71,9 @@ func randomColumns(rng *rand.Rand, count, rows int, scale float64) (columns []*k
 	for j := range count {
 		values := make([]float64, rows)
 		for i := range values {
-			values[i] = drawCall(rng)
+			values[i] = columntest.DrawCall(rng)
 		}
-		column := &kernel.Column{Scale: scale * (1 + rng.Float64()), Coding: new(callsOf(values))}
+		column := &kernel.Column{Scale: scale * (1 + rng.Float64()), Coding: new(columntest.CallsOf(values))}
 		if j == 5 {
 			column.Coding, column.F64 = nil, values
 		}
@@ -127,7 +128,7 @@ func TestPlanesGiveTheCosinesOfRoundedCalls(t *testing.T) {
 					values[i] = []float64{0, 1, 2, mean}[rng.IntN(4)]
 					rounded[k] = append(rounded[k], math.Round(values[i]))
 				}
-				planes[k].Load(&kernel.Column{Scale: 1, Coding: new(callsOf(values))})
+				planes[k].Load(&kernel.Column{Scale: 1, Coding: new(columntest.CallsOf(values))})
 			}
 			plain := kernel.Dot(rounded[0], rounded[1]) / kernel.Norm(rounded[0]) / kernel.Norm(rounded[1])
 			for centred, want := range map[bool]float64{false: plain, true: stat.Correlation(rounded[0], rounded[1], nil)} {
@@ -146,9 +147,9 @@ func BenchmarkCalls(b *testing.B) {
 	for j := range calls {
 		values := make([]float64, rows)
 		for i := range values {
-			values[i] = drawCall(rng)
+			values[i] = columntest.DrawCall(rng)
 		}
-		calls[j] = callsOf(values)
+		calls[j] = columntest.CallsOf(values)
 		columns[j] = &kernel.Column{Scale: 1, Coding: &calls[j]}
 	}
 	doubles, singles, out := [][]float64{make([]float64, rows)}, make([][]float32, probes), make([]float64, count*probes)

@@ -22,7 +22,7 @@ type Column struct {
 // A Coding holds a column's unscaled values in a way of its own, such as packed or
 // in a file. It is the one seam for a kind of feature: everything reaches values
 // through the methods of Column, and those ask the Coding. It must be safe for
-// concurrent use. Package columntest checks one against plain arrays.
+// concurrent use. The package's documentation lists what else it may offer.
 type Coding interface {
 	// Len, Dense, Dot, AddTo and Sums mean what they do for a Column with a Scale of 1.
 	Len() int
@@ -105,11 +105,15 @@ func (c *Column) PlainBytes() int { return 4*len(c.Index) + len(c.U8) + 4*len(c.
 
 // Bytes returns the memory that the column takes, its header and the
 // allocator's rounding included.
-func (c *Column) Bytes() int64 {
+func (c *Column) Bytes() int64 { return c.bytesWithout(0) }
+
+// bytesWithout is Bytes when so many of the values' bytes are paid for elsewhere.
+func (c *Column) bytesWithout(shared int) int64 {
 	data := int64(c.PlainBytes())
 	if c.Coding != nil {
 		data = c.Coding.Bytes()
 	}
+	data -= int64(shared)
 	return data + data/8 + int64(unsafe.Sizeof(*c))
 }
 

@@ -1,7 +1,3 @@
-// Package kernel holds the inner loops. Each has a plain Go form, which
-// documents it, and most have a twin in assembly that is chosen at run time:
-// AVX2 and FMA on amd64, and NEON on arm64. Setting DASS_SIMD=off in the
-// environment selects the plain forms.
 package kernel
 
 //go:generate go run ../tools/neongen

@@ -5,42 +5,45 @@ import (
 	"math/bits"
 )
 
-// Planes are a column's calls, less 1, as bits. The product of two such columns is then two
-// counts of bits. A missing call is rounded to the nearest whole one.
+// Planes are a column's values, rounded to 0, 1 and 2 and less 1, as bits. The product of
+// two such columns is then two counts of bits.
 type Planes struct {
 	// words holds, for 64 rows at a time, those that are not 0, and those that are positive.
 	words   [][2]uint64
 	rows    int
 	sum     int
 	squares int
-	copied  []byte
 }
 
-// PlanesBytes returns the memory of Planes for so many rows.
-func PlanesBytes(rows int) int64 { return 2 * int64(PackedBytes(rows)) }
+// PlanesBytes returns the memory of Planes for so many rows, with room for their growth.
+func PlanesBytes(rows int) int64 { return 2 * int64(rows+3) / 4 }
 
-// Load takes the calls of a column that has them.
+// HasPlanes reports whether Planes can load the column, in memory or not.
+func HasPlanes(c *Column) bool {
+	codec := CodecOf(c)
+	return codec != nil && codec.Planes != nil
+}
+
+// Load takes a column that HasPlanes.
 func (p *Planes) Load(c *Column) {
-	calls := c.loadCalls(&p.copied)
-	// A missing call has both bits. These say what it becomes.
-	var toNonzero, toNegative uint64
-	if rounded := math.Round(calls.Mean); rounded == 0 {
-		toNonzero, toNegative = math.MaxUint64, math.MaxUint64
-	} else if rounded == 2 {
-		toNonzero = math.MaxUint64
-	}
-	p.words, p.rows, p.sum, p.squares = p.words[:0], calls.Rows, 0, 0
-	for data := calls.Packed; len(data) > 0; {
-		var odd, high uint64
-		odd, high, data = splitCalls(data)
-		nonzero, positive := ^odd|odd&high&toNonzero, high&^(odd&toNegative)
-		p.words = append(p.words, [2]uint64{nonzero, positive})
-		p.squares += bits.OnesCount64(nonzero)
-		p.sum += 2 * bits.OnesCount64(nonzero&positive)
+	*p = Planes{words: p.words[:0], rows: c.Len()}
+	codec := CodecOf(c)
+	if keeper, kept := c.Coding.(Keeper); kept {
+		keeper.Read(func(data []byte) { codec.Planes(codec.Decode(data, p.rows).Coding, p) })
+	} else {
+		codec.Planes(c.Coding, p)
 	}
 	p.sum -= p.squares
 	// The zeros after the last row have counted as −1.
 	p.sum, p.squares = p.sum+p.padding(), p.squares-p.padding()
+}
+
+// Add takes the next 64 rows from a Codec, in an order that is the same for all columns:
+// those whose value is not 1, and of these the ones where it is 2. Values after the last row are 0.
+func (p *Planes) Add(nonzero, positive uint64) {
+	p.words = append(p.words, [2]uint64{nonzero, positive})
+	p.squares += bits.OnesCount64(nonzero)
+	p.sum += 2 * bits.OnesCount64(nonzero&positive)
 }
 
 func (p *Planes) padding() int { return 64*len(p.words) - p.rows }

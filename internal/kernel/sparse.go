@@ -73,15 +73,15 @@ func countBelow(rows []uint32, end uint32) (count int) {
 }
 
 // sparseProducts is Products for one vector, where plain dense columns have nothing to share.
-func sparseProducts(columns []*Column, vector, out []float64) {
+func sparseProducts(columns []*Column, vectors [][]float64, out []float64) {
+	vector := vectors[0]
 	var long []band
 	for j := 0; j < len(columns); j++ {
 		prefetchAhead(columns[j:])
-		switch c := columns[j]; {
-		case c.Calls() != nil:
-			count := leadingCalls(columns[j:])
-			callProducts(columns[j:j+count], [][]float64{vector}, out[j:])
-			j += count - 1
+		c := columns[j]
+		switch batcher, batched := c.Coding.(Batcher); {
+		case batched:
+			j += batcher.Products(columns[j:], vectors, out[j:]) - 1
 		case c.long(len(vector)):
 			out[j], long = 0, append(long, band{place: j})
 		default:

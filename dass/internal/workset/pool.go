@@ -32,18 +32,18 @@ func (e *Entry) Pinned() bool { return e.pinned }
 // maxBatch is how many features are visited together, at most.
 const maxBatch = 2048
 
-// Visit calls look with each block, loading those that are not resident, until
-// look returns false. It does not keep their order.
-func (s *Set) Visit(ctx context.Context, blocks iter.Seq[int], look func(*Entry) bool) error {
+// Visit calls visit with each block, loading those that are not resident, until
+// visit returns false. It does not keep their order.
+func (s *Set) Visit(ctx context.Context, blocks iter.Seq[int], visit func(*Entry) bool) error {
 	return s.VisitBatches(ctx, blocks, func(batch []*Entry) bool {
-		return !slices.ContainsFunc(batch, func(e *Entry) bool { return !look(e) })
+		return !slices.ContainsFunc(batch, func(e *Entry) bool { return !visit(e) })
 	})
 }
 
 // VisitBatches is Visit for several blocks at a time.
-func (s *Set) VisitBatches(ctx context.Context, blocks iter.Seq[int], look func([]*Entry) bool) error {
+func (s *Set) VisitBatches(ctx context.Context, blocks iter.Seq[int], visit func([]*Entry) bool) error {
 	s.clock++
-	v := visit{Set: s, look: look, more: true}
+	v := traversal{Set: s, visit: visit, more: true}
 	for id := range blocks {
 		v.add(id)
 		if v.features >= maxBatch {
@@ -60,12 +60,12 @@ func (s *Set) VisitBatches(ctx context.Context, blocks iter.Seq[int], look func(
 	return cmp.Or(v.err, s.Err())
 }
 
-// A visit is one call of VisitBatches.
-type visit struct {
+// A traversal is one call of VisitBatches.
+type traversal struct {
 	*Set
-	look func([]*Entry) bool
-	more bool
-	err  error
+	visit func([]*Entry) bool
+	more  bool
+	err   error
 	// The blocks that are waiting, and their features.
 	present  []*Entry
 	missing  []int
@@ -73,7 +73,7 @@ type visit struct {
 	loaded   int // features so far
 }
 
-func (v *visit) add(id int) {
+func (v *traversal) add(id int) {
 	v.features += v.Layout.Size(id)
 	if !v.resident.Has(id) {
 		v.missing = append(v.missing, id)
@@ -83,16 +83,16 @@ func (v *visit) add(id int) {
 	e.used, v.present = v.clock, append(v.present, e)
 }
 
-// flush looks at the resident blocks first, since loading may push them out.
-func (v *visit) flush(ctx context.Context) {
-	v.more = v.more && (len(v.present) == 0 || v.look(v.present))
+// flush visits the resident blocks first, since loading may push them out.
+func (v *traversal) flush(ctx context.Context) {
+	v.more = v.more && (len(v.present) == 0 || v.visit(v.present))
 	for missing := v.missing; v.more && v.err == nil && len(missing) > 0; {
 		var entries []*Entry
 		entries, v.err = v.load(ctx, missing)
 		for _, e := range entries {
 			v.loaded += len(e.Features)
 		}
-		v.more, missing = v.err == nil && v.look(entries), missing[len(entries):]
+		v.more, missing = v.err == nil && v.visit(entries), missing[len(entries):]
 	}
 	clear(v.present)
 	v.present, v.missing, v.features, v.err = v.present[:0], v.missing[:0], 0, cmp.Or(v.err, ctx.Err())
@@ -192,11 +192,7 @@ func (s *Set) weigh(e *Entry) {
 // columnBytes returns the memory of a column's values.
 func (s *Set) columnBytes(c *colstore.Column) int64 {
 	if s.Source.Cached(c) {
-		own := colstore.Column{Index: c.Index}
-		if c.Calls() != nil {
-			own.Coding = new(kernel.Calls)
-		}
-		return own.Bytes() - int64(unsafe.Sizeof(*c))
+		return kernel.SharingBytes(c) - int64(unsafe.Sizeof(*c))
 	}
 	return c.Bytes() - int64(unsafe.Sizeof(*c))
 }

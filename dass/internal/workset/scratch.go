@@ -1,21 +1,18 @@
 package workset
 
 import (
-	"bufio"
 	"cmp"
-	"context"
 	"fmt"
 	"os"
 	"slices"
 	"sync"
 
-	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/internal/fsys"
 	"github.com/dass-lasso/dass/internal/kernel"
 	"github.com/dass-lasso/dass/internal/option"
 )
 
-// A scratchFile holds columns just as they are in memory, one after another. It is
+// A scratchFile holds the encodings of columns, one after another. It is
 // written by one goroutine, and between writes read by many.
 type scratchFile struct {
 	dir  string
@@ -47,10 +44,6 @@ const (
 	readAhead = 64 << 10
 	// windowShare of a Set's memory may go to windows.
 	windowShare = 8
-	// streamedBytes is the memory of a column that is in the file.
-	streamedBytes = 32
-	// Rough nanoseconds to find a column's window, and to copy a byte from the page cache.
-	perWindow, perByte = 100, 0.15
 )
 
 func newScratchFile(dir string, readers int, memory int64) *scratchFile {
@@ -98,81 +91,6 @@ func (f *scratchFile) widen(bytes int) (growth int64) {
 
 // padded keeps every column aligned for its widest type.
 func padded(bytes int) int { return (bytes + 7) &^ 7 }
-
-// add writes the columns at the end of the file, and makes each read from there.
-func (f *scratchFile) add(ctx context.Context, columns []*colstore.Column) (err error) {
-	if f.file == nil {
-		if f.file, err = fsys.From(ctx).Scratch(f.dir); err != nil {
-			f.file = nil
-			return f.explain(err)
-		}
-	}
-	offsets, err := write(ctx, f.file, f.size, columns)
-	if err != nil {
-		return f.explain(err)
-	}
-	for k, c := range columns {
-		coding := newStreamed(c)
-		coding.file, coding.offset = f, offsets[k]
-		*c = colstore.Column{Scale: c.Scale, Coding: coding}
-	}
-	f.size = offsets[len(columns)]
-	return nil
-}
-
-// write appends columns to a file of this size. It returns where each starts, and the
-// new size.
-func write(ctx context.Context, file *fsys.File, size int64, columns []*colstore.Column) (offsets []int64, err error) {
-	w := bufio.NewWriterSize(file, readAhead) // it keeps the first error for Flush
-	var zeros [8]byte
-	for _, c := range columns {
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
-		offsets = append(offsets, size)
-		encode(c, func(parts ...[]byte) {
-			bytes := 0
-			for _, part := range parts {
-				_, _ = w.Write(part)
-				bytes += len(part)
-			}
-			_, _ = w.Write(zeros[:padded(bytes)-bytes])
-			size += int64(padded(bytes))
-		})
-	}
-	return append(offsets, size), w.Flush()
-}
-
-// disorderShare of the file may be out of order before it is written anew.
-const disorderShare = 0.2
-
-// tidy writes the file anew with only these columns, in their order, if it is mostly
-// unused, or if they are short and many are out of order.
-func (f *scratchFile) tidy(ctx context.Context, columns []*colstore.Column) error {
-	var used int64
-	for _, c := range columns {
-		used += int64(padded(c.Coding.(*streamed).size()))
-	}
-	short := used < int64(len(columns))*readAhead/4
-	if 2*used >= f.size && (!short || float64(f.size-f.ordered) <= disorderShare*float64(f.size)) {
-		return nil
-	}
-	file, err := fsys.From(ctx).Scratch(f.dir)
-	if err != nil {
-		return f.explain(err)
-	}
-	offsets, err := write(ctx, file, 0, columns)
-	if err != nil {
-		_ = file.Close() // the first error is the one to report
-		return f.explain(err)
-	}
-	for k, c := range columns {
-		c.Coding.(*streamed).offset = offsets[k]
-	}
-	f.close()
-	f.file, f.size, f.ordered, f.windows, f.made = file, used, used, nil, 0
-	return f.failure()
-}
 
 // take returns a window for the caller alone: if possible, one that ends at most a
 // little before offset.

@@ -42,8 +42,8 @@ type Selection struct {
 	bytes, least int64
 	// spareBytes is what they may take when blocks that are not due are among them.
 	spareBytes int64
-	// starved reports that a block that is due had to go for want of memory.
-	starved bool
+	// overflowed reports that a block that is due had to go for want of memory.
+	overflowed bool
 }
 
 // Select starts the next working set with the present one, or with its active blocks.
@@ -99,7 +99,7 @@ func (n *Selection) Offer(e *Entry) {
 	}
 	for len(n.others) > 0 && n.overflows(n.others[0].score) {
 		worst := heap.Pop(&n.others).(scored)
-		n.starved = n.starved || worst.score >= n.Due && n.least > n.set.pinnedLimit()
+		n.overflowed = n.overflowed || worst.score >= n.Due && n.least > n.set.pinnedLimit()
 		worst.pinned, n.bytes, n.least = false, n.bytes-worst.size, n.least-n.set.streamedSize(worst.Entry)
 		n.features, n.cost = n.features-len(worst.Features), n.cost-worst.cost
 	}
@@ -134,7 +134,7 @@ const fullShare = 0.9
 // Full reports that blocks that are due were left out, and that the active ones take
 // most of the memory even when streamed.
 func (n *Selection) Full() bool {
-	if !n.starved {
+	if !n.overflowed {
 		return false
 	}
 	var active int64

@@ -27,10 +27,8 @@ func (s *Set) stream(ctx context.Context, size int64) error {
 	}
 	entries = entries[:count]
 	columns := s.columnsOf(entries, func(c *colstore.Column) bool { return !isStreamed(c) && s.columnBytes(c) > streamedBytes })
-	for _, c := range columns {
-		s.bytes += s.scratch.widen(newStreamed(c).size())
-	}
-	err := s.scratch.add(ctx, columns)
+	growth, err := s.scratch.add(ctx, columns)
+	s.bytes += growth
 	for _, e := range entries {
 		s.weigh(e)
 	}

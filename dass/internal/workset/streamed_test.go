@@ -49,8 +49,8 @@ func newTestFile(t *testing.T, readers int) *scratchFile {
 }
 
 func streamTo(t *testing.T, f *scratchFile, c *colstore.Column) {
-	f.widen(c.PlainBytes())
-	must(t, f.add(t.Context(), []*colstore.Column{c}))
+	_, err := f.add(t.Context(), []*colstore.Column{c})
+	must(t, err)
 }
 
 func TestStreamedColumnsAgreeWithDenseArrays(t *testing.T) {

@@ -1,7 +1,3 @@
-// Package workset holds the features that a solver may use. It loads blocks from the
-// store, keeps those that may be wanted again, and chooses the working set among
-// them. Where the working set outgrows memory, its columns go to a scratch file and
-// are streamed from there; the solver sees no difference.
 package workset
 
 import (
@@ -21,7 +17,7 @@ type Source interface {
 	CountSweep()
 }
 
-// GroupNorms remembers the spectral norms of groups, which are dear to compute.
+// GroupNorms remembers the spectral norms of groups, which are costly to compute.
 type GroupNorms interface {
 	// GroupNorm returns an upper bound on a group's norm. It calls compute unless some
 	// goroutine has done so before.
