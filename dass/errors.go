@@ -1,13 +1,13 @@
 package dass
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"io/fs"
 	"syscall"
 
 	"github.com/dass-lasso/dass/colstore"
+	"github.com/dass-lasso/dass/dass/internal/response"
 	"github.com/dass-lasso/dass/internal/budget"
 	"github.com/dass-lasso/dass/internal/fsys"
 	"github.com/dass-lasso/dass/internal/matrix"
@@ -93,7 +93,7 @@ func CodeOf(err error) Code {
 		return CodeDamaged
 	case errors.Is(err, fsys.ErrLocked), errors.Is(err, colstore.ErrChanged):
 		return CodeConflict
-	case errors.As(err, new(badTarget)):
+	case errors.As(err, new(response.Fault)):
 		return CodeTarget
 	case errors.As(err, new(syscall.Errno)) && !isWrongPath(err):
 		return CodeSystem
@@ -137,13 +137,6 @@ func require(ok bool, field, format string, args ...any) error {
 	return refuse(field, format, args...)
 }
 
-// A badTarget is a fault of one target, which leaves the others alone.
-type badTarget struct{ error }
-
-func (e badTarget) Unwrap() error { return e.error }
-
-func badTargetf(format string, args ...any) error { return badTarget{option.Errorf(format, args...)} }
-
 // These are about what a program hands to the package, where a command cannot go wrong.
 var (
 	errNoStore    = errors.New("the store is nil or not open; get one from colstore.Open or colstore.FromMatrix")
@@ -157,9 +150,4 @@ func checkStore(store *colstore.Store) error {
 		return errNoStore
 	}
 	return nil
-}
-
-// checkJob checks what every job is given.
-func checkJob(store *colstore.Store, targets *Targets) error {
-	return cmp.Or(checkStore(store), targets.check())
 }

@@ -11,7 +11,7 @@ import (
 	"strings"
 
 	"github.com/dass-lasso/dass/colstore"
-	"github.com/dass-lasso/dass/internal/loss"
+	"github.com/dass-lasso/dass/solve"
 )
 
 // A Result's JSON form has the oldest version that can hold it.
@@ -23,9 +23,12 @@ const (
 	NewestResultVersion = 2
 )
 
+// firstLosses are those that a result of ResultVersion may have.
+var firstLosses = []solve.Loss{"", solve.Squared, solve.Logistic, solve.Multinomial}
+
 func (r *Result) version() int {
 	newStore := r.Model.Genotypes || !r.Model.Source.Plain()
-	newModel := len(r.Covariates) > 0 || r.Model.Offset || !loss.OrDefault(r.Model.Loss).Smooth()
+	newModel := len(r.Covariates) > 0 || r.Model.Offset || !slices.Contains(firstLosses, r.Model.Loss)
 	if newStore || newModel || r.Holdout != nil || r.Curve != nil && r.Measure != "" {
 		return NewestResultVersion
 	}

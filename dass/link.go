@@ -11,11 +11,12 @@ import (
 // prediction applies the loss's link to a row's linear predictors.
 func (d *Description) prediction(row int, name string, values []float64) Prediction {
 	p := Prediction{Row: row, Name: name, Values: values, model: d}
-	if l := loss.OrDefault(d.Loss); l.Classifies() {
-		p.Probabilities = l.Probabilities(values)
+	l := loss.OrDefault(d.Loss)
+	if expected := l.Link(values); l.Form().Classifies() {
+		p.Probabilities = expected
 		p.Class = d.Classes[slices.Index(p.Probabilities, slices.Max(p.Probabilities))]
-	} else if l.Mean != nil {
-		p.Mean = new(l.Mean(values[0]))
+	} else if expected != nil {
+		p.Mean = &expected[0]
 	}
 	return p
 }
@@ -36,25 +37,9 @@ func (r *Result) canPredict() error {
 // hasOutputs reports whether a model with this loss and these classes may have so
 // many outputs.
 func (d *Description) hasOutputs(outputs int) bool {
-	l, classes := loss.OrDefault(d.Loss), len(d.Classes)
+	l, classes := loss.OrDefault(d.Loss).Form(), len(d.Classes)
 	if !l.Classifies() {
 		return outputs > 0
 	}
 	return classes >= 2 && classes <= l.MostClasses && outputs == l.Outputs(classes)
-}
-
-// checkCoefficients returns an error unless each is of one of the model's features,
-// and has a value for each output.
-func (r *Result) checkCoefficients() error {
-	for _, c := range r.Coefficients {
-		if c.Feature < 0 || c.Feature >= r.Model.Features || len(c.Values) != len(r.Intercept) {
-			return fmt.Errorf("the coefficient of feature %d does not fit the result's model", c.Feature+1)
-		}
-	}
-	for _, term := range r.Covariates {
-		if len(term.Values) != len(r.Intercept) {
-			return fmt.Errorf("the weight of the covariate %.60q does not fit the result's model", term.Name())
-		}
-	}
-	return nil
 }

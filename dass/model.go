@@ -7,8 +7,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/internal/loss"
-	"github.com/dass-lasso/dass/internal/option"
 	"github.com/dass-lasso/dass/rules"
 	"github.com/dass-lasso/dass/solve"
 )
@@ -16,6 +16,8 @@ import (
 // A Model says what to minimise. The zero value is the lasso.
 type Model struct {
 	Loss solve.Loss
+	// Parameters are for a loss that has any.
+	solve.Parameters
 	// Positive is the class that the logistic loss sets against the rest. Empty
 	// means the later of two classes.
 	Positive string
@@ -58,23 +60,29 @@ type Model struct {
 	Missing Missing
 }
 
-// loss returns the description of the model's loss.
-func (m *Model) loss() *loss.Loss { return loss.OrDefault(m.Loss) }
+// loss returns the model's, with its parameters if those are right.
+func (m *Model) loss() loss.Loss {
+	l, _ := loss.New(m.Loss, loss.Parameters(m.Parameters))
+	return cmp.Or(l, loss.OrDefault(m.Loss))
+}
 
 func (m *Model) traits() rules.Traits {
+	shape, conic := m.loss().Geometry(), m.core(0).Value().Conic()
 	return rules.Traits{
-		Projection: m.loss().Quadratic,
-		Scalar:     m.Groups == nil && !m.MultiTask && !m.loss().OutputPerClass,
-		Logistic:   m.loss().Binomial && m.L1Ratio == 1,
-		Steep:      !m.loss().Smooth(),
+		Projection: shape.Constant() && conic,
+		Scalar:     m.Groups == nil && !m.multiOutput(),
+		Logistic:   shape.Binomial && conic && m.L1Ratio == 1,
+		Steep:      !shape.Smooth(),
 		Dense:      m.Ridge,
 	}
 }
 
+func (m *Model) multiOutput() bool { return m.MultiTask || m.form().OutputPerClass }
+
 // core returns the in-core model for one output, without its targets.
 func (m *Model) core(rows int) *solve.Model {
 	core := &solve.Model{
-		Loss: m.Loss, Rows: rows, Outputs: 1, Weights: m.Weights, Intercept: m.Intercept, Standardize: m.Standardize,
+		Loss: m.Loss, Parameters: m.Parameters, Rows: rows, Outputs: 1, Weights: m.Weights, Intercept: m.Intercept, Standardize: m.Standardize,
 		Penalty: solve.Penalty{L1Ratio: m.L1Ratio, Tau: 1, NonNeg: m.NonNeg, Ungrouped: m.Ungrouped},
 	}
 	if m.Groups != nil {
@@ -99,7 +107,7 @@ func (m *Model) describe() string {
 	}
 	if m.MultiTask {
 		name = "multi-task " + name
-	} else if !m.loss().Quadratic {
+	} else if m.loss().Name() != loss.Named("").Name() {
 		name = string(m.Loss) + " " + name
 	}
 	if m.Ungrouped {
@@ -131,6 +139,23 @@ func (m *Model) dropNegligibleWeights() {
 			m.Weights[i] = 0
 		}
 	}
+}
+
+func checkOffset(offset []float64, rows int) error {
+	if offset != nil && len(offset) != rows {
+		return fmt.Errorf("there are %d offsets for %d rows", len(offset), rows)
+	}
+	if i := slices.IndexFunc(offset, func(v float64) bool { return math.Abs(v) > loss.MostValue }); i >= 0 {
+		return fmt.Errorf("offset %d is %v, and must be a number between -1e100 and 1e100", i+1, offset[i])
+	}
+	return nil
+}
+
+func checkHoldout(holdout []int, rows int) error {
+	if holdout != nil && (len(holdout) == 0 || slices.Min(holdout) < 0 || slices.Max(holdout) >= rows) {
+		return fmt.Errorf("there must be some rows to hold out, numbered from 0 to %d", rows-1)
+	}
+	return nil
 }
 
 // check compares the model's vectors with a store's shape.
@@ -173,9 +198,9 @@ func (m *Model) check(rows, features int) error {
 
 // checkChoices refuses the first part of the model that needs another, or excludes one.
 func (m *Model) checkChoices() error {
-	l := loss.Named(m.Loss)
-	if l == nil {
-		return refuse("Options.Loss", "Options.Loss must be %s", option.List(loss.Names[string](nil)))
+	l, err := loss.New(m.Loss, loss.Parameters(m.Parameters))
+	if err != nil {
+		return publicError(err)
 	}
 	needsGroups := func(field string, set bool) error {
 		return require(!set || m.Groups != nil, field, "Options.Tau and Options.GroupWeights need Options.Groups")
@@ -184,20 +209,34 @@ func (m *Model) checkChoices() error {
 		m.Missing.check("Options.Missing"),
 		needsGroups("Options.Tau", m.Tau != 0),
 		needsGroups("Options.GroupWeights", m.GroupWeights != nil),
-		require(m.Positive == "" || l.TwoClasses(),
-			"Options.Positive", "Options.Positive needs %s", loss.Options((*loss.Loss).TwoClasses)),
-		require(!m.MultiTask || l.Quadratic,
-			"Options.MultiTask", "Options.MultiTask needs %s, and not Options.Loss=%s", loss.Options(loss.IsQuadratic), m.Loss),
-		require(!m.Ungrouped || l.OutputPerClass,
-			"Options.Ungrouped", "Options.Ungrouped needs %s", loss.Options(func(other *loss.Loss) bool { return other.OutputPerClass })),
+		publicError(loss.Require(l, loss.Positive, m.Positive != "")),
+		require(!m.MultiTask || loss.Takes(l, loss.MultiTask),
+			"Options.MultiTask", "Options.MultiTask needs %s, and not Options.Loss=%s", loss.Taking(loss.MultiTask), m.Loss),
+		publicError(loss.Require(l, loss.Ungrouped, m.Ungrouped)),
 		require(!m.Ungrouped || m.Groups == nil,
 			"Options.Ungrouped", "Options.Ungrouped penalises each coefficient alone, and takes no Options.Groups"),
-		require(m.Offset == nil || !l.OutputPerClass,
+		require(m.Offset == nil || loss.Takes(l, loss.Offset),
 			"Options.Offset", "Options.Offset would add the same to every class of Options.Loss=%s, which changes nothing", m.Loss),
-		require(m.Time == "" && m.Event == "" || l.Survival,
-			"Options.Time", "Options.Time and Options.Event need %s", loss.Options(loss.IsSurvival)),
+		require(m.Time == "" && m.Event == "" || loss.Takes(l, loss.Time),
+			"Options.Time", "Options.Time and Options.Event need %s", loss.Taking(loss.Time)),
 	)
 }
 
 // form returns what the response is made of.
-func (m *Model) form() loss.Form { return m.loss().Form() }
+func (m *Model) form() loss.Form { return loss.OrDefault(m.Loss).Form() }
+
+// missing returns the model's choice on a store.
+func (m *Model) missing(info colstore.Info) Missing {
+	switch {
+	case m.Missing != "":
+		return m.Missing
+	case info.Genotypes:
+		return MissingDrop
+	}
+	return MissingError
+}
+
+// allowsGaps reports whether a fit may do without the values of some rows.
+func (m *Model) allowsGaps(info colstore.Info) bool {
+	return m.Rows != nil || m.missing(info) != MissingError
+}

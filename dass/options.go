@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/dass-lasso/dass/dass/internal/fit"
 	"github.com/dass-lasso/dass/internal/loss"
 	"github.com/dass-lasso/dass/internal/option"
 	"github.com/dass-lasso/dass/rules"
@@ -20,7 +21,7 @@ type Schedule string
 // The schedules.
 const (
 	Auto      Schedule = "auto"      // the longest steps that work
-	DASS      Schedule = "dass"      // the survey's Algorithm 3
+	DASS      Schedule = "dass"      // Xiang, Wang and Ramadge's Algorithm 3
 	Geometric Schedule = "geometric" // Options.Steps evenly spaced logarithms
 )
 
@@ -72,7 +73,7 @@ type Options struct {
 	// keeps (0 means n/ln n).
 	Iterations, Keep int
 	WarmStart        WarmStart
-	// Solver is the in-core solver; nil means solve.CD.
+	// Solver is the in-core solver; nil means solve.ConjugateGradient.
 	Solver solve.Solver
 
 	// Checkpoint, if positive, is how often an unfinished solve reports its state,
@@ -92,7 +93,7 @@ const (
 
 const (
 	// maxSteps bounds the lists that have an item for each λ.
-	maxSteps = 1_000_000
+	maxSteps = fit.MostSteps
 	// maxIterations bounds IRDT's planes, each of which holds a vector.
 	maxIterations = 100
 )
@@ -131,7 +132,7 @@ func (o *Options) setDefaults() {
 	if !o.Ridge {
 		o.L1Ratio = cmp.Or(o.L1Ratio, 1)
 	}
-	o.Intercept = o.Intercept || o.loss().Survival // for the centring, which is faster; none is reported
+	o.Intercept = o.Intercept || !loss.Takes(o.loss(), loss.Intercept) // for the centring, which is faster; none is reported
 	o.Radius = cmp.Or(o.Radius, defaultRadius)
 	o.Steps = cmp.Or(o.Steps, defaultSteps)
 	o.Lambdas, o.Grid = descending(o.Lambdas), o.Points()
@@ -140,7 +141,7 @@ func (o *Options) setDefaults() {
 	o.Schedule = cmp.Or(o.Schedule, Auto)
 	o.WarmStart = cmp.Or(o.WarmStart, PlainStart)
 	if o.Solver == nil {
-		o.Solver = solve.CD{}
+		o.Solver = solve.ConjugateGradient{}
 	}
 }
 
@@ -192,22 +193,22 @@ func (o *Options) checkRanges() error {
 // checkChoices refuses the first unknown name, or option that does not suit the model.
 func (o *Options) checkChoices() error {
 	l := o.loss()
-	isThis := func(other *loss.Loss) bool { return other == l }
+	projection := func(l loss.Loss) bool { return l.Geometry().Constant() }
 	return cmp.Or(
 		require(slices.Contains([]Schedule{Auto, DASS, Geometric}, o.Schedule),
 			"Options.Schedule", "Options.Schedule must be auto, dass or geometric"),
 		require(slices.Contains([]WarmStart{PlainStart, ActiveStart, StrongStart}, o.WarmStart),
 			"Options.WarmStart", "Options.WarmStart must be plain, active or strong"),
-		require(o.Schedule != DASS || l.Quadratic,
-			"Options.Schedule", "Options.Schedule=dass needs %s; with Options.Loss=%s use auto or geometric", loss.Options(loss.IsQuadratic), o.Loss),
-		require(o.Schedule != DASS || !o.Ridge,
+		require(o.Schedule != DASS || projection(l),
+			"Options.Schedule", "Options.Schedule=dass needs %s; with Options.Loss=%s use auto or geometric", loss.Options(projection), o.Loss),
+		require(o.Schedule != DASS || !o.Ridge && o.traits().Projection,
 			"Options.Schedule", "Options.Schedule=dass does not apply to %s; use auto or geometric", o.describe()),
 		require(o.WarmStart == PlainStart || !o.Ridge,
 			"Options.WarmStart", "Options.WarmStart=%s does not apply to %s; plain does", o.WarmStart, o.describe()),
-		require(o.WarmStart != ActiveStart || l.Smooth(),
+		require(o.WarmStart != ActiveStart || l.Geometry().Smooth(),
 			"Options.WarmStart", "Options.WarmStart=active does not apply to %s; plain and strong do", o.describe()),
-		require(l.Measure(o.Measure) != nil,
-			"Options.Measure", "with Options.Loss=%s, Options.Measure must be %s", o.Loss, option.List(loss.MeasureNames(isThis))),
+		require(o.measure() != nil,
+			"Options.Measure", "with Options.Loss=%s, Options.Measure must be %s", o.Loss, option.List(loss.MeasureNames(l))),
 		require(o.Patience == 0 || o.Holdout != nil, "Options.Patience", "Options.Patience needs Options.Holdout"),
 	)
 }
@@ -236,24 +237,24 @@ func (o *Options) firstRule(choices ...rules.Rule) rules.Rule {
 
 // Solvers returns the built-in solvers by name.
 func Solvers() map[string]solve.Solver {
-	return map[string]solve.Solver{"cd": solve.CD{}, "fista": solve.FISTA{}, "feature-sign": solve.FeatureSign{}}
+	return map[string]solve.Solver{"cd": solve.ConjugateGradient{}, "fista": solve.FISTA{}, "feature-sign": solve.FeatureSign{}}
 }
 
 func (o *Options) checkMethods() error {
-	var fit []string
+	var apply []string
 	if o.Rule != "" && !o.Rule.Applies(o.traits()) {
 		for _, r := range rules.All() {
 			if r.Applies(o.traits()) {
-				fit = append(fit, string(r))
+				apply = append(apply, string(r))
 			}
 		}
 		if !slices.Contains(rules.All(), o.Rule) {
-			return refuse("Options.Rule", "there is no rule %q; for %s choose from: %s", o.Rule, o.describe(), strings.Join(fit, ", "))
+			return refuse("Options.Rule", "there is no rule %q; for %s choose from: %s", o.Rule, o.describe(), strings.Join(apply, ", "))
 		}
-		return refuse("Options.Rule", "Options.Rule=%s does not apply to %s; these do: %s", o.Rule, o.describe(), strings.Join(fit, ", "))
+		return refuse("Options.Rule", "Options.Rule=%s does not apply to %s; these do: %s", o.Rule, o.describe(), strings.Join(apply, ", "))
 	}
 	shape := o.core(0)
-	if o.MultiTask || o.loss().OutputPerClass {
+	if o.multiOutput() {
 		shape.Outputs = 2
 	}
 	if o.Groups != nil {
@@ -265,19 +266,13 @@ func (o *Options) checkMethods() error {
 	name := fmt.Sprintf("%T", o.Solver)
 	for key, s := range Solvers() {
 		if s.Supports(shape) {
-			fit = append(fit, key)
+			apply = append(apply, key)
 		} else if fmt.Sprintf("%T", s) == name {
 			name = key
 		}
 	}
-	slices.Sort(fit)
-	return refuse("Options.Solver", "Options.Solver=%s does not apply to %s; these do: %s", name, o.describe(), strings.Join(fit, ", "))
+	slices.Sort(apply)
+	return refuse("Options.Solver", "Options.Solver=%s does not apply to %s; these do: %s", name, o.describe(), strings.Join(apply, ", "))
 }
 
-// lambda returns the λ that the options ask for.
-func (o *Options) lambda(lambdaMax float64, rows int) float64 {
-	if o.Lambdas != nil {
-		return o.Lambdas[len(o.Lambdas)-1]
-	}
-	return o.Ratio*lambdaMax + o.Lambda + o.LambdaPerSample*float64(rows)
-}
+func (o *Options) measure() *loss.Measure { return loss.MeasureOf(o.loss(), o.Measure) }

@@ -1,9 +1,13 @@
 package dass
 
 import (
+	"fmt"
+	"math"
+	"reflect"
 	"slices"
 
 	"github.com/dass-lasso/dass/colstore"
+	"github.com/dass-lasso/dass/dass/internal/fit"
 	"github.com/dass-lasso/dass/solve"
 )
 
@@ -107,9 +111,10 @@ type Step struct {
 // A Description is what a Result records of its model and its store, so that it
 // can be applied to new rows without them.
 type Description struct {
-	Name    string     `json:"name"`
-	Loss    solve.Loss `json:"loss"`
-	Classes []string   `json:"classes,omitempty"`
+	Name string     `json:"name"`
+	Loss solve.Loss `json:"loss"`
+	solve.Parameters
+	Classes []string `json:"classes,omitempty"`
 	// MultiOutput reports that values are arrays in JSON.
 	MultiOutput bool    `json:"multi_output,omitempty"`
 	Tolerance   float64 `json:"tolerance"`
@@ -135,22 +140,32 @@ func (r Result) bytes() int64 {
 }
 
 // startingPoint returns a copy of all that a fit goes on from, or nil for nil.
-func (r *Result) startingPoint() *Result {
+func (r *Result) startingPoint() *fit.Solution {
 	if r == nil {
 		return nil
 	}
-	point := &Result{Lambda: r.Lambda, Status: r.Status, Steps: slices.Clone(r.Steps), Coefficients: make([]Coefficient, len(r.Coefficients))}
+	point := &fit.Solution{Lambda: r.Lambda, Status: fit.Status(r.Status), Coefficients: make([]fit.Coefficient, len(r.Coefficients))}
+	for _, step := range r.Steps {
+		point.Steps = append(point.Steps, fit.Step(step))
+	}
 	if r.Holdout != nil {
-		point.Holdout = new(*r.Holdout)
+		point.Holdout = new(fit.Holdout(*r.Holdout))
 	}
 	for i, c := range r.Coefficients {
-		point.Coefficients[i] = Coefficient{Feature: c.Feature, Values: slices.Clone(c.Values)}
+		point.Coefficients[i] = fit.Coefficient{Feature: c.Feature, Values: slices.Clone(c.Values)}
 	}
 	return point
 }
 
-// detached returns a copy of a point of a path that shares no storage with it.
-func (r Result) detached() Result {
+// detached returns a copy of a point of a path that shares no storage with it, or nil for nil.
+func (r *Result) detached() *Result {
+	if r == nil {
+		return nil
+	}
+	r = new(*r)
+	if r.Holdout != nil {
+		r.Holdout = new(*r.Holdout)
+	}
 	r.Model, r.Intercept, r.Steps = r.Model.detached(), slices.Clone(r.Intercept), slices.Clone(r.Steps)
 	r.Coefficients, r.Covariates = slices.Clone(r.Coefficients), slices.Clone(r.Covariates)
 	for i, c := range r.Coefficients {
@@ -182,4 +197,84 @@ func (r *Result) finite() bool {
 		}
 	}
 	return !notFinite(r.Lambda)
+}
+
+// A Holdout is how a point of a path does on the rows of Options.Holdout.
+type Holdout struct {
+	// Loss is the Measure on so many Rows.
+	Measure string
+	Loss    float64
+	Rows    int
+	// LambdaMin is the λ with the Best loss so far, the largest of equals, and SinceBest
+	// counts the points after it.
+	LambdaMin, Best float64
+	SinceBest       int
+	// Stopped reports that Options.Patience ends the path here.
+	Stopped bool
+}
+
+func notFinite(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }
+
+// setCurve gives the result a curve, or none, and makes its own fields agree.
+func (r *Result) setCurve(c *Curve) {
+	r.Curve, r.agreed = c, Curve{}
+	if c != nil {
+		r.agreed = *c
+		r.agreed.Measure, r.agreed.FoldLosses = "", nil // which the result does not repeat
+	}
+	c = &r.agreed
+	r.Lambdas, r.MeanLoss, r.StdError = c.Lambdas, c.MeanLoss, c.StdError
+	r.LambdaMin, r.Lambda1SE, r.Folds, r.Uncertified = c.LambdaMin, c.Lambda1SE, c.Folds, c.Uncertified
+}
+
+// currentCurve returns r.Curve with whatever a caller has changed through the
+// result's own fields, or nil if there is neither.
+func (r *Result) currentCurve() *Curve {
+	own := Curve{
+		Lambdas: r.Lambdas, MeanLoss: r.MeanLoss, StdError: r.StdError,
+		LambdaMin: r.LambdaMin, Lambda1SE: r.Lambda1SE, Folds: r.Folds, Uncertified: r.Uncertified,
+	}
+	if reflect.DeepEqual(own, r.agreed) {
+		return r.Curve
+	}
+	var c Curve
+	if r.Curve != nil {
+		c = *r.Curve
+	}
+	adoptList(&c.Lambdas, own.Lambdas, r.agreed.Lambdas)
+	adoptList(&c.MeanLoss, own.MeanLoss, r.agreed.MeanLoss)
+	adoptList(&c.StdError, own.StdError, r.agreed.StdError)
+	adoptValue(&c.LambdaMin, own.LambdaMin, r.agreed.LambdaMin)
+	adoptValue(&c.Lambda1SE, own.Lambda1SE, r.agreed.Lambda1SE)
+	adoptValue(&c.Folds, own.Folds, r.agreed.Folds)
+	adoptValue(&c.Uncertified, own.Uncertified, r.agreed.Uncertified)
+	return &c
+}
+
+func adoptValue[T comparable](field *T, now, before T) {
+	if now != before {
+		*field = now
+	}
+}
+
+func adoptList(field *[]float64, now, before []float64) {
+	if !slices.Equal(now, before) {
+		*field = now
+	}
+}
+
+// checkCoefficients returns an error unless each is of one of the model's features,
+// and has a value for each output.
+func (r *Result) checkCoefficients() error {
+	for _, c := range r.Coefficients {
+		if c.Feature < 0 || c.Feature >= r.Model.Features || len(c.Values) != len(r.Intercept) {
+			return fmt.Errorf("the coefficient of feature %d does not fit the result's model", c.Feature+1)
+		}
+	}
+	for _, term := range r.Covariates {
+		if len(term.Values) != len(r.Intercept) {
+			return fmt.Errorf("the weight of the covariate %.60q does not fit the result's model", term.Name())
+		}
+	}
+	return nil
 }

@@ -2,14 +2,13 @@ package dass
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/dass-lasso/dass/colstore"
-	"github.com/dass-lasso/dass/dass/internal/plan"
-	"github.com/dass-lasso/dass/internal/budget"
+	"github.com/dass-lasso/dass/dass/internal/fit"
+	"github.com/dass-lasso/dass/dass/internal/response"
 )
 
 // A Target is what the features are to explain. It is used as given.
@@ -247,7 +246,7 @@ func (t *Targets) forModel(opt *Options, info colstore.Info) (*Targets, error) {
 			return nil, err
 		}
 		if i == 0 {
-			joined.Resume, joined.Solved = task.Resume.startingPoint(), task.Solved
+			joined.Resume, joined.Solved = task.Resume.detached(), task.Solved
 		}
 		joined.Values, joined.Exclude = append(joined.Values, task.Values...), append(joined.Exclude, task.Exclude...)
 	}
@@ -256,20 +255,10 @@ func (t *Targets) forModel(opt *Options, info colstore.Info) (*Targets, error) {
 	return one, nil
 }
 
-// fitsAtAll plans a job before its targets are read, which takes held bytes too.
-func fitsAtAll(opt *Options, info colstore.Info, outputs int, held int64) error {
-	err := opt.checkBudget(info, plan.Work{Outputs: outputs, Runs: 1, Held: held})
-	var small *budget.TooSmall
-	if errors.As(err, &small) {
-		small.Enough = false // neither the classes nor the kind of job is known here
-	}
-	return err
-}
-
 // detached returns a copy of the target that shares no storage with it.
 func (t Target) detached() Target {
 	t.Values, t.Labels, t.Exclude = slices.Clone(t.Values), slices.Clone(t.Labels), slices.Clone(t.Exclude)
-	t.Times, t.Resume = slices.Clone(t.Times), t.Resume.startingPoint()
+	t.Times, t.Resume = slices.Clone(t.Times), t.Resume.detached()
 	return t
 }
 
@@ -283,18 +272,25 @@ func (t *Targets) check() error {
 	return t.err
 }
 
-// check returns what is wrong with the target apart from its values, as a badTarget.
+// check returns what is wrong with the target apart from its values, as a response.Fault.
 func (t *Target) check(features int) error {
 	for _, j := range t.Exclude {
 		if j < 0 || j >= features {
-			return badTargetf("its Exclude has %d, and the features are numbered from 0 to %d", j, features-1)
+			return response.Faultf("its Exclude has %d, and the features are numbered from 0 to %d", j, features-1)
 		}
 	}
 	if t.Solved < 0 {
-		return badTargetf("its Solved is %d, and must not be negative", t.Solved)
+		return response.Faultf("its Solved is %d, and must not be negative", t.Solved)
 	}
 	if t.Resume != nil && !t.Resume.finite() {
-		return badTargetf("the result to resume from has a λ or a coefficient that is not a finite number")
+		return response.Faultf("the result to resume from has a λ or a coefficient that is not a finite number")
 	}
 	return nil
+}
+
+// forFit returns the target as a fit takes it, and how far it has got.
+func (t *Target) forFit(features int) (response.Target, fit.Position) {
+	own := response.Target{Number: t.number, Name: t.Name, Values: t.Values, Labels: t.Labels, Times: t.Times, Exclude: t.Exclude, Norm: t.norm}
+	own.Err = cmp.Or(t.err, t.check(features))
+	return own, fit.Position{Solved: t.Solved, Last: t.Resume.startingPoint()}
 }

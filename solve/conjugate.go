@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/dass-lasso/dass/internal/kernel"
-	"github.com/dass-lasso/dass/internal/loss"
+	"github.com/dass-lasso/dass/internal/team"
 )
 
 // A conjugate minimises a subproblem by preconditioned conjugate gradients, projected
@@ -19,32 +19,18 @@ import (
 // A step reads each feature twice, once for the direction's image and once for the
 // products with the new residual. It never needs two features at the same time.
 type conjugate struct {
-	subproblem
+	lineSearch
 	preconditioner preconditioner
-
-	// The images of direction and previous are Problem.image and previousImage.
-	direction, previous []float64
-	remembers           bool // whether previous may be used
-	// trial is the part of the step that is being tried, and stopping the terms that all
-	// of it would bring to zero.
-	trial    []float64
-	stopping []*term
-	// steps counts those taken, and travelled sums the extent of the first few.
-	steps     int
-	travelled float64
-	// laborious reports that the last subproblem took more than a few, as this one may.
-	laborious bool
+	remembers      bool // whether previous may be used
+	// work is about the nanoseconds of all steps so far.
+	work float64
 }
 
 // start begins on the free features and these blocks, whose Corr must be current.
-func (c *conjugate) start(p *Problem, blocks []*Block) {
-	c.gather(p, blocks)
-	c.direction, c.previous = kernel.Resize(c.direction, len(c.w)), kernel.Zeroed(c.previous, len(c.w))
-	c.trial, c.remembers = kernel.Resize(c.trial, len(c.w)), false
-	if p.image == nil {
-		p.image, p.previousImage = make([]float64, len(p.Y)), make([]float64, len(p.Y))
-	}
-	c.steps, c.travelled, c.laborious = 0, 0, c.steps > fewSteps
+func (c *conjugate) start(p *prediction, g regulariser, free []Feature, blocks []*Block) {
+	c.gather(p, g, free, blocks)
+	c.begin()
+	c.remembers = false
 	c.preconditioner.follow(&c.subproblem)
 	c.setSlope()
 }
@@ -64,8 +50,9 @@ const (
 	reportEvery = 100e6
 )
 
-// minimise takes steps until the subproblem's gap is about aim, or gains cease.
-func (c *conjugate) minimise(ctx context.Context, aim float64) {
+// minimise takes steps until the subproblem's gap is about aim, or gains cease. It tells
+// progress of the gap now and then.
+func (c *conjugate) minimise(ctx context.Context, aim float64, progress func(gap float64)) {
 	defer c.scatter()
 	gap := c.estimatedGap()
 	aim = min(aim, leastReduction*gap)
@@ -94,26 +81,17 @@ func (c *conjugate) minimise(ctx context.Context, aim float64) {
 		if gains(c.value, fallen, gap, bestGap) {
 			bestGap, fallen, idle, failures = min(bestGap, gap), 0, 0, 0
 		}
-		c.report(gap)
+		c.report(gap, progress)
 	}
 }
 
-// fewSteps add no more rounding error to the predictions than computing them anew does,
-// provided that they are short.
-const fewSteps = 8
-
-// drifted reports that the predictions should be computed anew from the coefficients.
-func (c *conjugate) drifted() bool {
-	return c.laborious || c.rough.current || c.steps > fewSteps || c.travelled > c.extent(c.w)
-}
-
 // report accounts for a step's work, and tells of the gap now and then.
-func (c *conjugate) report(gap float64) {
+func (c *conjugate) report(gap float64, progress func(gap float64)) {
 	before := c.work
 	c.work += c.cost
-	if c.Progress != nil && math.Floor(c.work/reportEvery) > math.Floor(before/reportEvery) {
+	if math.Floor(c.work/reportEvery) > math.Floor(before/reportEvery) {
 		c.scatter()
-		c.Progress(Certificate{Gap: gap})
+		progress(gap)
 	}
 }
 
@@ -142,14 +120,6 @@ func (c *conjugate) step(ctx context.Context) (fall float64) {
 	return fall
 }
 
-// blend sets v to b·v + a·x.
-func blend(v []float64, b, a float64, x []float64) {
-	if b == 0 {
-		clear(v)
-	}
-	kernel.Blend(v, b, a, x)
-}
-
 // leastAngle is the squared sine below which two steps count as parallel.
 const leastAngle = 1e-10
 
@@ -160,7 +130,7 @@ func (c *conjugate) combination() (along, back float64) {
 	if c.remembers {
 		other = c.previousImage
 	}
-	h := c.sumOverRows(func(d loss.Data) [3]float64 { return c.calculus.Along(d, c.r, c.image, other) })
+	h := c.along(c.image, other)
 	dd, gd := h[0]+c.penaltyAlong(c.direction, c.direction), kernel.Dot(c.slope, c.direction)
 	if !c.remembers {
 		return gd / dd, 0
@@ -174,4 +144,51 @@ func (c *conjugate) combination() (along, back float64) {
 	}
 	back = (kernel.Dot(c.slope, c.previous) - overlap*gd) / rest
 	return gd/dd - overlap*back, back
+}
+
+// bundle packs the columns, if enough of them are short and there is memory to spare.
+func (c *conjugate) bundle() {
+	copied, bytes := kernel.BundleSize(c.columns)
+	// The old buffers may have to grow, and the preconditioner must keep room to do so.
+	if c.Outputs > 1 || copied < leastBundled || 2*(bytes+c.preconditioner.bytes()) > c.matrixMemory() {
+		c.bundles = bundles{}
+		return
+	}
+	c.cuts = cutBy(kernel.BundledCost, c.columns, 1, c.Workers)
+	if len(c.bundles.runs) != len(c.cuts)-1 {
+		c.bundles.runs = make([]kernel.Bundle, len(c.cuts)-1)
+	}
+	team.Run(len(c.bundles.runs), func(run int) { c.bundles.runs[run].Pack(c.columns[c.cuts[run]:c.cuts[run+1]]) })
+	c.bundles.current = true
+}
+
+// roughen turns to rough passes, if they apply and there is memory for them. The corr must be
+// current.
+func (c *conjugate) roughen() {
+	if c.rough.current {
+		return
+	}
+	runs := len(c.cuts) - 1
+	spare := c.matrixMemory() + c.rough.bytes() - roughBytes(c.Rows, runs)
+	if !c.hasGenotypes() || spare < 0 {
+		c.rough = roughPasses{}
+		return
+	}
+	if c.preconditioner.bytes() > spare {
+		c.preconditioner.release()
+	}
+	c.rough.runs = append(c.rough.runs, make([]kernel.Rough, max(0, runs-len(c.rough.runs)))...)
+	c.rough.known, c.rough.current = append(c.rough.known[:0], c.R...), true
+	c.cost -= 2 * kernel.RoughSaving * kernel.CallsCost(c.Rows) * float64(len(c.columns)-c.free)
+}
+
+// refine goes back to exact passes, in case the rough ones were why a step failed.
+func (c *conjugate) refine() {
+	if !c.rough.current {
+		return
+	}
+	c.rough.current, c.remembers = false, false
+	c.scatter()
+	c.predict()
+	c.correlate()
 }

@@ -17,25 +17,9 @@ type descent struct {
 	idle, patience int     // checks since then, and how many to allow
 }
 
-const (
-	// A check gains if the gap has fallen to gapGain of what it was at the last gain,
-	// or the objective by objectiveGain of the gap, and by more than its rounding.
-	// Slower progress would take millions of checks to close the gap.
-	gapGain       = 0.9
-	objectiveGain = 1e-6
-	// objectiveNoise bounds the relative rounding error of the objective, whose sums
-	// are pairwise.
-	objectiveNoise = 512 * epsilon
-)
-
-// gains reports whether an objective that has fallen so far, with this gap, is a gain.
-func gains(objective, fallen, gap, gapBefore float64) bool {
-	return fallen > max(objectiveNoise*objective, objectiveGain*gap) || gap < gapGain*gapBefore
-}
-
 // descend starts a descent that ends after patience checks without a gain.
-func (p *Problem) descend(patience int) *descent {
-	p.predict()
+func descend(p *Problem, patience int) *descent {
+	p.prediction().predict()
 	live := append([]*Block(nil), p.Blocks...)
 	return &descent{p: p, live: live, screening: p.Screen != nil && p.Level() > 0, objective: math.Inf(1), gap: math.Inf(1), patience: patience}
 }
@@ -77,7 +61,7 @@ func (d *descent) stalled(c Certificate) bool {
 // stay, it applies the Gap Safe sphere to each feature.
 func (d *descent) screen(c Certificate) {
 	p, kept := d.p, d.live[:0]
-	radius := p.Radius(c)
+	g, radius := p.regulariser(), p.Radius(c)
 	for _, b := range d.live {
 		if !b.Active() && p.Screen(p, b, c) {
 			continue
@@ -85,7 +69,7 @@ func (d *descent) screen(c Certificate) {
 		kept = append(kept, b)
 		for j := 0; len(b.Features) > 1 && j < len(b.Features); j++ {
 			f := &b.Features[j]
-			if !f.Active() && p.RejectsFeature(c.Scale*p.Size(f.Corr), f.Norm, radius, p.Level()) {
+			if !f.Active() && p.RejectsFeature(c.Scale*g.size(f), f.Norm, radius, p.Level()) {
 				f.screened = true
 			}
 		}

@@ -27,7 +27,7 @@ func (m *diagonal) follow(s *subproblem) { m.s, m.age = s, 0 }
 // refresh computes the curvature, if that is due.
 func (m *diagonal) refresh() {
 	s := m.s
-	due := m.age == 0 || !s.loss.Quadratic && m.age%renewAfter == 0
+	due := m.age == 0 || !s.Constant() && m.age%renewAfter == 0
 	m.age++
 	if !due {
 		return
@@ -41,13 +41,13 @@ func (m *diagonal) refresh() {
 
 func (m *diagonal) measure() {
 	s := m.s
-	if s.loss.Quadratic {
+	if s.Constant() {
 		for j, f := range s.features {
 			m.curvature[j] = f.Norm*f.Norm + s.ridge(f)
 		}
 		return
 	}
-	h := s.meanCurvature()
+	h := s.curvature()
 	total := kernel.Sum(h)
 	// A variant's carriers have about the same curvature as other people, unless it has a
 	// large effect. That is left for a renewal to find.
@@ -63,20 +63,6 @@ func (m *diagonal) measure() {
 			m.curvature[j] = max(squares-2*f.Mean*sum+f.Mean*f.Mean*total, centredShare*squares) + s.ridge(f)
 		}
 	})
-}
-
-// meanCurvature returns each row's curvature, averaged over the outputs. It may
-// overwrite the image.
-func (p *Problem) meanCurvature() []float64 {
-	if p.Outputs == 1 {
-		return p.curvature(p.r, 0, 0)
-	}
-	mean := p.output(p.image, 0)
-	clear(mean)
-	for k := range p.Outputs {
-		kernel.Axpy(1/float64(p.Outputs), p.curvature(p.r, k, k), mean)
-	}
-	return mean
 }
 
 // enteringShare is how large the slope of the held variables must be, in squares

@@ -20,8 +20,8 @@ type factor struct {
 	// place each variable's row, or −1.
 	members, place []int32
 	damping        float64
-	// ridgeLambda is the λ of the ridge that was factorised.
-	ridgeLambda float64
+	// ridge is the strength of the one that was factorised.
+	ridge float64
 	// The work spent on steps since the Gram matrix, and the factor, were new.
 	gramAge, factorAge float64
 
@@ -127,9 +127,9 @@ func (f *factor) quote() quote {
 // With current, it also brings the curvature up to date.
 func (f *factor) update(ctx context.Context, q quote, current bool) bool {
 	s := f.s
-	stale := !s.loss.Quadratic && (current || f.gramAge+q.gram.extend.work+q.update >= q.gram.anew.work+q.anew)
+	stale := !s.Constant() && (current || f.gramAge+q.gram.extend.work+q.update >= q.gram.anew.work+q.anew)
 	anew := q.update >= q.anew || f.order() == 0
-	if s.curved || s.L1Ratio < 1 && s.Lambda != f.ridgeLambda {
+	if s.curved || s.Ridge != f.ridge {
 		anew = anew || current || f.factorAge+q.update >= q.anew
 	}
 	if stale || q.gram.anew.work+q.anew < q.gram.extend.work+min(q.update, q.anew) {
@@ -146,7 +146,7 @@ func (f *factor) update(ctx context.Context, q quote, current bool) bool {
 	if !anew && ctx.Err() == nil && f.addMovable(ctx) {
 		return true
 	}
-	f.factorAge, f.ridgeLambda = 0, s.Lambda
+	f.factorAge, f.ridge = 0, s.Ridge
 	for f.damping = leastDamping; f.damping <= mostDamping && ctx.Err() == nil; f.damping *= dampingRise {
 		for row := len(f.members) - 1; row >= 0; row-- {
 			f.drop(row, nil)
@@ -299,7 +299,7 @@ func (f *factor) firstStop(d []float64) (length float64, stopper *term) {
 	return length, stopper
 }
 
-// land makes d end at zero for a term's variables, and drops them. A change δ of the
+// land makes d end at a term's origin for its variables, and drops them. A change δ of the
 // step changes y = L⁻¹·slope by −Lᵀδ.
 func (f *factor) land(t *term, d []float64) {
 	for at := t.to - 1; at >= t.from; at-- {
@@ -307,8 +307,8 @@ func (f *factor) land(t *term, d []float64) {
 		if row < 0 {
 			continue
 		}
-		kernel.Axpy(f.s.w[at]+d[at], f.rows[row], f.y)
-		d[at] = -f.s.w[at]
+		kernel.Axpy(f.s.w[at]-t.origin+d[at], f.rows[row], f.y)
+		d[at] = t.origin - f.s.w[at]
 		f.drop(row, f.y)
 		f.y = f.y[:len(f.members)]
 	}

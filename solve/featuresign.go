@@ -10,7 +10,7 @@ import (
 // FeatureSign is the feature-sign search of Lee, Battle, Raina and Ng (2007):
 // guess the signs of the nonzero coefficients, solve for them, and mend the
 // guess. It handles the squared loss with one output and no groups. If its
-// matrices outgrow Problem.Memory, CD finishes the job.
+// matrices outgrow Problem.Memory, ConjugateGradient finishes the job.
 type FeatureSign struct{}
 
 // featureSignPatience is how many steps may pass without a gain. One that only drops
@@ -19,12 +19,12 @@ const featureSignPatience = 20
 
 // Supports implements Solver.
 func (FeatureSign) Supports(m *Model) bool {
-	return loss.OrDefault(m.Loss).Quadratic && m.Outputs == 1 && m.Tau == 1
+	return loss.OrDefault(m.Loss).Geometry().Constant() && m.Outputs == 1 && m.Tau == 1
 }
 
 // Solve implements Solver.
 func (FeatureSign) Solve(ctx context.Context, p *Problem) error {
-	d := p.descend(featureSignPatience)
+	d := descend(p, featureSignPatience)
 	defer d.restore()
 	s, factor := &p.main, &p.main.preconditioner.factor
 	settled := false // whether the nonzero coefficients are optimal for their signs
@@ -32,19 +32,19 @@ func (FeatureSign) Solve(ctx context.Context, p *Problem) error {
 		if _, stop := d.check(ctx); stop {
 			return ctx.Err()
 		}
-		s.start(p, signedBlocks(p, d.live, settled))
+		p.startOn(signedBlocks(p, d.live, settled))
 		if len(s.w) == 0 {
 			settled = true
 			continue
 		}
 		q := factor.quote()
-		if q.bytes > p.matrixMemory() || !factor.update(ctx, q, true) {
+		if q.bytes > s.matrixMemory() || !factor.update(ctx, q, true) {
 			d.restore()
-			return CD{}.Solve(ctx, p)
+			return ConjugateGradient{}.Solve(ctx, p)
 		}
 		settled = featureSignStep(s, factor)
 		s.scatter()
-		p.predict()
+		s.predict()
 	}
 }
 
@@ -72,7 +72,7 @@ func featureSignStep(s *conjugate, factor *factor) (settled bool) {
 	step := factor.newton
 	s.confine(step)
 	s.setImage(step)
-	pull, curvature := kernel.Dot(s.corr, step), s.calculus.Along(s.data(), s.r, s.image, s.image)[0]
+	pull, curvature := kernel.Dot(s.corr, step), s.along(s.image, s.image)[0]
 	limit := 1.0
 	for i := range s.terms {
 		if t := &s.terms[i]; t.level == 0 {
@@ -81,11 +81,11 @@ func featureSignStep(s *conjugate, factor *factor) (settled bool) {
 	}
 	best, least := s.direction, 0.0
 	clear(best)
-	// try compares the point at this length, where the variable zero is to be exactly so.
-	try := func(length float64, zero int32) {
+	// try compares the point at this length, where the term zero is to be exactly so.
+	try := func(length float64, zero *term) {
 		blend(s.trial, 0, length, step)
-		if zero >= 0 {
-			s.trial[zero] = -s.w[zero]
+		if zero != nil {
+			s.trial[zero.from] = zero.origin - s.w[zero.from]
 		}
 		rise := length*(length*curvature/2-pull) + s.penaltyRise(s.trial)
 		if rise < least {
@@ -98,11 +98,11 @@ func featureSignStep(s *conjugate, factor *factor) (settled bool) {
 		t := &s.terms[i]
 		if length := s.stopLength(t, t.size, step); length <= limit {
 			settled = false
-			try(length, t.from)
+			try(length, t)
 		}
 	}
 	if limit == 1 {
-		try(1, -1)
+		try(1, nil)
 	}
 	s.move(best)
 	return settled

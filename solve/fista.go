@@ -3,12 +3,15 @@ package solve
 import (
 	"context"
 	"math"
+
+	"github.com/dass-lasso/dass/internal/penalty"
 )
 
 // FISTA is accelerated proximal gradient descent with backtracking (Beck and
 // Teboulle, 2009) and gradient restarts (O'Donoghue and Candès, 2015). Steps
 // are scaled by each block's norm. It handles every model. Where features are so
-// nearly parallel that gradient steps cease to gain, CD finishes the solve.
+// nearly parallel that gradient steps cease to gain,
+// ConjugateGradient finishes the solve.
 type FISTA struct{}
 
 const (
@@ -26,14 +29,14 @@ func (FISTA) Supports(*Model) bool { return true }
 
 // Solve implements Solver.
 func (FISTA) Solve(ctx context.Context, p *Problem) error {
-	d := p.descend(fistaPatience)
+	d := descend(p, fistaPatience)
 	defer d.restore()
-	f := fista{p: p, lipschitz: p.typicalCurvature(), t: 1}
+	f := fista{p: p, g: p.regulariser(), lipschitz: p.now.typicalCurvature(), t: 1}
 	for {
 		c, stop := d.check(ctx)
 		if stop && c.Gap > p.Tolerance && ctx.Err() == nil {
 			d.restore()
-			return CD{}.Solve(ctx, p)
+			return ConjugateGradient{}.Solve(ctx, p)
 		}
 		if stop {
 			return ctx.Err()
@@ -50,6 +53,8 @@ func (FISTA) Solve(ctx context.Context, p *Problem) error {
 
 type fista struct {
 	p            *Problem
+	g            regulariser
+	intervals    []penalty.Interval // of one block
 	blocks       []*Block
 	lipschitz, t float64
 	// The last two iterates, the extrapolated point, and the next iterate.
@@ -89,13 +94,13 @@ func (f *fista) moveTo(ctx context.Context, w []float64) float64 {
 			}
 			w = w[copy(feature.Coef, w):]
 			for _, v := range feature.Coef {
-				ridge += p.ridge(feature) * v * v / 2
+				ridge += f.g.ridge(feature) * v * v / 2
 			}
 		}
 	}
-	p.predict()
+	p.now.predict()
 	p.fitFree(ctx)
-	return p.value + ridge
+	return p.now.value + ridge
 }
 
 func (f *fista) iterate(ctx context.Context) {
@@ -111,7 +116,7 @@ func (f *fista) iterate(ctx context.Context) {
 	for ctx.Err() == nil && !math.IsInf(f.lipschitz, 1) {
 		var rise float64
 		rise, uphill = f.propose()
-		if f.moveTo(ctx, f.next) <= smooth+rise+objectiveNoise*smooth+p.rounding(0, p.totals().terms) {
+		if f.moveTo(ctx, f.next) <= smooth+rise+objectiveNoise*smooth+p.totals(f.g.Strength).rounding(p.now, 0) {
 			break
 		}
 		f.lipschitz *= 2
@@ -130,12 +135,14 @@ func (f *fista) propose() (rise, uphill float64) {
 	for _, b := range f.blocks {
 		curvature, from := f.lipschitz*b.Norm*b.Norm, at
 		next := f.next[at : at+len(b.Features)*p.Outputs]
+		f.intervals = f.intervals[:0]
 		for j := range b.Features {
-			curvature = max(curvature, f.lipschitz*b.Norm*b.Norm+p.ridge(&b.Features[j]))
+			f.intervals = append(f.intervals, f.g.interval(&b.Features[j]))
+			curvature = max(curvature, f.lipschitz*b.Norm*b.Norm+f.g.ridge(&b.Features[j]))
 		}
 		descent := func(i int) float64 {
 			feature := &b.Features[i/p.Outputs]
-			return feature.Corr[i%p.Outputs] - p.ridge(feature)*f.v[from+i]
+			return feature.Corr[i%p.Outputs] - f.g.ridge(feature)*f.v[from+i]
 		}
 		for i := range next {
 			if feature := &b.Features[i/p.Outputs]; feature.screened || feature.Norm == 0 {
@@ -146,7 +153,7 @@ func (f *fista) propose() (rise, uphill float64) {
 		}
 		at += len(next)
 		if curvature > 0 {
-			p.prox(next, p.Outputs, b.Weight, p.Level()/curvature)
+			f.g.Prox(next, f.intervals, b.Weight, p.Level()/curvature)
 		}
 		for i, w := range next {
 			step := w - f.v[from+i]

@@ -3,6 +3,8 @@ package solve
 import (
 	"context"
 	"math"
+
+	"github.com/dass-lasso/dass/internal/loss"
 )
 
 // The slope along the free features, in units of the residual's scale.
@@ -14,24 +16,33 @@ const (
 	harmlessSlope = 1e-9
 )
 
-// idleFreeSteps is how many of fitFree's steps may pass without any gain.
+// idleFreeSteps is how many of fit's steps may pass without any gain.
 const idleFreeSteps = 3
 
-// fitFree minimises over the unpenalised features. The residual is then
-// orthogonal to them, as a dual point must be. Newton's method at least halves the
-// slope or lowers the loss at each step, until rounding stops it.
-func (p *Problem) fitFree(ctx context.Context) {
+// A freeFit keeps the unpenalised features at their best. The residual is then orthogonal
+// to them, as a dual point must be.
+type freeFit struct {
+	newton conjugate
+	// unfitted bounds the squared norm of the residual's part in their span, and they are
+	// this independent.
+	unfitted, independent float64
+}
+
+// fit minimises over them. Newton's method at least halves the slope or lowers the loss at
+// each step, until rounding stops it.
+func (u *freeFit) fit(ctx context.Context, p *prediction, g regulariser, free []Feature) {
 	bestSlope, bestValue, patience := math.Inf(1), math.Inf(1), idleFreeSteps
-	if p.loss.Survival { // its steps are conjugate gradients, for want of the whole Hessian
-		patience += len(p.Free)
+	if p.rowsCoupled { // the steps are conjugate gradients, for want of the whole Hessian
+		patience += len(free)
 	}
-	p.shiftIntercept()
-	for idle, steps := 0, 0; len(p.Free) > 0; steps++ {
-		slope := p.freeSlope()
+	u.newton.transient = true
+	shiftIntercept(p, free)
+	for idle, steps := 0, 0; len(free) > 0; steps++ {
+		slope := freeSlope(p, &g, free)
 		harmless := slope <= harmlessSlope*p.scale
-		p.unfitted = math.Inf(1)
+		u.unfitted = math.Inf(1)
 		if harmless {
-			p.unfitted = slope * slope / p.independent / p.independent / p.unit
+			u.unfitted = slope * slope / u.independent / u.independent / p.unit
 		}
 		idle++
 		if slope < bestSlope/2 || !harmless && p.value < bestValue*(1-objectiveNoise) {
@@ -40,41 +51,42 @@ func (p *Problem) fitFree(ctx context.Context) {
 		if slope <= flatSlope*p.scale || harmless && idle > 0 || idle > patience || ctx.Err() != nil {
 			return
 		}
-		if p.loss.Survival && steps > 0 {
-			p.free.correlate()
-			p.free.setSlope()
+		if p.rowsCoupled && steps > 0 {
+			u.newton.correlate()
+			u.newton.setSlope()
 		} else {
-			p.free.start(p, nil)
+			u.newton.start(p, g, free, nil)
 		}
-		p.free.step(ctx)
-		p.free.scatter()
+		u.newton.step(ctx)
+		u.newton.scatter()
 	}
 }
 
 // shiftIntercept gives the intercept its best value, if the loss has a formula for that.
 // Newton's method would lower an exponent that is far too large by only 1 in a step.
-func (p *Problem) shiftIntercept() {
-	if !p.Intercept || p.loss.BestShift == nil || math.Abs(p.sums[0]) <= flatSlope*p.scale*p.rootWeight {
+func shiftIntercept(p *prediction, free []Feature) {
+	shifter, ok := p.calculus.(loss.Shifter)
+	if !ok || !p.Intercept || math.Abs(p.sums[0]) <= flatSlope*p.scale*p.rootWeight {
 		return
 	}
-	shift := p.loss.BestShift(p.data(), p.e)
+	shift := shifter.BestShift(p.data(), p.Point)
 	if math.IsInf(shift, 0) || math.IsNaN(shift) {
 		return
 	}
-	p.Free[0].Coef[0] += shift
-	p.Free[0].AddTo(p.e, -shift)
+	free[0].Coef[0] += shift
+	free[0].AddTo(p.E, -shift)
 	p.settle()
 }
 
 // freeSlope sets the Corr of the free features, and returns the norm of the loss's
 // gradient along them, each taken at unit norm.
-func (p *Problem) freeSlope() float64 {
+func freeSlope(p *prediction, g *regulariser, free []Feature) float64 {
 	var squares float64
-	for j := range p.Free {
-		f := &p.Free[j]
-		p.correlate(f)
+	for j := range free {
+		f := &free[j]
+		p.correlateFeature(f)
 		for k, c := range f.Corr {
-			if c > 0 || !p.NonNeg || f.Number < 0 || f.Coef[k] > 0 {
+			if !g.interval(f).Stops(f.Coef[k], c) {
 				squares += c / f.Norm * c / f.Norm
 			}
 		}

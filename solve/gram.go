@@ -1,9 +1,6 @@
 package solve
 
 import (
-	"context"
-	"math"
-
 	"github.com/dass-lasso/dass/internal/kernel"
 )
 
@@ -22,17 +19,11 @@ type gram struct {
 	slots []int32
 	// sums holds Σh·b for each slot's centred feature b, in each layer.
 	sums [][]float64
-	// residual is that at which the curvature is taken, unless that is constant.
-	residual []float64
+	// hessian is the curvature that the entries are for, and kept its storage.
+	hessian hessian
+	kept    []float64
 	// pairRate is the chance that two values share a row, or 0 if that is not known yet.
 	pairRate float64
-}
-
-func (p *Problem) layers() int {
-	if p.loss.OutputPerClass {
-		return p.Outputs * (p.Outputs + 1) / 2
-	}
-	return 1
 }
 
 // bytes returns the memory of a matrix with so many slots.
@@ -86,7 +77,7 @@ func (g *gram) entry(a, b, k, l int) float64 {
 		a, b = b, a
 	}
 	switch {
-	case g.s.loss.OutputPerClass:
+	case g.s.coupled != nil:
 		return g.rows[a][b*g.s.layers()+max(k, l)*(max(k, l)+1)/2+min(k, l)]
 	case k == l:
 		return g.rows[a][b]
@@ -108,92 +99,15 @@ func (g *gram) fill(row []float64, at int, others []int32) {
 	}
 }
 
-// A gramQuote is the ways to add the movable features that the matrix lacks, and to
-// compute it anew, with its size.
-type gramQuote struct {
-	extend, anew way
-	bytes        int64
-}
+// A workload is some features' number, values, and work for a product with each.
+type workload struct{ count, values, work float64 }
 
-// A way is the cheaper of computing some entries by columns and by rows.
-type way struct {
-	work   float64
-	byRows bool
-}
-
-// A tally is some features' number, values, and work for a product with each.
-type tally struct{ count, values, work float64 }
-
-func (e tally) plus(other tally) tally {
-	return tally{e.count + other.count, e.values + other.values, e.work + other.work}
+func (e workload) plus(other workload) workload {
+	return workload{e.count + other.count, e.values + other.values, e.work + other.work}
 }
 
 // spareSlots is the share of slots that may belong to features which are not wanted.
 const spareSlots = 0.25
-
-func (g *gram) quote() gramQuote {
-	var old, fresh tally
-	for j, c := range g.s.columns {
-		if !g.wanted(j) {
-			continue
-		}
-		own := tally{1, float64(c.Len()), c.Cost()}
-		if c.Dense() && c.Coding == nil {
-			own.work = kernel.PerTiledValue * own.values
-		}
-		if g.slots[j] < 0 {
-			fresh = fresh.plus(own)
-		} else {
-			old = old.plus(own)
-		}
-	}
-	all := old.plus(fresh)
-	q := gramQuote{extend: way{work: math.Inf(1)}, anew: g.cheaperWay(all, tally{})}
-	if len(g.rows) > 0 {
-		q.extend = g.cheaperWay(fresh, old)
-	}
-	q.bytes = g.bytes(int(min(float64(len(g.rows))+fresh.count, (1+spareSlots)*all.count+1)))
-	return q
-}
-
-// cheaperWay prices the entries of fresh features, beside old ones.
-func (g *gram) cheaperWay(fresh, old tally) way {
-	s := g.s
-	if fresh.count == 0 {
-		return way{}
-	}
-	curvature := s.lossCost() / float64(s.Outputs)
-	byColumns := float64(s.layers()) * (fresh.count*(old.work+fresh.work/2) + curvature)
-	if byColumns < 2*s.cost { // not worth sampling the rows for
-		return way{work: byColumns}
-	}
-	byRows := g.byRowsCost(fresh, old) + curvature
-	return way{min(byRows, byColumns), byRows < byColumns}
-}
-
-// rebuild computes the matrix of the movable features, at the present residual.
-func (g *gram) rebuild(ctx context.Context, byRows bool) {
-	if !g.s.loss.Quadratic {
-		g.keepResidual()
-	}
-	clear(g.features)
-	g.features, g.rows, g.sums = g.features[:0], g.rows[:0], g.sums[:0]
-	for j := range g.slots {
-		g.slots[j] = -1
-	}
-	g.extend(ctx, byRows)
-}
-
-// extend computes the entries of the movable features that the matrix lacks.
-func (g *gram) extend(ctx context.Context, byRows bool) {
-	switch first := g.addSlots(); {
-	case first == len(g.features):
-	case byRows:
-		g.extendByRows(ctx, first)
-	default:
-		g.extendByColumns(ctx, first)
-	}
-}
 
 // addSlots gives a slot, with zeros, to each movable feature that lacks one.
 func (g *gram) addSlots() (first int) {
@@ -249,16 +163,5 @@ func (g *gram) compact() {
 		if slot >= 0 {
 			g.slots[j] = renumbered[slot]
 		}
-	}
-}
-
-// keepResidual fixes the point at which the curvature is taken. A matrix over the
-// free features alone is never extended, and needs no copy.
-func (g *gram) keepResidual() {
-	s := g.s
-	if s == &s.free.subproblem {
-		g.residual = s.r
-	} else {
-		g.residual = append(g.residual[:0], s.r...)
 	}
 }

@@ -6,13 +6,6 @@ import (
 	"github.com/dass-lasso/dass/internal/kernel"
 )
 
-const (
-	// mostProbes is how many new features share one reading of the others.
-	mostProbes = 32
-	// probeShare is the part of the memory for matrices that their vectors may take.
-	probeShare = 8
-)
-
 // A probe is a new feature times one layer's curvature, as a dense vector. Its
 // products with the other features are the feature's entries.
 type probe struct {
@@ -29,7 +22,7 @@ func (g *gram) extendByColumns(ctx context.Context, first int) {
 	var probes []probe
 	for k := 0; layer < s.layers(); k++ {
 		for l := 0; l <= k; l++ {
-			h, total := s.curvature(g.residual, k, l), float64(s.Rows)
+			h, total := g.hessian(k, l), float64(s.Rows)
 			if h != nil {
 				total = kernel.Sum(h)
 			}

@@ -49,7 +49,7 @@ func (g *gram) sortedCapacity() int {
 
 // byRowsCost returns the work of extendByRows for fresh features beside old
 // ones. It is infinite if that does not apply.
-func (g *gram) byRowsCost(freshOnes, oldOnes tally) float64 {
+func (g *gram) byRowsCost(freshOnes, oldOnes workload) float64 {
 	fresh, old := freshOnes.values, oldOnes.values
 	s := g.s
 	if g.pairRate == 0 {
@@ -72,7 +72,7 @@ func (g *gram) streamed() bool {
 func (g *gram) samplePairs() float64 {
 	s := g.s
 	for j, f := range s.features {
-		if s.layers() > 1 || j >= len(s.Free) && f.Dense() {
+		if s.layers() > 1 || j >= s.free && f.Dense() {
 			return math.Inf(1)
 		}
 	}
@@ -90,7 +90,7 @@ func (g *gram) samplePairs() float64 {
 // extendByRows computes the entries of the slots from first on.
 func (g *gram) extendByRows(ctx context.Context, first int) {
 	s := g.s
-	h, total := s.curvature(g.residual, 0, 0), float64(s.Rows)
+	h, total := g.hessian(0, 0), float64(s.Rows)
 	if h != nil {
 		total = kernel.Sum(h)
 	}

@@ -35,6 +35,11 @@ type heavyRows struct {
 
 	// age is the work spent on steps since C was factorised, or the subproblem began.
 	age float64
+
+	// found is the outcome of the last search for heavy rows, and lightAt the number of
+	// variables at which one failed. It is not repeated until they have doubled.
+	found   bool
+	lightAt int
 }
 
 const (
@@ -53,7 +58,7 @@ const (
 	perHeavyValue = 8
 )
 
-func (m *heavyRows) release() { *m = heavyRows{} }
+func (m *heavyRows) release() { *m = heavyRows{found: m.found, lightAt: m.lightAt} }
 
 func (m *heavyRows) bytes() int64 {
 	return 2*triangleBytes(len(m.capacitance)) + int64(2*cap(m.rows)+4*cap(m.values)+16*len(m.starts))
@@ -64,13 +69,13 @@ func (m *heavyRows) bytes() int64 {
 func (m *heavyRows) buy(ctx context.Context, diagonal *diagonal, rival *factor) bool {
 	s := diagonal.s
 	if m.s == nil {
-		if len(s.w) <= 2*s.lightAt || s.curved || s.Outputs > 1 || m.age < choiceSteps*s.cost && !s.hadHeavyRows {
+		if len(s.w) <= 2*m.lightAt || s.curved || s.Outputs > 1 || m.age < choiceSteps*s.cost && !m.found {
 			return false
 		}
 		rows := chooseRows(s, diagonal.curvature)
-		s.hadHeavyRows = rows != nil
+		m.found = rows != nil
 		if rows == nil {
-			s.lightAt = len(s.w)
+			m.lightAt = len(s.w)
 			return false
 		}
 		rival.release()
@@ -95,7 +100,7 @@ func (m *heavyRows) buy(ctx context.Context, diagonal *diagonal, rival *factor) 
 func (m *heavyRows) wants(j int) bool { return m.s.movable(j) && m.starts[j] < m.starts[j+1] }
 
 // eachSparse visits the rows and values of the subproblem's sparse features.
-func (s *subproblem) eachSparse(want func(j int) bool, visit func(j int, rows []uint32, values []float64)) {
+func eachSparse(s *subproblem, want func(j int) bool, visit func(j int, rows []uint32, values []float64)) {
 	var values []float64
 	for j, c := range s.columns {
 		if want(j) && !c.Dense() {
@@ -111,13 +116,13 @@ func (s *subproblem) eachSparse(want func(j int) bool, visit func(j int, rows []
 func chooseRows(s *subproblem, curvature []float64) (rows []uint32) {
 	weights := s.image
 	clear(weights)
-	s.eachSparse(s.movable, func(j int, rows []uint32, values []float64) {
+	eachSparse(s, s.movable, func(j int, rows []uint32, values []float64) {
 		scale := 1 / curvature[j]
 		for k, i := range rows {
 			weights[i] += values[k] * values[k] * scale
 		}
 	})
-	kernel.Mul(weights, s.curvature(s.r, 0, 0))
+	kernel.Mul(weights, s.curvature())
 	if kernel.Largest(weights) < topWeight {
 		return nil
 	}
@@ -144,7 +149,7 @@ func chooseRows(s *subproblem, curvature []float64) (rows []uint32) {
 func (m *heavyRows) extract(s *subproblem, rows []uint32, curvature []float64) {
 	m.s, m.scale, m.covered = s, make([]float64, len(s.features)), make([]bool, len(s.features))
 	m.starts, m.capacitance = make([]int32, len(s.features)+1), make([][]float64, len(rows))
-	place, roots, h := s.image, slices.Repeat([]float64{1}, len(rows)), s.curvature(s.r, 0, 0)
+	place, roots, h := s.image, slices.Repeat([]float64{1}, len(rows)), s.curvature()
 	clear(place)
 	for at, i := range rows {
 		place[i] = float64(at + 1)
@@ -155,7 +160,7 @@ func (m *heavyRows) extract(s *subproblem, rows []uint32, curvature []float64) {
 		}
 	}
 	room := int((s.matrixMemory() - m.bytes()) / perHeavyValue / 2) // growing keeps two copies
-	s.eachSparse(func(int) bool { return len(m.rows) < room }, func(j int, rows []uint32, values []float64) {
+	eachSparse(s, func(int) bool { return len(m.rows) < room }, func(j int, rows []uint32, values []float64) {
 		// Entries are relative to the feature's norm, which keeps them within float32's range.
 		first, scale, heavy := len(m.values), 1/math.Sqrt(curvature[j]), 0.0
 		for k, i := range rows {

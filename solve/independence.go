@@ -9,30 +9,29 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/dass-lasso/dass/internal/kernel"
+	"github.com/dass-lasso/dass/internal/penalty"
 )
 
 // Unpenalised features are equations in the dual: the residual must be orthogonal
 // to their span. Small products with each of them show that only as far as they
 // are independent, which is measured by the least norm that a unit combination of
 // them has, once they are centred and of unit norm.
-const (
-	// leastIndependence keeps their Gram matrix solvable in float64.
-	leastIndependence = 1e-5
-	// A combination this close to zero is zero but for rounding, as when dummy
-	// variables add up to the intercept.
-	dependence = 1e-14
-)
+// leastIndependence keeps their Gram matrix solvable in float64.
+const leastIndependence = 1e-5
 
 // withoutRedundant returns features with the same span, and their independence. Along a
 // combination that is zero nothing would stop rounding errors from growing, until they
-// swamp the coefficients. Under a sign constraint, only covariates can stand in for others.
-func (p *Problem) withoutRedundant(ctx context.Context, features []Feature) ([]Feature, float64, error) {
+// swamp the coefficients. One that is kept to an interval cannot stand in for others.
+func (m *Model) withoutRedundant(ctx context.Context, features []Feature) ([]Feature, float64, error) {
 	var bound []Feature
-	if p.NonNeg {
-		bound = slices.DeleteFunc(slices.Clone(features), func(f Feature) bool { return f.Number < 0 })
-		features = slices.DeleteFunc(features, func(f Feature) bool { return f.Number >= 0 })
-	}
-	least, zeros, err := p.independence(ctx, features)
+	features = slices.DeleteFunc(features, func(f Feature) bool {
+		isBound := m.Value().Interval(f.Number, 1) != penalty.Line
+		if isBound {
+			bound = append(bound, f)
+		}
+		return isBound
+	})
+	least, zeros, err := m.independence(ctx, features)
 	if err != nil || zeros == nil && bound == nil {
 		return features, least, err
 	}
@@ -40,7 +39,7 @@ func (p *Problem) withoutRedundant(ctx context.Context, features []Feature) ([]F
 		features = slices.Delete(features, j, j+1)
 	}
 	features = append(bound, features...)
-	least, _, err = p.independence(ctx, features)
+	least, _, err = m.independence(ctx, features)
 	return features, least, err
 }
 
@@ -67,12 +66,12 @@ func redundant(zeros [][]float64) (picked []int) {
 
 // independence returns that least norm, over the combinations that are not zero, and a
 // basis of those that are.
-func (p *Problem) independence(ctx context.Context, features []Feature) (least float64, zeros [][]float64, err error) {
+func (m *Model) independence(ctx context.Context, features []Feature) (least float64, zeros [][]float64, err error) {
 	n := len(features)
 	if n < 2 {
 		return 1, nil, nil
 	}
-	x, total := make([]float64, p.Rows), p.NewPreparer().total
+	x, total := make([]float64, m.Rows), m.NewPreparer().total
 	// combine sets x to a centred combination, and returns its size before centring.
 	combine := func(weight func(j int) float64) (size float64) {
 		clear(x)
@@ -94,7 +93,7 @@ func (p *Problem) independence(ctx context.Context, features []Feature) (least f
 			return 0, nil, err
 		}
 		combine(func(i int) float64 { return max(0, 1-math.Abs(float64(i-j))) })
-		kernel.Mul(x, p.Weights)
+		kernel.Mul(x, m.Weights)
 		sum := kernel.Sum(x)
 		for i := range j + 1 {
 			gram.SetSym(i, j, (features[i].Dot(x)-features[i].Mean*sum)/features[i].Norm)
@@ -109,7 +108,7 @@ func (p *Problem) independence(ctx context.Context, features []Feature) (least f
 		norm := math.Sqrt(max(value, 0))
 		if norm < 100*leastIndependence { // squaring has cost it its digits
 			size := combine(func(j int) float64 { return vectors.At(j, k) })
-			_, norm = kernel.Moments(nil, x, p.Weights, total, false)
+			_, norm = kernel.Moments(nil, x, m.Weights, total, false)
 			if norm <= dependence*size*float64(n) {
 				zeros = append(zeros, mat.Col(nil, k, vectors))
 				continue

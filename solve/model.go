@@ -13,29 +13,13 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/dass-lasso/dass/internal/kernel"
 	"github.com/dass-lasso/dass/internal/loss"
 )
-
-// A Loss measures the misfit of one row.
-type Loss string
-
-// The losses.
-const (
-	Squared     Loss = "squared"     // ½‖y − z‖²
-	Logistic    Loss = "logistic"    // ln(1 + eᶻ) − yz, for y in {0, 1}
-	Multinomial Loss = "multinomial" // ln Σ exp(z_k) − yᵀz, for one-hot y
-	Poisson     Loss = "poisson"     // eᶻ − yz + y ln y − y, for y ≥ 0
-	Cox         Loss = "cox"         // half the deviance of the partial likelihood, with Breslow's ties
-)
-
-// A Column is a feature's values. Dot and AddTo are its two products; Values
-// and Row list what it holds.
-type Column = kernel.Column
 
 // A Model is all of a problem but its features and λ.
 type Model struct {
 	Loss Loss
+	Parameters
 	// Rows is the length of a feature, and Outputs the number of tasks or classes.
 	Rows, Outputs int
 	// Y holds the target of each output, one after another. Every other vector
@@ -53,98 +37,38 @@ type Model struct {
 	Penalty
 }
 
-// check returns an error unless the model's vectors have its shape.
-func (m *Model) check() error {
-	switch l := loss.OrDefault(m.Loss); {
+// loss returns the model's loss, if its vectors have its shape.
+func (m *Model) loss() (loss.Loss, error) {
+	l, err := loss.New(loss.OrDefault(m.Loss).Name(), loss.Parameters(m.Parameters))
+	switch {
+	case err != nil:
 	case m.Rows < 1 || m.Outputs < 1 || len(m.Y) != m.Rows*m.Outputs:
-		return fmt.Errorf("a model of %d rows and %d outputs cannot have %d values in Y", m.Rows, m.Outputs, len(m.Y))
+		err = fmt.Errorf("a model of %d rows and %d outputs cannot have %d values in Y", m.Rows, m.Outputs, len(m.Y))
 	case m.Weights != nil && len(m.Weights) != m.Rows:
-		return fmt.Errorf("a model of %d rows cannot have %d Weights", m.Rows, len(m.Weights))
+		err = fmt.Errorf("a model of %d rows cannot have %d Weights", m.Rows, len(m.Weights))
 	case m.Offset != nil && len(m.Offset) != m.Rows:
-		return fmt.Errorf("a model of %d rows cannot have %d values in Offset", m.Rows, len(m.Offset))
-	case l.Survival && len(m.Times) != m.Rows:
-		return fmt.Errorf("a model of %d rows cannot have %d Times", m.Rows, len(m.Times))
-	case m.Ungrouped && m.Tau < 1:
-		return errors.New("an Ungrouped penalty must have a Tau of 1")
-	case !l.Quadratic && l.Outputs(m.Outputs) != m.Outputs:
-		return fmt.Errorf("the %s loss has one output, and not %d", l.Name, m.Outputs)
+		err = fmt.Errorf("a model of %d rows cannot have %d values in Offset", m.Rows, len(m.Offset))
+	case l.Form().Timed && len(m.Times) != m.Rows:
+		err = fmt.Errorf("a model of %d rows cannot have %d Times", m.Rows, len(m.Times))
+	case m.Tau < 1 && (m.Ungrouped || !m.Value().Conic()):
+		err = errors.New("a penalty that is Ungrouped, or has limits other than 0, must have a Tau of 1")
+	case !loss.Takes(l, loss.MultiTask) && l.Form().Outputs(m.Outputs) != m.Outputs:
+		err = fmt.Errorf("the %s loss has one output, and not %d", l.Name(), m.Outputs)
 	}
-	return nil
+	return l, err
 }
 
 func (m *Model) data() loss.Data {
 	return loss.Data{Rows: m.Rows, Outputs: m.Outputs, To: m.Rows, Y: m.Y, Weights: m.Weights, Times: m.Times}
 }
 
-// A Feature is a column as the solver sees it, with its coefficients.
-type Feature struct {
-	// Column is Unit times the dictionary's, which absorbs standardising and
-	// the penalty factor. The dictionary's coefficients are Unit times Coef.
-	Column
-	Unit float64
-	// Shift has been subtracted from each of the column's unscaled values, if it
-	// lies far from zero and there is an intercept to make up for that. With an anchor
-	// in the intercept's place, Shift times the anchor's unscaled values has.
-	// StoredScale is the Scale that the column came with.
-	Shift, StoredScale float64
-	// Number is the feature's place in the dictionary, or InterceptNumber, or a
-	// CovariateNumber.
-	Number int
-	// Coef has a coefficient for each output, and Corr the feature's products
-	// with the residual as of the last evaluation.
-	Coef, Corr []float64
-	// Norm is weighted by ω and, with an intercept, taken about Mean.
-	Norm, Mean float64
-	// Ridge is ρ.
-	Ridge float64
+// output returns one output's part of a vector over rows and outputs.
+func (m *Model) output(v []float64, k int) []float64 { return v[k*m.Rows : (k+1)*m.Rows] }
 
-	// screened is set only within the solvers of this package, which clear it.
-	screened bool
-}
-
-// InterceptNumber is the Number of the intercept.
-const InterceptNumber = -1
-
-// CovariateNumber returns the Number of the k-th covariate: an unpenalised feature that is
-// not of the dictionary, and may have either sign. Given that Number, it returns k.
-func CovariateNumber(k int) int { return InterceptNumber - 1 - k }
-
-// A Block is features that the penalty keeps or drops together.
-type Block struct {
-	ID       int
-	Features []Feature
-	// Weight is γ.
-	Weight float64
-	// Norm is an upper bound on the spectral norm of the features.
-	Norm float64
-
-	score float64 // the dual norm of Corr, as of the last evaluation
-	// stamp is that of a residual for which a solver has already set all of Corr.
-	stamp uint64
-}
-
-// Active reports whether any coefficient is not zero.
-func (b *Block) Active() bool {
-	for j := range b.Features {
-		if b.Features[j].Active() {
-			return true
-		}
+func (m *Model) outputs(v []float64) [][]float64 {
+	parts := make([][]float64, m.Outputs)
+	for k := range parts {
+		parts[k] = m.output(v, k)
 	}
-	return false
+	return parts
 }
-
-// Active reports whether any coefficient is not zero.
-func (f *Feature) Active() bool { return !allZero(f.Coef) }
-
-func allZero(x []float64) bool {
-	for _, v := range x {
-		if v != 0 {
-			return false
-		}
-	}
-	return true
-}
-
-// Score returns the dual norm of the block's products with the residual, as of
-// the last evaluation or Problem.Correlate.
-func (b *Block) Score() float64 { return b.score }

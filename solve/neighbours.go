@@ -64,7 +64,7 @@ func (m *neighbours) measure(from, to int, curvature []float64) {
 	s := m.s
 	var planes [reach + 1]kernel.Planes
 	var shares [reach + 1]float64
-	first := max(len(s.Free), from-reach)
+	first := max(s.free, from-reach)
 	for j := first; j < to; j++ {
 		own := j % len(planes)
 		shares[own] = 0
@@ -130,7 +130,7 @@ func (m *neighbours) direct(d, inverse []float64) {
 	s := m.s
 	m.scaled = kernel.Resize(m.scaled, len(d))
 	var before uint16 // which of the last features are not held
-	for j := len(s.Free); j < len(d); j++ {
+	for j := s.free; j < len(d); j++ {
 		used := before & (1<<reach - 1)
 		before <<= 1
 		if s.held[j] {
@@ -153,7 +153,7 @@ func (m *neighbours) direct(d, inverse []float64) {
 			d[j-1-k] += float64(row.weights[k]) * left
 		}
 	}
-	for j := len(s.Free); j < len(d); j++ {
+	for j := s.free; j < len(d); j++ {
 		if !s.held[j] {
 			d[j] *= math.Sqrt(inverse[j])
 		}

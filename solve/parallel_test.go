@@ -139,7 +139,7 @@ func TestSeveralWorkersFindWhatOneDoes(t *testing.T) {
 				p.Memory = 1 << 20 // too little for a factor of all
 				return p
 			},
-			func(p *Problem) bool { return p.main.hadHeavyRows },
+			func(p *Problem) bool { return p.main.preconditioner.heavy.found },
 		},
 		"many rows, logistic": {
 			func() *Problem { return problemOf(Logistic, 40_000, 1, denseColumns(40_000, 20), 0.02) },
@@ -174,7 +174,7 @@ func TestSeveralWorkersFindWhatOneDoes(t *testing.T) {
 	}
 }
 
-func cutsRows(p *Problem) bool { return team.Parts(p.Workers, p.lossCost()) > 1 }
+func cutsRows(p *Problem) bool { return team.Parts(p.Workers, p.now.rowCost) > 1 }
 
 // A wrong preconditioner only costs a solve time, so the next tests look at it directly.
 
@@ -210,7 +210,7 @@ func TestHeavyRowsGiveTheSameDirectionOnAnyNumberOfWorkers(t *testing.T) {
 	for _, workers := range []int{1, 3} {
 		p := problemOf(Squared, 6000, 1, documents(6000, 2500, 300), 0) // so that every feature may move
 		p.Workers = workers
-		p.main.start(p, p.Blocks)
+		p.startOn(p.Blocks)
 		var d diagonal
 		d.follow(&p.main.subproblem)
 		d.refresh()

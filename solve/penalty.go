@@ -2,7 +2,8 @@ package solve
 
 import (
 	"math"
-	"slices"
+
+	"github.com/dass-lasso/dass/internal/penalty"
 )
 
 // A Penalty is the part of a Model that is multiplied by λ.
@@ -16,80 +17,32 @@ type Penalty struct {
 	Ungrouped bool
 }
 
+// Value returns the mathematics of the penalty.
+//
+// Deprecated: It serves only dass's own packages. Use the other methods.
+func (p *Penalty) Value() *penalty.Penalty {
+	value := &penalty.Penalty{Tau: p.Tau, Ungrouped: p.Ungrouped}
+	if p.NonNeg {
+		value.Constraint = penalty.NonNegative{}
+	}
+	return value
+}
+
 // Size returns the norm of one feature's products or coefficients that counts
 // against the penalty: under NonNeg, that of their positive part. If Ungrouped, it is
 // the largest, which is the dual of the ℓ1 norm.
 func (p *Penalty) Size(x []float64) float64 {
-	if len(x) == 1 {
-		if p.NonNeg && x[0] < 0 {
-			return 0
-		}
-		return math.Abs(x[0])
+	in := penalty.Line
+	if p.NonNeg {
+		in.Lower = 0
 	}
-	var squares, largest float64
-	for _, v := range x {
-		if v > 0 || !p.NonNeg {
-			squares, largest = squares+v*v, max(largest, math.Abs(v))
-		}
-	}
-	if p.Ungrouped {
-		return largest
-	}
-	return math.Sqrt(squares)
-}
-
-// ownNorm returns the penalty's norm of one feature's coefficients, given their Euclidean one.
-func (p *Penalty) ownNorm(w []float64, euclidean float64) (sum float64) {
-	if !p.Ungrouped {
-		return euclidean
-	}
-	for _, v := range w {
-		sum += math.Abs(v)
-	}
-	return sum
-}
-
-// tied returns how many of a feature's coefficients are zero or not together.
-func (p *Penalty) tied(outputs int) int {
-	if p.Ungrouped {
-		return 1
-	}
-	return outputs
+	return p.Value().Size(x, in)
 }
 
 // DualNorm returns the dual of Ω for a block whose features' products have these
-// sizes, which it reorders. That is the ν with Σ (size − ντ)₊² = (ν(1−τ)γ)², a
-// multiple of Burdakov's ε-norm (Ndiaye et al., Gap Safe screening rules, §5).
+// sizes, which it reorders.
 func (p *Penalty) DualNorm(sizes []float64, weight float64) float64 {
-	tau, rest := p.Tau, (1-p.Tau)*weight
-	if len(sizes) == 1 {
-		return sizes[0] / (tau + rest)
-	}
-	if len(sizes) == 0 {
-		return 0
-	}
-	top := slices.Max(sizes)
-	if rest == 0 || top == 0 {
-		return top / (tau + rest)
-	}
-	if tau > 0 {
-		slices.Sort(sizes)
-	}
-	// With the k largest above the threshold, ν is the smaller root of
-	// (kτ² − rest²)ν² − 2τ·Σs·ν + Σs² = 0. Σs²·k − (Σs)² is kept as k·spread.
-	var mean, spread, nu float64
-	for k := 1; k <= len(sizes); k++ {
-		s, count := sizes[len(sizes)-k]/top, float64(k)
-		if k > 1 && tau > 0 && s <= nu*tau {
-			break
-		}
-		step := s - mean
-		mean += step / count
-		spread += step * (s - mean)
-		squares := spread + count*mean*mean
-		nu = squares / (tau*count*mean + math.Sqrt(max(0, rest*rest*squares-tau*tau*count*spread)))
-	}
-	return nu * top
+	return p.Value().DualNorm(sizes, weight)
 }
 
 // Rejects reports whether a block is zero at the optimum, given that the optimal
@@ -97,68 +50,102 @@ func (p *Penalty) DualNorm(sizes []float64, weight float64) float64 {
 // have these sizes. Feasible points have a DualNorm of at most level, and norm
 // bounds the block's spectral norm. This is the group-level test.
 func (p *Penalty) Rejects(sizes []float64, weight, norm, radius, level float64) bool {
-	level *= 1 - margin
-	var excess, top float64
-	for _, s := range sizes {
-		if over := s - p.Tau*level; over > 0 {
-			excess += over * over
-		}
-		top = max(top, s)
-	}
-	reach := math.Sqrt(excess) + radius*norm - max(0, p.Tau*level-top)
-	return reach < (1-p.Tau)*weight*level
+	return p.Value().Rejects(sizes, weight, norm, radius, level)
 }
 
 // RejectsFeature is the feature-level test that goes with Rejects.
 func (p *Penalty) RejectsFeature(size, norm, radius, level float64) bool {
-	return norm == 0 || size+radius*norm < p.Tau*level*(1-margin)
+	return p.Value().RejectsFeature(size, norm, radius, level)
 }
 
-// margin keeps an active feature, which sits exactly on the threshold, from
-// being rejected by rounding.
-const margin = 1e-9
-
-// prox replaces x, the coefficients of a block's features one after another, by
-// the minimiser of ½‖w − x‖² + level·Ω(w).
-func (p *Penalty) prox(x []float64, outputs int, weight, level float64) {
-	if p.NonNeg {
-		for i, v := range x {
-			x[i] = max(v, 0)
-		}
-	}
-	if p.Tau > 0 {
-		for part := range slices.Chunk(x, p.tied(outputs)) {
-			shrink(part, level*p.Tau)
-		}
-	}
-	if p.Tau < 1 {
-		shrink(x, level*(1-p.Tau)*weight)
-	}
+// A Strength is the two multiples of the penalty that follow from λ.
+type Strength struct {
+	// Level is λα, and Ridge λ(1−α).
+	Level, Ridge float64
 }
 
-// shrink shortens x by length, or to zero.
-func shrink(x []float64, length float64) {
-	if len(x) == 1 {
-		switch {
-		case x[0] > length:
-			x[0] -= length
-		case x[0] < -length:
-			x[0] += length
-		default:
-			x[0] = 0
+// StrengthAt returns the Strength at a λ.
+func (p *Penalty) StrengthAt(lambda float64) Strength {
+	return Strength{Level: lambda * p.L1Ratio, Ridge: lambda * (1 - p.L1Ratio)}
+}
+
+// OnlyRidge reports that the penalty is smooth, so that every residual is a dual point. A
+// block's score is then √(2λ × its part of the gap), and stands in for its dual norm.
+func (s Strength) OnlyRidge() bool { return s.Level == 0 && s.Ridge > 0 }
+
+// Join returns the score of two sets of blocks together: the larger, or for ridge the
+// root of the sum of squares.
+func (s Strength) Join(a, b float64) float64 {
+	if s.OnlyRidge() {
+		return math.Hypot(a, b)
+	}
+	return max(a, b)
+}
+
+// ScoreAt returns the dual norm of a block's Corr, less the ridge's pull. The elastic
+// net is a lasso with √(λ(1−α)ρ)·I appended to the features' rows.
+func (p *Penalty) ScoreAt(b *Block, s Strength) float64 {
+	g := p.at(s)
+	return g.score(b)
+}
+
+func (p *Penalty) at(s Strength) regulariser { return regulariser{*p.Value(), s} }
+
+// A regulariser is a penalty at one Strength, as it applies to features.
+type regulariser struct {
+	penalty.Penalty
+	Strength
+}
+
+func (g *regulariser) interval(f *Feature) penalty.Interval { return g.Interval(f.Number, f.Unit) }
+
+// ridge returns λ(1−α)ρ.
+func (g *regulariser) ridge(f *Feature) float64 { return g.Ridge * f.Ridge }
+
+// size returns that of a feature's Corr.
+func (g *regulariser) size(f *Feature) float64 { return g.Size(f.Corr, g.interval(f)) }
+
+// smallBlock is how many features' sizes fit on the stack.
+const smallBlock = 16
+
+// score is Penalty.ScoreAt.
+func (g *regulariser) score(b *Block) float64 {
+	if f := b.Features; len(f) == 1 && g.Ridge == 0 && g.Constraint == nil { // the commonest case, by a shorter way
+		return g.Size(f[0].Corr, penalty.Line) / (g.Tau + (1-g.Tau)*b.Weight)
+	}
+	if g.OnlyRidge() {
+		return g.ridgeScore(b)
+	}
+	sizes, buf := make([]float64, 0, smallBlock), make([]float64, 0, smallBlock)
+	for j := range b.Features {
+		var size float64
+		if f := &b.Features[j]; !f.screened {
+			buf, _ = g.gradient(buf, f)
+			size = g.Size(buf, g.interval(f))
 		}
-		return
+		sizes = append(sizes, size)
 	}
-	var squares float64
-	for _, v := range x {
-		squares += v * v
+	return g.DualNorm(sizes, b.Weight)
+}
+
+// gradient returns a feature's Corr in buf, less the ridge's pull and what its interval
+// absorbs, with the charge for the latter.
+func (g *regulariser) gradient(buf []float64, f *Feature) (_ []float64, charge float64) {
+	buf = buf[:0]
+	for k, c := range f.Corr {
+		buf = append(buf, c-g.ridge(f)*f.Coef[k])
 	}
-	if squares <= length*length {
-		clear(x)
-		return
+	return buf, g.Absorb(buf, f.Coef, g.interval(f), g.Level)
+}
+
+// ridgeScore returns √(2λ × the block's part of the gap).
+func (g *regulariser) ridgeScore(b *Block) float64 {
+	var sum float64
+	for j := range b.Features {
+		f := &b.Features[j]
+		for k := 0; f.Ridge > 0 && k < len(f.Corr); k++ {
+			sum += penalty.RidgeGap(f.Coef[k], f.Corr[k], g.ridge(f), g.interval(f)) / f.Ridge
+		}
 	}
-	factor := 1 - length/math.Sqrt(squares)
-	for i := range x {
-		x[i] *= factor
-	}
+	return math.Sqrt(sum)
 }

@@ -8,9 +8,9 @@ import (
 
 // A preconditioner turns the slope into a direction, by one of four stand-ins for
 // the Hessian: its diagonal, that with the heaviest rows or with neighbouring features,
-// or a Cholesky factor of the whole. The dearer ones are bought, and renewed, once the steps taken without
-// have cost as much. So a wrong choice costs time, within a small factor, and
-// nothing else.
+// or a Cholesky factor of the whole. The costlier ones are built, and renewed, once the
+// steps taken without have cost as much. So a wrong choice costs time, within a small
+// factor, and nothing else.
 type preconditioner struct {
 	s        *subproblem
 	diagonal diagonal
@@ -18,8 +18,6 @@ type preconditioner struct {
 	near     neighbours
 	factor   factor
 
-	// exact asks for a current factor at every step, whatever its price.
-	exact    bool
 	factored bool // whether the last direction came from it
 	// credit is what may yet be spent on the factor, and without what has been spent on
 	// steps without it, since it last served.
@@ -28,8 +26,8 @@ type preconditioner struct {
 	// many of them a factor is thought to save in each.
 	plainSteps, worth int
 	// These are of the last subproblem. The order is its number of nonzeros at the start.
-	lambda float64
-	order  int
+	strength Strength
+	order    int
 }
 
 // leastWorth is how many steps a factor is worth unseen: about what a well
@@ -45,7 +43,7 @@ func (m *preconditioner) follow(s *subproblem) {
 	if m.plainSteps > 0 {
 		m.worth = m.plainSteps
 	}
-	if s.Lambda == m.lambda { // only along a path does a factor go on serving
+	if s.Strength == m.strength { // only along a path does a factor go on serving
 		m.without = 0
 	}
 	order := s.activeCount()
@@ -54,7 +52,7 @@ func (m *preconditioner) follow(s *subproblem) {
 		m.without = max(0, m.without-entered*float64(order)*kernel.CallsCost(s.Rows))
 	}
 	m.order = order
-	m.s, m.lambda, m.plainSteps = s, s.Lambda, 0
+	m.s, m.strength, m.plainSteps = s, s.Strength, 0
 	m.credit = float64(max(m.worth, leastWorth)) * s.cost
 	if s.hasGenotypes() { // their steps will be rough, and a factor's entries are not
 		m.credit *= genotypeCredit
@@ -63,7 +61,7 @@ func (m *preconditioner) follow(s *subproblem) {
 	m.heavy.release()
 	m.near.release()
 	m.factor.follow(s)
-	if m.bytes() > s.matrixMemory() && !m.exact {
+	if m.bytes() > s.matrixMemory() && !m.s.transient {
 		m.release()
 	}
 }
@@ -108,7 +106,7 @@ const factorSteps = 4
 // buyFactor brings the factor up to date and reports true, if that is worth its price.
 func (m *preconditioner) buyFactor(ctx context.Context) bool {
 	f := &m.factor
-	if m.exact {
+	if m.s.transient {
 		return f.update(ctx, f.quote(), true)
 	}
 	saving := float64(max(m.worth, leastWorth, m.plainSteps)) * m.s.cost
@@ -141,59 +139,5 @@ func (m *preconditioner) review(brisk bool) {
 	default:
 		m.credit += cost
 		m.factor.age(cost)
-	}
-}
-
-func (s *subproblem) activeCount() (count int) {
-	for _, w := range s.w {
-		if w != 0 {
-			count++
-		}
-	}
-	return count
-}
-
-func (s *subproblem) movableCount() int {
-	count := len(s.w)
-	for at, held := range s.held {
-		if held && s.slope[at] == 0 {
-			count--
-		}
-	}
-	return count
-}
-
-// confine lets each term that is zero move only outwards along its axis.
-func (s *subproblem) confine(d []float64) {
-	s.dropCommonShift(d)
-	for _, t := range s.zeros {
-		length := 0.0
-		if t.reach > 0 {
-			length = max(0, s.radial(t, d)) / t.reach
-		}
-		for at := t.from; at < t.to; at++ {
-			d[at] = length * s.slope[at]
-		}
-	}
-}
-
-// dropCommonShift takes from the free features' part of d what it adds to all classes
-// alike. That changes no probability, so nothing would stop rounding errors there from
-// growing until they swamp the coefficients.
-func (s *subproblem) dropCommonShift(d []float64) {
-	if s.loss.Survival && s.Intercept { // the same holds for what is added to all rows
-		d[0] = 0
-	}
-	for j := 0; s.loss.OutputPerClass && j < len(s.Free); j++ {
-		w, step := s.w[j*s.Outputs:(j+1)*s.Outputs], d[j*s.Outputs:(j+1)*s.Outputs]
-		common := kernel.Sum(step) / float64(s.Outputs)
-		if s.NonNeg && s.Free[j].Number >= 0 { // only downwards, and as far as the bounds allow
-			for k := range step {
-				common = max(0, min(common, w[k]+step[k]))
-			}
-		}
-		for k := range step {
-			step[k] -= common
-		}
 	}
 }

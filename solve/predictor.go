@@ -23,55 +23,60 @@ const (
 	leastRatio = 0.5
 )
 
-// advance moves the coefficients towards the solution at a new p.Lambda, and reports
+// advance moves the coefficients towards the solution at a new λ, and reports
 // whether it could.
-func (m *predictor) advance(p *Problem) (moved bool) {
-	if p.Lambda == m.lambda {
+func (m *predictor) advance(p *prediction, g *regulariser, lambda float64, free []Feature) (moved bool) {
+	if lambda == m.lambda {
 		return false
 	}
-	share := (p.Lambda - m.lambda) / (m.lambda - m.before)
-	if !p.loss.Quadratic {
-		share = math.Log(p.Lambda/m.lambda) / math.Log(m.lambda/m.before)
+	share := (lambda - m.lambda) / (m.lambda - m.before)
+	if !p.Constant() {
+		share = math.Log(lambda/m.lambda) / math.Log(m.lambda/m.before)
 	}
-	now := predictor{lambda: p.Lambda, before: m.lambda}
-	for f := range p.allFeatures {
+	now := predictor{lambda: lambda, before: m.lambda}
+	for f := range p.all {
 		if f.Active() {
 			now.features, now.coefs = append(now.features, f), append(now.coefs, f.Coef...)
 		}
 	}
-	moved = share > 0 && share <= furthest && p.Lambda < m.lambda && p.Lambda >= leastRatio*m.lambda
+	moved = share > 0 && share <= furthest && lambda < m.lambda && lambda >= leastRatio*m.lambda
 	if moved {
-		m.extrapolate(p, &now, share)
+		intercept := make([]float64, p.Outputs)
+		if p.Intercept {
+			intercept = free[0].Coef
+		}
+		m.extrapolate(g, &now, share, intercept)
 	}
 	*m = now
 	return moved
 }
 
-// extrapolate sets each coefficient w to w + share·(w − earlier), or to zero if it
-// would pass through that.
-func (m *predictor) extrapolate(p *Problem, now *predictor, share float64) {
+// extrapolate sets each coefficient w to w + share·(w − earlier), but stops it at zero or at
+// an end of its interval. The intercept makes up for that.
+func (m *predictor) extrapolate(g *regulariser, now *predictor, share float64, intercept []float64) {
+	outputs := len(intercept)
 	for _, f := range now.features {
 		kernel.Scale(1+share, f.Coef)
 	}
 	for j, f := range m.features {
+		earlier := m.coefs[j*outputs : (j+1)*outputs]
 		if f.Active() {
-			kernel.Axpy(-share, m.coefs[j*p.Outputs:(j+1)*p.Outputs], f.Coef)
-		} else if p.Intercept {
-			// It has left, and the intercept must not make up for it a second time.
-			kernel.Axpy(-share*f.Mean, m.coefs[j*p.Outputs:(j+1)*p.Outputs], p.Free[0].Coef)
+			kernel.Axpy(-share, earlier, f.Coef)
+		} else { // it has left, and the intercept must not make up for it a second time
+			kernel.Axpy(-share*f.Mean, earlier, intercept)
 		}
 	}
 	for j, f := range now.features {
-		turned := kernel.Dot(f.Coef, now.coefs[j*p.Outputs:]) < 0
-		for k, w := range f.Coef {
-			if p.Ungrouped {
-				turned = w*now.coefs[j*p.Outputs+k] <= 0
-			}
-			if f.Number >= 0 && (turned && p.Level() > 0 || p.NonNeg && w < 0) {
-				f.Coef[k] = 0
-				if p.Intercept {
-					p.Free[0].Coef[k] += f.Mean * w
+		in, tied := g.interval(f), g.Tied(outputs)
+		for from := 0; f.Number >= 0 && from < outputs; from += tied {
+			w := f.Coef[from : from+tied]
+			turned := g.Level > 0 && kernel.Dot(w, now.coefs[j*outputs+from:]) <= 0
+			for k, wanted := range w {
+				w[k] = in.Clamp(wanted)
+				if turned {
+					w[k] = 0
 				}
+				intercept[from+k] += f.Mean * (wanted - w[k])
 			}
 		}
 	}

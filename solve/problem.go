@@ -5,10 +5,6 @@ import (
 	"errors"
 	"math"
 	"slices"
-	"sync/atomic"
-
-	"github.com/dass-lasso/dass/internal/kernel"
-	"github.com/dass-lasso/dass/internal/loss"
 )
 
 // A Solver minimises a Problem over the features in memory.
@@ -44,42 +40,11 @@ type Problem struct {
 	// Progress, if not nil, is told of each certificate that a solver computes.
 	Progress func(Certificate)
 
-	loss     *loss.Loss
-	calculus loss.Calculus
-	// unit is the mean curvature of a loss that is not smooth, and otherwise 1.
-	unit float64
-	// e is the predictions and r the residual, as loss.Calculus has them.
-	e, r  []float64
-	stamp uint64    // changes with r
-	sums  []float64 // of each output's r, with an intercept
-	value float64   // of the loss
-	null  float64
-	// scale is that of a residual, and rootWeight √Σω, the norm of a feature of ones.
-	scale, rootWeight float64
-	// unfitted bounds the squared norm of the residual's part in the span of Free,
-	// whose features are this independent.
-	unfitted, independent float64
-
-	// What solvers keep from one solve for the next.
-	main, free conjugate
-	path       predictor
-	// hadHeavyRows is the outcome of the last search for them, and lightAt the number of
-	// variables at which one failed. It is not repeated until they have doubled.
-	hadHeavyRows bool
-	lightAt      int
-	work         float64
-	scratch
-}
-
-// scratch is the storage that a Problem's solvers share.
-type scratch struct {
-	// The images are over rows and outputs, and h over rows.
-	image, previousImage, h []float64
-	// These count against Problem.Memory. The probes are zero between uses.
-	partials, probes [][]float64
-
-	selected selection
-	row      []float64
+	now  *prediction
+	free freeFit
+	// Solvers keep these from one solve for the next.
+	main conjugate
+	path predictor
 }
 
 // defaultMemory lets a Problem that is used on its own factorise a few thousand features.
@@ -93,34 +58,28 @@ func NewProblem(m *Model, unpenalised []Feature) (*Problem, error) {
 }
 
 // NewProblemContext is NewProblem, but gives up once ctx is done.
-func NewProblemContext(ctx context.Context, m *Model, unpenalised []Feature) (_ *Problem, err error) {
-	if err := m.check(); err != nil {
+func NewProblemContext(ctx context.Context, m *Model, unpenalised []Feature) (*Problem, error) {
+	l, err := m.loss()
+	if err != nil {
 		return nil, err
 	}
-	p := &Problem{Model: m, Memory: defaultMemory, independent: 1, unit: 1, loss: loss.OrDefault(m.Loss)}
-	p.calculus = p.loss.Bind(m.data())
-	p.e, p.sums = make([]float64, len(m.Y)), make([]float64, m.Outputs)
-	p.r = p.e
-	if !p.loss.Quadratic || m.Weights != nil {
-		p.r = make([]float64, len(m.Y))
-	}
-	p.free.preconditioner.exact = true
-	p.rootWeight = math.Sqrt(m.NewPreparer().total)
+	p := &Problem{Model: m, Memory: defaultMemory, free: freeFit{independent: 1}}
+	p.now = newPrediction(m, l, p.allFeatures)
 	if m.Intercept {
 		ones := Column{Scale: 1, U8: slices.Repeat([]uint8{1}, m.Rows)}
 		plain := Model{Rows: m.Rows, Outputs: m.Outputs, Weights: m.Weights}
 		p.Free = append(make([]Feature, 0, 1+len(unpenalised)), plain.NewPreparer().Feature(InterceptNumber, ones, 0))
 	}
-	p.predict()
-	p.shiftIntercept()
-	if math.IsInf(p.value, 1) {
+	p.prediction().predict()
+	shiftIntercept(p.now, p.Free)
+	if math.IsInf(p.now.value, 1) {
 		return nil, ErrOverflow
 	}
-	p.setScale()
+	p.now.setScale(l.Magnitude(m.data()))
 	p.fitFree(ctx)
-	p.null = p.value
+	p.now.null = p.now.value
 	unpenalised = slices.DeleteFunc(slices.Clone(unpenalised), func(f Feature) bool { return f.Norm == 0 })
-	if unpenalised, p.independent, err = p.withoutRedundant(ctx, unpenalised); err != nil {
+	if unpenalised, p.free.independent, err = m.withoutRedundant(ctx, unpenalised); err != nil {
 		return nil, err
 	}
 	p.Free = append(p.Free, unpenalised...)
@@ -128,134 +87,48 @@ func NewProblemContext(ctx context.Context, m *Model, unpenalised []Feature) (_ 
 	return p, ctx.Err()
 }
 
+// prediction returns the loss's state, with the settings that the caller may have changed.
+func (p *Problem) prediction() *prediction {
+	p.now.Model, p.now.Workers, p.now.Memory = p.Model, p.Workers, p.Memory
+	return p.now
+}
+
+func (p *Problem) regulariser() regulariser { return p.at(p.StrengthAt(p.Lambda)) }
+
+func (p *Problem) fitFree(ctx context.Context) {
+	p.free.fit(ctx, p.prediction(), p.regulariser(), p.Free)
+}
+
+// startOn points the solvers' descent at some blocks, whose Corr must be current.
+func (p *Problem) startOn(blocks []*Block) *conjugate {
+	p.main.start(p.prediction(), p.regulariser(), p.Free, blocks)
+	return &p.main
+}
+
 // ErrOverflow refuses a model whose loss cannot be computed with all coefficients at zero.
 var ErrOverflow = errors.New("the offset is so large that the loss overflows; it is added to the linear predictor, so give the logarithm of an exposure")
 
-// setScale sets the scale and the unit. Where the curvature grows with the response, so
-// does the residual's rounding error, however good the fit.
-func (p *Problem) setScale() {
-	p.scale = math.Sqrt(p.value)
-	if d := p.data(); !p.loss.Smooth() && d.Total() > 0 {
-		p.unit = d.Total() / (p.rootWeight * p.rootWeight)
-		p.scale = p.scale*math.Sqrt(p.unit) + p.unit*p.rootWeight
-	}
-}
-
-// Memory returns what a Problem holds for a model of this shape, apart from
-// its features, its Y and Problem.Memory.
-//
-// Deprecated: It serves only dass's own packages. Set dass.Options.Memory, and the job
-// plans for it.
-func (m *Model) Memory(unpenalised int) int64 {
-	l, rows, outputs := loss.OrDefault(m.Loss), int64(m.Rows), int64(m.Outputs)
-	vectors, perRow := int64(3), l.RowBytes // e and the images
-	if m.Weights != nil || !l.Quadratic {
-		vectors++ // r
-	}
-	if !l.Quadratic {
-		vectors++   // the residual of the Gram matrix
-		perRow += 8 // h
-	}
-	if m.Intercept {
-		unpenalised++
-		perRow++
-	}
-	order := unpenalised * m.Outputs
-	return rows*(8*vectors*outputs+perRow) + 4*triangleBytes(order) + int64(order)*CoefficientBytes
-}
-
-// CoefficientBytes is what the solvers hold for each coefficient that they may move,
-// beside the matrices: a dozen numbers, a term, and the growth of their slices.
-//
-// Deprecated: It serves only dass's own packages. Set dass.Options.Memory, and the job
-// plans for it.
-const CoefficientBytes = 176
-
-// Matrices returns the memory that solvers have kept from one solve for the next.
-//
-// Deprecated: It serves only dass's own packages. Set [Problem.Memory], which bounds
-// the matrices.
-func (p *Problem) Matrices() int64 {
-	return p.main.preconditioner.bytes() + p.main.bundles.bytes() + p.main.rough.bytes() + p.vectorBytes()
-}
-
-func (p *Problem) vectorBytes() int64 {
-	return 8 * int64(len(p.partials)*len(p.Y)+len(p.probes)*p.Rows)
-}
-
-// matrixMemory returns what is left of Memory for a preconditioner.
-func (p *Problem) matrixMemory() int64 {
-	wanted := int64(8 * (len(p.Y)*(max(p.Workers, 1)-1) + mostProbes*p.Rows))
-	return p.Memory - p.main.bundles.bytes() - p.main.rough.bytes() - max(p.vectorBytes(), min(wanted, p.Memory/partialShare+p.Memory/probeShare))
-}
-
-// WantedMatrices returns the Memory in which CD could factorise the present support,
-// while it grows by half.
-//
-// Deprecated: It serves only dass's own packages. Set [Problem.Memory], which bounds
-// the matrices.
-func (p *Problem) WantedMatrices() int64 {
-	features := 0
-	for range p.Nonzeros {
-		features++
-	}
-	features += features / 2
-	return int64(p.layers())*triangleBytes(features) + triangleBytes(features*p.Outputs)
-}
-
-// Release frees the Matrices.
-func (p *Problem) Release() {
-	p.main.preconditioner.release()
-	p.main.bundles, p.main.rough, p.partials, p.probes = bundles{}, roughPasses{}, nil, nil
-}
-
-// Work returns about how many nanoseconds of one core the solver CD has spent so far.
-//
-// Deprecated: It serves only dass's own packages. Its figure is rough; time the solve
-// instead.
-func (p *Problem) Work() float64 { return p.work }
-
 // Null returns the objective with every coefficient but the intercept at zero.
-func (p *Problem) Null() float64 { return p.null }
+func (p *Problem) Null() float64 { return p.now.null }
 
 // Misfit returns the summed loss, as of the last evaluation.
-func (p *Problem) Misfit() float64 { return p.value }
+func (p *Problem) Misfit() float64 { return p.now.value }
 
 // Residual returns minus the gradient of the loss in the predictions, as of the
 // last evaluation: ω(y − BW − c) for the squared loss. It must not be changed.
-func (p *Problem) Residual() []float64 { return p.r }
+func (p *Problem) Residual() []float64 { return p.now.R }
 
 // Prediction returns (BW + c + offset) for one row and output, as of the last evaluation.
 func (p *Problem) Prediction(row, output int) float64 {
 	at := output*p.Rows + row
-	if p.loss.Quadratic {
-		return p.Y[at] - p.e[at]
+	if origin := p.now.calculus.Origin(p.data()); origin != nil {
+		return origin[at] - p.now.E[at]
 	}
-	return -p.e[at]
+	return -p.now.E[at]
 }
 
 // Level returns λα, the dual norm that a zero block's products may reach.
 func (p *Problem) Level() float64 { return p.Lambda * p.L1Ratio }
-
-func (p *Problem) ridge(f *Feature) float64 { return p.Lambda * (1 - p.L1Ratio) * f.Ridge }
-
-// predict recomputes the residual from the coefficients.
-func (p *Problem) predict() {
-	if p.loss.Quadratic {
-		copy(p.e, p.Y)
-	} else {
-		clear(p.e)
-	}
-	for k := 0; p.Offset != nil && k < p.Outputs; k++ {
-		kernel.Axpy(-1, p.Offset, p.output(p.e, k))
-	}
-	for f := range p.allFeatures {
-		p.selected.add(f, f.Coef)
-	}
-	kernel.Scale(-1, p.selected.numbers)
-	p.addSelected(p.e)
-	p.settle()
-}
 
 // allFeatures yields the free features, and those of the blocks.
 func (p *Problem) allFeatures(yield func(*Feature) bool) {
@@ -273,68 +146,29 @@ func (p *Problem) allFeatures(yield func(*Feature) bool) {
 	}
 }
 
-// stamps tells residuals apart, those of different Problems too.
-var stamps atomic.Uint64
-
-// settle computes all that follows from the predictions.
-func (p *Problem) settle() {
-	p.stamp = stamps.Add(1)
-	p.value = p.sumOverRows(func(d loss.Data) [3]float64 { return [3]float64{p.calculus.Residual(d, p.e, p.r)} })[0]
-	for k := 0; p.Intercept && k < p.Outputs; k++ {
-		p.sums[k] = kernel.Sum(p.output(p.r, k))
-	}
-}
-
-func (p *Problem) correlate(f *Feature) {
-	for k := range f.Corr {
-		f.Corr[k] = f.Dot(p.output(p.r, k)) - f.Mean*p.sums[k]
-	}
-}
-
 // Correlate sets the Corr of a block, which need not be among Blocks, from the
 // residual of the last evaluation. It returns their dual norm; a zero block
 // belongs in the solution if that is above Level.
 func (p *Problem) Correlate(b *Block) float64 {
 	for j := range b.Features {
 		if f := &b.Features[j]; !f.screened {
-			p.correlate(f)
+			p.now.correlateFeature(f)
 		}
 	}
-	return p.rescore(b)
+	b.score = p.ScoreAt(b, p.StrengthAt(p.Lambda))
+	return b.score
 }
 
 // CorrelateAll is Correlate for several blocks at once, on all Workers. It returns
 // the largest of their dual norms, as Strength.Join takes it.
 func (p *Problem) CorrelateAll(blocks []*Block) (largest float64) {
-	s := &p.selected
+	p.prediction().correlateBlocks(blocks)
+	g := p.regulariser()
 	for _, b := range blocks {
-		for j := range b.Features {
-			if f := &b.Features[j]; !f.screened && b.stamp != p.stamp {
-				s.columns = append(s.columns, &f.Column)
-			}
-		}
+		b.score = g.score(b)
+		largest = g.Join(largest, b.score)
 	}
-	s.numbers = kernel.Resize(s.numbers, len(s.columns)*p.Outputs)
-	p.products(s.columns, p.outputs(p.r), s.numbers)
-	products, strength := s.numbers, p.StrengthAt(p.Lambda)
-	for _, b := range blocks {
-		for j := range b.Features {
-			if f := &b.Features[j]; !f.screened && b.stamp != p.stamp {
-				for k := range f.Corr {
-					f.Corr[k] = products[k] - f.Mean*p.sums[k]
-				}
-				products = products[p.Outputs:]
-			}
-		}
-		largest = strength.Join(largest, p.rescore(b))
-	}
-	s.reset()
 	return largest
-}
-
-func (p *Problem) rescore(b *Block) float64 {
-	b.score = p.ScoreAt(b, p.StrengthAt(p.Lambda))
-	return b.score
 }
 
 // Nonzeros yields the features that have a nonzero coefficient, but neither the intercept

@@ -7,6 +7,47 @@ import (
 	"github.com/dass-lasso/dass/internal/kernel"
 )
 
+// A lineSearch moves a subproblem along a step, and stops each term that reaches zero.
+type lineSearch struct {
+	subproblem
+	// The step is previous. Its image is previousImage, and that of direction is image.
+	direction, previous []float64
+	// trial is the part of the step that is being tried, and stopping the terms that all
+	// of it would bring to zero.
+	trial    []float64
+	stopping []*term
+	// steps counts those taken, and travelled sums the extent of the first few.
+	steps     int
+	travelled float64
+	// laborious reports that the last subproblem took more than a few, as this one may.
+	laborious bool
+}
+
+// begin makes room for the subproblem that was just gathered.
+func (c *lineSearch) begin() {
+	c.makeImages()
+	c.direction, c.previous = kernel.Resize(c.direction, len(c.w)), kernel.Zeroed(c.previous, len(c.w))
+	c.trial = kernel.Resize(c.trial, len(c.w))
+	c.steps, c.travelled, c.laborious = 0, 0, c.steps > fewSteps
+}
+
+// fewSteps add no more rounding error to the predictions than computing them anew does,
+// provided that they are short.
+const fewSteps = 8
+
+// drifted reports that the predictions should be computed anew from the coefficients.
+func (c *lineSearch) drifted() bool {
+	return c.laborious || c.rough.current || c.steps > fewSteps || c.travelled > c.extent(c.w)
+}
+
+// blend sets v to b·v + a·x.
+func blend(v []float64, b, a float64, x []float64) {
+	if b == 0 {
+		clear(v)
+	}
+	kernel.Blend(v, b, a, x)
+}
+
 const (
 	// backtrack shortens a step that did not descend.
 	backtrack = 0.3
@@ -16,7 +57,7 @@ const (
 
 // search takes as much of the step in c.previous as lowers the objective, and
 // returns the fall. Terms that would pass through zero stop there.
-func (c *conjugate) search(ctx context.Context) (fall float64) {
+func (c *lineSearch) search(ctx context.Context) (fall float64) {
 	firstStop := c.firstStop()
 	for length := 1.0; length > shortestStep && ctx.Err() == nil; {
 		stopped := length >= firstStop
@@ -39,20 +80,9 @@ func (c *conjugate) search(ctx context.Context) (fall float64) {
 	return 0
 }
 
-// stopLength returns the length of the step x at which a term of this size reaches
-// zero, or infinity if that is above 1.
-func (s *subproblem) stopLength(t *term, size float64, x []float64) float64 {
-	if t.reach > 0 {
-		if rate := s.radial(t, x); size+rate <= 0 && rate < 0 {
-			return max(size, 0) / -rate
-		}
-	}
-	return math.Inf(1)
-}
-
 // firstStop lists the terms that the step brings to zero, and returns the least length
 // at which it does.
-func (c *conjugate) firstStop() float64 {
+func (c *lineSearch) firstStop() float64 {
 	first := math.Inf(1)
 	c.stopping = c.stopping[:0]
 	for i := range c.terms {
@@ -69,14 +99,14 @@ func (c *conjugate) firstStop() float64 {
 
 // try sets the trial step, and moves the predictions by it. It returns the rise in
 // the objective, and whether that was large enough to show in its value.
-func (c *conjugate) try(length float64, stopped bool) (rise float64, visible bool) {
+func (c *lineSearch) try(length float64, stopped bool) (rise float64, visible bool) {
 	blend(c.trial, 0, length, c.previous)
-	c.addTo(c.e, -length, c.previousImage)
+	c.addTo(c.E, -length, c.previousImage)
 	if stopped {
 		correction := c.stop(length)
 		clear(c.image)
 		c.addImage(c.image, 1, correction)
-		c.addTo(c.e, -1, c.image)
+		c.addTo(c.E, -1, c.image)
 	}
 	before, penalty := c.value, c.penaltyRise(c.trial)
 	c.settle()
@@ -95,7 +125,7 @@ func (c *conjugate) try(length float64, stopped bool) (rise float64, visible boo
 		}
 		return length * kernel.Dot(r, c.previousImage)
 	}
-	first, second := kernel.Dot(c.corr, c.trial), pull(c.r)
+	first, second := kernel.Dot(c.corr, c.trial), pull(c.R)
 	if c.rough.current { // the image's error would swamp the fall, and cancels in a difference
 		second += first - pull(c.rough.known)
 	}
@@ -104,7 +134,7 @@ func (c *conjugate) try(length float64, stopped bool) (rise float64, visible boo
 
 // stop makes the trial step end at zero for each term that reaches it within this
 // length. It returns what it added to the step, in the place of the direction.
-func (c *conjugate) stop(length float64) (correction []float64) {
+func (c *lineSearch) stop(length float64) (correction []float64) {
 	correction = c.direction
 	clear(correction)
 	for _, t := range c.stopping {
@@ -112,7 +142,7 @@ func (c *conjugate) stop(length float64) (correction []float64) {
 			continue
 		}
 		for at := t.from; at < t.to; at++ {
-			c.trial[at] = -c.w[at]
+			c.trial[at] = t.origin - c.w[at]
 			correction[at] = c.trial[at] - length*c.previous[at]
 		}
 	}
@@ -121,7 +151,7 @@ func (c *conjugate) stop(length float64) (correction []float64) {
 
 // accept takes the trial step. What stopped at zero leaves the previous step, so
 // that later steps do not push it on.
-func (c *conjugate) accept(stopped bool) {
+func (c *lineSearch) accept(stopped bool) {
 	c.move(c.trial)
 	c.steps++
 	if c.steps <= fewSteps && !c.laborious {
@@ -134,7 +164,7 @@ func (c *conjugate) accept(stopped bool) {
 	clear(left)
 	for _, t := range c.stopping {
 		for at := t.from; at < t.to; at++ {
-			if c.w[at] == 0 {
+			if c.w[at] == t.origin {
 				left[at] += c.previous[at]
 				c.previous[at] = 0
 			}

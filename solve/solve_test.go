@@ -145,17 +145,16 @@ func TestGramByRowsEqualsGramByColumns(t *testing.T) {
 		*f = p.NewPreparer().Feature(f.Number, f.Slice(0, f.Len()/2), 1)
 		p.Correlate(b)
 	}
-	s := &p.main
 	var byRows, byColumns gram
-	s.start(p, p.Blocks[:100])
+	s := p.startOn(p.Blocks[:100])
 	byColumns.follow(&s.subproblem)
 	byColumns.rebuild(t.Context(), false)
 	byRows.follow(&s.subproblem)
 	byRows.rebuild(t.Context(), true)
-	s.start(p, p.Blocks)
+	p.startOn(p.Blocks)
 	byColumns.follow(&s.subproblem)
 	byColumns.extend(t.Context(), false)
-	p.Memory = 0 // so that the rows are sorted in several bands
+	s.Memory = 0 // so that the rows are sorted in several bands
 	byRows.follow(&s.subproblem)
 	byRows.extend(t.Context(), true)
 	if len(byRows.rows) != 1+len(p.Blocks) {

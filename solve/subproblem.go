@@ -8,119 +8,57 @@ import (
 	"github.com/dass-lasso/dass/internal/team"
 )
 
-// A subproblem is a Problem over the free features and some blocks, laid out flat.
-// Its vectors have a number for each variable: feature j's k-th output is at
-// j·Outputs + k.
+// A subproblem is the loss and the penalty over the free features and some blocks.
 //
 // With an intercept, steps are taken along centred features. That is only a change
 // of variables, but it takes away their collinearity with the intercept.
 type subproblem struct {
-	*Problem
-	features []*Feature
-	columns  []*Column
+	*prediction
+	variables
+	// free counts the unpenalised features, which come first.
+	free    int
+	columns []*Column
 	// cuts shares the columns among the workers, and means has each feature's Mean.
 	cuts    []int
 	means   []float64
-	terms   []term
 	bundles bundles
 	rough   roughPasses
-	// zeros lists the terms that are zero.
-	zeros []*term
-	// curved reports that some term has several variables.
-	curved bool
-
-	// w is the coefficients, and corr the products with the residual.
-	w, corr []float64
-	// slope is minus the objective's least subgradient, which is 0 at the minimum.
-	slope []float64
-	// held marks the variables that are zero at a kink of the penalty or at a bound.
-	held []bool
+	row     []float64 // scratch, over the outputs
+	// transient reports that every step has a new Hessian, whatever its price, and none is kept.
+	transient bool
 	// cost is about the nanoseconds of one step, on one core.
 	cost float64
 }
-
-// A term is level·‖w‖ over a range of variables, or with a level of 0 the bound w ≥ 0
-// on one. Terms come after those that lie within them.
-//
-// Either is smooth until it reaches zero. Its axis is the unit vector along w, or
-// while that is zero along the slope, the way in which it would leave.
-type term struct {
-	from, to int32
-	level    float64
-	// size is ‖w‖, and reach the norm of the vector that gives the axis.
-	size, reach float64
-}
-
-func (t *term) scalar() bool { return t.to-t.from == 1 }
 
 // Rough nanoseconds of a step, apart from its passes.
 const perStep, perVariable = 3000, 40
 
 // gather takes the coefficients and Corr of the free features and of these blocks.
-func (s *subproblem) gather(p *Problem, blocks []*Block) {
-	clear(s.features)
+func (s *subproblem) gather(p *prediction, g regulariser, free []Feature, blocks []*Block) {
+	s.lay(g, p.Outputs, free, blocks)
 	clear(s.columns)
 	s.bundles.empty()
 	s.rough.current = false
-	s.Problem, s.curved = p, false
-	s.features, s.columns, s.means, s.terms, s.w, s.corr = s.features[:0], s.columns[:0], s.means[:0], s.terms[:0], s.w[:0], s.corr[:0]
-	for j := range p.Free {
-		s.addFeature(&p.Free[j])
+	s.prediction, s.free, s.columns, s.means = p, len(free), s.columns[:0], s.means[:0]
+	for _, f := range s.features {
+		s.columns, s.means = append(s.columns, &f.Column), append(s.means, f.Mean)
 	}
-	for _, b := range blocks {
-		s.addBlock(b)
-	}
-	s.slope, s.held = kernel.Resize(s.slope, len(s.w)), kernel.Resize(s.held, len(s.w))
 	s.cuts = cut(s.columns, p.Outputs, p.Workers)
-	s.cost = perStep + perVariable*float64(len(s.w)) + 2*cost(s.columns)*float64(p.Outputs) + 3*p.lossCost()
+	s.cost = perStep + perVariable*float64(len(s.w)) + 2*cost(s.columns)*float64(p.Outputs) + 3*p.rowCost
 }
 
-func (s *subproblem) addFeature(f *Feature) {
-	from := len(s.w)
-	s.features, s.columns, s.means = append(s.features, f), append(s.columns, &f.Column), append(s.means, f.Mean)
-	s.w, s.corr = append(s.w, f.Coef...), append(s.corr, f.Corr...)
-	for at := from; s.NonNeg && f.Number >= 0 && at < len(s.w); at++ {
-		s.terms = append(s.terms, term{from: int32(at), to: int32(at + 1)})
-	}
-}
+const (
+	// mostProbes is how many new features of a Gram matrix share one reading of the others.
+	mostProbes = 32
+	// probeShare is the part of the memory for matrices that their vectors may take.
+	probeShare = 8
+)
 
-func (s *subproblem) addBlock(b *Block) {
-	first, own, shared := len(s.w), s.Level()*s.Tau, s.Level()*(1-s.Tau)*b.Weight
-	if len(b.Features) == 1 && !s.Ungrouped {
-		own, shared = 0, own+shared
-	}
-	for j := range b.Features {
-		if f := &b.Features[j]; !f.screened && f.Norm > 0 {
-			from := len(s.w)
-			s.addFeature(f)
-			for tied := s.tied(s.Outputs); from < len(s.w); from += tied {
-				s.addNorm(from, from+tied, own)
-			}
-		}
-	}
-	s.addNorm(first, len(s.w), shared)
-}
-
-// addNorm adds a term over a range of variables.
-func (s *subproblem) addNorm(from, to int, level float64) {
-	if level > 0 && from < to {
-		s.terms = append(s.terms, term{from: int32(from), to: int32(to), level: level})
-		s.curved = s.curved || to-from > 1
-	}
-}
-
-// scatter hands the coefficients back to the features.
-func (s *subproblem) scatter() {
-	for j, f := range s.features {
-		copy(f.Coef, s.w[j*s.Outputs:])
-	}
-}
-
-// scatterCorr hands the products back to the features.
-func (s *subproblem) scatterCorr() {
-	for j, f := range s.features {
-		copy(f.Corr, s.corr[j*s.Outputs:])
-	}
+// matrixMemory returns what is left of Memory for a preconditioner.
+func (s *subproblem) matrixMemory() int64 {
+	wanted := int64(8 * (len(s.Y)*(max(s.Workers, 1)-1) + mostProbes*s.Rows))
+	vectors := max(s.vectorBytes(), min(wanted, s.Memory/partialShare+s.Memory/probeShare))
+	return s.Memory - s.bundles.bytes() - s.rough.bytes() - vectors
 }
 
 // extent returns Σ‖b‖·|x|, which scales the rounding error of the image of x.
@@ -143,81 +81,6 @@ func (s *subproblem) correlate() {
 	}
 }
 
-// setSlope sets the slope, what is held, and the terms' sizes and axes.
-func (s *subproblem) setSlope() {
-	copy(s.slope, s.corr)
-	clear(s.held)
-	for at := 0; s.L1Ratio < 1 && at < len(s.w); at++ {
-		s.slope[at] -= s.ridgeAt(at) * s.w[at]
-	}
-	s.zeros = s.zeros[:0]
-	for i := range s.terms {
-		t := &s.terms[i]
-		if w := s.w[t.from]; w != 0 && t.scalar() { // the commonest case, by a shorter way
-			t.size, t.reach = math.Abs(w), math.Abs(w)
-			s.slope[t.from] -= math.Copysign(t.level, w)
-		} else {
-			s.subtractTerm(t)
-		}
-	}
-	s.setAxes()
-}
-
-// subtractTerm takes a term's least subgradient from the slope.
-func (s *subproblem) subtractTerm(t *term) {
-	w, slope := s.w[t.from:t.to], s.slope[t.from:t.to]
-	t.size = norm(w)
-	t.reach = t.size
-	switch {
-	case t.size > 0:
-		kernel.Axpy(-t.level/t.size, w, slope)
-		return
-	case t.level == 0:
-		slope[0] = max(slope[0], 0)
-	default:
-		shrink(slope, t.level)
-	}
-	s.zeros = append(s.zeros, t)
-	for at := t.from; at < t.to; at++ {
-		s.held[at] = true
-	}
-}
-
-// setAxes must follow any change of the slope.
-func (s *subproblem) setAxes() {
-	for _, t := range s.zeros {
-		t.reach = norm(s.slope[t.from:t.to])
-	}
-}
-
-// axis returns the term's axis times its reach.
-func (s *subproblem) axis(t *term) []float64 {
-	if t.size > 0 {
-		return s.w[t.from:t.to]
-	}
-	return s.slope[t.from:t.to]
-}
-
-// radial returns the part of x along the axis of a term whose reach is not 0.
-func (s *subproblem) radial(t *term, x []float64) float64 {
-	if t.scalar() && t.size > 0 {
-		return x[t.from] * math.Copysign(1, s.w[t.from])
-	}
-	return kernel.Dot(s.axis(t), x[t.from:t.to]) / t.reach
-}
-
-// movable reports whether a step may change a variable.
-func (s *subproblem) movable(at int) bool { return !s.held[at] || s.slope[at] != 0 }
-
-func (s *subproblem) ridgeAt(at int) float64 { return s.ridge(s.features[at/s.Outputs]) }
-
-func norm(x []float64) float64 {
-	if len(x) == 1 {
-		return math.Abs(x[0])
-	}
-	return kernel.Norm(x)
-}
-
 // estimatedGap returns the leading part of the subproblem's duality gap, which is
 // cheap enough for every step: (1 − t)·penalty − t·⟨w, slope⟩.
 func (s *subproblem) estimatedGap() float64 {
@@ -233,15 +96,15 @@ func (s *subproblem) estimatedGap() float64 {
 			excess = own
 		}
 	}
-	free := len(s.Free) * s.Outputs
+	free := s.free * s.Outputs
 	for at, slope := range s.slope[:free] {
 		size := slope / s.features[at/s.Outputs].Norm
 		unfitted += size * size / s.unit
 	}
-	if s.StrengthAt(s.Lambda).OnlyRidge() {
+	if s.OnlyRidge() {
 		return s.ridgeGap(free) + unfitted
 	}
-	short := excess / (s.Level() + excess)
+	short := excess / (s.Level + excess)
 	slack := short * short * s.value
 	return short*penalty + math.Abs(kernel.Dot(s.w[free:], s.slope[free:])) + slack + unfitted
 }
@@ -252,17 +115,6 @@ func (s *subproblem) ridgeGap(first int) (gap float64) {
 		gap += s.slope[at] * s.slope[at] / (2 * s.ridgeAt(at))
 	}
 	return gap
-}
-
-// excess returns by how much the products of a term that is zero, or has several
-// variables, are above its level.
-func (s *subproblem) excess(t *term) float64 {
-	slope := s.slope[t.from:t.to]
-	if t.size == 0 {
-		return norm(slope)
-	}
-	// ‖slope + level·axis‖ − level, to second order.
-	return (kernel.Dot(slope, s.w[t.from:t.to])/t.size*2*t.level + kernel.Dot(slope, slope)) / (2 * t.level)
 }
 
 // addImage adds a times the change in the predictions that the step x makes to v.
@@ -320,60 +172,78 @@ func (s *subproblem) move(x []float64) {
 		kernel.Axpy(1, s.interceptStep(x), s.w)
 	}
 	kernel.Axpy(1, x[first:], s.w[first:])
+	s.settleAtBounds(x)
 }
 
-// penaltyRise returns how much the step x adds to the penalty and the ridge. It is
-// accurate however short the step.
-func (s *subproblem) penaltyRise(x []float64) (rise float64) {
-	for i := range s.terms {
-		t := &s.terms[i]
-		if w := s.w[t.from]; t.scalar() && w*(w+x[t.from]) > 0 { // the commonest case, by a shorter way
-			rise += math.Copysign(t.level, w) * x[t.from]
-			continue
-		}
-		var growth, squares float64
-		for at := t.from; at < t.to; at++ {
-			moved := s.w[at] + x[at]
-			growth, squares = growth+x[at]*(s.w[at]+moved), squares+moved*moved
-		}
-		if growth != 0 {
-			rise += t.level * growth / (math.Sqrt(squares) + t.size)
-		}
+// runProducts sets the corr of one run of the columns, before centring.
+func (s *subproblem) runProducts(run int) {
+	from, to := s.cuts[run], s.cuts[run+1]
+	if s.bundles.current {
+		s.bundles.runs[run].Products(s.R, s.corr[from:])
+		return
 	}
-	for at := 0; s.L1Ratio < 1 && at < len(x); at++ {
-		rise += s.ridgeAt(at) * x[at] * (s.w[at] + x[at]/2)
-	}
-	return rise
+	kernel.Products(s.columns[from:to], s.outputs(s.R), s.corr[from*s.Outputs:])
 }
 
-// penaltyAlong returns xᵀHy for the Hessian H of the penalty and the ridge. That of
-// a norm is level·(I − axis·axisᵀ)/size.
-func (s *subproblem) penaltyAlong(x, y []float64) (sum float64) {
-	for i := 0; s.curved && i < len(s.terms); i++ {
-		if t := &s.terms[i]; !t.scalar() && t.size > 0 {
-			axis, alongX, alongY := s.axis(t), s.radial(t, x)/t.size, s.radial(t, y)/t.size
-			for at, w := range axis {
-				sum += t.level / t.size * (x[int(t.from)+at] - alongX*w) * (y[int(t.from)+at] - alongY*w)
-			}
-		}
+// runCombine adds one run of the columns, times their part of x, to v.
+func (s *subproblem) runCombine(run int, x, v []float64) {
+	from, to := s.cuts[run], s.cuts[run+1]
+	if s.bundles.current {
+		s.bundles.runs[run].Combine(x[from:], v)
+		return
 	}
-	for at := 0; s.L1Ratio < 1 && at < len(x); at++ {
-		sum += s.ridgeAt(at) * x[at] * y[at]
+	if s.rough.current {
+		s.rough.runs[run].Combine(s.columns[from:to], x[from:], v)
+		return
 	}
-	return sum
+	kernel.Combine(s.columns[from:to], x[from*s.Outputs:], s.outputs(v))
 }
 
-// stiffness is how much more a zero term resists turning than the loss resists its
-// growth. It can leave zero only along its axis.
-const stiffness = 1e4
+// hasGenotypes reports whether the penalised features are such, for one output.
+func (s *subproblem) hasGenotypes() bool {
+	return s.Outputs == 1 && len(s.columns) > s.free && s.columns[len(s.columns)-1].HasCalls()
+}
 
-// bend returns a term's curvature across its axis, given the loss's along it.
-func (s *subproblem) bend(t *term, curvature float64) float64 {
-	switch {
-	case t.scalar() || t.reach == 0:
-		return 0
-	case t.size > 0:
-		return t.level / t.size
+// correlateRoughly adds the products with the residual's change to corr.
+func (s *subproblem) correlateRoughly() {
+	change := s.rough.known
+	kernel.Blend(change, -1, 1, s.R)
+	team.Run(len(s.cuts)-1, func(run int) {
+		from, to := s.cuts[run], s.cuts[run+1]
+		s.rough.runs[run].AddProducts(s.columns[from:to], change, s.corr[from:])
+	})
+	if s.Intercept {
+		kernel.Axpy(-kernel.Sum(change), s.means, s.corr)
 	}
-	return curvature * (stiffness + t.level/t.reach)
+	copy(s.rough.known, s.R)
+}
+
+// confine keeps the step d to where it may go, and where it changes anything.
+func (s *subproblem) confine(d []float64) {
+	if s.idleIntercept {
+		d[0] = 0
+	}
+	for j := 0; s.coupled != nil && j < s.free; j++ {
+		s.dropCommonShift(j, d)
+	}
+	s.variables.confine(d)
+}
+
+// dropCommonShift takes from a free feature's part of d what it adds to all classes alike, as
+// far as its interval allows. That changes no probability, so nothing would stop rounding
+// errors there from growing until they swamp the coefficients.
+func (s *subproblem) dropCommonShift(j int, d []float64) {
+	first, in := j*s.Outputs, s.interval(s.features[j])
+	step := d[first : first+s.Outputs]
+	common := kernel.Sum(step) / float64(s.Outputs)
+	for k := range step {
+		if !s.movable(first + k) {
+			return
+		}
+		next := s.w[first+k] + step[k]
+		common = min(max(common, min(0, next-in.Upper)), max(0, next-in.Lower))
+	}
+	for k := range step {
+		step[k] -= common
+	}
 }

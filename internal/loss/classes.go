@@ -10,8 +10,6 @@ import (
 // What the losses for labels share.
 
 const (
-	// MaxClasses is well above real use, and catches numbers mistaken for labels.
-	MaxClasses = 1000
 	// leastCurvature keeps Newton's steps finite where a row is fitted perfectly.
 	leastCurvature = 1e-14
 	// leastProbability is glmnet's floor, which keeps one confident mistake from

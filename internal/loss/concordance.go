@@ -15,7 +15,7 @@ var (
 	cIndex = Measure{Name: "c-index", Title: "C-index", Higher: true, Prepare: prepareConcordance, Needs: "an event that another row outlasts", RowBytes: concordanceBytes}
 )
 
-// concordanceBytes are a row's number, its prediction twice, and its node of a tally.
+// concordanceBytes are a row's number, its prediction twice, and its node of a fenwick.
 const concordanceBytes = 32
 
 // samePrediction is the distance within which two predictions tie, as a share of their size or
@@ -25,7 +25,7 @@ const samePrediction = 1e-12
 
 func prepareConcordance(h HeldOut) (score func(Predictions) float64, weight float64) {
 	rows := slices.SortedFunc(slices.Values(h.Held), h.longestFirst)
-	z, sorted, outlasting := make([]float64, len(rows)), make([]float64, len(rows)), make(tally, len(rows))
+	z, sorted, outlasting := make([]float64, len(rows)), make([]float64, len(rows)), make(fenwick, len(rows))
 	count := func(predict Predictions) (ordered, pairs float64) {
 		for at, i := range rows {
 			z[at] = predict(i, 0)
@@ -69,17 +69,17 @@ func (h *HeldOut) longestFirst(a, b int) int {
 	return cmp.Compare(h.Y[a], h.Y[b])
 }
 
-// A tally sums weights by rank. It is Fenwick's tree, and takes a logarithmic time for each call.
-type tally []float64
+// A fenwick is Fenwick's tree. It sums weights by rank, in a logarithmic time for each call.
+type fenwick []float64
 
-func (t tally) add(rank int, weight float64) {
+func (t fenwick) add(rank int, weight float64) {
 	for ; rank < len(t); rank |= rank + 1 {
 		t[rank] += weight
 	}
 }
 
 // below returns the weight of the ranks under this one.
-func (t tally) below(rank int) (sum float64) {
+func (t fenwick) below(rank int) (sum float64) {
 	for ; rank > 0; rank &= rank - 1 {
 		sum += t[rank-1]
 	}

@@ -2,10 +2,12 @@ package loss
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 
 	"github.com/dass-lasso/dass/internal/kernel"
+	"github.com/dass-lasso/dass/internal/option"
 )
 
 // cox is half the deviance of the partial likelihood, with Breslow's ties:
@@ -14,9 +16,34 @@ import (
 //
 // The g-th of the times that have events has D_g of them, by weight. S_g is Σωeᶻ over its
 // risk set, the rows that last at least as long.
-var cox = Loss{
-	Name: "cox", Bind: bindCox, RowBytes: coxBytes, CheckValue: checkEvent, CheckFit: checkSomeEvent, Survival: true,
-	Smoothness: math.Inf(1), Measures: []Measure{coxDeviance(), cIndex},
+type cox struct{ common }
+
+func (cox) Name() string             { return "cox" }
+func (cox) Form() Form               { return Form{Timed: true} }
+func (cox) Geometry() Geometry       { return Geometry{Most: math.Inf(1)} }
+func (cox) Measures() []Measure      { return []Measure{coxDeviance(), cIndex} }
+func (cox) Magnitude(d Data) float64 { return poisson{}.Magnitude(d) }
+func (cox) Separation() string       { return poisson{}.Separation() }
+
+// Takes has no intercept, since none would change the loss.
+func (cox) Takes() []Option { return []Option{Offset, Time} }
+
+func (c cox) RowBytes(outputs int, weighted bool) int64 {
+	return c.common.RowBytes(outputs, weighted) + coxBytes
+}
+
+func (cox) Prepare(t Target) (Response, error) {
+	if len(t.Times) != t.Rows {
+		return Response{}, option.Errorf("it has %d times, and Options.Loss=cox needs one for each of the %d rows", len(t.Times), t.Rows)
+	}
+	if i := slices.IndexFunc(t.Times, func(time float64) bool { return !(time >= 0) || math.IsInf(time, 1) }); i >= 0 {
+		return Response{}, fmt.Errorf("time %d is %v, and must be finite and not negative", i+1, t.Times[i])
+	}
+	r, err := t.numbers(checkEvent)
+	if err == nil && r.Total() == 0 {
+		err = errors.New("none of the rows that are fitted has an event, which leaves nothing to fit")
+	}
+	return r, err
 }
 
 // coxBytes are a row's period, and five numbers for a period of its own.
@@ -29,23 +56,19 @@ func checkEvent(y float64) error {
 	return nil
 }
 
-func checkSomeEvent(d Data, _ bool) error {
-	if d.Total() == 0 {
-		return errors.New("none of the rows that are fitted has an event, which leaves nothing to fit")
-	}
-	return nil
-}
-
 // A period runs from one time with events to the next. A row is in the risk sets of all
 // periods up to its own, so sums over risk sets are running sums over periods.
 type coxCalculus struct {
+	common
 	// periodOf is −1 for a row that is in no risk set, or has no weight.
 	periodOf []int32
 	events   []float64 // D
 	sums     [][3]float64
 }
 
-func bindCox(d Data) Calculus {
+func (*coxCalculus) CouplesRows() {}
+
+func (cox) Bind(d Data) Calculus {
 	var times []float64
 	for i, time := range d.Times {
 		if d.Y[i] > 0 && d.weight(i) > 0 {
@@ -54,7 +77,7 @@ func bindCox(d Data) Calculus {
 	}
 	slices.Sort(times)
 	times = slices.Compact(times)
-	c := &coxCalculus{make([]int32, d.Rows), make([]float64, len(times)), make([][3]float64, len(times))}
+	c := &coxCalculus{periodOf: make([]int32, d.Rows), events: make([]float64, len(times)), sums: make([][3]float64, len(times))}
 	for i, time := range d.Times {
 		g, exact := slices.BinarySearch(times, time)
 		if !exact {
@@ -79,7 +102,8 @@ const (
 )
 
 // Residual is ω(y − eᶻ·hazard), the martingale residual.
-func (c *coxCalculus) Residual(d Data, e, r []float64) float64 {
+func (c *coxCalculus) Residual(d Data, at Point) float64 {
+	e, r := at.E, at.R
 	c.findLargest(e)
 	var value kernel.ExactSum
 	for i, g := range c.periodOf {
@@ -148,7 +172,8 @@ const shareRounding = 0x1p-30
 // from mixing each risk set's fitted shares with those of its events. So the slack is at most
 // Σ D_g·KL(mixed‖fitted), whose terms are a Poisson loss's with the means D_g·p_g. It finds
 // those as Along does. All that are no less than their row's events add up to at most D_g·φ(t − 1).
-func (c *coxCalculus) Slack(d Data, r []float64, value, t float64) float64 {
+func (c *coxCalculus) Slack(d Data, at Point, value, t float64) float64 {
+	r := at.R
 	clear(c.sums)
 	for i, g := range c.periodOf {
 		if g >= 0 {
@@ -168,7 +193,7 @@ func (c *coxCalculus) Slack(d Data, r []float64, value, t float64) float64 {
 		}
 		mean := (d.weight(i)*(1-meanRounding) - r[i]) * c.events[g] / c.sums[g][atRisk]
 		if !(mean > 0) {
-			return (1 - t) * value
+			return c.SlackBound(value, t)
 		}
 		sum += entropyTerm(mean, (1-t)*max(d.weight(i)/mean-1, 0))
 	}
@@ -177,13 +202,14 @@ func (c *coxCalculus) Slack(d Data, r []float64, value, t float64) float64 {
 
 // The Hessian is diag(ωμ) − Σ_g D_g·p_g·p_gᵀ, where ωμ = ωy − r and p_g has each row's share
 // of S_g. Curvature is the first part.
-func (*coxCalculus) Curvature(d Data, r []float64, k, l int, h []float64) []float64 {
-	return poissonCalculus{}.Curvature(d, r, k, l, h)
+func (*coxCalculus) Curvature(d Data, at Point, buf *[]float64) []float64 {
+	return poisson{}.Curvature(d, at, buf)
 }
 
 // Along finds the shares from r alone. Within a period they are in proportion to ωμ, and on
 // that scale the later periods together weigh −Σr over their rows.
-func (c *coxCalculus) Along(d Data, r, u, v []float64) [3]float64 {
+func (c *coxCalculus) Along(d Data, at Point, u, v []float64) [3]float64 {
+	r := at.R
 	clear(c.sums)
 	for i, g := range c.periodOf {
 		if g >= 0 {
@@ -191,7 +217,7 @@ func (c *coxCalculus) Along(d Data, r, u, v []float64) [3]float64 {
 			own[0], own[1], own[2] = own[0]+mean, own[1]+mean*u[i], own[2]+mean*v[i]
 		}
 	}
-	sums := poissonCalculus{}.Along(d, r, u, v)
+	sums := poisson{}.Along(d, at, u, v)
 	kernel.Scale(1+leastCurvature, sums[:]) // so that rounding leaves them positive
 	var later, meanU, meanV float64
 	for g, own := range slices.Backward(c.sums) {
@@ -220,13 +246,13 @@ func coxDeviance() Measure {
 			both.Weights[i] = h.weight(i)
 			events += h.weight(i) * h.Y[i]
 		}
-		without, with := bindCox(training), bindCox(both)
-		e, r := make([]float64, h.Rows), make([]float64, h.Rows)
+		without, with := cox{}.Bind(training), cox{}.Bind(both)
+		at := with.NewPoint(both)
 		return func(predict Predictions) float64 {
-			for i := range e {
-				e[i] = -predict(i, 0)
+			for i := range at.E {
+				at.E[i] = -predict(i, 0)
 			}
-			return 2 * (with.Residual(both, e, r) - without.Residual(training, e, r)) / events
+			return 2 * (with.Residual(both, at) - without.Residual(training, at)) / events
 		}, events
 	}
 	return m

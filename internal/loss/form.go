@@ -1,11 +1,5 @@
 package loss
 
-import (
-	"fmt"
-	"math"
-	"strconv"
-)
-
 // Numbers within this range can be squared and summed, and neither overflow nor
 // vanish. It bounds the size of a response.
 const LeastValue, MostValue = 1e-100, 1e100
@@ -36,16 +30,4 @@ func (f Form) Outputs(classes int) int {
 		return classes
 	}
 	return 1
-}
-
-// ForLabels words, for a message, the choice of a loss that takes labels.
-func ForLabels() string { return Options((*Loss).Classifies) }
-
-// ParseNumber reads the response of a row, which is numbered from 0.
-func ParseNumber(row int, text string) (float64, error) {
-	v, err := strconv.ParseFloat(text, 64)
-	if err != nil || !(math.Abs(v) <= MostValue) {
-		return 0, fmt.Errorf("the response in row %d is %.40q, which is not a number; for classes use %s", row+1, text, ForLabels())
-	}
-	return v, nil
 }

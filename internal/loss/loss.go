@@ -1,186 +1,80 @@
-// Package loss describes each loss once. Everything else asks the description, and
-// never tests a name: a new loss is one file here, and one line in the table.
+// Package loss holds the ways to measure misfit. A loss is a value that does all that
+// differs between them, so its callers never ask which one they have. A new one is a
+// file here, and a line in the table.
 package loss
 
 import (
 	"math"
 	"slices"
-
-	"github.com/dass-lasso/dass/internal/kernel"
-	"github.com/dass-lasso/dass/internal/option"
 )
 
-// table lists the losses, the default first.
-var table = []*Loss{
-	&squared,
-	&logistic,
-	&multinomial,
-	&poisson,
-	&cox,
+// A Loss is one way to measure misfit, with its parameters.
+type Loss interface {
+	// Name is how it is asked for.
+	Name() string
+	// Takes lists the options that it has a use for, of those that only some losses have.
+	Takes() []Option
+	Form() Form
+	// Prepare checks a target, and lays it out as the loss is fitted to it.
+	Prepare(Target) (Response, error)
+	Geometry() Geometry
+	// Magnitude returns about the curvature of a row near a fit, if that grows with the
+	// response, and otherwise 0. The residual's rounding error grows with it.
+	Magnitude(d Data) float64
+	// Bind returns the Calculus of one response.
+	Bind(Data) Calculus
+	// RowBytes returns the memory for each row of a Calculus, the R of its Point, and two
+	// curvatures.
+	RowBytes(outputs int, weighted bool) int64
+	// Link returns what a row with the outputs z is expected to be: the probability of each
+	// class, or the mean of a number. It is nil if that is z itself.
+	Link(z []float64) []float64
+	// Measures can score held-out rows. The first is the default.
+	Measures() []Measure
 }
 
-// A Loss is all that dass knows about one way to measure misfit.
-type Loss struct {
-	Name string
-	// Bind returns the Calculus of one response, which then holds RowBytes for each row.
-	Bind     func(Data) Calculus
-	RowBytes int64
+// An Option is named as its field of dass.Options is. Each of the Parameters is one too.
+type Option string
 
-	// MostClasses is 0 if the response is numbers. Otherwise it is labels, of up to
-	// this many classes.
-	MostClasses int
-	// OutputPerClass reports that each class has an output, with Y = 1 in its rows.
-	// Otherwise there is one output, and Y is the number of the class.
-	OutputPerClass bool
-	// CheckValue, if not nil, refuses a number that cannot be a response.
-	CheckValue func(y float64) error
-	// CheckFit, if not nil, refuses a response that has no best fit, with or without an intercept.
-	CheckFit func(d Data, intercept bool) error
-	// Survival reports that Y marks events, which have Times. Rows are then compared with
-	// each other, so the loss is no sum over rows, and no intercept can change it.
-	Survival bool
+// The options that only some losses take.
+const (
+	Intercept Option = "Options.Intercept"
+	Offset    Option = "Options.Offset"
+	Positive  Option = "Options.Positive"
+	MultiTask Option = "Options.MultiTask"
+	Ungrouped Option = "Options.Ungrouped"
+	Time      Option = "Options.Time"
+)
 
-	// Quadratic reports that the loss is ½ω‖y − z‖². Its curvature is then constant,
-	// its dual is a projection, and a response may be centred, scaled or be several.
-	Quadratic bool
-	// Smoothness bounds the curvature for ω = 1. It is infinite if nothing does, and the
-	// curvature near a fit is then about the mean of Y.
-	Smoothness float64
+// Takes reports whether a loss has a use for an option.
+func Takes(l Loss, o Option) bool { return slices.Contains(l.Takes(), o) }
+
+// Geometry is the shape of a loss, which decides what the screening rules can prove.
+type Geometry struct {
+	// Least and Most bound the curvature for ω = 1. Most is infinite if nothing does.
+	Least, Most float64
 	// Binomial reports the dual that the Slores rule is derived for.
 	Binomial bool
-	// BestShift, if not nil, returns the number whose addition to all predictions
-	// lowers the loss most.
-	BestShift func(d Data, e []float64) float64
-
-	// Probabilities, for labels, is the inverse link: it returns the probability of
-	// each class, given a row's outputs z. Mean is that for numbers, unless it is the identity.
-	Probabilities func(z []float64) []float64
-	Mean          func(z float64) float64
-	// Measures can score held-out rows. The first is the default.
-	Measures []Measure
 }
 
-// Data is a response, or the part of it in the rows From ≤ i < To. Y, and every
-// other vector over rows and outputs, holds one whole output after another.
-type Data struct {
-	Rows, Outputs int
-	From, To      int
-	Y             []float64
-	Weights       []float64 // ω, or nil for ones
-	Times         []float64 // for Survival
+// Constant reports that the curvature is the same everywhere. The dual problem is then a
+// projection.
+func (g Geometry) Constant() bool { return g.Least == g.Most }
+
+// Smooth reports that the curvature is bounded, so that a gap bounds a distance in the dual.
+func (g Geometry) Smooth() bool { return !math.IsInf(g.Most, 1) }
+
+// Parameters has the numbers that some losses are defined by. One that is 0 is not given.
+type Parameters struct{}
+
+// A Parametric is a Loss that has parameters.
+type Parametric interface {
+	// With returns the loss with these, or says what is wrong with them.
+	With(Parameters) (Loss, error)
 }
 
-// Calculus is a loss F of the predictions z, summed over the rows of some Data. F
-// is convex, and its infimum is 0. Under Survival, Data must have all rows, and only
-// one goroutine may call at a time.
-//
-// Predictions come as e = y − z if the loss is Quadratic, which keeps the digits of
-// a small misfit, and otherwise as e = −z. The residual is r = −∇F(z).
-type Calculus interface {
-	// Residual sets r, and returns F, or infinity if that would overflow. For a Quadratic
-	// loss without weights, r may be e itself.
-	Residual(d Data, e, r []float64) float64
-	// Slack returns the Fenchel–Young gap F(z) + F*(−t·r) + t·zᵀr, given F(z) as
-	// value, for t in [0, 1). By convexity it is at most (1 − t)·F(z). Under
-	// Survival it returns an upper bound.
-	Slack(d Data, r []float64, value, t float64) float64
-	// Curvature returns ∂²F/∂z_k∂z_l for each row, in h or in a slice of its own,
-	// which may be nil for ones. k and l differ only with OutputPerClass. Under
-	// Survival it is a diagonal matrix that is no less than the Hessian.
-	Curvature(d Data, r []float64, k, l int, h []float64) []float64
-	// Along returns uᵀHu, uᵀHv and vᵀHv, for the Hessian H.
-	Along(d Data, r, u, v []float64) [3]float64
-}
-
-// Named returns the loss with this name, or nil. The empty name is the default's.
-func Named[S ~string](name S) *Loss {
-	for _, l := range table {
-		if l.Name == string(name) || name == "" {
-			return l
-		}
-	}
-	return nil
-}
-
-// OrDefault is Named, but returns the default for a name that it does not know.
-func OrDefault[S ~string](name S) *Loss {
-	if l := Named(name); l != nil {
-		return l
-	}
-	return table[0]
-}
-
-// Names lists the losses for which keep is true, or all if it is nil.
-func Names[S ~string](keep func(*Loss) bool) (names []S) {
-	for _, l := range table {
-		if keep == nil || keep(l) {
-			names = append(names, S(l.Name))
-		}
-	}
-	return names
-}
-
-// Classifies reports whether the response is labels.
-func (l *Loss) Classifies() bool { return l.MostClasses > 0 }
-
-// TwoClasses reports whether the response is one class against another.
-func (l *Loss) TwoClasses() bool { return l.MostClasses == 2 }
-
-// Smooth reports whether the curvature is bounded, as safe screening needs.
-func (l *Loss) Smooth() bool { return !math.IsInf(l.Smoothness, 1) }
-
-// IsSurvival picks the Survival losses, for Names and Options.
-func IsSurvival(l *Loss) bool { return l.Survival }
-
-// IsQuadratic picks the Quadratic losses, for Names and Options.
-func IsQuadratic(l *Loss) bool { return l.Quadratic }
-
-// Options words, for a message, the choice of a loss for which keep is true.
-func Options(keep func(*Loss) bool) string { return option.Either("Options.Loss", Names[string](keep)) }
-
-// Outputs returns the number of outputs for a response with this many classes.
-func (l *Loss) Outputs(classes int) int {
-	if l.OutputPerClass {
-		return classes
-	}
-	return 1
-}
-
-func (d *Data) weight(i int) float64 {
-	if d.Weights == nil {
-		return 1
-	}
-	return d.Weights[i]
-}
-
-// Total returns Σω·y over all rows, for one output.
-func (d *Data) Total() float64 {
-	if d.Weights == nil {
-		return kernel.Sum(d.Y)
-	}
-	return kernel.Dot(d.Weights, d.Y)
-}
-
-// stateless returns the Bind of a Calculus that keeps nothing of a response.
-func stateless(c Calculus) func(Data) Calculus { return func(Data) Calculus { return c } }
-
-// output returns one output's part of a vector.
-func (d *Data) output(v []float64, k int) []float64 { return v[k*d.Rows+d.From : k*d.Rows+d.To] }
-
-// batch is how many rows go through the vector kernels at a time, on the stack.
-const batch = 256
-
-var ones = slices.Repeat([]float64{1}, batch)
-
-// weights returns ω for the rows of a batch.
-func (d *Data) weights(top, end int) []float64 {
-	if d.Weights == nil {
-		return ones[:end-top]
-	}
-	return d.Weights[top:end]
-}
-
-// Form returns what the response is made of.
-func (l *Loss) Form() Form {
-	return Form{MostClasses: l.MostClasses, OutputPerClass: l.OutputPerClass, Timed: l.Survival, Weighted: l.Quadratic, Normalised: l.Quadratic}
+// A Separable is a Loss that some data let fall for ever, as coefficients grow.
+type Separable interface {
+	// Separation words what a feature does that allows that.
+	Separation() string
 }

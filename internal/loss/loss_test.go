@@ -12,26 +12,26 @@ import (
 
 // A point is a random response with predictions, for any loss in the table.
 type point struct {
-	*Loss
+	Loss
 	Calculus
 	data Data
 	z    []float64
 }
 
-func randomPoint(l *Loss, rng *rand.Rand, weighted bool) point {
+func randomPoint(l Loss, rng *rand.Rand, weighted bool) point {
 	const rows, classes = 300, 3
-	d := Data{Rows: rows, Outputs: l.Outputs(classes), To: rows}
+	d := Data{Rows: rows, Outputs: l.Form().Outputs(classes), To: rows}
 	d.Y = make([]float64, rows*d.Outputs)
 	for i := range rows {
-		if l.OutputPerClass {
+		if l.Form().OutputPerClass {
 			d.Y[rng.IntN(classes)*rows+i] = 1
 		} else {
 			d.Y[i] = float64(rng.IntN(2))
 		}
-		if l.Mean != nil {
+		if l.Name() == "poisson" {
 			d.Y[i] *= float64(rng.IntN(4))
 		}
-		if l.Survival {
+		if l.Form().Timed {
 			d.Times = append(d.Times, float64(rng.IntN(rows/4)))
 		}
 		if weighted {
@@ -50,19 +50,17 @@ func normals(rng *rand.Rand, n int) []float64 {
 }
 
 // at returns the loss and the residual at z + step·u.
-func (p point) at(step float64, u []float64) (float64, []float64) {
-	e, r := make([]float64, len(u)), make([]float64, len(u))
-	if p.Quadratic {
-		copy(e, p.data.Y)
-	}
-	kernel.Axpy(-1, p.z, e)
-	kernel.Axpy(-step, u, e)
-	return p.Residual(p.data, e, r), r
+func (p point) at(step float64, u []float64) (float64, Point) {
+	at := Point{E: make([]float64, len(u)), R: make([]float64, len(u))}
+	copy(at.E, p.Origin(p.data))
+	kernel.Axpy(-1, p.z, at.E)
+	kernel.Axpy(-step, u, at.E)
+	return p.Residual(p.data, at), at
 }
 
 func eachPoint(t *testing.T, check func(t *testing.T, p point, rng *rand.Rand)) {
 	for _, l := range table {
-		t.Run(l.Name, func(t *testing.T) {
+		t.Run(l.Name(), func(t *testing.T) {
 			rng := rand.New(rand.NewPCG(1, 2))
 			check(t, randomPoint(l, rng, false), rng)
 			check(t, randomPoint(l, rng, true), rng)
@@ -84,16 +82,18 @@ func TestDerivativesAgreeWithDifferences(t *testing.T) {
 		_, r := p.at(0, u)
 		above, rAbove := p.at(step, u)
 		below, rBelow := p.at(-step, u)
-		near(t, "the slope", -kernel.Dot(r, u), (above-below)/(2*step))
+		near(t, "the slope", -kernel.Dot(r.R, u), (above-below)/(2*step))
 		along := p.Along(d, r, u, v)
-		near(t, "uᵀHu", along[0], (kernel.Dot(rBelow, u)-kernel.Dot(rAbove, u))/(2*step))
-		near(t, "uᵀHv", along[1], (kernel.Dot(rBelow, v)-kernel.Dot(rAbove, v))/(2*step))
+		near(t, "uᵀHu", along[0], (kernel.Dot(rBelow.R, u)-kernel.Dot(rAbove.R, u))/(2*step))
+		near(t, "uᵀHv", along[1], (kernel.Dot(rBelow.R, v)-kernel.Dot(rAbove.R, v))/(2*step))
 		var sum, bound float64
 		for at := range v {
 			k, i := at/d.Rows, at%d.Rows
 			for l := range d.Outputs {
 				h := 1.0
-				if all := p.Curvature(d, r, k, l, make([]float64, d.Rows)); all != nil {
+				if coupled, ok := p.Calculus.(CoupledOutputs); ok {
+					h = coupled.Mixed(d, r.R, k, l, make([]float64, d.Rows))[i]
+				} else if all := p.Curvature(d, r, new([]float64)); all != nil {
 					h = all[i]
 				}
 				sum += v[at] * h * v[l*d.Rows+i]
@@ -102,11 +102,11 @@ func TestDerivativesAgreeWithDifferences(t *testing.T) {
 		}
 		_, rAbove = p.at(step, v)
 		_, rBelow = p.at(-step, v)
-		near(t, "vᵀHv", along[2], (kernel.Dot(rBelow, v)-kernel.Dot(rAbove, v))/(2*step))
-		if !p.Survival || sum < along[2] {
+		near(t, "vᵀHv", along[2], (kernel.Dot(rBelow.R, v)-kernel.Dot(rAbove.R, v))/(2*step))
+		if !p.Form().Timed || sum < along[2] {
 			near(t, "the curvature along v", sum, along[2])
 		}
-		if sum > p.Smoothness*bound*(1+1e-12) {
+		if sum > p.Geometry().Most*bound*(1+1e-12) {
 			t.Errorf("the curvature %v is above the smoothness", sum/bound)
 		}
 	})
@@ -121,20 +121,23 @@ func TestSlackAgreesWithItsDefinition(t *testing.T) {
 		for range 3000 {
 			_, now := p.at(1, s)
 			for at := range s {
-				s[at] += (now[at] - scale*r[at]) / (p.data.weight(at%p.data.Rows) + tiny) / 4 / min(p.Smoothness, 4)
+				s[at] += (now.R[at] - scale*r.R[at]) / (p.data.weight(at%p.data.Rows) + tiny) / 4 / min(p.Geometry().Most, 4)
 			}
 		}
 		least, _ := p.at(1, s)
-		got, want := p.Slack(p.data, r, value, scale), value-least-scale*kernel.Dot(r, s)
-		if !p.Survival || got < want {
+		got, want := p.Slack(p.data, r, value, scale), value-least-scale*kernel.Dot(r.R, s)
+		if !p.Form().Timed || got < want {
 			near(t, "the slack", got, want)
+		}
+		if bound := p.SlackBound(value, scale); bound < want*(1-1e-9) {
+			t.Errorf("the slack %v is above its bound %v", want, bound)
 		}
 	})
 }
 
 func TestPartsAddUpToTheWhole(t *testing.T) {
 	eachPoint(t, func(t *testing.T, p point, _ *rand.Rand) {
-		if p.Survival {
+		if p.Form().Timed {
 			return
 		}
 		whole, r := p.at(0, p.z)
@@ -143,8 +146,8 @@ func TestPartsAddUpToTheWhole(t *testing.T) {
 		a, rFirst := first.at(0, p.z)
 		b, rSecond := second.at(0, p.z)
 		near(t, "the sum of the parts", a+b, whole)
-		kernel.Axpy(1, rFirst, rSecond)
-		if !slices.EqualFunc(r, rSecond, func(a, b float64) bool { return math.Abs(a-b) < 1e-14 }) {
+		kernel.Axpy(1, rFirst.R, rSecond.R)
+		if !slices.EqualFunc(r.R, rSecond.R, func(a, b float64) bool { return math.Abs(a-b) < 1e-14 }) {
 			t.Error("the residuals differ")
 		}
 	})
@@ -179,11 +182,11 @@ func coxByPairs(d Data, z []float64) (value float64) {
 func TestCoxAgreesWithItsDefinitionHoweverFarApartTheRisks(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 4))
 	for _, fall := range []float64{0, 40, -40} { // exp would overflow, or vanish, over 75 times
-		p := randomPoint(&cox, rng, true)
+		p := randomPoint(cox{}, rng, true)
 		kernel.Axpy(-fall, p.data.Times, p.z)
 		value, r := p.at(0, p.z)
 		near(t, "the loss", value, coxByPairs(p.data, p.z))
-		near(t, "the sum of the residuals", kernel.Sum(r), 0)
+		near(t, "the sum of the residuals", kernel.Sum(r.R), 0)
 	}
 }
 
@@ -219,7 +222,7 @@ func coxDivergence(d Data, z []float64, t float64) (sum float64) {
 func TestCoxSlackIsAboveItsDivergenceAndOfSecondOrder(t *testing.T) {
 	rng := rand.New(rand.NewPCG(5, 6))
 	for _, fall := range []float64{0, 0.3, -0.3, 3, -3, 40, -40} {
-		p := randomPoint(&cox, rng, true)
+		p := randomPoint(cox{}, rng, true)
 		kernel.Axpy(-fall, p.data.Times, p.z)
 		value, r := p.at(0, p.z)
 		for _, scale := range []float64{0.1, 0.9, 0.999, 0.9999} {
@@ -233,25 +236,25 @@ func TestCoxSlackIsAboveItsDivergenceAndOfSecondOrder(t *testing.T) {
 
 func TestPoissonKeepsItsDigitsAndNeverGivesNaN(t *testing.T) {
 	d := Data{Rows: 3, Outputs: 1, To: 3, Y: []float64{1e12, 0, 5}, Weights: []float64{1, 1, 0}}
-	c, r := poisson.Bind(d), make([]float64, 3)
+	c, r := poisson{}.Bind(d), make([]float64, 3)
 	// A mean that is off by the count's standard deviation costs ½, beside terms of 1e13.
-	near(t, "the loss", c.Residual(d, []float64{-math.Log(1e12 + 1e6), 1e9, -1e9}, r), 0.5)
+	near(t, "the loss", c.Residual(d, Point{[]float64{-math.Log(1e12 + 1e6), 1e9, -1e9}, r}), 0.5)
 	if r[2] != 0 {
 		t.Errorf("a row without weight has the residual %v", r[2])
 	}
-	if value := c.Residual(d, []float64{0, -1e9, 0}, r); !math.IsInf(value, 1) || slices.ContainsFunc(r, math.IsNaN) {
+	if value := c.Residual(d, Point{[]float64{0, -1e9, 0}, r}); !math.IsInf(value, 1) || slices.ContainsFunc(r, math.IsNaN) {
 		t.Errorf("an overflow gives the loss %v and the residual %v", value, r)
 	}
 	e := []float64{-700, -701, -5000}
-	shift := poissonShift(d, e)
+	shift := poisson{}.BestShift(d, Point{E: e})
 	near(t, "the mean after the best shift", (math.Exp(700+shift)+math.Exp(701+shift))/1e12, 1)
 }
 
 func TestConcordanceCountsEveryPair(t *testing.T) {
 	for _, c := range []struct {
-		*Loss
+		Loss
 		name string
-	}{{&cox, "c-index"}, {&logistic, "auc"}} {
+	}{{cox{}, "c-index"}, {logistic{}, "auc"}} {
 		rng := rand.New(rand.NewPCG(5, 6))
 		p := randomPoint(c.Loss, rng, true)
 		d, held := p.data, rng.Perm(p.data.Rows)[:100]
@@ -266,10 +269,10 @@ func TestConcordanceCountsEveryPair(t *testing.T) {
 				}
 			}
 		}
-		score, _ := c.Measure(c.name).Prepare(HeldOut{Data: d, Held: held})
+		score, _ := MeasureOf(c.Loss, c.name).Prepare(HeldOut{Data: d, Held: held})
 		near(t, c.name, score(z), ordered/pairs)
 		censored := slices.DeleteFunc(held, func(i int) bool { return d.Y[i] == 1 })
-		if _, weight := c.Measure(c.name).Prepare(HeldOut{Data: d, Held: censored}); weight != 0 {
+		if _, weight := MeasureOf(c.Loss, c.name).Prepare(HeldOut{Data: d, Held: censored}); weight != 0 {
 			t.Errorf("rows without an event have a %s", c.name)
 		}
 	}

@@ -2,7 +2,6 @@ package loss
 
 import (
 	"math"
-	"slices"
 
 	"github.com/dass-lasso/dass/internal/kernel"
 )
@@ -41,28 +40,6 @@ var (
 	mae      = Measure{Name: "mae", Title: "mean absolute error"}
 	class    = Measure{Name: "class", Title: "misclassification rate"}
 )
-
-// Measure returns the loss's measure with this name, or nil. The empty name is the default's.
-func (l *Loss) Measure(name string) *Measure {
-	for i := range l.Measures {
-		if m := &l.Measures[i]; m.Name == name || name == "" {
-			return m
-		}
-	}
-	return nil
-}
-
-// MeasureNames lists the measures of the losses for which keep is true, or of all if it is nil.
-func MeasureNames(keep func(*Loss) bool) (names []string) {
-	for _, name := range Names[string](keep) {
-		for _, m := range Named(name).Measures {
-			if !slices.Contains(names, m.Name) {
-				names = append(names, m.Name)
-			}
-		}
-	}
-	return names
-}
 
 // sameScore is the relative distance within which two scores tie. The same number of
 // mistakes rounds differently when folds share them differently.

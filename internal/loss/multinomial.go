@@ -2,31 +2,37 @@ package loss
 
 import (
 	"math"
+	"slices"
 
 	"github.com/dass-lasso/dass/internal/kernel"
 )
 
 // multinomial is ln Σ exp(z_k) − yᵀz, for one-hot y.
-var multinomial = Loss{
-	Name: "multinomial", Bind: stateless(multinomialCalculus{}), MostClasses: MaxClasses, OutputPerClass: true, Smoothness: 0.5,
-	Probabilities: softmax, Measures: classMeasures(softmax),
-}
+type multinomial struct{ common }
 
-type multinomialCalculus struct{}
+func (multinomial) Name() string                         { return "multinomial" }
+func (multinomial) Takes() []Option                      { return []Option{Intercept, Ungrouped} }
+func (multinomial) Form() Form                           { return Form{MostClasses: MaxClasses, OutputPerClass: true} }
+func (m multinomial) Prepare(t Target) (Response, error) { return t.labels(m.Name(), m.Form()) }
+func (multinomial) Geometry() Geometry                   { return Geometry{Most: 0.5} }
+func (m multinomial) Bind(Data) Calculus                 { return m }
+func (multinomial) Link(z []float64) []float64           { return softmax(z) }
+func (multinomial) Measures() []Measure                  { return classMeasures(softmax) }
+func (multinomial) Separation() string                   { return "separates the classes" }
 
-func (m multinomialCalculus) Residual(d Data, e, r []float64) float64 {
+func (m multinomial) Residual(d Data, at Point) float64 {
 	var value kernel.ExactSum
 	for top := d.From; top < d.To; top += batch {
 		part := d
 		part.From, part.To = top, min(top+batch, d.To)
-		value.Add(m.batchResidual(&part, e, r))
+		value.Add(m.batchResidual(&part, at.E, at.R))
 	}
 	return value.Value()
 }
 
 // batchResidual keeps the sum over the wrong classes apart, since it is all that
 // is left of a row that is fitted well.
-func (multinomialCalculus) batchResidual(d *Data, e, r []float64) (value float64) {
+func (multinomial) batchResidual(d *Data, e, r []float64) (value float64) {
 	var least, own, others, shortfall [batch]float64
 	copy(least[:], d.output(e, 0))
 	for k := 1; k < d.Outputs; k++ {
@@ -61,10 +67,10 @@ func (multinomialCalculus) batchResidual(d *Data, e, r []float64) (value float64
 	return value
 }
 
-func (multinomialCalculus) Slack(d Data, r []float64, _, t float64) (sum float64) {
+func (multinomial) Slack(d Data, at Point, _, t float64) (sum float64) {
 	logT := math.Log(max(t, tiny))
 	for k := range d.Outputs {
-		residual := d.output(r, k)
+		residual := d.output(at.R, k)
 		for i, y := range d.output(d.Y, k) {
 			if w := d.weight(d.From + i); y != 0 && w > 0 {
 				sum += w * relativeEntropy(residual[i]/w, t, logT)
@@ -74,10 +80,25 @@ func (multinomialCalculus) Slack(d Data, r []float64, _, t float64) (sum float64
 	return sum
 }
 
-// A row's curvature is ω(diag p − ppᵀ), and ωp = ωy − r.
-func (multinomialCalculus) Curvature(d Data, r []float64, k, l int, h []float64) []float64 {
+func (multinomial) Curvature(d Data, at Point, buf *[]float64) []float64 {
+	mean := kernel.Zeroed(*buf, d.Rows)
+	var own [batch]float64
+	for top := 0; top < d.Rows; top += batch {
+		h := own[:min(batch, d.Rows-top)]
+		for r := range slices.Chunk(at.R, d.Rows) {
+			setVariances(h, &d, r, top)
+			kernel.Axpy(1/float64(d.Outputs), h, mean[top:])
+		}
+	}
+	*buf = mean
+	return mean
+}
+
+// Mixed has a row's curvature as ω(diag p − ppᵀ), where ωp = ωy − r.
+func (multinomial) Mixed(d Data, r []float64, k, l int, h []float64) []float64 {
 	if k == l {
-		return logisticCalculus{}.Curvature(d, r[k*d.Rows:], 0, 0, h)
+		setVariances(h, &d, r[k*d.Rows:], 0)
+		return h
 	}
 	for i := d.From; i < d.To; i++ {
 		w, a, b := d.weight(i), k*d.Rows+i, l*d.Rows+i
@@ -87,7 +108,8 @@ func (multinomialCalculus) Curvature(d Data, r []float64, k, l int, h []float64)
 }
 
 // Along takes the covariances of u and v under each row's probabilities.
-func (multinomialCalculus) Along(d Data, r, u, v []float64) [3]float64 {
+func (multinomial) Along(d Data, point Point, u, v []float64) [3]float64 {
+	r := point.R
 	var uu, uv, vv float64
 	for i := d.From; i < d.To; i++ {
 		w := d.weight(i)

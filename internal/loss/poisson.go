@@ -8,10 +8,32 @@ import (
 )
 
 // poisson is μ − y − y·ln(μ/y) with μ = eᶻ, which is half the deviance.
-var poisson = Loss{
-	Name: "poisson", Bind: bindPoisson, RowBytes: 8, CheckValue: checkCount, CheckFit: checkSomeCount,
-	Smoothness: math.Inf(1), BestShift: poissonShift, Mean: math.Exp,
-	Measures: []Measure{deviance.byRow(poissonDeviance), mse.byRow(ofMean(squaredError)), mae.byRow(ofMean(absoluteError))},
+type poisson struct {
+	common
+	logY []float64 // once it is bound
+}
+
+func (poisson) Name() string               { return "poisson" }
+func (poisson) Form() Form                 { return Form{} }
+func (poisson) Geometry() Geometry         { return Geometry{Most: math.Inf(1)} }
+func (poisson) Link(z []float64) []float64 { return []float64{math.Exp(z[0])} }
+func (poisson) Separation() string         { return "sets apart rows that can be fitted perfectly" }
+func (poisson) Magnitude(d Data) float64   { return d.Total() / d.TotalWeight() }
+
+func (c poisson) RowBytes(outputs int, weighted bool) int64 {
+	return c.common.RowBytes(outputs, weighted) + 8 // logY
+}
+
+func (poisson) Measures() []Measure {
+	return []Measure{deviance.byRow(poissonDeviance), mse.byRow(ofMean(squaredError)), mae.byRow(ofMean(absoluteError))}
+}
+
+func (poisson) Prepare(t Target) (Response, error) {
+	r, err := t.numbers(checkCount)
+	if err == nil && t.Intercept && r.Total() == 0 {
+		err = errors.New("every count is 0 in the rows that are fitted, so the intercept has no best value")
+	}
+	return r, err
 }
 
 // mostLogMean is the z above which the loss counts as infinite. That is beyond the logarithm
@@ -21,13 +43,6 @@ const mostLogMean = 300
 func checkCount(y float64) error {
 	if y < 0 {
 		return errors.New("a count must not be negative")
-	}
-	return nil
-}
-
-func checkSomeCount(d Data, intercept bool) error {
-	if intercept && d.Total() == 0 {
-		return errors.New("every count is 0 in the rows that are fitted, so the intercept has no best value")
 	}
 	return nil
 }
@@ -43,9 +58,9 @@ func ofMean(score rowScore) rowScore {
 	return func(y, z []float64) float64 { return score(y, []float64{math.Exp(min(z[0], mostLogMean))}) }
 }
 
-// poissonShift is ln(Σωy / Σωeᶻ).
-func poissonShift(d Data, e []float64) float64 {
-	least := math.Inf(1)
+// BestShift is ln(Σωy / Σωeᶻ).
+func (poisson) BestShift(d Data, at Point) float64 {
+	e, least := at.E, math.Inf(1)
 	for i, v := range e {
 		if v < least && d.weight(i) > 0 {
 			least = v
@@ -64,12 +79,8 @@ func poissonShift(d Data, e []float64) float64 {
 	return least + math.Log(d.Total()/sum)
 }
 
-type poissonCalculus struct {
-	logY []float64
-}
-
-func bindPoisson(d Data) Calculus {
-	c := poissonCalculus{make([]float64, d.Rows)}
+func (c poisson) Bind(d Data) Calculus {
+	c.logY = make([]float64, d.Rows)
 	for i, y := range d.Y {
 		c.logY[i] = logCount(y)
 	}
@@ -103,7 +114,8 @@ func poissonRow(y, mean, u float64) (value, residual float64) {
 	return value, -y*u - value
 }
 
-func (c poissonCalculus) Residual(d Data, e, r []float64) float64 {
+func (c poisson) Residual(d Data, at Point) float64 {
+	e, r := at.E, at.R
 	var value kernel.ExactSum
 	var losses [batch]float64
 	overflows := false
@@ -133,7 +145,8 @@ func (c poissonCalculus) Residual(d Data, e, r []float64) float64 {
 const meanRounding = 0x1p-50
 
 // Slack is Σω·μ·φ(s), with φ(s) = (1 + s)·ln(1 + s) − s and s = (1 − t)(y − μ)/μ.
-func (poissonCalculus) Slack(d Data, r []float64, _, t float64) (sum float64) {
+func (poisson) Slack(d Data, at Point, _, t float64) (sum float64) {
+	r := at.R
 	for i := d.From; i < d.To; i++ {
 		if r[i] == 0 {
 			continue
@@ -155,9 +168,10 @@ func entropyTerm(mean, s float64) float64 {
 	return mean * ((1+s)*math.Log(max(1+s, tiny)) - s)
 }
 
-func (poissonCalculus) Curvature(d Data, r []float64, _, _ int, h []float64) []float64 {
-	setMeans(h[d.From:d.To], &d, r, d.From)
-	return h
+func (poisson) Curvature(d Data, at Point, buf *[]float64) []float64 {
+	*buf = kernel.Resize(*buf, d.Rows)
+	setMeans(*buf, &d, at.R, 0)
+	return *buf
 }
 
 // setMeans sets h to ωμ = ωy − r for the rows from top on, or to a floor where that cancels.
@@ -168,12 +182,6 @@ func setMeans(h []float64, d *Data, r []float64, top int) {
 	}
 }
 
-func (poissonCalculus) Along(d Data, r, u, v []float64) (sums [3]float64) {
-	var h [batch]float64
-	for top := d.From; top < d.To; top += batch {
-		means := h[:min(batch, d.To-top)]
-		setMeans(means, &d, r, top)
-		kernel.AddWeightedDots(&sums, means, u[top:], v[top:])
-	}
-	return sums
+func (poisson) Along(d Data, at Point, u, v []float64) [3]float64 {
+	return alongRows(d, u, v, func(h []float64, top int) { setMeans(h, &d, at.R, top) })
 }

@@ -3,17 +3,41 @@ package loss
 import "github.com/dass-lasso/dass/internal/kernel"
 
 // squared is ½‖y − z‖².
-var squared = Loss{
-	Name: "squared", Bind: stateless(squaredCalculus{}), Quadratic: true, Smoothness: 1,
-	Measures: []Measure{mse.byRow(squaredError), deviance.byRow(squaredError), mae.byRow(absoluteError)},
+type squared struct{ common }
+
+func (squared) Name() string                       { return "squared" }
+func (squared) Takes() []Option                    { return []Option{Intercept, Offset, MultiTask} }
+func (squared) Form() Form                         { return Form{Weighted: true, Normalised: true} }
+func (squared) Prepare(t Target) (Response, error) { return t.location() }
+func (squared) Geometry() Geometry                 { return Geometry{Least: 1, Most: 1} }
+func (s squared) Bind(Data) Calculus               { return s }
+func (squared) Origin(d Data) []float64            { return d.Y }
+func (squared) Cost() float64                      { return arithmeticCost }
+
+func (squared) Measures() []Measure {
+	return []Measure{mse.byRow(squaredError), deviance.byRow(squaredError), mae.byRow(absoluteError)}
 }
 
-type squaredCalculus struct{}
+// RowBytes counts no curvature, which is ω, and no residual where that is the misfit itself.
+func (squared) RowBytes(outputs int, weighted bool) int64 {
+	if weighted {
+		return 8 * int64(outputs)
+	}
+	return 0
+}
 
-func (squaredCalculus) Residual(d Data, e, r []float64) (value float64) {
+func (s squared) NewPoint(d Data) Point {
+	if d.Weights != nil {
+		return s.common.NewPoint(d)
+	}
+	e := make([]float64, len(d.Y))
+	return Point{E: e, R: e}
+}
+
+func (squared) Residual(d Data, at Point) (value float64) {
 	for k := range d.Outputs {
-		misfit, residual := d.output(e, k), d.output(r, k)
-		if &e[0] != &r[0] {
+		misfit, residual := d.output(at.E, k), d.output(at.R, k)
+		if &at.E[0] != &at.R[0] {
 			copy(residual, misfit)
 		}
 		if d.Weights != nil {
@@ -24,15 +48,17 @@ func (squaredCalculus) Residual(d Data, e, r []float64) (value float64) {
 	return value
 }
 
-func (squaredCalculus) Slack(_ Data, _ []float64, value, t float64) float64 {
-	return (1 - t) * (1 - t) * value
+// SlackBound is the slack itself.
+func (squared) SlackBound(value, t float64) float64 { return (1 - t) * (1 - t) * value }
+
+// Slack shares that evenly among the rows.
+func (s squared) Slack(d Data, _ Point, value, t float64) float64 {
+	return s.SlackBound(value, t) * (float64(d.To-d.From) / float64(d.Rows))
 }
 
-func (squaredCalculus) Curvature(d Data, _ []float64, _, _ int, _ []float64) []float64 {
-	return d.Weights
-}
+func (squared) Curvature(d Data, _ Point, _ *[]float64) []float64 { return d.Weights }
 
-func (squaredCalculus) Along(d Data, _, u, v []float64) (sums [3]float64) {
+func (squared) Along(d Data, _ Point, u, v []float64) (sums [3]float64) {
 	for k := range d.Outputs {
 		for top := d.From; top < d.To; top += batch {
 			at := k*d.Rows + top

@@ -103,7 +103,7 @@ func (p *problem) forecast(ctx context.Context, file []string) (int64, error) {
 // commonFlags defines the rest of the shared flags, after the command's own.
 func (p *problem) commonFlags() {
 	cmd, flags, o := p.cmd, p.cmd.Flags(), &p.opt
-	choice(cmd, &o.Loss, "loss", "the loss (default "+loss.Named("").Name+")", loss.Names[solve.Loss](nil)...)
+	choice(cmd, &o.Loss, "loss", "the loss (default "+loss.Named("").Name()+")", loss.Names[solve.Loss](nil)...)
 	flags.StringVar(&o.Positive, "positive", "", "the `CLASS` that the logistic loss sets against the rest (default: the later of two)")
 	flags.StringVar(&o.Time, "time", "", "for the cox loss, the `COLUMN` of TARGETS with each row's time")
 	flags.StringVar(&o.Event, "event", "", "for the cox loss, the `COLUMN` of TARGETS with 1 for an event and 0 for censoring")
@@ -140,7 +140,7 @@ func (p *problem) check(hasFile bool) error {
 		o.Ratio = 0
 	}
 	o.Ridge = o.L1Ratio == 0
-	survival := loss.OrDefault(o.Loss).Survival
+	timed := loss.OrDefault(o.Loss).Form().Timed
 	o.Resources, o.Solver = p.resources, dass.Solvers()[cmp.Or(p.solver, "cd")]
 	for _, c := range []struct {
 		wrong   bool
@@ -157,8 +157,8 @@ func (p *problem) check(hasFile bool) error {
 		{p.files.Groups != "" && p.files.LevelGroups, "--groups and --group-levels both give the groups; give only one of them"},
 		{given("lambdas") && (given("grid") || given("spacing")), "--lambdas is the grid, so leave out --grid and --spacing"},
 		{given("measure") && p.files.Folds == nil && p.files.Holdout == "", "--measure needs --holdout"},
-		{survival && (!hasFile || o.Time == "" || o.Event == ""), "--loss " + string(o.Loss) + " needs TARGETS, a table whose columns --time and --event name"},
-		{survival && given("select"), "--time and --event pick the columns of TARGETS, so leave out --select"},
+		{timed && (!hasFile || o.Time == "" || o.Event == ""), "--loss " + string(o.Loss) + " needs TARGETS, a table whose columns --time and --event name"},
+		{timed && given("select"), "--time and --event pick the columns of TARGETS, so leave out --select"},
 		{o.MultiTask && p.shard != "" && p.files.Folds == nil, "--multitask solves all targets as one, which --shard cannot split"},
 	} {
 		if c.wrong {
@@ -172,7 +172,7 @@ func (p *problem) check(hasFile bool) error {
 		}
 		p.in.Wanted, p.in.Names = p.picks.ranges.wanted, p.picks.names
 	}
-	if survival && o.Intercept {
+	if o.Intercept && !loss.Takes(loss.OrDefault(o.Loss), loss.Intercept) {
 		p.note("--loss " + string(o.Loss) + " has no intercept, since none would change it")
 	}
 	p.standIn()

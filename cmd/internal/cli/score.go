@@ -26,7 +26,7 @@ func (p *problem) checkScore() error {
 		return errScoreStore
 	case p.cmd.Name() == "path" && p.opt.Holdout == nil:
 		return usagef("a .score file holds one model, and a path has many; give --holdout for the best, or write a .jsonl file")
-	case p.targets.Len() > 1 || loss.OrDefault(p.opt.Loss).OutputPerClass:
+	case p.targets.Len() > 1 || loss.OrDefault(p.opt.Loss).Form().OutputPerClass:
 		return errScoreOutputs
 	}
 	return nil

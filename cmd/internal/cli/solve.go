@@ -89,7 +89,7 @@ func (p *problem) gridFlags() {
 	p.cmd.Flags().IntVar(&p.opt.Grid, "grid", 100, "the number `N` of λ, both ends included")
 	p.cmd.Flags().Var(spacing{&p.opt.Linear}, "spacing", "what is evenly spaced on the grid")
 	p.cmd.Flags().StringVar(&p.lambdas, "lambdas", "", "a grid of your own in the units of --lambda: a `LIST` such as 30,10,3, or a file")
-	choice(p.cmd, &p.opt.Measure, "measure", "the score on held-out rows (default: mse for the squared loss, else deviance)", loss.MeasureNames(nil)...)
+	choice(p.cmd, &p.opt.Measure, "measure", "the score on held-out rows (default: mse for the squared loss, else deviance)", loss.MeasureNames()...)
 	_ = p.cmd.RegisterFlagCompletionFunc("spacing", cobra.FixedCompletions([]string{"log", "linear"}, cobra.ShellCompDirectiveNoFileComp))
 }
 

@@ -52,8 +52,8 @@ func inspect(t *testing.T, skipped []string, visit func(n ast.Node, ancestors []
 	}
 }
 
-// tools are programs for developers, which are no part of the product.
-var tools = []string{".git", "internal/tools", "internal/bench", "internal/figures"}
+// tools are programs and suites for developers, which are no part of the product.
+var tools = []string{".git", "internal/tools", "dass/internal/workset/codingtest"}
 
 // stringOf returns the value of a string literal, or "".
 func stringOf(n ast.Node) string {
@@ -82,7 +82,7 @@ func TestLibraryMessagesNameFieldsThatHaveFlags(t *testing.T) {
 	flag := regexp.MustCompile(`--[a-z]`)
 	field := regexp.MustCompile(`\b(\w*Options|Model|Input|Resources|Folds|Targets|dass)\.[A-Z]\w*`)
 	// These hand their strings to package option. fmt's functions would not.
-	wording := regexp.MustCompile(`^(option\.\w+|.*\.(errorf|faultf|notef|records\.Errorf)|refuse|require|badTargetf|fileErrorf|(.*\.)?check\w*|needsGroups)$`)
+	wording := regexp.MustCompile(`^(option\.\w+|.*([Ee]rror|[Ff]ault|[Nn]ote)f|refuse|require|(.*\.)?check\w*|needsGroups)$`)
 	names, found := flagNames(), 0
 	inspect(t, append([]string{"cmd"}, tools...), func(n ast.Node, ancestors []ast.Node, where string) {
 		text := stringOf(n)
@@ -95,7 +95,7 @@ func TestLibraryMessagesNameFieldsThatHaveFlags(t *testing.T) {
 		}
 		found++
 		call, ok := ancestors[len(ancestors)-1].(*ast.CallExpr)
-		if !ok || !wording.MatchString(types.ExprString(call.Fun)) {
+		if isName := field.FindString(text) == text; !isName && (!ok || types.ExprString(call.Fun) == "fmt.Errorf" || !wording.MatchString(types.ExprString(call.Fun))) {
 			t.Errorf("%s: %q names a field, but does not go through package option", where, text)
 		}
 		for _, name := range field.FindAllString(text, -1) {
@@ -159,9 +159,10 @@ func TestNothingTestsTheNameOfALoss(t *testing.T) {
 		if name == "" || loss.Named(name) == nil {
 			return
 		}
-		// Only cmp.Or, which sets the default, may be given one.
-		if nameOf(ancestors[len(ancestors)-1]) != "Or" {
-			t.Errorf("%s names the %s loss; ask its description in internal/loss", where, name)
+		// Only cmp.Or, which sets the default, may be given one. The first format of results
+		// has a list of its own, which never changes.
+		if nameOf(ancestors[len(ancestors)-1]) != "Or" && !strings.Contains(where, "json.go") {
+			t.Errorf("%s names the %s loss; tell it what to do, through its methods", where, name)
 		}
 	})
 }

@@ -144,7 +144,7 @@ func MeasureTitle(r *dass.Result) string {
 	} else if r.Curve != nil {
 		name = r.Measure
 	}
-	if measure := loss.OrDefault(r.Model.Loss).Measure(name); measure != nil {
+	if measure := loss.MeasureOf(loss.OrDefault(r.Model.Loss), name); measure != nil {
 		return measure.Title
 	}
 	return "held-out loss"

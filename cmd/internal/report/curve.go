@@ -30,7 +30,7 @@ type curve struct {
 
 // newCurve returns an empty curve of the measure, of this name, that scored r.
 func newCurve(r *dass.Result, name string) *curve {
-	measure := loss.OrDefault(r.Model.Loss).Measure(name)
+	measure := loss.MeasureOf(loss.OrDefault(r.Model.Loss), name)
 	return &curve{measure: render.MeasureTitle(r), higher: measure != nil && measure.Higher}
 }
 

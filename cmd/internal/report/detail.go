@@ -129,7 +129,7 @@ func (d *detail) follow(r *dass.Result) {
 // noteModel keeps what the captions say of the model.
 func (d *detail) noteModel(r *dass.Result) {
 	d.features, d.outputs, d.covariates = r.Model.Features, len(r.Intercept), len(r.Covariates)
-	d.survival, d.offset = loss.OrDefault(r.Model.Loss).Survival, r.Model.Offset
+	d.survival, d.offset = loss.OrDefault(r.Model.Loss).Form().Timed, r.Model.Offset
 	d.classes = firstOutputs(r.Model.Classes)
 	for k, class := range d.classes {
 		d.classes[k] = clean(class)

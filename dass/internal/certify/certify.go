@@ -28,8 +28,8 @@ type Dictionary struct {
 type WorkingSet interface {
 	Resident() workset.BlockSet
 	Full() bool
-	Visit(ctx context.Context, blocks iter.Seq[int], look func(*workset.Entry) bool) error
-	VisitBatches(ctx context.Context, blocks iter.Seq[int], look func([]*workset.Entry) bool) error
+	Visit(ctx context.Context, blocks iter.Seq[int], visit func(*workset.Entry) bool) error
+	VisitBatches(ctx context.Context, blocks iter.Seq[int], visit func([]*workset.Entry) bool) error
 	Select(p *solve.Problem, limits workset.Limits, onlyActive bool) *workset.Selection
 	Settle(ctx context.Context) error
 }
@@ -40,14 +40,14 @@ type Certifier struct {
 	set     WorkingSet
 	basis   basis
 	scanner scanner
-	// open are the blocks still to be looked at, and seen those that have been.
+	// open are the blocks that still need exact products, and seen those that have them.
 	open, seen workset.BlockSet
 	dual       []float64
-	// looked is the cost of looking since the last sweep, which cost sweepCost.
-	// Looking may cost patience sweeps before one is made.
-	looked, sweepCost, patience float64
-	// lookedCost is that of a product with the features that were looked at last.
-	lookedCost float64
+	// exactSpent is the cost of exact products since the last sweep, which cost sweepCost.
+	// They may cost patience sweeps before one is made.
+	exactSpent, sweepCost, patience float64
+	// recentCost is that of a product with the features that had them last.
+	recentCost float64
 }
 
 // Bytes returns the memory of a Certifier that carries so many directions. With spill,
@@ -85,12 +85,12 @@ func (c *Certifier) Close() { c.basis.close() }
 
 // Start forgets what was carried for the last target.
 func (c *Certifier) Start(model *solve.Model, m *Metric) {
-	c.looked, c.sweepCost, c.patience, c.lookedCost = 0, 0, 1, 0
+	c.exactSpent, c.sweepCost, c.patience, c.recentCost = 0, 0, 1, 0
 	c.basis.reset(m)
-	c.basis.centred, c.scanner.penalty = model.Intercept, &model.Penalty
+	c.basis.centred, c.scanner.penalty = model.Intercept, model.Value()
 }
 
-// rulePatience is how many sweeps' worth of looking precedes a sweep under a rule,
+// rulePatience is how many sweeps' worth of exact products precede a sweep under a rule,
 // where the features that are gathered for one step serve many more.
 const rulePatience = 6
 
@@ -102,30 +102,30 @@ func (c *Certifier) SweepCost() float64 { return c.sweepCost }
 
 // Within visits the blocks whose dual norm may reach level inside the ball, and
 // perhaps others.
-func (c *Certifier) Within(ctx context.Context, ball rules.Ball, level float64, look func(*workset.Entry) bool) error {
+func (c *Certifier) Within(ctx context.Context, ball rules.Ball, level float64, visit func(*workset.Entry) bool) error {
 	clear(c.seen)
 	if _, err := c.narrow(ctx, ball, &level, false, nil); err != nil {
 		return err
 	}
-	return c.set.Visit(ctx, c.open.All(), look)
+	return c.set.Visit(ctx, c.open.All(), visit)
 }
 
 // Leading visits up to count blocks whose products with v seem largest.
-func (c *Certifier) Leading(ctx context.Context, v []float64, count int, skip func(block int) bool, look func(*workset.Entry) bool) error {
+func (c *Certifier) Leading(ctx context.Context, v []float64, count int, skip func(block int) bool, visit func(*workset.Entry) bool) error {
 	blocks, err := c.scanner.leading(c.basis.expand(v), count, skip)
 	if err != nil {
 		return err
 	}
-	return c.set.Visit(ctx, slices.Values(blocks), look)
+	return c.set.Visit(ctx, slices.Values(blocks), visit)
 }
 
 // Every visits all blocks.
-func (c *Certifier) Every(ctx context.Context, look func(*workset.Entry) bool) error {
+func (c *Certifier) Every(ctx context.Context, visit func(*workset.Entry) bool) error {
 	return c.set.Visit(ctx, func(yield func(int) bool) {
 		for id := range c.Layout.Blocks() {
 			if !yield(id) {
 				return
 			}
 		}
-	}, look)
+	}, visit)
 }

@@ -82,7 +82,7 @@ func (c *Certifier) Check(ctx context.Context, p *solve.Problem, goal Goal) (Fin
 	k.next = c.set.Select(p, limits, false)
 	complete, err := k.findOpen(ctx)
 	if complete {
-		err = c.set.VisitBatches(ctx, c.open.All(), k.look)
+		err = c.set.VisitBatches(ctx, c.open.All(), k.offer)
 	}
 	p.Blocks = k.next.Blocks()
 	if err == nil {
@@ -108,7 +108,7 @@ func (k *check) findOpen(ctx context.Context) (complete bool, err error) {
 	k.setLimits()
 	k.dual = k.basis.metric.Whiten(k.dual, k.problem.Residual(), 1)
 	return k.narrow(ctx, rules.Ball{Centre: k.dual}, &k.largest, k.EarlyExit && !k.Screened, func(e expansion) (bool, error) {
-		err := k.lookAtLeading(ctx, e)
+		err := k.offerLeading(ctx, e)
 		return !k.mayStop(), err
 	})
 }
@@ -128,8 +128,8 @@ func (k *check) setLimits() {
 	limits.FarFeatures, limits.FarCost = k.affordable(), farShare*k.sweepCost
 }
 
-// look computes the exact products of some blocks, and offers them to the working set.
-func (k *check) look(entries []*workset.Entry) bool {
+// offer computes the exact products of some blocks, and offers them to the working set.
+func (k *check) offer(entries []*workset.Entry) bool {
 	k.blocks = k.blocks[:0]
 	for _, e := range entries {
 		k.seen.Add(e.ID)
@@ -156,9 +156,9 @@ func (k *check) look(entries []*workset.Entry) bool {
 	return true
 }
 
-// lookAtLeading looks at the blocks that a sweep has shown to be the most promising.
+// offerLeading offers the blocks that a sweep has shown to be the most promising.
 // The best of them raises the level that the others must be shown to stay below.
-func (k *check) lookAtLeading(ctx context.Context, e expansion) error {
+func (k *check) offerLeading(ctx context.Context, e expansion) error {
 	if k.Screened && k.largest > 0 {
 		return nil
 	}
@@ -178,7 +178,7 @@ func (k *check) lookAtLeading(ctx context.Context, e expansion) error {
 	if err != nil {
 		return err
 	}
-	return k.set.VisitBatches(ctx, slices.Values(blocks), k.look)
+	return k.set.VisitBatches(ctx, slices.Values(blocks), k.offer)
 }
 
 // mayStop reports whether a violator has joined that makes the gap too large.

@@ -21,13 +21,13 @@ const (
 	// A sweep shrinks only the rest, which is no use once that is this far below the
 	// radius, or this near the rounding error.
 	belowRadius, nearRounding = 8, 2
-	// cheapLooks, as a share of the last sweep, are taken without pricing another.
-	cheapLooks = 0.25
+	// Exact products for cheapShare of the last sweep are taken without pricing another.
+	cheapShare = 0.25
 )
 
 // narrow leaves in c.open the blocks, other than those in c.seen, whose dual norm
-// might reach level within the ball. Looking at them costs reads, and so would a
-// sweep that ruled most of them out; narrow sweeps once the looks since the last
+// might reach level within the ball. Their exact products cost reads, and so would a
+// sweep that ruled most of them out; narrow sweeps once the exact products since the last
 // sweep would have paid for one. After each sweep it calls swept, if not nil,
 // which may raise the level or, by returning false, end the search.
 func (c *Certifier) narrow(ctx context.Context, ball rules.Ball, level *float64, rough bool, swept func(expansion) (bool, error)) (finished bool, err error) {
@@ -43,20 +43,20 @@ func (c *Certifier) narrow(ctx context.Context, ball rules.Ball, level *float64,
 		if rough && sweeps == 0 && roughShare*e.rest > roughGain*slack {
 			allowed = roughShare * e.rest
 		}
-		cost := c.lookingCost(len(e.coef))
+		cost := c.openCost(len(e.coef))
 		var next proposal
 		if sweeps < mostSweeps && c.sweepMayHelp(e, ball.Radius, cost) {
 			next = c.basis.propose(ball.Centre, e, allowed)
 			c.sweepCost = next.cost
 		}
-		if len(next.vectors) == 0 || len(c.basis.directions) > 0 && c.looked+cost < c.allowedLooks()*next.cost {
-			c.looked += cost
+		if len(next.vectors) == 0 || len(c.basis.directions) > 0 && c.exactSpent+cost < c.allowedSweeps()*next.cost {
+			c.exactSpent += cost
 			return true, nil
 		}
 		if err := c.basis.extend(ctx, next); err != nil {
 			return false, err
 		}
-		e, c.looked = c.basis.expand(ball.Centre), 0
+		e, c.exactSpent = c.basis.expand(ball.Centre), 0
 		if swept != nil {
 			if more, err := swept(e); !more || err != nil {
 				return false, err
@@ -65,9 +65,9 @@ func (c *Certifier) narrow(ctx context.Context, ball rules.Ball, level *float64,
 	}
 }
 
-// allowedLooks returns how many sweeps' worth of looking may precede one. Patience pays only
-// while the blocks that are looked at stay in memory for the next step.
-func (c *Certifier) allowedLooks() float64 {
+// allowedSweeps returns how many sweeps' worth of exact products may precede one. Patience
+// pays only while their blocks stay in memory for the next step.
+func (c *Certifier) allowedSweeps() float64 {
 	open, _ := c.open.Count(c.set.Resident())
 	if held, _ := c.set.Resident().Count(c.open); c.set.Full() && open > held {
 		return 1
@@ -75,29 +75,29 @@ func (c *Certifier) allowedLooks() float64 {
 	return c.patience
 }
 
-// lookingCost returns the cost of exact products with the open blocks.
-func (c *Certifier) lookingCost(outputs int) float64 {
+// openCost returns the cost of exact products with the open blocks.
+func (c *Certifier) openCost(outputs int) float64 {
 	all, resident := c.open.Count(c.set.Resident())
 	perBlock := float64(c.Layout.Features) / float64(c.Layout.Blocks())
 	missing, products := float64(all-resident)*perBlock, float64(all*outputs)*perBlock
 	// Features near the level may be far longer than the average, as frequent words are.
-	extra := max(0, c.lookedCost-c.Streamer.ProductCost())
+	extra := max(0, c.recentCost-c.Streamer.ProductCost())
 	return c.Streamer.GatherCost(int(missing)) + missing*loadingProducts*extra + products*(c.Streamer.ProductCost()+extra)
 }
 
 const (
 	// loadingProducts is about how many products with a feature loading it costs.
 	loadingProducts = 5
-	// lookedMemory is about how many of the last features lookedCost stands for.
-	lookedMemory = 256
+	// recentFeatures is about how many of the last features recentCost stands for.
+	recentFeatures = 256
 )
 
 // noteCost accounts for an exact product with a feature.
-func (c *Certifier) noteCost(cost float64) { c.lookedCost += (cost - c.lookedCost) / lookedMemory }
+func (c *Certifier) noteCost(cost float64) { c.recentCost += (cost - c.recentCost) / recentFeatures }
 
-func (c *Certifier) sweepMayHelp(e expansion, radius, lookingCost float64) bool {
+func (c *Certifier) sweepMayHelp(e expansion, radius, openCost float64) bool {
 	switch {
-	case lookingCost == 0, c.looked+lookingCost < cheapLooks*c.sweepCost:
+	case openCost == 0, c.exactSpent+openCost < cheapShare*c.sweepCost:
 		return false
 	case len(c.basis.directions) > 0 && e.rest < nearRounding*e.roundoff:
 		return false

@@ -6,15 +6,15 @@ import (
 
 	"github.com/dass-lasso/dass/dass/internal/workset"
 	"github.com/dass-lasso/dass/internal/kernel"
-	"github.com/dass-lasso/dass/solve"
+	"github.com/dass-lasso/dass/internal/penalty"
 )
 
 // A scanner goes through the basis's products, a page of features at a time, to
-// find the blocks that deserve an exact look.
+// find the blocks that deserve exact products.
 type scanner struct {
 	basis   *basis
 	layout  *workset.Layout
-	penalty *solve.Penalty
+	penalty *penalty.Penalty
 
 	estimate, part []float32
 	buffers        [3][]float32
@@ -83,28 +83,17 @@ func (s *scanner) sizes(e expansion, factor float64, first, n int) (_ []float32,
 		for k, g := range gain {
 			part[k] *= g
 		}
-		for k := 0; s.penalty.NonNeg && k < n; k++ {
-			part[k] = max(part[k], 0)
+		if s.penalty.Constraint != nil {
+			s.penalty.Constraint.Clip(first, part)
 		}
 		if len(e.coef) > 1 {
-			s.joinSquares(part)
+			s.penalty.JoinSquares(s.estimate, part)
 		}
 	}
 	for k := 0; len(e.coef) > 1 && k < n; k++ {
 		s.estimate[k] = float32(math.Sqrt(float64(s.estimate[k])))
 	}
 	return s.estimate, nil
-}
-
-// joinSquares takes one more output's products into the squares of the features' sizes.
-func (s *scanner) joinSquares(products []float32) {
-	for k, v := range products {
-		if s.penalty.Ungrouped {
-			s.estimate[k] = max(s.estimate[k], v*v)
-		} else {
-			s.estimate[k] += v * v
-		}
-	}
 }
 
 // undecided sets out to the blocks whose dual norm might reach level somewhere

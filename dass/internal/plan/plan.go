@@ -22,18 +22,18 @@ type Plan struct {
 	Pool       int64 // for each run's features and its solver's matrices
 	Queue      int64 // for results that wait their turn
 	Steps      int   // that each run may list
-	// hopeful reports that the pool counts on groups and unpenalised features being
+	// assumesAverage reports that the pool counts on groups and unpenalised features being
 	// of average length, and that speed could be given up for more.
-	hopeful bool
+	assumesAverage bool
 }
 
-// Lean reports that the plan spends nothing on caches, or on a second target.
-func (p Plan) Lean() bool {
-	return p.Runs == 1 && p.Stream.Cache == 0 && !p.Stream.HoldIndex && !p.hopeful
+// Uncached reports that the plan spends nothing on caches, or on a second target.
+func (p Plan) Uncached() bool {
+	return p.Runs == 1 && p.Stream.Cache == 0 && !p.Stream.HoldIndex && !p.assumesAverage
 }
 
-// Bare reports that no other plan would leave one target more memory.
-func (p Plan) Bare(outputs int) bool { return p.Lean() && !p.giveUp(outputs) }
+// Minimal reports that no other plan would leave one target more memory.
+func (p Plan) Minimal(outputs int) bool { return p.Uncached() && !p.giveUp(outputs) }
 
 // A Demand is what a job needs memory for.
 type Demand struct {
@@ -70,13 +70,13 @@ type Work struct {
 	Covariates int
 	// uncached reports that no memory is to go to caches.
 	uncached bool
-	// bare reports that none is to go to any means of speed.
-	bare bool
+	// minimal reports that none is to go to any means of speed.
+	minimal bool
 }
 
-// Leaner returns the Work for a plan that leaves each run more than this one did.
-func (w Work) Leaner(p Plan) Work {
-	w.Runs, w.uncached, w.bare = max(1, p.Runs/leanerRuns), p.Runs == 1, p.Lean()
+// WithLargerPool returns the Work for a plan that leaves each run more than this one did.
+func (w Work) WithLargerPool(p Plan) Work {
+	w.Runs, w.uncached, w.minimal = max(1, p.Runs/mergedRuns), p.Runs == 1, p.Uncached()
 	if p.Runs > p.Stream.Workers { // keep the cores busy, if that is enough
 		w.Runs = max(w.Runs, p.Stream.Workers)
 	}
@@ -86,8 +86,8 @@ func (w Work) Leaner(p Plan) Work {
 const (
 	// MostRuns is where sharing a sweep further stops paying.
 	MostRuns = 24
-	// leanerRuns is how many runs give way to one when a solution is cramped.
-	leanerRuns = 4
+	// mergedRuns is how many runs give way to one when a solution is cramped.
+	mergedRuns = 4
 	// A run does well with this many directions for one output.
 	someDirections, mostDirections = 4, 12
 	// The last of those help less than room for a large solution does, and get one part
@@ -149,11 +149,11 @@ func (d *Demand) fixed(p Plan) int64 {
 
 // Enough returns live memory in which the job is sure not to be refused.
 func (d *Demand) Enough() int64 {
-	leanest := Plan{Runs: 1, Directions: d.Outputs, Queue: leastQueue, Stream: stream.Options{Workers: 1, Spill: true}}
-	return d.fixed(leanest) + d.Growth + withHeadroom(d.pool().Sure())
+	least := Plan{Runs: 1, Directions: d.Outputs, Queue: leastQueue, Stream: stream.Options{Workers: 1, Spill: true}}
+	return d.fixed(least) + d.Growth + withHeadroom(d.pool().Sure())
 }
 
-// BudgetFor returns a budget whose lean plan has a pool of these bytes.
+// BudgetFor returns a budget whose uncached plan has a pool of these bytes.
 func (d *Demand) BudgetFor(pool int64) int64 {
 	richest := d.first()
 	richest.Directions = d.mostDirections()
@@ -178,13 +178,13 @@ func (d *Demand) mostDirections() int { return max(mostDirections, 3*d.Outputs) 
 // Plan returns the fastest plan that fits.
 func (d *Demand) Plan() (Plan, error) {
 	live, p := budget.Live(d.Memory), d.first()
-	for (d.bare || d.cramps(p, live)) && p.giveUp(d.Outputs) {
+	for (d.minimal || d.cramps(p, live)) && p.giveUp(d.Outputs) {
 	}
 	if d.fixed(p)+withHeadroom(d.pool().Least()) > live {
 		what := fmt.Sprintf("%s on %d features of length %d", d.Name, d.Info.Features, d.Info.Rows)
 		return p, budget.RequireAll(d.Memory, d.Enough(), what)
 	}
-	if !d.bare {
+	if !d.minimal {
 		p = d.spend(p, live)
 	}
 	return d.fill(p, live), nil
@@ -253,7 +253,7 @@ func (d *Demand) spend(p Plan, live int64) Plan {
 // fill gives the pools all that is left.
 func (d *Demand) fill(p Plan, live int64) Plan {
 	p.Pool, p.Steps = (live-d.fixed(p))/int64(p.Runs), someSteps
-	p.hopeful = !d.bare && d.wantedPool() < d.pool().Sure() && p.Pool < withHeadroom(d.pool().Sure())
+	p.assumesAverage = !d.minimal && d.wantedPool() < d.pool().Sure() && p.Pool < withHeadroom(d.pool().Sure())
 	if d.Schedule {
 		p.Steps += int(p.Pool / stepsShare / perStep)
 		p.Pool -= p.Pool / stepsShare

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/dass-lasso/dass/internal/kernel"
+	"github.com/dass-lasso/dass/internal/penalty"
 	"github.com/dass-lasso/dass/solve"
 )
 
@@ -15,12 +16,12 @@ type probe struct {
 	products []float64
 }
 
-func (s *Screener) newProbe(vectors ...[]float64) *probe {
-	p := &probe{rows: s.problem.Rows}
+func newProbe(model *solve.Model, lift func([]float64) []float64, vectors ...[]float64) *probe {
+	p := &probe{rows: model.Rows}
 	for _, v := range vectors {
-		for part := range slices.Chunk(s.metric.Lift(v[:len(s.problem.Y)]), p.rows) {
+		for part := range slices.Chunk(lift(v[:len(model.Y)]), p.rows) {
 			p.lifted, p.sums = append(p.lifted, part), append(p.sums, 0)
-			if s.problem.Intercept {
+			if model.Intercept {
 				p.sums[len(p.sums)-1] = kernel.Sum(part)
 			}
 		}
@@ -37,10 +38,11 @@ func (p *probe) of(f *solve.Feature) []float64 {
 }
 
 // sizes returns the size of each feature's products with a single vector.
-func (p *probe) sizes(buf []float64, b *solve.Block, penalty *solve.Penalty) []float64 {
+func (p *probe) sizes(buf []float64, b *solve.Block, of *penalty.Penalty) []float64 {
 	buf = buf[:0]
 	for j := range b.Features {
-		buf = append(buf, penalty.Size(p.of(&b.Features[j])))
+		f := &b.Features[j]
+		buf = append(buf, of.Size(p.of(f), of.Interval(f.Number, f.Unit)))
 	}
 	return buf
 }

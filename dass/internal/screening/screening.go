@@ -5,19 +5,20 @@ package screening
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/dass-lasso/dass/dass/internal/workset"
 	"github.com/dass-lasso/dass/internal/kernel"
-	"github.com/dass-lasso/dass/internal/loss"
+	"github.com/dass-lasso/dass/internal/penalty"
 	"github.com/dass-lasso/dass/rules"
 	"github.com/dass-lasso/dass/solve"
 )
 
 // A Searcher finds blocks by their products with a dual point. It is a certify.Certifier.
 type Searcher interface {
-	Within(ctx context.Context, ball rules.Ball, level float64, look func(*workset.Entry) bool) error
-	Leading(ctx context.Context, v []float64, count int, skip func(block int) bool, look func(*workset.Entry) bool) error
-	Every(ctx context.Context, look func(*workset.Entry) bool) error
+	Within(ctx context.Context, ball rules.Ball, level float64, visit func(*workset.Entry) bool) error
+	Leading(ctx context.Context, v []float64, count int, skip func(block int) bool, visit func(*workset.Entry) bool) error
+	Every(ctx context.Context, visit func(*workset.Entry) bool) error
 }
 
 // A Metric converts between residuals and the rules' dual points. It is a certify.Metric.
@@ -26,11 +27,10 @@ type Metric interface {
 	Lift(v []float64) []float64
 }
 
-// Options are those of dass.Options that bear these names, with the blocks' Layout.
+// Options are those of dass.Options that bear these names.
 type Options struct {
 	Rule             rules.Rule
 	Iterations, Keep int
-	Layout           *workset.Layout
 }
 
 // Dual vectors that are alive at once: those of a step, a region and their probes. IRDT
@@ -55,9 +55,13 @@ func (o Options) Bytes(model *solve.Model) int64 {
 // A Screener applies a rule for one target.
 type Screener struct {
 	Options
-	problem  *solve.Problem
-	metric   Metric
-	searcher Searcher
+	Layout *workset.Layout
+	// projection reports that the dual optimum is one.
+	projection bool
+	penalty    *penalty.Penalty
+	problem    *solve.Problem
+	metric     Metric
+	searcher   Searcher
 
 	// The whitened residual at λmax, the block that enters there, and SIS's threshold.
 	null   []float64
@@ -68,8 +72,8 @@ type Screener struct {
 
 // New returns a Screener for a problem that is at λmax, where the largest dual norm
 // is largest.
-func New(opt Options, p *solve.Problem, largest float64, m Metric, searcher Searcher) *Screener {
-	s := &Screener{Options: opt, problem: p, metric: m, searcher: searcher}
+func New(opt Options, layout *workset.Layout, traits rules.Traits, p *solve.Problem, largest float64, m Metric, searcher Searcher) *Screener {
+	s := &Screener{Options: opt, Layout: layout, projection: traits.Projection, penalty: p.Value(), problem: p, metric: m, searcher: searcher}
 	s.null = m.Whiten(nil, p.Residual(), 1)
 	if s.unprojected() {
 		s.null = m.Lift(p.Y)
@@ -82,12 +86,14 @@ func New(opt Options, p *solve.Problem, largest float64, m Metric, searcher Sear
 	return s
 }
 
-func (s *Screener) quadratic() bool { return loss.OrDefault(s.problem.Loss).Quadratic }
+func (s *Screener) interval(f *solve.Feature) penalty.Interval {
+	return s.penalty.Interval(f.Number, f.Unit)
+}
 
 // unprojected reports that y keeps its part along the unpenalised features: with
 // a sign constraint, theirs are inequalities in the dual and not equations.
 func (s *Screener) unprojected() bool {
-	return s.quadratic() && s.problem.NonNeg && len(s.Layout.Free) > 0
+	return s.projection && slices.ContainsFunc(s.Layout.Free, func(j int) bool { return s.penalty.Interval(j, 1) != penalty.Line })
 }
 
 // Survivors visits the blocks that a rule cannot reject, with the features in them
@@ -102,18 +108,18 @@ func (s *Screener) Survivors(ctx context.Context, rule rules.Rule, step *rules.S
 	if region == nil {
 		return nil, s.searcher.Every(ctx, func(e *workset.Entry) bool { return keep(e, s.Layout.AppendMembers(features[:0], e.ID)) })
 	}
-	p, ball, probe := s.problem, region.Enclosure(), s.newProbe(region.Vectors()...)
+	p, ball, probe := s.problem, region.Enclosure(), newProbe(s.problem.Model, s.metric.Lift, region.Vectors()...)
 	scalar := !s.Layout.Grouped() && p.Outputs == 1
 	var sizes []float64
 	return region, s.within(ctx, ball, func(e *workset.Entry) bool {
 		features = features[:0]
 		if scalar {
 			f := &e.Features[0]
-			if f.Norm > 0 && !rules.Rejects(region, probe.of(f), f.Norm, p.NonNeg) {
+			if f.Norm > 0 && !rules.Rejects(region, probe.of(f), f.Norm, s.interval(f).Lower == 0) {
 				features = append(features, f.Number)
 			}
 		} else {
-			sizes = probe.sizes(sizes, &e.Block, &p.Penalty)
+			sizes = probe.sizes(sizes, &e.Block, s.penalty)
 			features = s.appendKept(features, &e.Block, sizes, ball.Radius)
 		}
 		return len(features) == 0 || keep(e, features)
@@ -123,11 +129,11 @@ func (s *Screener) Survivors(ctx context.Context, rule rules.Rule, step *rules.S
 // appendKept appends the features of a block that a ball cannot reject, given the sizes
 // of their products with its centre.
 func (s *Screener) appendKept(features []int, b *solve.Block, sizes []float64, radius float64) []int {
-	if s.problem.Rejects(sizes, b.Weight, b.Norm, radius, 1) {
+	if s.penalty.Rejects(sizes, b.Weight, b.Norm, radius, 1) {
 		return features
 	}
 	for j := range b.Features {
-		if f := &b.Features[j]; !s.problem.RejectsFeature(sizes[j], f.Norm, radius, 1) {
+		if f := &b.Features[j]; !s.penalty.RejectsFeature(sizes[j], f.Norm, radius, 1) {
 			features = append(features, f.Number)
 		}
 	}
@@ -135,9 +141,9 @@ func (s *Screener) appendKept(features []int, b *solve.Block, sizes []float64, r
 }
 
 // within visits the blocks whose dual norm may reach 1 inside the ball, and perhaps others.
-func (s *Screener) within(ctx context.Context, ball rules.Ball, look func(*workset.Entry) bool) error {
+func (s *Screener) within(ctx context.Context, ball rules.Ball, visit func(*workset.Entry) bool) error {
 	ball.Centre = ball.Centre[:len(s.problem.Y)]
-	return s.searcher.Within(ctx, ball, 1, look)
+	return s.searcher.Within(ctx, ball, 1, visit)
 }
 
 // radiusRounding bounds the error of a squared radius that is a difference of terms of
@@ -150,10 +156,10 @@ const radiusRounding = 1e-12
 func (s *Screener) Shrinking(step *rules.Step, region rules.Region) func(*solve.Problem, *solve.Block, solve.Certificate) bool {
 	centre, squares, level := region.Enclosure().Centre, kernel.Dot(step.Y, step.Y), step.Lambda
 	offset := squares - 2*level*kernel.Dot(step.Y, centre) + level*level*kernel.Dot(centre, centre)
-	probe, sizes := s.newProbe(centre), map[*solve.Block][]float64{}
+	probe, sizes := newProbe(s.problem.Model, s.metric.Lift, centre), map[*solve.Block][]float64{}
 	return func(p *solve.Problem, b *solve.Block, c solve.Certificate) bool {
 		if sizes[b] == nil {
-			sizes[b] = probe.sizes(nil, b, &p.Penalty)
+			sizes[b] = probe.sizes(nil, b, s.penalty)
 		}
 		radius := math.Sqrt(max(0, squares-2*(c.Objective-c.Gap)-offset) + radiusRounding*squares)
 		return p.Rejects(sizes[b], b.Weight, b.Norm, radius/level, 1)

@@ -52,8 +52,10 @@ func (s *Screener) Step(lambda, largest float64) *rules.Step {
 	p := s.problem
 	at := p.StrengthAt(lambda)
 	largest = max(largest, at.Level)
-	for i := 0; at.Ridge > 0 && i < len(p.Blocks); i++ { // the ridge's pull moves with λ
-		largest = max(largest, p.ScoreAt(p.Blocks[i], at))
+	for _, b := range p.Blocks {
+		if b.Active() { // its score may move with λ, as the ridge's pull does
+			largest = max(largest, p.ScoreAt(b, at))
+		}
 	}
 	s.resetExtraRows(at.Ridge)
 	// The residual is a dual point, unscaled, of the problem at the level largest.
@@ -86,7 +88,7 @@ func (s *Screener) Step(lambda, largest float64) *rules.Step {
 func (s *Screener) resetExtraRows(ridge float64) {
 	p := s.problem
 	s.extra = extraRows{length: len(p.Y), next: len(p.Y)}
-	if ridge > 0 && s.quadratic() {
+	if ridge > 0 && s.projection {
 		features := p.FeatureCount() + len(s.first.Features) + s.Iterations + otherPlanes
 		s.extra.ridge, s.extra.length, s.extra.place = ridge, len(p.Y)+features*p.Outputs, map[int]int{}
 	}
@@ -108,7 +110,7 @@ func (s *Screener) plane(b *solve.Block) rules.HalfSpace {
 	p := s.problem
 	normal, sizes := make([]float64, s.extra.length), make([]float64, len(b.Features))
 	for j := range sizes {
-		sizes[j] = p.Size(b.Features[j].Corr)
+		sizes[j] = s.penalty.Size(b.Features[j].Corr, s.interval(&b.Features[j]))
 	}
 	cut := 0.0
 	if len(sizes) > 1 {
@@ -123,8 +125,8 @@ func (s *Screener) plane(b *solve.Block) rules.HalfSpace {
 		weights := slices.Clone(f.Corr)
 		for k := range weights {
 			weights[k] *= sizes[j] / size
-			if p.NonNeg {
-				weights[k] = max(weights[k], 0)
+			if s.interval(f).Stops(0, weights[k]) {
+				weights[k] = 0
 			}
 			part := normal[k*p.Rows : (k+1)*p.Rows]
 			f.AddTo(part, weights[k])

@@ -1,0 +1,42 @@
+package dass
+
+import (
+	"context"
+
+	"github.com/dass-lasso/dass/colstore"
+)
+
+// Solve is [Dictionary.Solve] on a store.
+func Solve(ctx context.Context, store *colstore.Store, target Target, opt Options) (Result, error) {
+	return FromStore(store).Solve(ctx, target, opt)
+}
+
+// SolveAll is [Dictionary.SolveAll] on a store.
+func SolveAll(ctx context.Context, store *colstore.Store, targets *Targets, opt Options, emit func(Result) error) error {
+	return FromStore(store).SolveAll(ctx, targets, opt, emit)
+}
+
+// Path is [Dictionary.Path] on a store.
+func Path(ctx context.Context, store *colstore.Store, targets *Targets, opt Options, emit func(Result) error) error {
+	return FromStore(store).Path(ctx, targets, opt, emit)
+}
+
+// CrossValidate is [Dictionary.CrossValidate] on a store.
+func CrossValidate(ctx context.Context, store *colstore.Store, targets *Targets, folds Folds, oneSE bool, opt Options) (Result, error) {
+	return FromStore(store).CrossValidate(ctx, targets, folds, oneSE, opt)
+}
+
+// CrossValidateShare is [Dictionary.CrossValidateShare] on a store.
+func CrossValidateShare(ctx context.Context, store *colstore.Store, targets *Targets, folds Folds, share Share, opt Options) error {
+	return FromStore(store).CrossValidateShare(ctx, targets, folds, share, opt)
+}
+
+// Screen is [Dictionary.Screen] on a store.
+func Screen(ctx context.Context, store *colstore.Store, targets *Targets, opt Options, emit func(Screening) error) error {
+	return FromStore(store).Screen(ctx, targets, opt, emit)
+}
+
+// Classify is [Dictionary.Classify] on a store.
+func Classify(ctx context.Context, store *colstore.Store, targets *Targets, labels []int, classes []string, opt Options, emit func(Classification) error) error {
+	return FromStore(store).Classify(ctx, targets, labels, classes, opt, emit)
+}
