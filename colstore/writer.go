@@ -9,8 +9,6 @@ import (
 	"slices"
 	"strconv"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/dass-lasso/dass/internal/fsys"
 	"github.com/dass-lasso/dass/internal/kernel"
 )
@@ -270,12 +268,8 @@ func (w *Writer) Start(shape Shape) error {
 	return nil
 }
 
-const (
-	// maxStored is the most values of one feature: a chunk's size is 32-bit.
-	maxStored = 1 << 27
-	// maxNorm keeps products of two features, and their sums, within float64.
-	maxNorm = 1e100
-)
+// maxStored is the most values of one feature: a chunk's size is 32-bit.
+const maxStored = 1 << 27
 
 // Add adds the next feature, given by its values before weighting. The index
 // lists their ascending rows, and then none of them may be zero. A nil index
@@ -308,8 +302,8 @@ func (w *Writer) Add(index []uint32, values []float64, factor float64) error {
 		factor = 1 / norm
 	}
 	norm *= math.Abs(factor)
-	if norm != 0 && !(norm >= 1/maxNorm && norm <= maxNorm) {
-		return fmt.Errorf("feature %d has norm %g, which must be 0 or between %g and %g; rescale the data", feature+1, norm, 1/maxNorm, maxNorm)
+	if err := kernel.CheckNorm(feature, norm); err != nil {
+		return err
 	}
 	if w.index != nil {
 		if err := w.index.add(index, values); err != nil {
@@ -361,8 +355,5 @@ func (w *Writer) weigh(index []uint32, values []float64) float64 {
 		}
 		values = w.weighted
 	}
-	if norm := kernel.Norm(values); norm > 1/maxNorm && norm < maxNorm {
-		return norm
-	}
-	return floats.Norm(values, 2) // slower, but the squares cannot overflow
+	return kernel.RobustNorm(values)
 }

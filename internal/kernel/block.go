@@ -228,6 +228,22 @@ func combineAlike[T uint8 | float32 | float64](columns []*Column, values func(*C
 	}
 }
 
+// AddRows adds a[i] times row i to y. The rows are as long as y, and stride apart in values.
+func AddRows[T uint8 | float32 | float64](y []float64, values []T, stride int, a []float32) {
+	var rows [combineColumns][]T
+	var factors [combineColumns]float64
+	i := 0
+	for ; i+combineColumns <= len(a); i += combineColumns {
+		for k := range rows {
+			rows[k], factors[k] = values[(i+k)*stride:], float64(a[i+k])
+		}
+		combine(&factors, &rows, y, 0, len(y))
+	}
+	for ; i < len(a); i++ {
+		axpy(float64(a[i]), values[i*stride:][:len(y)], y)
+	}
+}
+
 // SubtractRows subtracts a[k]·rows[k][i] from y[i], for from ≤ i < to.
 func SubtractRows(y []float64, rows [][]float64, a []float64, from, to int) {
 	for ; len(rows) >= combineColumns; rows, a = rows[combineColumns:], a[combineColumns:] {

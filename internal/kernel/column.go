@@ -107,14 +107,15 @@ func (c *Column) PlainBytes() int { return 4*len(c.Index) + len(c.U8) + 4*len(c.
 // allocator's rounding included.
 func (c *Column) Bytes() int64 { return c.bytesWithout(0) }
 
+// ColumnBytes returns the Bytes of a column whose slices, or Coding, take so many.
+func ColumnBytes(data int) int64 { return int64(data+data/8) + int64(unsafe.Sizeof(Column{})) }
+
 // bytesWithout is Bytes when so many of the values' bytes are paid for elsewhere.
 func (c *Column) bytesWithout(shared int) int64 {
-	data := int64(c.PlainBytes())
 	if c.Coding != nil {
-		data = c.Coding.Bytes()
+		return ColumnBytes(int(c.Coding.Bytes()) - shared)
 	}
-	data -= int64(shared)
-	return data + data/8 + int64(unsafe.Sizeof(*c))
+	return ColumnBytes(c.PlainBytes() - shared)
 }
 
 // Dot returns the inner product with x.
