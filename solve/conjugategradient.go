@@ -120,3 +120,12 @@ func chooseSubset(p *Problem, blocks []*Block) (subset []*Block, crowded bool) {
 	}
 	return subset, crowded
 }
+
+// finish takes over from another solver whose descent has stopped with this certificate.
+func finish(ctx context.Context, d *descent, c Certificate) error {
+	if !(c.Gap > d.p.Tolerance) || ctx.Err() != nil {
+		return ctx.Err()
+	}
+	d.restore()
+	return ConjugateGradient{}.Solve(ctx, d.p)
+}

@@ -10,7 +10,7 @@ import (
 // FeatureSign is the feature-sign search of Lee, Battle, Raina and Ng (2007):
 // guess the signs of the nonzero coefficients, solve for them, and mend the
 // guess. It handles the squared loss with one output and no groups. If its
-// matrices outgrow Problem.Memory, ConjugateGradient finishes the job.
+// matrices outgrow Problem.Memory, or it ceases to gain, ConjugateGradient finishes the job.
 type FeatureSign struct{}
 
 // featureSignPatience is how many steps may pass without a gain. One that only drops
@@ -29,8 +29,8 @@ func (FeatureSign) Solve(ctx context.Context, p *Problem) error {
 	s, factor := &p.main, &p.main.preconditioner.factor
 	settled := false // whether the nonzero coefficients are optimal for their signs
 	for {
-		if _, stop := d.check(ctx); stop {
-			return ctx.Err()
+		if c, stop := d.check(ctx); stop {
+			return finish(ctx, d, c)
 		}
 		p.startOn(signedBlocks(p, d.live, settled))
 		if len(s.w) == 0 {

@@ -33,13 +33,8 @@ func (FISTA) Solve(ctx context.Context, p *Problem) error {
 	defer d.restore()
 	f := fista{p: p, g: p.regulariser(), lipschitz: p.now.typicalCurvature(), t: 1}
 	for {
-		c, stop := d.check(ctx)
-		if stop && c.Gap > p.Tolerance && ctx.Err() == nil {
-			d.restore()
-			return ConjugateGradient{}.Solve(ctx, p)
-		}
-		if stop {
-			return ctx.Err()
+		if c, stop := d.check(ctx); stop {
+			return finish(ctx, d, c)
 		}
 		f.track(d.live)
 		for range fistaStride {

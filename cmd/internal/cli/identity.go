@@ -2,6 +2,7 @@ package cli
 
 import (
 	"cmp"
+	"encoding/json"
 	"fmt"
 	"hash/fnv"
 
@@ -41,6 +42,10 @@ func (p *problem) identity(points int) journal.Identity {
 	}
 	if o.Offset != nil || o.Lambdas != nil || o.Holdout != nil || o.Ungrouped || o.Time != "" || o.Measure != "" || o.RawTargets {
 		id.Options = digest([][]float64{o.Offset, o.Lambdas}, id.Options, hashOf(o.Holdout), o.Patience, o.Ungrouped, o.Time, o.Event, o.Measure, o.RawTargets)
+	}
+	if o.Parameters != (solve.Parameters{}) {
+		given, _ := json.Marshal(o.Parameters) // they are finite, and those that are not given are left out
+		id.Options = digest(nil, id.Options, string(given))
 	}
 	for _, c := range o.Covariates {
 		id.Options = digest([][]float64{c.Values}, id.Options, c.Name, c.Labels)
