@@ -42,6 +42,7 @@ var (
 		"tasks with an offset":       func(r *rand.Rand) dass.Model { return dass.Model{MultiTask: true, Offset: draw(r, testRows)} },
 		"two classes with an offset": func(r *rand.Rand) dass.Model { return dass.Model{Loss: solve.Logistic, Offset: draw(r, testRows)} },
 		"ungrouped":                  func(*rand.Rand) dass.Model { return dass.Model{Loss: solve.Multinomial, Ungrouped: true} },
+		"with huber":                 func(*rand.Rand) dass.Model { return huberModel(0.7) },
 		"multitask sparse group": func(r *rand.Rand) dass.Model {
 			return dass.Model{MultiTask: true, Groups: scatteredGroups(r, 14), Tau: 0.5}
 		},

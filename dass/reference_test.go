@@ -167,6 +167,11 @@ func (r *reference) sumOfRows(z [][]float64, push func(i, k int, slope float64))
 			case solve.Poisson:
 				value += weight * (math.Exp(score) - y*score + y*math.Log(max(y, 1e-300)) - y)
 				push(i, k, weight*(math.Exp(score)-y))
+			case solve.Huber:
+				e := math.Abs(score - y)
+				within := min(e, r.m.Delta)
+				value += weight * (within*within/2 + r.m.Delta*(e-within))
+				push(i, k, weight*math.Copysign(within, score-y))
 			default:
 				value += weight * (score - y) * (score - y) / 2
 				push(i, k, weight*(score-y))

@@ -10,7 +10,11 @@ const (
 	Multinomial Loss = "multinomial" // ln Σ exp(z_k) − yᵀz, for one-hot y
 	Poisson     Loss = "poisson"     // eᶻ − yz + y ln y − y, for y ≥ 0
 	Cox         Loss = "cox"         // half the deviance of the partial likelihood, with Breslow's ties
+	Huber       Loss = "huber"       // ½(y − z)² within δ of y, and δ|y − z| − ½δ² beyond
 )
 
 // Parameters has the numbers that some losses are defined by. Any other loss takes them as 0.
-type Parameters struct{}
+type Parameters struct {
+	// Delta is the δ of Huber, in the units of the response.
+	Delta float64 `json:"delta,omitempty"`
+}

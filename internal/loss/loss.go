@@ -65,7 +65,9 @@ func (g Geometry) Constant() bool { return g.Least == g.Most }
 func (g Geometry) Smooth() bool { return !math.IsInf(g.Most, 1) }
 
 // Parameters has the numbers that some losses are defined by. One that is 0 is not given.
-type Parameters struct{}
+type Parameters struct {
+	Delta float64
+}
 
 // A Parametric is a Loss that has parameters.
 type Parametric interface {

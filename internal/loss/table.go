@@ -18,6 +18,7 @@ var table = []Loss{
 	multinomial{},
 	poisson{},
 	cox{},
+	huber{},
 }
 
 // New returns the loss with this name and these parameters. The empty name is the default's.

@@ -104,6 +104,7 @@ func (p *problem) forecast(ctx context.Context, file []string) (int64, error) {
 func (p *problem) commonFlags() {
 	cmd, flags, o := p.cmd, p.cmd.Flags(), &p.opt
 	choice(cmd, &o.Loss, "loss", "the loss (default "+loss.Named("").Name()+")", loss.Names[solve.Loss](nil)...)
+	flags.Float64Var(&o.Delta, "delta", 0, "for the huber loss, the size `D` of residual beyond which the loss grows linearly")
 	flags.StringVar(&o.Positive, "positive", "", "the `CLASS` that the logistic loss sets against the rest (default: the later of two)")
 	flags.StringVar(&o.Time, "time", "", "for the cox loss, the `COLUMN` of TARGETS with each row's time")
 	flags.StringVar(&o.Event, "event", "", "for the cox loss, the `COLUMN` of TARGETS with 1 for an event and 0 for censoring")

@@ -13,6 +13,7 @@ var flagOf = map[string]string{
 	"Options.LambdaPerSample":   "--lambda-per-sample",
 	"Options.Tolerance":         "--tol",
 	"Options.Loss":              "--loss",
+	"Options.Delta":             "--delta",
 	"Options.Intercept":         "--intercept",
 	"Options.Positive":          "--positive",
 	"Options.L1Ratio":           "--l1-ratio",
