@@ -32,8 +32,8 @@ some result is not certified.`,
 		RunE: func(*cobra.Command, []string) error { return usagef("name a command, such as solve") },
 	}
 	cobra.EnableCommandSorting = false
-	root.AddCommand(a.solveCommand(), a.pathCommand(), a.screenCommand(), a.cvCommand(), a.classifyCommand(),
-		a.predictCommand(), a.reportCommand(), a.mergeCommand(), a.infoCommand(), a.verifyCommand())
+	root.AddCommand(a.solveCommand(), a.pathCommand(), a.gridCommand(), a.screenCommand(), a.cvCommand(), a.classifyCommand(),
+		a.predictCommand(), a.measureCommand(), a.reportCommand(), a.mergeCommand(), a.infoCommand(), a.verifyCommand())
 	return a.execute(root)
 }
 
