@@ -116,12 +116,25 @@ def test_other_ways_to_give_groups(data):
 
 
 @pytest.mark.parametrize(
-    "parameters", [{}, {"alphas": 7, "eps": 0.1, "positive": True}, {"alphas": [0.1, 50, 0.5, 0.1]}, {"alphas": [0.2]}]
+    "parameters",
+    [
+        {},
+        {"alphas": 7, "eps": 0.1, "positive": True},
+        {"alphas": [0.1, 50, 0.5, 0.1]},
+        {"alphas": [0.2]},
+        {"alphas": 1},
+    ],
 )
 def test_path(data, parameters):
     ours, theirs = (m.lasso_path(*data, **{"alphas": 100} | parameters, **TIGHT) for m in (dass, linear_model))
     for our_part, their_part in zip(ours, theirs, strict=True):
         assert_allclose(our_part, their_part, atol=CLOSE, strict=True)
+
+
+def test_grids_on_which_no_feature_matters(data):
+    X, y = data
+    assert_allclose(dass.lasso_path(X, y, alphas=3, eps=4)[0], np.abs(X.T @ y).max() / 90 * np.array([4, 2, 1]))
+    assert_array_equal(dass.lasso_path(X, 0 * y, alphas=3)[0], linear_model.lasso_path(X, 0 * y, alphas=3)[0])
 
 
 def test_path_of_several_tasks(data):
@@ -236,3 +249,6 @@ def test_concordance_counts_every_pair(data, survival):
     agreement = (np.sign(risk[:, None] - risk) + 1) / 2
     assert 1 < len(set(risk)) < 90
     assert model.score(X, np.column_stack(survival)) == pytest.approx(agreement[outlasted].mean())
+    assert model.score(X, np.column_stack([time - 50, event])) == pytest.approx(agreement[outlasted].mean())
+    with pytest.raises(ValueError, match="an event that another row outlasts"):
+        model.score(X, np.ones(90))

@@ -1,5 +1,6 @@
 """Errors and warnings speak of parameters and arrays, and not of flags and files."""
 
+import pickle
 import re
 
 import numpy as np
@@ -17,6 +18,26 @@ def test_a_small_budget_names_one_that_does(data, tmp_path):
         assert "--" not in str(refusal.value)
         advice = re.search(r'memory="(\w+)"', str(refusal.value))[1]
         assert dass.Lasso(memory=advice).fit(X, data[1]).certified_
+        copy = pickle.loads(pickle.dumps(refusal.value))
+        assert (copy.code, f"{copy.memory_needed >> 20}MiB") == ("budget", advice)
+
+
+def test_an_error_is_known_by_its_code_whatever_it_says(data, tmp_path):
+    X, y = data
+    path = tmp_path / "memory budget, after 3s.csv"
+    path.write_text("a,b\n1,2\n3,4,5\n")
+    damaged = dass.Store.ingest(X, tmp_path / "store")
+    next(damaged.path.glob("*norms.arrow")).write_text("no norms")
+    for code, call in [
+        ("input", lambda: dass.Store.ingest(path, tmp_path / "other")),
+        ("usage", lambda: dass.Lasso(memory="memory budget").fit(X, y)),
+        ("target", lambda: dass.PoissonRegressor().fit(X, y)),
+        ("target", lambda: dass.Lasso().fit(X, np.column_stack([y, 1e300 * y]))),
+        ("damaged", lambda: dass.Lasso().fit(damaged, y)),
+    ]:
+        with pytest.raises(dass.DassError) as refusal:
+            call()
+        assert (refusal.type, refusal.value.code) == (dass.DassError, code)
 
 
 def test_a_refusal_comes_through_while_x_is_being_piped():

@@ -12,6 +12,7 @@ import subprocess
 import sys
 import tempfile
 import threading
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from numbers import Integral
@@ -28,9 +29,11 @@ from dass._types import Flags, Result
 FINISHED = (0, 3)
 # An interrupted command stops by itself within five seconds.
 SECONDS_TO_STOP = 10
-PROGRESS = re.compile(r", after \d[\dhms]*$")
-# Closing lines that only a shell's user needs.
-SUMMARY = re.compile(r"\d+ results? not certified$|See '.* --help'\.$")
+# The fixed forms of a line on standard error, whose text decides nothing. The last is any other line.
+LINE = re.compile(
+    r'(?P<failure>\{"error":.*)|\w+: (?:note: (?P<note>.*)|warning: (?P<warning>.*)|(?P<progress>.*, after [\dhms]+))'
+    r"|(?P<other>.*)"
+)
 
 Feed = Callable[[IO[bytes]], None]
 
@@ -83,22 +86,22 @@ class Runner:
 
     def results(self, verb: str, *paths: Path, **flags: Any) -> Iterator[Result]:
         """Runs `dass VERB`, and yields its results."""
-        output = self.run("dass", [verb, *map(str, paths)], flags | {"json": True})
+        output = self.run("dass", [verb, *map(str, paths)], flags)
         with output.open("rb") as lines:
             yield from map(json.loads, lines)
 
     def run(self, name: str, arguments: list[str], flags: Flags, feed: Feed | None = None) -> Path:
         """Runs a command to its end, and returns a file with its standard output."""
         output = self.folder / "output"
-        command = [executable(name), *arguments, *spell(flags | self.resources)]
+        command = [executable(name), *arguments, *spell(flags | self.resources | {"json": True})]
         self.names = {path: path for path in arguments if os.path.isabs(path)} | self.names
         stdin = subprocess.DEVNULL if feed is None else subprocess.PIPE
         # Its scratch files go with ours, even if it is killed.
         environment = os.environ | {"TMPDIR": str(self.folder)}
         with output.open("wb") as stdout:
             child = subprocess.Popen(command, stdin=stdin, stdout=stdout, stderr=subprocess.PIPE, env=environment)
-        messages: list[str] = []
-        listener = threading.Thread(target=self._listen, args=(name, child.stderr, messages), daemon=True)
+        said: defaultdict[str, list[str]] = defaultdict(list)
+        listener = threading.Thread(target=self._listen, args=(name, child.stderr, said), daemon=True)
         try:
             listener.start()
             if feed is not None and child.stdin is not None:
@@ -109,20 +112,35 @@ class Runner:
         finally:
             stop(child)
         listener.join()
-        report(name, child.returncode, messages)
+        self._report(name, child.returncode, said)
         return output
 
-    def _listen(self, name: str, stderr: IO[bytes], messages: list[str]) -> None:
-        """Shows progress and notes as they come, and keeps the other messages."""
+    def _listen(self, name: str, stderr: IO[bytes], said: dict[str, list[str]]) -> None:
+        """Shows progress and notes as they come, and keeps each line's text under its kind."""
         with stderr:
             for line in stderr:
-                text = line.decode(errors="replace").strip().removeprefix(f"{name}: ")
-                is_note = text.startswith("note: ")
-                if is_note or PROGRESS.search(text):
-                    if self.verbose >= (1 if is_note else 0):
-                        show(f"{name}: {reword(text, self.names)}")
-                elif not SUMMARY.match(text):
-                    messages.append(reword(text, self.names))
+                kind, text = parse_line(line)
+                said[kind].append(text)
+                if kind == "progress" and self.verbose >= 0 or kind == "note" and self.verbose >= 1:
+                    show(f"{name}: {'note: ' if kind == 'note' else ''}{reword(text, self.names)}")
+
+    def _report(self, name: str, status: int, said: dict[str, list[str]]) -> None:
+        """Turns the way that a command ended into warnings, and perhaps an exception."""
+        for text in said["warning"]:
+            warn(reword(text, self.names), DassWarning)
+        if status < 0:
+            raise DassError(f"{name} was ended by signal {-status}; if the system ran out of memory, lower memory")
+        if said["failure"]:
+            raise error_for(json.loads(said["failure"][-1])["error"], self.names)
+        if status not in FINISHED:
+            raise DassError("\n".join([f"{name} ended with status {status}", *said["other"]]))
+
+
+def parse_line(line: bytes) -> tuple[str, str]:
+    """Returns the kind of a line, as LINE names it, and its text."""
+    found = LINE.fullmatch(line.decode(errors="replace").strip())
+    assert found and found.lastgroup
+    return found.lastgroup, found[found.lastgroup]
 
 
 def show(line: str) -> None:
@@ -143,20 +161,6 @@ def stop(child: subprocess.Popen[bytes]) -> None:
     finally:
         child.kill()
         child.wait()
-
-
-def report(name: str, status: int, messages: list[str]) -> None:
-    """Turns the way that a command ended into warnings, and perhaps an exception."""
-    faults = []
-    for message in messages:
-        if message.startswith("warning: "):
-            warn(message.removeprefix("warning: "), DassWarning)
-        else:
-            faults.append(message)
-    if status < 0:
-        raise DassError(f"{name} was ended by signal {-status}; if the system ran out of memory, lower memory")
-    if status not in FINISHED:
-        raise error_for("\n".join(faults) or f"{name} ended with status {status}")
 
 
 class Terminated(BaseException):

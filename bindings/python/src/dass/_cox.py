@@ -1,6 +1,5 @@
 """Cox's model of proportional hazards."""
 
-import itertools
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, Self
 
@@ -8,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dass import _checks
+from dass._command import running
 from dass._estimator import Estimator
 from dass._types import Floats
 
@@ -45,7 +45,13 @@ class CoxRegression(Estimator):
         risks, observed = self.predict(X), outcomes(y)
         if len(risks) != len(observed):
             raise ValueError(f"X and y have inconsistent numbers of samples: {len(risks)} and {len(observed)}")
-        return concordance(observed, risks)
+        # Only the order of the times matters, and the command takes none below 0.
+        _, times = np.unique(observed["time"], return_inverse=True)
+        with running(self.memory, self.n_jobs, self.verbose) as runner:
+            files = runner.save("the risks", risks), runner.save("y", observed["event"])
+            flags = {"loss": "cox", "measure": "c-index", "times": runner.save("the times", times)}
+            (scores,) = runner.results("measure", *files, **flags)
+        return float(scores["measures"]["c-index"])
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -70,42 +76,3 @@ def outcomes(y: Any) -> NDArray[Any]:
     records = np.empty(len(values), dtype=[("time", np.float64), ("event", np.float64)])
     records["time"], records["event"] = values.T
     return records
-
-
-class RankCounts:
-    """A Fenwick tree, which counts the ranks below a given one in logarithmic time."""
-
-    def __init__(self, ranks: int) -> None:
-        self.sums = [0] * (ranks + 1)
-
-    def add(self, rank: int) -> None:
-        node = rank + 1
-        while node < len(self.sums):
-            self.sums[node] += 1
-            node += node & -node
-
-    def below(self, rank: int) -> int:
-        count = 0
-        while rank > 0:
-            count += self.sums[rank]
-            rank -= rank & -rank
-        return count
-
-
-def concordance(observed: NDArray[Any], risks: Floats) -> float:
-    """Of the pairs where one outlasts the other's event, returns the share where it has less risk. Ties count half."""
-    levels, ranks = np.unique(risks, return_inverse=True)
-    survivors = RankCounts(len(levels))
-    agreeing, pairs = 0.0, 0
-    # From the latest time back. One who is censored at the time of an event has outlasted it.
-    samples = sorted(zip((-observed["time"]).tolist(), observed["event"].tolist(), ranks.tolist()))
-    for (_, event), tied in itertools.groupby(samples, key=lambda sample: sample[:2]):
-        tied_ranks = [rank for _, _, rank in tied]
-        if event:
-            agreeing += sum(survivors.below(rank) + survivors.below(rank + 1) for rank in tied_ranks) / 2
-            pairs += len(tied_ranks) * survivors.below(len(levels))
-        for rank in tied_ranks:
-            survivors.add(rank)
-    if pairs == 0:
-        raise ValueError("y has no event that another sample outlasts, so there is no concordance")
-    return agreeing / pairs

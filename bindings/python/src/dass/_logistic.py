@@ -133,4 +133,5 @@ def decode(labels: list[str]) -> NDArray[Any]:
 
 def count_classes(problem: Problem) -> int:
     """Asks the command, for labels that Python does not hold."""
-    return len(problem.null_model({"loss": "multinomial"})["model"]["classes"])
+    _, null = problem.grid({"loss": "multinomial"})
+    return len(null["model"]["classes"])

@@ -6,17 +6,21 @@ import warnings
 from collections.abc import Mapping
 from pathlib import Path
 
+from dass._types import Result
+
 
 class DassError(ValueError):
-    """A command refused its input, or failed."""
+    """A command refused its input, or failed. `code` is its stable word for why, or None if it died without one."""
 
     __module__ = "dass"
+    code: str | None = None
 
 
 class BudgetError(DassError):
-    """`memory` is too small. The message names a size that would do."""
+    """`memory` is too small. The message names a size to try, which `memory_needed` has in bytes."""
 
     __module__ = "dass"
+    memory_needed: int | None = None
 
 
 class DassWarning(UserWarning):
@@ -70,8 +74,11 @@ def name_parameters(text: str) -> str:
     return FLAG.sub(lambda flag: PARAMETERS.get(flag[1], flag[1].replace("-", "_")), text)
 
 
-def error_for(message: str) -> DassError:
-    return BudgetError(message) if "memory budget" in message else DassError(message)
+def error_for(failure: Result, names: Mapping[str, str]) -> DassError:
+    """Returns the exception for a failure as `--json` gives it."""
+    error = (BudgetError if failure["code"] == "budget" else DassError)(reword(failure["message"], names))
+    vars(error).update({name: value for name, value in failure.items() if name != "message"})
+    return error
 
 
 def warn(message: str, category: type[Warning]) -> None:

@@ -20,14 +20,16 @@ def alpha_grid(problem: Problem, alphas: Any, eps: float) -> tuple[Floats, float
     """Returns the grid in descending order, and the total weight that turns it into λ."""
     if _checks.number("eps", eps) == 0:
         raise ValueError("eps must be above 0")
-    null = problem.null_model({})
-    weight = problem.total_weight(null)
     alphas = GRID_POINTS if alphas is None else alphas
-    if isinstance(alphas, Integral) and int(alphas) > 0:
-        largest = null["lambda_max"] / weight
-        if largest <= LEAST_ALPHA:
-            return np.full(int(alphas), LEAST_ALPHA), weight
-        alphas = np.geomspace(largest, largest * eps, int(alphas))
+    count = int(alphas) if isinstance(alphas, Integral) else 0
+    # scikit-learn's grid of one has only its start, and with an eps above 1 it lies above that start.
+    eps = float(eps) if count > 1 else 1
+    lambdas, null = problem.grid({"grid": max(count, 1), "ratio": min(eps, 1 / eps)})
+    weight = problem.total_weight(null)
+    if count > 0:
+        if null["lambda_max"] / weight <= LEAST_ALPHA:
+            return np.full(count, LEAST_ALPHA), weight
+        alphas = lambdas * max(eps, 1) / weight
     grid = np.asarray(alphas, dtype=np.float64)
     if grid.ndim != 1 or grid.size == 0 or not np.all(np.isfinite(grid) & (grid > 0)):
         raise ValueError("alphas must be a count above 0, or a list of finite numbers above 0")

@@ -108,18 +108,18 @@ class Problem:
         if weights is not None:
             flags = flags | {"weights": self.runner.save("sample_weight", self.spread(weights, 0))}
         results = list(self.runner.results(verb, *self.paths, **self.flags | flags))
-        for result in results:
+        for result in (line.get("start", line) for line in results):  # a grid's result is its start
             if result["status"] == "failed":
                 which = f"target {result['target']}: " if len(results) > 1 else ""
-                raise error_for(reword(which + result["error"], self.runner.names))
+                raise error_for({"code": "target", "message": which + result["error"]}, self.runner.names)
         return results
 
-    def null_model(self, flags: Flags) -> Result:
-        """Returns the fit with no feature, which costs a sweep and tells λmax and the classes."""
-        null, *others = self.run("solve", flags | {"ratio": 1})
+    def grid(self, flags: Flags) -> tuple[Floats, Result]:
+        """Returns the values of λ on a path, and the fit with no feature. That costs a sweep."""
+        grid, *others = self.run("grid", flags)
         if others:
             raise ValueError(f"y holds {1 + len(others)} targets, and one is needed")
-        return null
+        return np.array(grid["lambdas"], dtype=np.float64), grid["start"]
 
     def solve(self, verb: str, flags: Flags) -> list[Result]:
         """Is `run`, with a warning unless every result is certified."""
