@@ -34,7 +34,7 @@ workspace_file <- function(workspace, name) file.path(workspace$folder, name)
 
 exact_text <- function(numbers) sprintf("%.17g", numbers)
 
-# Returns a command's flag: bare for TRUE, and none for FALSE or NULL.
+# Returns a command's flag: without a value for TRUE, and none for FALSE or NULL.
 option <- function(name, value) {
   if (is.null(value) || isFALSE(value)) {
     return(NULL)
@@ -63,7 +63,7 @@ start_command <- function(workspace, command, arguments, output) {
   on.exit(restore_seed())
   tryCatch(
     processx::process$new(
-      command, c(arguments, workspace$limits),
+      command, c(arguments, "--json", workspace$limits),
       stdout = output, stderr = "|", encoding = "UTF-8",
       env = c("current", TMPDIR = workspace$folder)
     ),
@@ -90,10 +90,10 @@ take_lines <- function(connection, take) {
   TRUE
 }
 
-# Runs a command, and hands `take` each line of its output as it comes. The
+# Runs a command, and hands any `take` each line of its JSON as it comes. The
 # command is stopped if `take` returns FALSE, and by any error or interrupt.
 # Returns the lines of its standard error.
-run_command <- function(workspace, command, arguments, take = function(line) TRUE) {
+run_command <- function(workspace, command, arguments, take = NULL) {
   output <- workspace_file(workspace, "output")
   # An interrupt between these two steps would leave the child running.
   suspendInterrupts({
@@ -108,26 +108,34 @@ run_command <- function(workspace, command, arguments, take = function(line) TRU
     child$wait(poll_milliseconds)
     running <- child$is_alive()
     lines <- if (running) child$read_error_lines() else child$read_all_error_lines()
-    if (workspace$trace && length(lines) > 0) {
-      message(in_callers_terms(lines, workspace))
+    if (workspace$trace && !all(is_failure(lines))) {
+      message(in_callers_terms(lines[!is_failure(lines)], workspace))
     }
     said <- c(said, lines)
-    if (!take_lines(connection, take)) {
+    if (!is.null(take) && !take_lines(connection, take)) {
       return(said)
     }
   }
   if (!child$get_exit_status() %in% finished_statuses) {
-    refuse("%s", failure_message(command, child$get_exit_status(), said, workspace))
+    report_failure(command, child$get_exit_status(), said, workspace)
   }
   said
 }
 
+is_failure <- function(lines) startsWith(lines, '{"error":')
+
+report_failure <- function(command, status, said, workspace) {
+  if (status < 0) {
+    refuse("`%s` was ended by signal %d", command, -status)
+  }
+  if (!any(is_failure(said))) {
+    refuse("`%s` ended with status %d\n%s", command, status, in_callers_terms(said, workspace))
+  }
+  refuse_for_command(jsonlite::parse_json(said[is_failure(said)][1])$error, workspace)
+}
+
 # Returns the only line that dass prints for these arguments.
 ask_dass <- function(workspace, arguments) {
-  answer <- NULL
-  run_command(workspace, "dass", c(arguments, "--json"), function(line) {
-    answer <<- line
-    TRUE
-  })
-  answer
+  run_command(workspace, "dass", arguments)
+  readLines(workspace_file(workspace, "output"), encoding = "UTF-8")
 }

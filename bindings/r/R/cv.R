@@ -80,7 +80,7 @@ score_folds <- function(problem, schedule, lambda, foldid, measure) {
     "cv", problem$arguments, schedule_flags(problem, schedule, lambda),
     option("fold-ids", hand_over(folds, "foldid", workspace)), option("measure", measure$flag)
   ))
-  result <- parse_summary(split_result(line)$rest, workspace)
+  result <- read_summary(jsonlite::parse_json(split_result(line)$rest), workspace)
   pass_on_warnings(list(result), workspace)
   if (result$uncertified > 0) {
     caution(

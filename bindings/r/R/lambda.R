@@ -46,14 +46,12 @@ plan_schedule <- function(problem) {
   total <- sum(problem$weights)
   scale <- total / problem$mean_factor
   needs_spread <- problem$family$name == "gaussian" && (alpha < 1 || problem$design$normalized)
-  needs_grid <- is.null(grid$lambda) &&
-    (problem$nonneg || alpha < least_grid_alpha || grid$count == 1)
-  start <- if (needs_spread || needs_grid) solve_at_start(problem)
+  needs_grid <- is.null(grid$lambda) && (problem$nonneg || alpha < least_grid_alpha)
+  start <- if (needs_spread || needs_grid) start_of_lasso(problem)
   norm <- if (is.null(start$target_norm)) 1 else start$target_norm
   spread <- if (needs_spread) norm * sqrt(start$null_deviance / total) else 1
   if (needs_grid) {
-    top <- start$lambda_max * norm / (scale * max(alpha, least_grid_alpha))
-    grid$lambda <- top * grid$ratio^seq(0, 1, length.out = grid$count)
+    grid$lambda <- start$lambdas * norm / (scale * max(alpha, least_grid_alpha))
   }
   l1 <- alpha / norm
   ridge <- (1 - alpha) / spread
@@ -63,19 +61,21 @@ plan_schedule <- function(problem) {
   )
 }
 
-# Returns the result of a lasso at the lambda where its path starts.
-solve_at_start <- function(problem) {
-  line <- ask_dass(problem$workspace, c("solve", problem$arguments, "--ratio=1"))
-  result <- parse_summary(line, problem$workspace)
-  check_something_to_fit(result)
-  result
+# Returns the result of a lasso at the lambda where its path starts, with the `lambdas` of that path.
+start_of_lasso <- function(problem) {
+  grid <- jsonlite::parse_json(ask_dass(problem$workspace, c("grid", problem$arguments, grid_flags(problem$grid))))
+  start <- read_summary(grid$start, problem$workspace)
+  check_something_to_fit(start)
+  c(start, list(lambdas = unlist(grid$lambdas)))
 }
+
+# A grid of one value has its start in glmnet, and its end in the command.
+grid_flags <- function(grid) c(option("grid", grid$count), option("ratio", if (grid$count == 1) 1 else grid$ratio))
 
 # Returns the flags that have a command fit `lambda`, or the usual grid for NULL.
 schedule_flags <- function(problem, schedule, lambda) {
   if (is.null(lambda)) {
-    grid <- problem$grid
-    return(c(schedule$flags, option("grid", grid$count), option("ratio", grid$ratio)))
+    return(c(schedule$flags, grid_flags(problem$grid)))
   }
   file <- workspace_file(problem$workspace, "lambda.txt")
   writeLines(exact_text(lambda * schedule$unit), file)

@@ -33,7 +33,7 @@ follow_path <- function(problem, schedule) {
     length(result$features) <= problem$grid$dfmax && !has_levelled_off(explained, problem)
   }
   flags <- schedule_flags(problem, schedule, schedule$lambda)
-  run_command(problem$workspace, "dass", c("path", problem$arguments, flags, "--json"), take)
+  run_command(problem$workspace, "dass", c("path", problem$arguments, flags), take)
   list(results = results, objects = objects)
 }
 

@@ -15,7 +15,7 @@ products_by_command <- function(fit, beta, newx, memory, workers) {
   }
   model <- workspace_file(workspace, "object.jsonl")
   writeLines(model_json(fit, beta), model, useBytes = TRUE)
-  table <- workspace_file(workspace, "predictions.csv")
+  table <- workspace_file(workspace, "predictions.jsonl")
   said <- run_command(workspace, "dass", c("predict", model, data, option("out", table)))
   for (note in grep("^dass: (note|warning): ", said, value = TRUE)) {
     message(in_callers_terms(note, workspace))
@@ -45,15 +45,14 @@ model_json <- function(fit, beta) {
   jsonlite::toJSON(result, auto_unbox = TRUE, digits = I(17)) # all that a double has
 }
 
-# The table has a row's number, its name, and then its values.
+# The values are cut out of each row's JSON and scanned as plain numbers, as a path's are.
 read_predictions <- function(file, columns) {
-  table <- scan(
-    file, c(list(NULL, ""), rep(list(0), columns)),
-    sep = ",", quote = '"', skip = 1, na.strings = character(), encoding = "UTF-8", quiet = TRUE
-  )
-  products <- do.call(cbind, table[-(1:2)])
-  if (any(nzchar(table[[2]]))) {
-    rownames(products) <- table[[2]]
-  }
+  rows <- readLines(file, encoding = "UTF-8")
+  start <- regexpr('"value":', rows, fixed = TRUE)
+  values <- chartr("[]}", "   ", substring(rows, start + attr(start, "match.length"), nchar(rows)))
+  products <- matrix(scan(text = values, sep = ",", quiet = TRUE), ncol = columns, byrow = TRUE)
+  heads <- paste0("[", paste0(substr(rows, 1, start - 2), "}", collapse = ","), "]")
+  names <- jsonlite::parse_json(heads, simplifyVector = TRUE)$name
+  rownames(products) <- if (!is.null(names)) ifelse(is.na(names), "", names)
   products
 }

@@ -31,10 +31,9 @@ split_result <- function(line) {
   )
 }
 
-parse_summary <- function(text, workspace) {
-  result <- jsonlite::parse_json(text)
+read_summary <- function(result, workspace) {
   if (result$status == "failed") {
-    refuse("%s", in_callers_terms(result$error, workspace))
+    refuse_for_command(list(code = "target", message = result$error), workspace)
   }
   # The command leaves these out when they are 0.
   utils::modifyList(list(deviance = 0, null_deviance = 0), result)
@@ -44,7 +43,7 @@ parse_summary <- function(text, workspace) {
 # `values` as a matrix with a column for each feature, and their `text`.
 parse_result <- function(line, workspace) {
   parts <- split_result(line)
-  result <- parse_summary(parts$rest, workspace)
+  result <- read_summary(jsonlite::parse_json(parts$rest), workspace)
   result$intercept <- as.double(unlist(result$intercept))
   plain <- gsub(not_numbers, "", parts$arrays, perl = TRUE, useBytes = TRUE)
   numbers <- scan(text = plain, sep = ",", quiet = TRUE)

@@ -26,12 +26,3 @@ in_callers_terms <- function(lines, workspace) {
   }
   text
 }
-
-# Returns the error among what a command said before it failed.
-failure_message <- function(command, status, said, workspace) {
-  if (status < 0) {
-    return(sprintf("`%s` was ended by signal %d", command, -status))
-  }
-  aside <- "^(dass|ingest): (note: |warning: |.*, after [0-9hms]+$)|--help"
-  in_callers_terms(grep(aside, said, value = TRUE, invert = TRUE), workspace)
-}

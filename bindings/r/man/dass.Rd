@@ -76,6 +76,8 @@ An object of class \code{"dass"}, which can be saved and needs no file.
   store's scales and alleles.}
 
 \code{deviance} returns the deviance at each lambda. Errors have the class \code{"dass_error"}.
+One from a command also has its stable \code{code}, such as \code{"budget"}, and a class for that,
+such as \code{"dass_budget_error"}. That one has \code{memory_needed}, a size to try in bytes.
 }
 \seealso{\code{\link{cv.dass}}, \code{\link{predict.dass}}, \code{\link{plot.dass}}}
 \examples{

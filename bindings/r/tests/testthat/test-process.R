@@ -14,6 +14,25 @@ test_that("a budget that is too small names one that does", {
   expect_equal(fit_to(data, memory = "64MiB", nlambda = 3)$df, fit_to(data, nlambda = 3)$df)
 })
 
+test_that("a command's error has its code, whatever it says", {
+  small <- expect_error(fit_to(data, memory = 2^20), class = "dass_budget_error")
+  expect_equal(small$code, "budget")
+  expect_match(conditionMessage(small), sprintf('"%dMiB"', small$memory_needed / 2^20))
+  misspelt <- expect_error(fit_to(data, memory = "--help, after 3s"), "after 3s", class = "dass_usage_error")
+  expect_equal(misspelt$code, "usage")
+  expect_error(dass(data$x, rep(0, 150), "poisson"), class = "dass_target_error")
+  fit <- fit_to(data, nlambda = 3)
+  expect_error(predict(fit, local_store(data$x[, 1:2])), class = "dass_input_error")
+})
+
+test_that("a command that dies without a code is quoted", {
+  skip_on_os("windows")
+  workspace <- open_workspace(NULL, NULL)
+  withr::defer(close_workspace(workspace))
+  died <- expect_refusal(run_command(workspace, "sh", c("-c", "echo panic >&2; exit 2")), "status 2\npanic")
+  expect_null(died$code)
+})
+
 test_that("an uncertified fit warns, and is kept with its gaps", {
   expect_warning(fit <- fit_to(data, thresh = 1e-300, lambda = given), class = "dass_uncertified")
   expect_true(any(fit$status == "stalled" & fit$relative.gap > 1e-300))
