@@ -9,6 +9,7 @@ import (
 
 	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/internal/loss"
+	"github.com/dass-lasso/dass/internal/option"
 	"github.com/dass-lasso/dass/rules"
 	"github.com/dass-lasso/dass/solve"
 )
@@ -28,6 +29,9 @@ type Model struct {
 	// Ungrouped gives each class of the multinomial loss a support of its own.
 	Ungrouped bool
 	NonNeg    bool
+	// Lower and Upper, with Lower ≤ 0 ≤ Upper, limit the features' coefficients as they are
+	// reported. Each has one limit for all features or one for each, which may be infinite.
+	Lower, Upper []float64
 	// Intercept and Standardize have glmnet's meaning. Coefficients are reported
 	// on the original scale.
 	Intercept, Standardize bool
@@ -88,6 +92,12 @@ func (m *Model) core(rows int) *solve.Model {
 	if m.Groups != nil {
 		core.Tau = m.Tau
 	}
+	if m.Lower != nil || m.Upper != nil {
+		core.Limits = &solve.Limits{Lower: m.Lower, Upper: m.Upper}
+		if m.NonNeg {
+			core.Limits.Lower = []float64{0}
+		}
+	}
 	return core
 }
 
@@ -115,6 +125,9 @@ func (m *Model) describe() string {
 	}
 	if m.NonNeg {
 		name = "nonnegative " + name
+	}
+	if m.Lower != nil || m.Upper != nil {
+		name += " with limits"
 	}
 	return "the " + name
 }
@@ -178,6 +191,11 @@ func (m *Model) check(rows, features int) error {
 			return fmt.Errorf("%s %d is %v, and must be 0 or between 1e-50 and 1e50", v.what, i+1, v.values[i])
 		}
 	}
+	for _, limits := range [][]float64{m.Lower, m.Upper} {
+		if limits != nil && len(limits) != 1 && len(limits) != features {
+			return fmt.Errorf("there are %d limits for %d features; give one for all, or one for each", len(limits), features)
+		}
+	}
 	if m.Weights != nil && slices.Max(m.Weights) == 0 {
 		return errors.New("every weight is 0, which leaves nothing to fit")
 	}
@@ -207,6 +225,10 @@ func (m *Model) checkChoices() error {
 	}
 	return cmp.Or(
 		m.Missing.check("Options.Missing"),
+		checkLimits("Options.Lower", m.Lower, -1, "or below"),
+		checkLimits("Options.Upper", m.Upper, 1, "or above"),
+		require(m.Groups == nil || m.core(0).Value().Conic(),
+			"Options.Groups", "with Options.Groups, each of Options.Lower and Options.Upper must be 0 or infinite"),
 		needsGroups("Options.Tau", m.Tau != 0),
 		needsGroups("Options.GroupWeights", m.GroupWeights != nil),
 		publicError(loss.Require(l, loss.Positive, m.Positive != "")),
@@ -239,4 +261,16 @@ func (m *Model) missing(info colstore.Info) Missing {
 // allowsGaps reports whether a fit may do without the values of some rows.
 func (m *Model) allowsGaps(info colstore.Info) bool {
 	return m.Rows != nil || m.missing(info) != MissingError
+}
+
+// checkLimits refuses a limit that does not have this sign, which the words describe.
+func checkLimits(field string, limits []float64, sign float64, words string) error {
+	i := slices.IndexFunc(limits, func(limit float64) bool { return !(sign*limit >= 0) })
+	switch {
+	case i < 0:
+		return nil
+	case len(limits) == 1:
+		return refuse(field, "%s is %v, and must be 0 %s", option.Text(field), limits[0], words)
+	}
+	return refuse(field, "%s is %v for feature %d, and must be 0 %s", option.Text(field), limits[i], i+1, words)
 }

@@ -254,10 +254,22 @@ func (r *reference) step(v, gradient [][]float64, size float64) [][]float64 {
 			if r.m.NonNeg && j < len(r.factor) {
 				next[j][k] = max(next[j][k], 0)
 			}
+			if r.limited(j, next[j][k]) == 0 {
+				next[j][k] = 0
+			}
 		}
 	}
 	r.eachNorm(func(weight float64, features ...int) {
 		keep := max(0, 1-size*weight/max(length(next, features...), 1e-300))
+		for i := 0; r.m.Lower != nil && r.m.Groups == nil && len(features) == 1 && weight > 0 && keep > 0 && i < 100; i++ {
+			var norm float64 // of what the limits leave, by which the share to keep is found anew
+			for _, w := range next[features[0]] {
+				norm = math.Hypot(norm, r.limited(features[0], keep*w))
+			}
+			if len(r.y) > 1 {
+				keep = norm / (norm + size*weight)
+			}
+		}
 		for _, j := range features {
 			for k, w := range next[j] {
 				if r.m.Ungrouped {
@@ -267,7 +279,20 @@ func (r *reference) step(v, gradient [][]float64, size float64) [][]float64 {
 			}
 		}
 	})
+	for j := range next {
+		for k, w := range next[j] {
+			next[j][k] = r.limited(j, w)
+		}
+	}
 	return next
+}
+
+// limited returns the nearest value of a variable within its limits.
+func (r *reference) limited(j int, v float64) float64 {
+	if r.m.Lower == nil || j == len(r.factor) || r.unit[j] == 0 {
+		return v
+	}
+	return min(max(v, r.m.Lower[j]/r.unit[j]), r.m.Upper[j]/r.unit[j])
 }
 
 // minimise is accelerated proximal gradient descent from v.

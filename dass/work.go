@@ -106,7 +106,7 @@ func sampleBytes(rows, outputs int, form loss.Form) int64 {
 func (o *Options) addSample(work *plan.Work, info colstore.Info, size covariateCount, targets int) {
 	held, perRun := covariateBytes(size, info.Rows)
 	vector := 8 * int64(info.Rows)
-	work.Held += held + 8*int64(len(o.Rows)+len(o.Lambdas))
+	work.Held += held + 8*int64(len(o.Rows)+len(o.Lambdas)+len(o.Lower)+len(o.Upper))
 	work.PerRun += perRun
 	work.Covariates = size.Terms
 	if o.form().Timed {

@@ -15,14 +15,22 @@ type Penalty struct {
 	// Ungrouped takes the ℓ1 norm of a feature's coefficients in place of the Euclidean
 	// one, so that each output has a support of its own.
 	Ungrouped bool
+	// Limits, if not nil, take the place of NonNeg. Unless each is 0 or infinite, τ must be 1.
+	Limits *Limits
 }
+
+// Limits keep the dictionary's coefficients, in its own units, between Lower ≤ 0 and Upper ≥ 0.
+// Each is empty for no limit, or has one for all features, or one for each by its Number.
+type Limits struct{ Lower, Upper []float64 }
 
 // Value returns the mathematics of the penalty.
 //
 // Deprecated: It serves only dass's own packages. Use the other methods.
 func (p *Penalty) Value() *penalty.Penalty {
 	value := &penalty.Penalty{Tau: p.Tau, Ungrouped: p.Ungrouped}
-	if p.NonNeg {
+	if p.Limits != nil {
+		value.Constraint = (*penalty.Limits)(p.Limits)
+	} else if p.NonNeg {
 		value.Constraint = penalty.NonNegative{}
 	}
 	return value

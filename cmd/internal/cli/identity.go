@@ -43,6 +43,9 @@ func (p *problem) identity(points int) journal.Identity {
 	if o.Offset != nil || o.Lambdas != nil || o.Holdout != nil || o.Ungrouped || o.Time != "" || o.Measure != "" || o.RawTargets {
 		id.Options = digest([][]float64{o.Offset, o.Lambdas}, id.Options, hashOf(o.Holdout), o.Patience, o.Ungrouped, o.Time, o.Event, o.Measure, o.RawTargets)
 	}
+	if o.Lower != nil || o.Upper != nil {
+		id.Options = digest([][]float64{o.Lower, o.Upper}, id.Options)
+	}
 	if o.Parameters != (solve.Parameters{}) {
 		given, _ := json.Marshal(o.Parameters) // they are finite, and those that are not given are left out
 		id.Options = digest(nil, id.Options, string(given))

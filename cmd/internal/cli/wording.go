@@ -14,6 +14,8 @@ var flagOf = map[string]string{
 	"Options.Tolerance":         "--tol",
 	"Options.Loss":              "--loss",
 	"Options.Delta":             "--delta",
+	"Options.Lower":             "--lower",
+	"Options.Upper":             "--upper",
 	"Options.Intercept":         "--intercept",
 	"Options.Positive":          "--positive",
 	"Options.L1Ratio":           "--l1-ratio",
