@@ -64,7 +64,7 @@ func TestEmitMayChangeItsResults(t *testing.T) {
 		}))
 	})
 	// The paths outgrow the first plan, and go on from their last results under another.
-	t.Run("leaner plan", func(t *testing.T) {
+	t.Run("a plan with a larger pool", func(t *testing.T) {
 		rng := seeded(33)
 		x := append(randomFeatures(rng, 3000, 220, 1), slices.Repeat([][]float64{make([]float64, 3000)}, 3000)...)
 		opt := dass.Options{Ratio: 1e-3, Grid: 8, Resources: dass.Resources{Memory: 48 << 20, Workers: 2}}

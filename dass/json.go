@@ -35,7 +35,7 @@ func (r *Result) version() int {
 	return ResultVersion
 }
 
-// numbers is a JSON array, or a bare number if it is not multi and there is only one.
+// numbers is a JSON array, or a number alone if it is not multi and there is only one.
 type numbers struct {
 	values []float64
 	multi  bool

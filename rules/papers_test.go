@@ -29,18 +29,18 @@ func overBall(ball rules.Ball) func([]float64) float64 {
 
 func root(x float64) float64 { return math.Sqrt(max(0, x)) }
 
-// psi is the survey's (24).
+// psi is Xiang, Wang and Ramadge's (24).
 func psi(ball rules.Ball, h rules.HalfSpace) float64 {
 	return (dot(h.Normal, ball.Centre) - h.Offset) / ball.Radius
 }
 
-// circumsphere is the survey's (25) and (26).
+// circumsphere is Xiang, Wang and Ramadge's (25) and (26).
 func circumsphere(ball rules.Ball, h rules.HalfSpace) rules.Ball {
 	d := psi(ball, h)
 	return rules.Ball{Centre: plus(ball.Centre, -d*ball.Radius, h.Normal), Radius: ball.Radius * root(1-d*d)}
 }
 
-// overDome is the survey's Lemma 3.
+// overDome is Xiang, Wang and Ramadge's Lemma 3.
 func overDome(ball rules.Ball, h rules.HalfSpace) func([]float64) float64 {
 	return func(b []float64) float64 {
 		d, r, t1, t2 := psi(ball, h), ball.Radius, dot(h.Normal, b), norm(b)
@@ -51,7 +51,7 @@ func overDome(ball rules.Ball, h rules.HalfSpace) func([]float64) float64 {
 	}
 }
 
-// overWedge is the survey's Lemma 5, with the divisions in (b) and (c) cleared.
+// overWedge is Xiang, Wang and Ramadge's Lemma 5, with the divisions in (b) and (c) cleared.
 func overWedge(ball rules.Ball, h1, h2 rules.HalfSpace) func([]float64) float64 {
 	d1, d2, tau := psi(ball, h1), psi(ball, h2), dot(h1.Normal, h2.Normal)
 	h := func(x, y, z float64) float64 { return root((1-tau*tau)*z*z + 2*tau*x*y - x*x - y*y) }

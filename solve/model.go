@@ -1,12 +1,3 @@
-// Package solve is the in-core half of dass: losses, penalties, duality gaps
-// and solvers, for features that are in memory. It does no I/O.
-//
-// Every model minimises, over coefficients W with a row w_j for each feature,
-//
-//	Σ_i ω_i·loss(y_i, (BW)_i + c + offset_i) + λα·Σ_g Ω_g(W) + ½λ(1−α)·Σ_j ρ_j‖w_j‖²
-//	Ω_g(W) = τ·Σ_{j∈g} ‖w_j‖ + (1−τ)·γ_g·‖W_g‖
-//
-// The lasso has one output, τ = α = 1, and a block g for each feature.
 package solve
 
 import (

@@ -1,4 +1,11 @@
-// Package budget finds out how much memory and how many cores a job may use.
+// Package budget finds out how much memory and how many cores a job may use, and holds the
+// process to that.
+//
+// The budget bounds the peak resident size. Part is set aside for the program and for slack, the
+// rest is the Go runtime's soft limit, and live data may fill most of what the runtime leaves of
+// that. Two things would still overrun it. Linux maps far more of the program's file than is
+// used, so under a small budget that is mapped in small pieces. And on a busy machine the
+// collector falls behind, so the loading of features waits for it.
 package budget
 
 import (

@@ -41,13 +41,13 @@ func (a *app) classifyCommand() *cobra.Command {
 		truth, truths = unifyNumbers(truth, truths)
 		p.extra = []any{hashOf(labels), classes}
 		confusion := render.Confusion{}
-		tally := func(c dass.Classification) {
+		count := func(c dass.Classification) {
 			if c.Target >= 0 && c.Target < len(truth) {
 				confusion[[2]string{truths[truth[c.Target]], c.Class}]++
 			}
 		}
 		err = job[dass.Classification]{
-			format: new(render.Classifications), points: 1, review: tally,
+			format: new(render.Classifications), points: 1, review: count,
 			run: func(t *dass.Targets, emit func(dass.Classification) error) error {
 				return dass.Classify(ctx, p.store, t, labels, classes, p.opt, emit)
 			},
@@ -57,7 +57,7 @@ func (a *app) classifyCommand() *cobra.Command {
 					Class  string
 				}
 				err := json.Unmarshal(line.Text, &c)
-				tally(dass.Classification{Target: c.Target - 1, Class: c.Class})
+				count(dass.Classification{Target: c.Target - 1, Class: c.Class})
 				return err
 			},
 		}.execute(ctx, p)

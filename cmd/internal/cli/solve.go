@@ -48,7 +48,7 @@ func (a *app) solveCommand() *cobra.Command {
   # Cox regression on two columns of a table
   dass solve genes.store patients.csv --loss cox --time years --event died --standardize --ratio 0.1
 
-  # The survey's data-adaptive sequential screening
+  # Xiang, Wang and Ramadge's data-adaptive sequential screening
   dass solve corpus.store new.txt --select 1-6 --ratio 0.1 --schedule dass --radius 0.3`,
 	}
 	var table render.Solutions

@@ -40,16 +40,16 @@ func FoldLine(s dass.FoldScore) (Object, error) {
 // Assemble returns the result that all parts of a cross-validation make. Its Path is empty,
 // and path writes the items of that. The lines are gone through three times.
 func Assemble(lines iter.Seq2[Line, error], oneSE bool) (result dass.Result, path func(io.Writer) error, err error) {
-	var tally dass.Tally
+	var builder dass.CurveBuilder
 	for line, err := range lines {
 		if err == nil {
-			err = line.addTo(&tally)
+			err = line.addTo(&builder)
 		}
 		if err != nil {
 			return result, nil, err
 		}
 	}
-	result, err = tally.Result(oneSE, func(i int) (point dass.Result, err error) {
+	result, err = builder.Result(oneSE, func(i int) (point dass.Result, err error) {
 		for line, err := range lines {
 			if err != nil {
 				return point, err
@@ -66,18 +66,18 @@ func Assemble(lines iter.Seq2[Line, error], oneSE bool) (result dass.Result, pat
 
 const coefficientsKey, modelKey = `,"coefficients":[`, `,"model":`
 
-func (l Line) addTo(tally *dass.Tally) error {
+func (l Line) addTo(builder *dass.CurveBuilder) error {
 	if l.Fold > 0 {
 		var score dass.FoldScore
 		err := json.Unmarshal(l.Text, &score)
-		tally.AddFold(score)
+		builder.AddFold(score)
 		return err
 	}
-	// Decoding the coefficients would take most of the time, and a Tally needs none.
+	// Decoding the coefficients would take most of the time, and a CurveBuilder needs none.
 	head, _, _ := bytes.Cut(l.Text, []byte(coefficientsKey))
 	var point dass.Result
 	err := json.Unmarshal(fmt.Appendf(bytes.Clone(head), `,"version":%d}`, dass.ResultVersion), &point)
-	tally.AddPoint(point)
+	builder.AddPoint(point)
 	return err
 }
 

@@ -1,6 +1,3 @@
-// Package certify holds a dual point against the whole dictionary while reading as
-// little of it as it can. Bounds that are carried from earlier sweeps settle most
-// features, a new sweep settles more, and the rest get exact products.
 package certify
 
 import (

@@ -1,5 +1,3 @@
-// Package plan shares out a job's memory. It asks each part what it costs, and finds
-// the fastest arrangement of them that fits.
 package plan
 
 import (

@@ -51,8 +51,8 @@ func (b *bench) fashionPath() error {
 	return b.compare(row{work: "fashion, path of 100 λ, linear to 0.05"}, j, race{named: glmnet})
 }
 
-// survey repeats the NYTimes experiment of Xiang, Wang and Ramadge, in 64 MiB.
-func (b *bench) survey() error {
+// sequential repeats the NYTimes experiment of Xiang, Wang and Ramadge, in 64 MiB.
+func (b *bench) sequential() error {
 	j, err := b.passages()
 	if err != nil {
 		return err

@@ -40,7 +40,7 @@ var cases = []benchCase{
 	{name: "path", run: (*bench).passagesPath, hasPeers: true},
 	{name: "fashion-one", run: (*bench).fashionTarget, hasPeers: true},
 	{name: "fashion-path", run: (*bench).fashionPath, hasPeers: true},
-	{name: "survey", run: (*bench).survey},
+	{name: "sequential", run: (*bench).sequential},
 	{name: "cold", run: (*bench).cold},
 	{name: "workers", run: (*bench).workers},
 	{name: "simd", run: (*bench).simd},

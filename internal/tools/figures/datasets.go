@@ -29,7 +29,7 @@ func dense(rows int, normalized bool) colstore.Shape {
 	return colstore.Shape{Layout: colstore.Layout{Rows: rows, Normalized: normalized}, Dense: true}
 }
 
-// randSet is the survey's RAND. It names no distribution; entries uniform on
+// randSet is Xiang et al.'s RAND. It names no distribution; entries uniform on
 // [0, 1) give its mean λmax, and Gaussian ones do not.
 func (l *lab) randSet() (d dataset, err error) {
 	const rows, features, targets = 28, 10_000, 60
@@ -122,7 +122,7 @@ func (l *lab) passageStore() (*colstore.Store, error) {
 	return l.ingest("passages/docword.txt", dass.IngestOptions{Normalize: true})
 }
 
-// passages has the first six targets with 0.5 < λmax < 0.9, as the survey's NYT.
+// passages has the first six targets with 0.5 < λmax < 0.9, as Xiang et al.'s NYT.
 func (l *lab) passages() (d dataset, err error) {
 	d.name = "passages"
 	if d.store, err = l.passageStore(); err != nil {

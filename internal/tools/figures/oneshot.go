@@ -9,7 +9,7 @@ import (
 	"github.com/dass-lasso/dass/rules"
 )
 
-// oneShot is the survey's Figures 8 and 9: rejection and speed-up when a rule
+// oneShot is Xiang et al.'s Figures 8 and 9: rejection and speed-up when a rule
 // knows only λmax.
 func oneShot(l *lab) ([][]panel, error) {
 	random, err := l.randSet()

@@ -8,7 +8,7 @@ import (
 	"github.com/dass-lasso/dass/rules"
 )
 
-// schedules is the survey's Figure 12, THT's survivors on the way to 0.1 λmax,
+// schedules is Xiang et al.'s Figure 12, THT's survivors on the way to 0.1 λmax,
 // and the point at 0.1 of its Figure 10.
 func schedules(l *lab) ([][]panel, error) {
 	d, err := l.passages()

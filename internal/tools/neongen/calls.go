@@ -88,7 +88,7 @@ func (f *function) callsReader(p precision, count int) func(column int, to []vec
 	if p == single {
 		prepare = f.singleLookUp
 	}
-	look := prepare(tables, count)
+	decode := prepare(tables, count)
 	word, index := f.register(), f.register()
 	bits := codeBits * p.lanes
 	return func(column int, to []vector, use func(i int, values vector)) {
@@ -96,7 +96,7 @@ func (f *function) callsReader(p precision, count int) func(column int, to []vec
 		for i := range callStep / p.lanes {
 			values := to[i%len(to)]
 			f.emit("UBFX $%d, %v, $%d, %v", i*bits, word, bits, index)
-			look(values, column, index)
+			decode(values, column, index)
 			use(i, values)
 		}
 	}
