@@ -4,7 +4,8 @@ import (
 	"context"
 
 	"github.com/dass-lasso/dass/colstore"
-	"github.com/dass-lasso/dass/dass/internal/dataset"
+	"github.com/dass-lasso/dass/dass/internal/predict"
+	"github.com/dass-lasso/dass/internal/dict"
 )
 
 // Export writes features, which must ascend, as the columns of a MatrixMarket
@@ -15,7 +16,7 @@ func Export(ctx context.Context, store *colstore.Store, features []int, path str
 	if err := checkStore(store); err != nil {
 		return err
 	}
-	return publicError(dataset.Export(ctx, store, features, path))
+	return publicError(predict.Export(ctx, dict.FromStore(store), features, path))
 }
 
 // ExportNumbers returns the name of the file that Export writes beside path, or
@@ -24,6 +25,6 @@ func Export(ctx context.Context, store *colstore.Store, features []int, path str
 // Deprecated: It serves only dass's own packages. The name is that of path, with
 // .features.txt for its extension.
 func ExportNumbers(path string) (string, error) {
-	numbers, err := dataset.ExportNumbers(path)
+	numbers, err := predict.ExportNumbers(path)
 	return numbers, publicError(err)
 }

@@ -5,11 +5,13 @@ import (
 	"context"
 
 	"github.com/dass-lasso/dass/colstore"
-	"github.com/dass-lasso/dass/dass/internal/dataset"
 	"github.com/dass-lasso/dass/dass/internal/plan"
+	"github.com/dass-lasso/dass/dass/internal/reading"
+	"github.com/dass-lasso/dass/dass/internal/targets"
 	"github.com/dass-lasso/dass/dass/internal/workset"
-	"github.com/dass-lasso/dass/internal/budget"
+	"github.com/dass-lasso/dass/internal/dict"
 	"github.com/dass-lasso/dass/internal/loss"
+	"github.com/dass-lasso/dass/internal/names"
 )
 
 // A Forecast describes a job by its files, so that a budget for all of its stages
@@ -74,104 +76,154 @@ func (f Forecast) budget(ctx context.Context, store *colstore.Store) (int64, err
 	if err := cmp.Or(checkStore(store), opt.resolve()); err != nil {
 		return 0, err
 	}
-	c := &forecaster{Forecast: f, store: store, info: store.Info()}
-	c.meter = dataset.NewMeter(ctx, store, opt.need(c.info), dataset.Input(f.Input), opt.forFiles())
+	return opt.forFiles().DryRun(func(a reading.Allowance) error {
+		c := &forecaster{Forecast: f, ctx: ctx, source: dict.FromStore(store), info: store.Info()}
+		c.lists = targets.ListReader{Input: reading.Input(f.Input), Allowance: a}
+		live, err := c.solving()
+		a.ExpectInAll(live)
+		return err
+	})
+}
+
+// A forecaster makes a dry run of the reading of a job's files, in the job's order.
+type forecaster struct {
+	Forecast
+	ctx    context.Context
+	source dict.Source
+	info   colstore.Info
+	lists  targets.ListReader
+}
+
+// solving returns the live memory that the job will need once its files are read.
+func (c *forecaster) solving() (int64, error) {
 	layout, err := c.layout()
 	if err != nil {
 		return 0, err
 	}
-	covariates, err := c.meter.Covariates(c.Covariates, dataset.RowsOf(store))
-	if err = cmp.Or(err, c.meter.Rows(c.Rows, dataset.RowsOf(store)), c.meter.Rows(c.Holdout, dataset.RowsOf(store))); err != nil {
-		return 0, err
-	}
-	targets, err := c.targets()
+	covariates, err := c.sample()
 	if err != nil {
 		return 0, err
 	}
-	work, err := c.work(targets)
+	read, err := c.targets()
 	if err != nil {
 		return 0, err
 	}
-	c.Options.addSample(&work, c.info, covariateCount(covariates), cmp.Or(c.Selected, targets.Count))
+	work, err := c.work(read)
+	if err != nil {
+		return 0, err
+	}
+	c.Options.addSample(&work, c.info, covariateCount(covariates), cmp.Or(c.Selected, read.Count))
 	work.Weighted = c.Options.leavesRowsOut(c.info)
 	if c.Rows != "" {
 		work.Held += 8 * int64(c.info.Rows)
 	}
 	d := c.Options.demand(c.info, layout, work)
-	return budget.For(max(c.meter.Peak(), d.Enough())), nil
+	return d.Enough(), nil
 }
 
-// A forecaster is one call of Budget.
-type forecaster struct {
-	Forecast
-	store *colstore.Store
-	info  colstore.Info
-	meter *dataset.Meter
+func (c *forecaster) categories(path string, axis names.Axis) (targets.Categories, error) {
+	if path == "" {
+		return targets.Categories{}, nil
+	}
+	return c.lists.Categories(c.ctx, path, axis)
+}
+
+func (c *forecaster) numbers(path string, axis names.Axis) (targets.Numbers, error) {
+	if path == "" {
+		return targets.Numbers{}, nil
+	}
+	return c.lists.Numbers(c.ctx, path, axis, true)
 }
 
 // layout measures the model's side files.
 func (c *forecaster) layout() (workset.Shape, error) {
-	features := dataset.FeaturesOf(c.store)
+	features := reading.FeaturesOf(c.source)
 	size := workset.Shape{Features: features.Len, Blocks: features.Len, Largest: 1, Grouped: c.Groups != "", Factors: c.PenaltyFactors != ""}
-	groups, largest, err := c.meter.Categories(c.Groups, features)
+	groups, err := c.categories(c.Groups, features)
 	if err != nil {
 		return size, err
 	}
 	if size.Grouped {
-		size.Blocks, size.Largest = groups, largest
+		size.Blocks, size.Largest = groups.Distinct, groups.Commonest
 	}
 	for k := 0; c.LevelGroups && k < len(c.info.Source.Categories); k++ {
 		size.Largest = max(size.Largest, len(c.info.Source.Categories[k].Levels))
 	}
 	size.Grouped = size.Grouped || c.LevelGroups
 	for _, path := range []string{c.Weights, c.Offset} {
-		if _, err := c.meter.Zeros(path, dataset.RowsOf(c.store)); err != nil {
+		if _, err := c.numbers(path, reading.RowsOf(c.source)); err != nil {
 			return size, err
 		}
 	}
-	if size.Free, err = c.meter.Zeros(c.PenaltyFactors, features); err != nil {
+	factors, err := c.numbers(c.PenaltyFactors, features)
+	size.Free = factors.Zeros
+	if err != nil || c.GroupWeights == "" {
 		return size, err
 	}
 	// The number of groups is only a bound, so the file may have any length.
-	freeGroups, err := c.meter.ZerosUpTo(c.GroupWeights, size.Blocks)
+	weights, err := c.lists.NumbersUpTo(c.ctx, c.GroupWeights, size.Blocks)
 	if c.Options.Tau == 0 {
-		size.Free = min(size.Free+freeGroups*size.Largest, features.Len)
+		size.Free = min(size.Free+weights.Zeros*size.Largest, features.Len)
 	}
 	return size, err
 }
 
-func (c *forecaster) targets() (dataset.TargetSize, error) {
+// sample measures the covariates, and the lists of rows.
+func (c *forecaster) sample() (_ targets.CovariateSize, err error) {
+	rows := reading.RowsOf(c.source)
+	var covariates targets.Covariates
+	if c.Covariates != "" {
+		covariates, err = c.lists.Covariates(c.ctx, c.Covariates, rows, nil)
+	}
+	for _, path := range []string{c.Rows, c.Holdout} {
+		if path != "" && err == nil {
+			_, err = c.lists.Rows(c.ctx, path, rows)
+		}
+	}
+	return covariates.Size, err
+}
+
+func (c *forecaster) targets() (read *targets.Targets, err error) {
+	form := c.Options.form()
 	switch {
 	case c.Targets != "":
-		return c.meter.Targets(c.Targets)
-	case c.Explain:
-		return c.meter.Features()
+		if read, err = c.Options.request(c.source, c.Targets, c.Input, c.lists.Allowance).Read(c.ctx); err == nil {
+			read.Memory += read.Growth
+			c.lists.Keep(read.Memory)
+		}
+	case !c.Explain:
+		read, err = targets.Response(c.source, form, true)
+	default:
+		if read = targets.Features(c.source); form.OutputPerClass {
+			err = read.CountClasses(c.ctx, c.Input.Wanted)
+		}
 	}
-	return c.meter.Response()
+	return read, err
 }
 
 // work measures the files of the job's own kind, and returns what it will ask for.
-func (c *forecaster) work(targets dataset.TargetSize) (d plan.Work, err error) {
+func (c *forecaster) work(read *targets.Targets) (d plan.Work, err error) {
 	opt, rows := &c.Options, c.info.Rows
 	d.Outputs = 1
 	switch {
 	case opt.MultiTask:
-		d.Outputs = max(1, cmp.Or(c.Selected, targets.Count))
-		targets.Memory += 8 * int64(rows) * int64(d.Outputs)
+		d.Outputs = max(1, cmp.Or(c.Selected, read.Count))
+		read.Memory += 8 * int64(rows) * int64(d.Outputs)
 	case opt.form().Timed:
-		targets.Memory += survivalBytes(rows)
+		read.Memory += survivalBytes(rows)
 	case opt.form().OutputPerClass:
-		d.Outputs = max(1, min(targets.Classes, loss.MaxClasses))
+		d.Outputs = max(1, min(read.Classes, loss.MaxClasses))
 	}
 	switch {
 	case c.Screen:
 		opt.Rule = cmp.Or(opt.Rule, opt.defaultRule())
 		d.Held, d.PerRun = screeningBytes(c.info.Features)
 	case c.Folds != nil:
-		folds, _, err := c.meter.Categories(c.FoldIDs, dataset.RowsOf(c.store))
+		ids, err := c.categories(c.FoldIDs, reading.RowsOf(c.source))
 		if err != nil {
 			return d, err
 		}
+		folds := ids.Distinct
 		if c.FoldIDs == "" {
 			if folds, err = c.Folds.Number(rows); err != nil {
 				return d, err
@@ -179,15 +231,15 @@ func (c *forecaster) work(targets dataset.TargetSize) (d plan.Work, err error) {
 		}
 		d = cvWork(opt, rows, d.Outputs, folds)
 	case c.Labels != "":
-		classes, _, err := c.meter.Categories(c.Labels, dataset.FeaturesOf(c.store))
+		classes, err := c.categories(c.Labels, reading.FeaturesOf(c.source))
 		if err != nil {
 			return d, err
 		}
-		if _, _, err := c.meter.Categories(c.Truth, dataset.Axis{Len: targets.Count}); err != nil {
+		if _, err := c.categories(c.Truth, names.Axis{Len: read.Count}); err != nil {
 			return d, err
 		}
-		d.Held = classifyingBytes(c.info.Features, classes)
+		d.Held = classifyingBytes(c.info.Features, classes.Distinct)
 	}
-	d.Held += targets.Memory
+	d.Held += read.Memory
 	return d, nil
 }

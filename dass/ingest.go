@@ -6,7 +6,8 @@ import (
 	"io"
 
 	"github.com/dass-lasso/dass/colstore"
-	"github.com/dass-lasso/dass/dass/internal/dataset"
+	"github.com/dass-lasso/dass/dass/internal/ingest"
+	"github.com/dass-lasso/dass/dass/internal/reading"
 )
 
 // Input says how to read a file. Whatever is empty is detected, as
@@ -82,8 +83,8 @@ func Ingest(ctx context.Context, input, path string, opt IngestOptions) (Ingeste
 	if err := cmp.Or(opt.resolve(), opt.Missing.check("IngestOptions.Missing")); err != nil {
 		return Ingested{}, err
 	}
-	done, err := dataset.Ingest(ctx, input, path, dataset.IngestOptions{
-		Input:         dataset.Input(opt.Input),
+	done, err := ingest.Run(ctx, input, path, ingest.Options{
+		Input:         reading.Input(opt.Input),
 		Features:      opt.Features,
 		Normalize:     opt.Normalize,
 		Weighting:     opt.Weighting,
@@ -92,12 +93,12 @@ func Ingest(ctx context.Context, input, path string, opt IngestOptions) (Ingeste
 		Response:      opt.Response,
 		Text:          opt.Text,
 		Categorical:   opt.Categorical,
-		Missing:       dataset.Missing(opt.Missing),
+		Missing:       reading.Missing(opt.Missing),
 		NoRowIndex:    opt.NoRowIndex,
 		MAF:           opt.MAF,
 		MaxMissing:    opt.MaxMissing,
 		WriterOptions: opt.WriterOptions,
-		Resources:     opt.forFiles(),
+		Allowance:     opt.forFiles(),
 	})
 	return Ingested(done), publicError(err)
 }

@@ -6,7 +6,8 @@ import (
 	"encoding/json"
 	"fmt"
 
-	"github.com/dass-lasso/dass/dass/internal/dataset"
+	"github.com/dass-lasso/dass/dass/internal/predict"
+	"github.com/dass-lasso/dass/dass/internal/reading"
 	"github.com/dass-lasso/dass/internal/budget"
 )
 
@@ -69,8 +70,11 @@ type PredictOptions struct {
 	Resources
 }
 
-func (o *PredictOptions) request(path string) dataset.Request {
-	return dataset.Request{Path: path, Input: dataset.Input(o.Input), Resources: o.forFiles(), Covariates: o.Covariates, Offset: o.Offset, Missing: dataset.Missing(o.Missing), Text: o.Text}
+func (o *PredictOptions) request(path string) predict.Request {
+	return predict.Request{
+		Path: path, Input: reading.Input(o.Input), Allowance: o.forFiles(),
+		Covariates: o.Covariates, Offset: o.Offset, Missing: reading.Missing(o.Missing), Text: o.Text,
+	}
 }
 
 // PredictWith is Predict with more options. For both, path may also be a store or a PLINK
@@ -93,7 +97,7 @@ func PredictWith(ctx context.Context, result Result, path string, opt PredictOpt
 		}
 		return emit(p)
 	}
-	notes, err = dataset.Predict(ctx, result.linearModel(), request)
+	notes, err = request.Apply(ctx, result.linearModel())
 	err = budget.Complete(err, func() (int64, error) { return opt.Budget(ctx, &result, path) })
 	return notes, publicError(err)
 }
@@ -110,27 +114,24 @@ func (o PredictOptions) Budget(ctx context.Context, result *Result, path string)
 	if err := o.resolve(); err != nil {
 		return 0, err
 	}
-	need, err := dataset.PredictBudget(ctx, result.linearModel(), o.request(path))
+	need, err := o.request(path).Budget(ctx, result.linearModel())
 	return need, publicError(err)
 }
 
 // linearModel returns the result as a predictor that shares its storage, or nil for nil.
-func (r *Result) linearModel() *dataset.Model {
+func (r *Result) linearModel() *predict.Model {
 	if r == nil {
 		return nil
 	}
-	coefficients := func(yield func(*dataset.Coefficient) bool) {
-		for i := range r.Coefficients {
-			if !yield((*dataset.Coefficient)(&r.Coefficients[i])) {
-				return
-			}
-		}
+	coefficients := make([]*predict.Coefficient, len(r.Coefficients))
+	for i := range r.Coefficients {
+		coefficients[i] = (*predict.Coefficient)(&r.Coefficients[i])
 	}
-	var covariates []dataset.CovariateTerm
+	var covariates []predict.CovariateTerm
 	for _, term := range r.Covariates {
-		covariates = append(covariates, dataset.CovariateTerm(term))
+		covariates = append(covariates, predict.CovariateTerm(term))
 	}
-	return &dataset.Model{
+	return &predict.Model{
 		Layout: r.Model.Layout, Features: r.Model.Features, Intercept: r.Intercept, Coefficients: coefficients,
 		Covariates: covariates, Offset: r.Model.Offset, TargetNorm: r.TargetNorm, Bytes: r.bytes(),
 	}

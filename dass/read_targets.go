@@ -5,7 +5,9 @@ import (
 	"context"
 
 	"github.com/dass-lasso/dass/colstore"
-	"github.com/dass-lasso/dass/dass/internal/dataset"
+	"github.com/dass-lasso/dass/dass/internal/reading"
+	"github.com/dass-lasso/dass/dass/internal/targets"
+	"github.com/dass-lasso/dass/internal/dict"
 )
 
 // ReadTargets reads a file of targets, laid out like the store's input, for a
@@ -23,14 +25,14 @@ func ReadTargets(ctx context.Context, store *colstore.Store, path string, in Inp
 		}
 		in = opt.survivalInput(in)
 	}
-	read, err := dataset.ReadTargets(ctx, store, path, opt.need(store.Info()), dataset.Input(in), opt.forFiles())
+	read, err := opt.request(store, path, in, opt.forFiles()).Read(ctx)
 	if err != nil {
 		return nil, publicError(err)
 	}
 	if survival {
-		return fromDataset(read).asSurvival(&opt.Model)
+		return fromFile(read).asSurvival(&opt.Model)
 	}
-	return fromDataset(read), nil
+	return fromFile(read), nil
 }
 
 // Explain returns every feature of the store as a target, left out of the
@@ -39,7 +41,7 @@ func Explain(store *colstore.Store) *Targets {
 	if err := checkStore(store); err != nil {
 		return &Targets{err: err}
 	}
-	features := fromDataset(dataset.Features(store))
+	features := fromFile(targets.Features(dict.FromStore(store)))
 	return features.ownView(features.count, func(j int) (Target, error) {
 		target, err := features.at(j)
 		target.Exclude = []int{j}
@@ -61,15 +63,15 @@ func Response(store *colstore.Store, opt Options) (*Targets, error) {
 	if err := cmp.Or(opt.Resources.resolve(), opt.check(info.Rows, info.Features)); err != nil {
 		return nil, err
 	}
-	if err := fitsAtAll(&opt, info, 1, dataset.ResponseBytes(info.Rows, opt.form())); err != nil {
+	if err := fitsAtAll(&opt, info, 1, targets.ResponseBytes(info.Rows, opt.form())); err != nil {
 		return nil, publicError(err)
 	}
-	read, err := dataset.Response(store, opt.form())
-	return fromDataset(read), publicError(err)
+	read, err := targets.Response(store, opt.form(), false)
+	return fromFile(read), publicError(err)
 }
 
-// fromDataset numbers targets that come from a file or a store.
-func fromDataset(read *dataset.Targets) *Targets {
+// fromFile numbers targets that come from a file or a store.
+func fromFile(read *targets.Targets) *Targets {
 	t := numbered(read.Count, func(i int) (Target, error) {
 		target, err := read.At(i)
 		return Target{Name: target.Name, Values: target.Values, Labels: target.Labels, norm: target.Norm, err: target.Err}, publicError(err)
@@ -79,7 +81,8 @@ func fromDataset(read *dataset.Targets) *Targets {
 	return t
 }
 
-// need says what a job with this model may do with its targets.
-func (m *Model) need(info colstore.Info) dataset.Need {
-	return dataset.Need{Form: m.form(), Gaps: m.allowsGaps(info), Raw: m.RawTargets}
+// request asks for the targets in a file, for a job with this model.
+func (m *Model) request(c dict.Catalog, path string, in Input, a reading.Allowance) targets.Request {
+	need := targets.Need{Form: m.form(), Gaps: m.allowsGaps(c.Info()), Raw: m.RawTargets}
+	return targets.Request{Path: path, Dictionary: c, Need: need, Input: reading.Input(in), Allowance: a}
 }

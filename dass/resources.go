@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"runtime"
 
-	"github.com/dass-lasso/dass/dass/internal/dataset"
+	"github.com/dass-lasso/dass/dass/internal/reading"
 	"github.com/dass-lasso/dass/internal/budget"
 )
 
@@ -52,8 +52,8 @@ func (r *Resources) resolve() error {
 }
 
 // forFiles returns what reading a file may use, once r is resolved.
-func (r *Resources) forFiles() dataset.Resources {
-	return dataset.Resources{Memory: r.Memory, Workers: r.Workers, TempDir: r.TempDir, Progress: r.Progress}
+func (r *Resources) forFiles() reading.Allowance {
+	return reading.Allowance{Memory: r.Memory, Workers: r.Workers, TempDir: r.TempDir, Progress: r.Progress}
 }
 
 // LimitProcess fills in the defaults of r, and holds the whole process to them:
@@ -67,7 +67,7 @@ func (r *Resources) LimitProcess() error {
 	memory := r.Memory
 	if budget.Live(memory) == 0 {
 		// No job will start, and finding a budget that would do must not crawl.
-		memory = budget.For(dataset.LeastReading)
+		memory = budget.For(reading.Least)
 	}
 	budget.Hold(memory)
 	if r.Workers < runtime.GOMAXPROCS(0) {

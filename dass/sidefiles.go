@@ -6,7 +6,9 @@ import (
 	"fmt"
 
 	"github.com/dass-lasso/dass/colstore"
-	"github.com/dass-lasso/dass/dass/internal/dataset"
+	"github.com/dass-lasso/dass/dass/internal/reading"
+	"github.com/dass-lasso/dass/dass/internal/targets"
+	"github.com/dass-lasso/dass/internal/names"
 )
 
 // An Axis is what a file has an item for each of, such as a store's rows.
@@ -26,7 +28,7 @@ func RowsOf(store *colstore.Store) Axis {
 	if err := checkStore(store); err != nil {
 		return failingAxis(err)
 	}
-	return Axis(dataset.RowsOf(store))
+	return Axis(reading.RowsOf(store))
 }
 
 // FeaturesOf returns the axis of a store's features.
@@ -34,13 +36,15 @@ func FeaturesOf(store *colstore.Store) Axis {
 	if err := checkStore(store); err != nil {
 		return failingAxis(err)
 	}
-	return Axis(dataset.FeaturesOf(store))
+	return Axis(reading.FeaturesOf(store))
 }
 
 // failingAxis returns an axis that check refuses with err.
 func failingAxis(err error) Axis {
 	return Axis{Len: -1, Names: func(func(string) error) error { return err }}
 }
+
+func (a Axis) internal() names.Axis { return names.Axis(a) }
 
 func (a Axis) check() error {
 	if a.Len >= 0 {
@@ -76,8 +80,9 @@ func (l *ListReader) Factors(ctx context.Context, path string, axis Axis) ([]flo
 
 // Offsets is Numbers for Model.Offset. People who lack one get NaN.
 func (l *ListReader) Offsets(ctx context.Context, path string, axis Axis) (values []float64, err error) {
-	err = l.read(axis, func(r *dataset.ListReader) (err error) {
-		values, err = r.Offsets(ctx, path, dataset.Axis(axis))
+	err = l.read(axis, func(r *targets.ListReader) error {
+		read, err := r.Numbers(ctx, path, axis.internal(), false)
+		values = read.Values
 		return err
 	})
 	return values, err
@@ -85,7 +90,7 @@ func (l *ListReader) Offsets(ctx context.Context, path string, axis Axis) (value
 
 // List reads a file with any count of numbers up to a million, such as Options.Lambdas.
 func (l *ListReader) List(ctx context.Context, path string) (values []float64, err error) {
-	err = l.read(Axis{}, func(r *dataset.ListReader) (err error) {
+	err = l.read(Axis{}, func(r *targets.ListReader) (err error) {
 		values, err = r.List(ctx, path, maxSteps)
 		return err
 	})
@@ -93,8 +98,8 @@ func (l *ListReader) List(ctx context.Context, path string) (values []float64, e
 }
 
 func (l *ListReader) numbers(ctx context.Context, path string, axis Axis, infinite bool) (values []float64, err error) {
-	err = l.read(axis, func(r *dataset.ListReader) (err error) {
-		values, err = r.Numbers(ctx, path, dataset.Axis(axis), infinite)
+	err = l.read(axis, func(r *targets.ListReader) (err error) {
+		values, err = r.Weights(ctx, path, axis.internal(), infinite)
 		return err
 	})
 	return values, err
@@ -104,8 +109,9 @@ func (l *ListReader) numbers(ctx context.Context, path string, axis Axis, infini
 // distinct ones from 0 in order of first appearance, and returns each place's
 // number, and the names. People who lack one get −1.
 func (l *ListReader) Categories(ctx context.Context, path string, axis Axis) (items []int, names []string, err error) {
-	err = l.read(axis, func(r *dataset.ListReader) (err error) {
-		items, names, err = r.Categories(ctx, path, dataset.Axis(axis))
+	err = l.read(axis, func(r *targets.ListReader) error {
+		read, err := r.Categories(ctx, path, axis.internal())
+		items, names = read.Items, read.Names
 		return err
 	})
 	return items, names, err
@@ -114,9 +120,9 @@ func (l *ListReader) Categories(ctx context.Context, path string, axis Axis) (it
 // Covariates reads a table of them, which is lined up with the axis by name. It may lack
 // some names, and have others. A column that is mostly text holds labels.
 func (l *ListReader) Covariates(ctx context.Context, path string, axis Axis) (covariates []Covariate, err error) {
-	err = l.read(axis, func(r *dataset.ListReader) error {
-		read, err := r.Covariates(ctx, path, dataset.Axis(axis))
-		for _, c := range read {
+	err = l.read(axis, func(r *targets.ListReader) error {
+		read, err := r.Covariates(ctx, path, axis.internal(), nil)
+		for _, c := range read.Columns {
 			covariates = append(covariates, Covariate(c))
 		}
 		return err
@@ -127,19 +133,19 @@ func (l *ListReader) Covariates(ctx context.Context, path string, axis Axis) (co
 // Rows reads a list of places on the axis, by name or by number from 1. It returns them in
 // order, numbered from 0.
 func (l *ListReader) Rows(ctx context.Context, path string, axis Axis) (rows []int, err error) {
-	err = l.read(axis, func(r *dataset.ListReader) (err error) {
-		rows, err = r.Rows(ctx, path, dataset.Axis(axis))
+	err = l.read(axis, func(r *targets.ListReader) (err error) {
+		rows, err = r.Rows(ctx, path, axis.internal())
 		return err
 	})
 	return rows, err
 }
 
 // read checks the arguments, has one file read, and keeps the notes.
-func (l *ListReader) read(axis Axis, file func(*dataset.ListReader) error) error {
+func (l *ListReader) read(axis Axis, file func(*targets.ListReader) error) error {
 	if err := cmp.Or(axis.check(), l.resolve()); err != nil {
 		return err
 	}
-	r := dataset.ListReader{Input: dataset.Input(l.Input), Resources: l.forFiles()}
+	r := targets.ListReader{Input: reading.Input(l.Input), Allowance: l.forFiles()}
 	err := file(&r)
 	l.Notes = append(l.Notes, r.Notes...)
 	return publicError(err)

@@ -58,10 +58,13 @@ type Counter struct {
 
 // Add takes the next name.
 func (c *Counter) Add(name []byte) {
+	if c.broken {
+		return
+	}
 	if !c.started && string(name) == "1" {
 		c.next = 1
 	}
-	c.started, c.broken = true, c.broken || string(name) != strconv.Itoa(c.next)
+	c.started, c.broken = true, string(name) != strconv.Itoa(c.next)
 	c.next++
 }
 

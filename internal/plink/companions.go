@@ -120,3 +120,32 @@ func findColumns(records *table.Records, line int, header []input.Cell, columns 
 	}
 	return places, err
 }
+
+// PeopleAxis returns the axis of the people, named by ID or, with paired, by family and ID.
+func (f *Fileset) PeopleAxis(paired bool) names.Axis {
+	each := func(text func(Person) string) func(func(string) error) error {
+		return func(visit func(string) error) error {
+			return f.EachPerson(func(p Person) error { return visit(text(p)) })
+		}
+	}
+	name := func(p Person) string { return p.Name(paired) }
+	return names.Axis{Len: f.People, People: true, Names: each(name), Families: each(func(p Person) string { return p.Family })}
+}
+
+// Name returns the ID or, with paired, the family and the ID.
+func (p Person) Name(paired bool) string {
+	if paired {
+		return names.Pair(p.Family, p.ID)
+	}
+	return p.ID
+}
+
+// MayBeOf reports whether the person may be of this family. Where there is none, PLINK
+// writes 0 or repeats the ID.
+func (p Person) MayBeOf(family string) bool {
+	unknown := func(family string) bool { return family == names.NoFamily || family == p.ID }
+	return p.Family == family || unknown(p.Family) || unknown(family)
+}
+
+// NoID is what PLINK writes for a variant that has none.
+const NoID = "."

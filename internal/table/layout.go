@@ -110,35 +110,6 @@ func noNumbers(r *input.File, m *input.Sample) error {
 	return r.Errorf(m.Rows[1].Line, "found %s, expected a row of plain numbers; check Input.Delimiter and Input.Decimal, or pass Input.Format=text for documents", input.Quote(m.Rows[1].Start[0]))
 }
 
-// pickHeader returns which of the lines above the rows names the columns, or -1.
-// That is the fullest. Of two equals it is the upper, so that a row of units or
-// of damaged cells is not taken for names, unless a blank line sets it apart.
-func (t *layout) pickHeader(above, rows []input.Row) int {
-	named := 2*input.CountRows(rows, func(rec *input.Row) bool { return rec.Quoted || rec.StartsWithWord() }) > len(rows) || numbered(rows, true)
-	best := -1
-	for i, rec := range above {
-		fits := rec.Cells >= t.width && (rec.Filled == t.width || rec.Filled > t.width/2 && rec.Filled < t.width ||
-			rec.Filled > t.width && t.delim != input.Blanks)
-		short := rec.Cells == t.width-1 && named
-		// A header of the wrong width is damage, which the first row will show.
-		ragged := best < 0 && t.delim != input.Blanks && rec.Filled > 1 && rec.Line == rows[0].Line-1
-		if rec.Numbers > 0 || !fits && !short && !ragged {
-			continue
-		}
-		// An empty first cell marks a header as pandas and R write it, and is as good as a word.
-		if best >= 0 && above[best].Start[0] == "" && rec.Line == above[best].Line+1 && rec.Words <= above[best].Words+1 && above[best].Filled == t.width {
-			continue
-		}
-		if best < 0 || rec.Words > above[best].Words || rec.Words == above[best].Words && rec.Line > above[i-1].Line+1 {
-			best, t.short = i, short
-		}
-	}
-	if best >= 0 && !t.short && above[best].Cells < t.width {
-		t.width = above[best].Cells
-	}
-	return best
-}
-
 // numbered reports whether the first cells count up from 0 or 1. With gaps they
 // need only rise, as the row numbers of a subset do.
 func numbered(rows []input.Row, gaps bool) bool {
@@ -162,41 +133,43 @@ func withDamagedRows(records []input.Row, first int, row *input.Row) int {
 	return first
 }
 
-// numbersAreNames decides whether the first row is a header although it holds
-// numbers, as years do, and the 0, 1, 2 that pandas gives to unnamed columns.
-// A short run of those could be data in a small table, typed by hand.
-func numbersAreNames(r *input.File, rows []input.Row, typical *input.Row, delim byte) (bool, error) {
-	top, rest := &rows[0], input.Total(rows[1:])
-	if r.Opt.Header != "" || len(rows) == 1 {
-		return r.Opt.Header == "yes", nil
+// sampleWords returns the sample of a table in which most rows have no number, or nil.
+func sampleWords(r *input.File) *input.Sample {
+	m := r.SampleTable()
+	if r.Opt.Delimiter == "" && (m.Typical() == nil || m.Delim == input.WholeLine && r.Opt.Text == "") {
+		if steady := r.SteadySample(); steady != nil && m.Typical() == nil {
+			m = steady
+		} else if spaced := r.Sample(input.Blanks); spaced.SteadyWidth() > 1 && m.Typical() == nil && r.Opt.Text == "" {
+			m = spaced
+		}
 	}
-	if named, err := holdsNames(r, top, delim); named || err != nil {
-		return named, err
+	width := m.SteadyWidth()
+	rows := slices.DeleteFunc(slices.Clone(m.Rows), func(rec input.Row) bool { return rec.Cells != width })
+	worded := input.CountRows(rows, func(rec *input.Row) bool { return rec.Numbers == 0 })
+	takesWords := r.Opt.Expand || r.Opt.Categories != nil || r.Opt.Text != ""
+	// A header and a row of units may be half of a short table of numbers.
+	if !takesWords || len(rows) < 2 || worded < len(rows) && (worded < 3 || 2*worded <= len(rows)) || width == 1 && r.Opt.Text == "" && r.Opt.Categories == nil {
+		return nil
 	}
-	years := top.From >= 1800 && top.To <= 2200
-	counting := top.Counting && top.Points == 0 && !rows[1].Counting && (top.From == 0 || top.From == 1 || years)
-	switch {
-	case top.Start[0] == "" && rows[1].Start[0] != "" && (counting || rows[1].StartsWithWord() || numbered(rows[1:], false) && len(rows) > 2):
-		return true, nil
-	case counting && (top.Words > typical.Words || years):
-		return true, nil
-	case counting && top.From == 0 && (top.Numbers >= 8 || len(rows) > 5 && (top.Numbers >= 5 || rest.Points+rest.Commas+rest.Grouped == rest.Numbers)):
-		return true, nil
-	case top.Words > typical.Words && top.Filled > 1:
-		return false, r.Errorf(top.Line, "found both text and numbers, expected either column names or a row like the others; correct the line, or pass Input.Header=yes if it holds names and Input.Header=no if not")
-	}
-	return false, nil
+	return m
 }
 
-func (t *layout) findCommentedHeader(r *input.File, line int) {
-	if line == 0 {
-		return
+func layoutOfWords(r *input.File, m *input.Sample) (*layout, error) {
+	width := m.SteadyWidth()
+	top := slices.IndexFunc(m.Rows, func(rec input.Row) bool { return rec.Cells == width && (rec.Filled > 1 || width == 1) })
+	top = max(top, 0)
+	t := &layout{delim: m.Delim, width: width, rows: m.Rows[top:]}
+	if top > 0 && width > 1 && m.Rows[top-1].Cells == width-1 && m.Rows[top-1].Quoted && m.Rows[top].Quoted {
+		top, t.short, t.rows = top-1, true, m.Rows[top-1:]
 	}
-	s := r.Scan(t.delim)
-	if s.EnterHeader(line, true) != nil {
-		return
+	if t.titled = top > 0; t.titled {
+		r.Notef("skipped %s above the table, starting with %s", input.Plural(top, "line", "lines"), input.Quote(m.Rows[0].Start[0]))
 	}
-	if rec, err := s.Summarize(); err == nil && rec.Numbers == 0 && rec.Filled == t.width && s.Line == line+1 {
-		t.header, t.commented = &rec, true
+	t.width = max(min(t.rows[0].Filled, width), slices.MaxFunc(t.rows, func(a, b input.Row) int { return a.Filled - b.Filled }).Filled)
+	t.width = min(t.width, width)
+	named, err := wordsAreNames(r, t)
+	if named && len(t.rows) > 1 {
+		t.header, t.rows = &t.rows[0], t.rows[1:]
 	}
+	return t, err
 }

@@ -22,7 +22,7 @@ func (l *list) examine() error {
 	if err := l.findShape(); err != nil {
 		return err
 	}
-	var c census
+	var c itemCounts
 	if err := l.eachItem(l.Scan(l.delim), c.add); err != nil {
 		return err
 	}

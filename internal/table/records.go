@@ -20,7 +20,7 @@ type Records struct {
 	cells   []input.Cell
 	text    []byte // of the cells
 
-	// frame is that of a format which is not delimited text, and turned its cells in a file.
+	// frame is that of a format which is not delimited text, and transposed has its cells by row.
 	frame      frame
 	transposed *transposed
 }
@@ -55,15 +55,6 @@ func (t *Records) IsArray() bool { return t.file.Format.IsArray() }
 
 // HasNames reports whether the format makes the first row a header.
 func (t *Records) HasNames() bool { return t.frame != nil }
-
-// Narrow reports whether each line is one cell.
-func (t *Records) Narrow() bool { return t.delim == input.WholeLine }
-
-// Spaced reports whether the cells are divided by blanks.
-func (t *Records) Spaced() bool { return t.delim == input.Blanks }
-
-// KeepLines makes each whole line one cell.
-func (t *Records) KeepLines() { t.delim = input.WholeLine }
 
 // Each visits the rows that are not blank. Where a format has no lines, it counts the rows.
 func (t *Records) Each(visit func(line int, cells []input.Cell) error) error {
@@ -132,6 +123,14 @@ func (t *Records) Errorf(line int, format string, args ...any) error {
 		return t.file.Errorf(0, "item %d: %w", line, option.Errorf(format, args...))
 	}
 	return t.file.Errorf(line, format, args...)
+}
+
+// NamedNotes is Notes, each after the file's name.
+func (t *Records) NamedNotes() (notes []string) {
+	for _, note := range t.Notes() {
+		notes = append(notes, input.Name(t.file.Path)+": "+note)
+	}
+	return notes
 }
 
 // Notes returns what has been guessed so far.

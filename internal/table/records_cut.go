@@ -2,9 +2,9 @@ package table
 
 import "github.com/dass-lasso/dass/internal/input"
 
-// Cut finds the delimiter and the first row. It prefers the delimiter that sets most known
+// cut finds the delimiter and the first row. It prefers the delimiter that sets most known
 // names apart. With spaced, a space is more likely to divide two cells than to be part of one.
-func (t *Records) Cut(spaced bool, known func(name []byte) bool) {
+func (t *Records) cut(spaced bool, known func(name []byte) bool) {
 	if t.frame != nil {
 		return
 	}
@@ -18,7 +18,7 @@ func (t *Records) Cut(spaced bool, known func(name []byte) bool) {
 	t.numbers = t.file.NewNumberReader(t.delim, t.file.Sample(t.delim).Rows)
 }
 
-// CutAtBlanks is Cut for a file that is known to have no title, and blanks between its cells.
+// CutAtBlanks is cut for a file that is known to have no title, and blanks between its cells.
 func (t *Records) CutAtBlanks() {
 	t.skipPreamble()
 	t.delim = input.Blanks

@@ -61,8 +61,8 @@ func (t *Records) turn(write func() error) error {
 	return nil
 }
 
-// Transpose makes each column of a text a row.
-func (t *Records) Transpose() error {
+// transpose makes each column of a text a row.
+func (t *Records) transpose() error {
 	return t.turn(func() error {
 		return t.each(t.file.Scan(t.delim), func(_ int, cells []input.Cell) error {
 			err := t.startRun()

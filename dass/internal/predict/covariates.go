@@ -1,0 +1,98 @@
+package predict
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/dass-lasso/dass/dass/internal/reading"
+	"github.com/dass-lasso/dass/dass/internal/targets"
+	"github.com/dass-lasso/dass/internal/input"
+	"github.com/dass-lasso/dass/internal/kernel"
+	"github.com/dass-lasso/dass/internal/names"
+	"github.com/dass-lasso/dass/internal/option"
+)
+
+// newCovariates are those of the rows to predict for.
+type newCovariates struct {
+	columns []targets.Covariate
+	// terms has those of each column by level, and "" is the level of a number.
+	terms   []map[string]*CovariateTerm
+	missing reading.Missing
+	notes   []string
+	// dropped and filled count the rows that lack a value, and unseen those with a new level.
+	dropped, filled, unseen int
+	firstUnseen             string
+}
+
+func readCovariates(ctx context.Context, lists *targets.ListReader, path string, missing reading.Missing, model *Model, rows names.Axis) (*newCovariates, error) {
+	c := &newCovariates{missing: missing}
+	if path == "" {
+		return c, nil
+	}
+	if c.missing == "" && rows.People {
+		c.missing = reading.MissingDrop
+	}
+	var wanted []targets.Wanted
+	for _, column := range model.covariateNames() {
+		terms := map[string]*CovariateTerm{}
+		for i, term := range model.Covariates {
+			if term.Column == column {
+				terms[term.Level] = &model.Covariates[i]
+			}
+		}
+		c.terms, wanted = append(c.terms, terms), append(wanted, targets.Wanted{Name: column, Categorical: terms[""] == nil})
+	}
+	read, err := lists.Covariates(ctx, path, rows, wanted)
+	c.columns, c.notes = read.Columns, lists.Notes
+	if err != nil || c.missing.AllowsGaps() {
+		return c, err
+	}
+	for _, column := range c.columns {
+		if row := max(slices.IndexFunc(column.Values, math.IsNaN), slices.Index(column.Labels, "")); row >= 0 {
+			return c, input.Errorf(path, "%s has no %.60s for row %d; give PredictOptions.Missing=drop or PredictOptions.Missing=mean", input.Name(path), column.Name, row+1)
+		}
+	}
+	return c, nil
+}
+
+// addTo adds a row's terms to its linear predictors. It reports false if the row is left out.
+func (c *newCovariates) addTo(values []float64, row int) bool {
+	if slices.ContainsFunc(c.columns, func(column targets.Covariate) bool { return column.Lacks(row) }) {
+		if c.missing == reading.MissingDrop {
+			c.dropped++
+			return false
+		}
+		c.filled++
+	}
+	for k, column := range c.columns {
+		switch number := c.terms[k][""]; {
+		case number != nil && column.Lacks(row):
+			kernel.Axpy(number.Mean, number.Values, values)
+		case number != nil:
+			kernel.Axpy(column.Values[row], number.Values, values)
+		case c.terms[k][column.Labels[row]] != nil:
+			kernel.Axpy(1, c.terms[k][column.Labels[row]].Values, values)
+		case !column.Lacks(row):
+			if c.unseen++; c.unseen == 1 {
+				c.firstUnseen = column.Name + "=" + column.Labels[row]
+			}
+		}
+	}
+	return true
+}
+
+func (c *newCovariates) summary(rows names.Axis) []string {
+	notes := c.notes
+	if c.dropped > 0 {
+		notes = append(notes, option.Sprintf("%d of the %d %s lack a covariate, and were left out; PredictOptions.Missing=mean keeps them", c.dropped, rows.Len, rows.Noun()))
+	}
+	if c.filled > 0 {
+		notes = append(notes, fmt.Sprintf("%d of the %d %s lack a covariate, and got the model's mean, or no level", c.filled, rows.Len, rows.Noun()))
+	}
+	if c.unseen > 0 {
+		notes = append(notes, fmt.Sprintf("%d values of covariates, such as %.80q, are levels that the model has not seen, and have no weight", c.unseen, c.firstUnseen))
+	}
+	return notes
+}
