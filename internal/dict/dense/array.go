@@ -5,6 +5,7 @@ import (
 	"math"
 	"unsafe"
 
+	"github.com/dass-lasso/dass/internal/dict"
 	"github.com/dass-lasso/dass/internal/kernel"
 )
 
@@ -32,9 +33,28 @@ type shape struct {
 	rows, features int
 	fortran        bool // whether the columns lie one after another, and not the rows
 	size           int  // of an element where it lies
+	inMemory       bool
 }
 
 func (s shape) bytes() int64 { return int64(s.rows) * int64(s.features) * int64(s.size) }
+
+// perRead returns about the nanoseconds to start a read: a system call, or a short copy.
+func (s shape) perRead() float64 {
+	const perCopy = 20
+	if s.inMemory {
+		return perCopy
+	}
+	return dict.PerRead
+}
+
+// readsThrough reports whether so many unwanted elements are copied sooner than a read is started.
+func (s shape) readsThrough(gap int) bool {
+	const fileGap, memoryGap = 2 << 10, 128
+	if s.inMemory {
+		return gap*s.size < memoryGap
+	}
+	return gap*s.size < fileGap
+}
 
 // An array gives its elements in the order in which they lie. It is safe for concurrent use.
 type array[T value] struct {

@@ -33,8 +33,8 @@ func (a *byColumns[T]) memory() (resident int64, largestChunk int) {
 func (a *byColumns[T]) readCost(features int) float64 {
 	reads := min(features, a.features)
 	bytes := float64(reads) * float64(a.rows*a.size)
-	sweep := dict.PerRead*float64(divideUp(a.features, a.width())) + dict.PerByte*float64(a.bytes())
-	return min(dict.PerRead*float64(reads)+dict.PerByte*bytes, sweep)
+	sweep := a.perRead()*float64(divideUp(a.features, a.width())) + dict.PerByte*float64(a.bytes())
+	return min(a.perRead()*float64(reads)+dict.PerByte*bytes, sweep)
 }
 
 func (a *byColumns[T]) scan(ctx context.Context, found func(int, float64, int)) error {

@@ -39,7 +39,7 @@ var errMatrixChanged = errors.New("the matrix has changed while it was in use; l
 // matrixArray reads a dense matrix or its transpose as it lies, and any other by columns.
 func matrixArray(m mat.Matrix) array[float64] {
 	rows, columns := m.Dims()
-	a := array[float64]{shape: shape{rows: rows, features: columns, size: 8}, changed: errMatrixChanged}
+	a := array[float64]{shape: shape{rows: rows, features: columns, size: 8, inMemory: true}, changed: errMatrixChanged}
 	inner := m
 	if transpose, ok := m.(mat.Untransposer); ok {
 		inner, a.fortran = transpose.Untranspose(), true

@@ -20,6 +20,7 @@ type byRows[T value] struct {
 	together   int
 	mu         sync.Mutex
 	transposed []T
+	scratch    *scratch
 }
 
 const (
@@ -30,16 +31,17 @@ const (
 	stretchBytes = 32 << 10
 	// mostInChunk bounds the sums of a chunk of narrow values.
 	mostInChunk = 8192
-	// gapBytes are copied in the time of a system call, so a shorter gap is read through.
-	gapBytes = 2 << 10
 	// sumsBytes bounds the sums of a sweep. It holds those of 16 vectors or more, whose
 	// products outweigh the reading of another pass.
 	sumsBytes = 1 << 20
 )
 
 // newByRows returns an order that holds whole columns in about so many bytes, or holds one.
-func newByRows[T value](a array[T], allowance int64) *byRows[T] {
-	order := &byRows[T]{array: a}
+func newByRows[T value](a array[T], allowance int64, s *scratch) *byRows[T] {
+	order := &byRows[T]{array: a, scratch: s}
+	if a.rows >= tallRows && !a.inMemory {
+		s.allow(divideUp(a.features, order.width()))
+	}
 	order.together = int(min(max(1, allowance/int64(a.rows*sizeOf[T]())), int64(order.width())))
 	return order
 }
@@ -50,27 +52,41 @@ func (a *byRows[T]) width() int {
 	return divideUp(a.features, chunks)
 }
 
+// transposedValues has room for whole columns, and for a tile.
+func (a *byRows[T]) transposedValues() int { return max(a.together*a.rows, tileBytes/sizeOf[T]()) }
+
 func (a *byRows[T]) checksums() []byte { return kernel.Bytes(a.hashes) }
 
 func (a *byRows[T]) memory() (resident int64, largestChunk int) {
 	const perChunk = 24 // a slice of CRCs
 	tiles := a.tiling(dict.Span{Count: a.width()}).count
 	resident = 8*int64(a.features) + int64(divideUp(a.features, a.width()))*int64(perChunk+4*tiles)
-	resident += int64(a.together) * int64(a.rows*sizeOf[T]())
+	resident += int64(a.transposedValues()) * int64(sizeOf[T]())
 	// A reader may hold four times this: a tile, the sums, and what a gather lists.
 	return resident, (tileBytes + sumsBytes) / 3
 }
 
 func (a *byRows[T]) readCost(features int) float64 {
+	if a.scratch.has(0) { // the other chunks will have followed, or hardly matter
+		return min(float64(features)*(a.perRead()+dict.PerByte*float64(a.rows*sizeOf[T]())), a.passCost())
+	}
+	return a.gatherCost(features)
+}
+
+func (a *byRows[T]) passCost() float64 {
 	reads := float64(a.bytes()) / tileBytes
 	if chunks := divideUp(a.features, a.width()); chunks > 1 {
 		reads = float64(chunks) * float64(a.rows)
 	}
-	pass := dict.PerRead*max(reads, 1) + dict.PerByte*float64(a.bytes())
-	if a.features*a.size <= gapBytes {
-		return pass
+	return a.perRead()*max(reads, 1) + dict.PerByte*float64(a.bytes())
+}
+
+// gatherCost is readCost from the array itself.
+func (a *byRows[T]) gatherCost(features int) float64 {
+	if a.readsThrough(a.features - 1) {
+		return a.passCost()
 	}
-	return min(dict.PerRead*float64(features)*float64(a.rows), pass)
+	return min(a.perRead()*float64(features)*float64(a.rows), a.passCost())
 }
 
 // A tiling cuts some consecutive features into count tiles of so many rows. In a tile, the
@@ -82,7 +98,7 @@ type tiling struct {
 
 func (a *byRows[T]) tiling(span dict.Span) tiling {
 	t := tiling{span: span, stride: span.Count}
-	if (a.features-span.Count)*a.size < gapBytes {
+	if a.readsThrough(a.features - span.Count) {
 		t.stride = a.features
 	}
 	t.rows = min(max(1, tileBytes/(t.stride*sizeOf[T]())), a.rows)
@@ -118,6 +134,18 @@ func (a *byRows[T]) eachTile(ctx context.Context, r *reader, t tiling, from, to 
 		}
 	}
 	return ctx.Err()
+}
+
+// eachChecked is eachTile for the tiling of a whole chunk, whose tiles it holds to their CRCs.
+func (a *byRows[T]) eachChecked(ctx context.Context, r *reader, t tiling, from, to int, visit func(tile[T])) error {
+	crcs := a.crcs[t.span.First/a.width()]
+	return a.eachTile(ctx, r, t, from, to, func(part tile[T]) error {
+		if checksum(part.values) != crcs[part.number] {
+			return a.changed
+		}
+		visit(part)
+		return nil
+	})
 }
 
 // mix adds a value to a hash. It is one to one in each, so any single change shows.
@@ -159,47 +187,4 @@ func scanRow[T value](row []T, hashes []uint64, squares []float64, nonzeros []in
 		squares[k] += v * v
 		nonzeros[k] += isNonzero(v)
 	}
-}
-
-// transpose reads ascending features of one chunk into columns, and checks them. It reads
-// nothing twice.
-func (a *byRows[T]) transpose(ctx context.Context, r *reader, features []int, column func(k int) []T) error {
-	for from, to := 0, 1; from < len(features); from, to = to, to+1 {
-		for to < len(features) && (features[to]-features[to-1]-1)*a.size < gapBytes {
-			to++
-		}
-		near := features[from:to]
-		if err := a.transposeStretch(ctx, r, near, func(k int) []T { return column(from + k) }); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// transposeStretch is transpose for features that are read from each row at once.
-func (a *byRows[T]) transposeStretch(ctx context.Context, r *reader, features []int, column func(k int) []T) error {
-	first := features[0]
-	t := a.tiling(dict.Span{First: first, Count: features[len(features)-1] + 1 - first})
-	hashes := make([]uint64, len(features))
-	err := a.eachTile(ctx, r, t, 0, t.count, func(part tile[T]) error {
-		for k, j := range features {
-			hashes[k] = copyColumn(column(k)[part.top:][:part.rows], part.values[j-first:], t.stride, hashes[k])
-		}
-		return nil
-	})
-	for k, j := range features {
-		if err == nil && hashes[k] != a.hashes[j] {
-			return a.changed
-		}
-	}
-	return err
-}
-
-// copyColumn fills dst with values that are stride apart, and returns the hash with them added.
-func copyColumn[T value](dst, values []T, stride int, hash uint64) uint64 {
-	for i := range dst {
-		dst[i] = values[i*stride]
-		hash = mix(hash, float64(dst[i]))
-	}
-	return hash
 }

@@ -40,7 +40,7 @@ func (c rowChunk[T]) Multiply(ctx context.Context, sweep *kernel.Sweep) error {
 // rounding is far within a sweep's bound.
 func (c rowChunk[T]) products(ctx context.Context, vectors [][]float32, workers int) ([]float64, error) {
 	a, count := c.array, c.span.Count
-	t, crcs := a.tiling(c.span), a.crcs[c.span.First/a.width()]
+	t := a.tiling(c.span)
 	sums := make([][]float64, partsFor(workers, t.count, int64(c.Bytes())))
 	err := inParts(len(sums), t.count, func(part, from, to int) error {
 		own := c.reader
@@ -50,14 +50,10 @@ func (c rowChunk[T]) products(ctx context.Context, vectors [][]float32, workers 
 		}
 		own.sums = kernel.Zeroed(own.sums, len(vectors)*count)
 		sums[part] = own.sums
-		return a.eachTile(ctx, own, t, from, to, func(block tile[T]) error {
-			if checksum(block.values) != crcs[block.number] {
-				return a.changed
-			}
+		return a.eachChecked(ctx, own, t, from, to, func(block tile[T]) {
 			for v, vector := range vectors {
 				kernel.AddRows(own.sums[v*count:][:count], block.values, t.stride, vector[block.top:][:block.rows])
 			}
-			return nil
 		})
 	})
 	for _, part := range sums[1:] {
@@ -67,6 +63,9 @@ func (c rowChunk[T]) products(ctx context.Context, vectors [][]float32, workers 
 }
 
 func (c rowChunk[T]) Gather(ctx context.Context, features []int, columns []kernel.Column) error {
+	if err := c.array.expectGathers(ctx, c.reader, c.span, 1, len(features)); err != nil {
+		return err
+	}
 	values := make([][]T, len(features))
 	for k := range values {
 		values[k] = make([]T, c.array.rows)
@@ -90,9 +89,12 @@ func (c rowChunk[T]) Clone(ctx context.Context, storage []byte) (dict.Chunk, err
 
 func (c rowChunk[T]) Each(ctx context.Context, visit func(int, kernel.Column)) error {
 	a := c.array
+	if err := a.expectGathers(ctx, c.reader, c.span, divideUp(c.span.Count, a.together), a.together); err != nil {
+		return err
+	}
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	a.transposed = kernel.Resize(a.transposed, a.together*a.rows)
+	a.transposed = kernel.Resize(a.transposed, a.transposedValues())
 	for first, end := c.span.First, c.span.First+c.span.Count; first < end; first += a.together {
 		b, err := c.load(ctx, dict.Span{First: first, Count: min(a.together, end-first)}, a.transposed)
 		if err == nil {

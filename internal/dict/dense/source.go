@@ -21,13 +21,19 @@ type Source struct {
 	order       order
 	norms       []float64
 	columnBytes int64
+	scratch     scratch
 	file        io.Closer // nil for a matrix in memory
 }
 
 var _ dict.Source = (*Source)(nil)
 
+// SetTempDir names the folder for a tall array's scratch file, in place of the system's. It
+// must come before the Source is used.
+func (s *Source) SetTempDir(dir string) { s.scratch.dir = dir }
+
 // Close closes the file, if there is one.
 func (s *Source) Close() error {
+	s.scratch.close()
 	if s.file == nil {
 		return nil
 	}
@@ -63,7 +69,7 @@ func newSource[T value](c catalog, a array[T], memory int64) *Source {
 	if a.fortran || a.features == 1 { // one column lies the same in either order
 		s.order = &byColumns[T]{array: a}
 	} else {
-		s.order = newByRows(a, budget.Live(memory)/transposedShare)
+		s.order = newByRows(a, budget.Live(memory)/transposedShare, &s.scratch)
 	}
 	s.columnBytes = kernel.ColumnBytes(a.rows * sizeOf[T]())
 
