@@ -144,14 +144,14 @@ func (c *Calls) Codec() *Codec { return callsCodec }
 // Encode implements Encoder. The mean comes first, where it is aligned.
 func (c *Calls) Encode(write func(parts ...[]byte)) { write(Bytes([]float64{c.Mean}), c.Packed) }
 
-var callsCodec = &Codec{Dense: true, Decode: decodeCalls, Cost: CallsCost, Rough: &roughCalls, Planes: addCallPlanes}
+var callsCodec = &Codec{Dense: true, Decode: decodeCalls, Cost: CallsCost, Rough: &roughCalls, Planes: appendCallPlanes}
 
 func decodeCalls(data []byte, rows int) Column {
 	const meanBytes = 8
 	return Column{Scale: 1, Coding: &Calls{Packed: data[meanBytes:], Rows: rows, Mean: View[float64](data)[0]}}
 }
 
-func addCallPlanes(c Coding, p *Planes) {
+func appendCallPlanes(words [][2]uint64, c Coding) [][2]uint64 {
 	calls := c.(*Calls)
 	// A missing call has both bits. These say what it becomes.
 	var toNonzero, toNegative uint64
@@ -163,6 +163,7 @@ func addCallPlanes(c Coding, p *Planes) {
 	for data := calls.Packed; len(data) > 0; {
 		var odd, high uint64
 		odd, high, data = splitCalls(data)
-		p.Add(^odd|odd&high&toNonzero, high&^(odd&toNegative))
+		words = append(words, [2]uint64{^odd | odd&high&toNonzero, high &^ (odd & toNegative)})
 	}
+	return words
 }

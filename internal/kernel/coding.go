@@ -26,9 +26,26 @@ type Codec struct {
 
 	// Rough, if not nil, has kernels in single precision.
 	Rough *RoughKernels
-	// Planes, if not nil, rounds a column's values to 0, 1 and 2, and adds them to p.
-	Planes func(c Coding, p *Planes)
+	// Planes, if not nil, rounds a column's values to 0, 1 and 2. For each 64 rows, in an order
+	// that is the same for all columns, it appends the bits of those whose value is not 1, and
+	// bits that tell which of these are 2. Values after the last row are 0.
+	Planes func(words [][2]uint64, c Coding) [][2]uint64
 }
+
+// RoughKernels multiply the columns of one Codec in single precision. The columns are
+// in memory, and unscaled.
+type RoughKernels struct {
+	// Group is how many columns they take at once. It is at most roughGroup, and the
+	// encodings of that many take at most about four bytes for each row.
+	Group int
+	// Products sets out[j] to the product of column j with x.
+	Products func(columns []Coding, x []float32, out []float64)
+	// Combine adds a[j] times column j to x.
+	Combine func(columns []Coding, a []float64, x []float32)
+}
+
+// roughGroup columns are enough to share each part of a vector while it is in the cache.
+const roughGroup = 16
 
 // A Keeper is a Coding that keeps the encoding of another elsewhere, such as in a file.
 type Keeper interface {

@@ -20,7 +20,7 @@ func AllowHuge() { hugeAllowed.Store(true) }
 // Huge asks for huge pages under a large buffer that is about to be filled, or
 // withdraws that before the buffer is dropped, since a huge page stays resident
 // when only part of it is in use. They spare page faults and TLB misses, both of
-// which are dear in a virtual machine.
+// which are slow in a virtual machine.
 func Huge[T any](s []T, on bool) {
 	size, advice := cap(s)*int(unsafe.Sizeof(*new(T))), unix.MADV_NOHUGEPAGE
 	if on {

@@ -29,21 +29,17 @@ func (p *Planes) Load(c *Column) {
 	*p = Planes{words: p.words[:0], rows: c.Len()}
 	codec := CodecOf(c)
 	if keeper, kept := c.Coding.(Keeper); kept {
-		keeper.Read(func(data []byte) { codec.Planes(codec.Decode(data, p.rows).Coding, p) })
+		keeper.Read(func(data []byte) { p.words = codec.Planes(p.words, codec.Decode(data, p.rows).Coding) })
 	} else {
-		codec.Planes(c.Coding, p)
+		p.words = codec.Planes(p.words, c.Coding)
 	}
-	p.sum -= p.squares
+	var squares, positive int
+	for _, word := range p.words {
+		squares += bits.OnesCount64(word[0])
+		positive += bits.OnesCount64(word[0] & word[1])
+	}
 	// The zeros after the last row have counted as −1.
-	p.sum, p.squares = p.sum+p.padding(), p.squares-p.padding()
-}
-
-// Add takes the next 64 rows from a Codec, in an order that is the same for all columns:
-// those whose value is not 1, and of these the ones where it is 2. Values after the last row are 0.
-func (p *Planes) Add(nonzero, positive uint64) {
-	p.words = append(p.words, [2]uint64{nonzero, positive})
-	p.squares += bits.OnesCount64(nonzero)
-	p.sum += 2 * bits.OnesCount64(nonzero&positive)
+	p.sum, p.squares = 2*positive-squares+p.padding(), squares-p.padding()
 }
 
 func (p *Planes) padding() int { return 64*len(p.words) - p.rows }

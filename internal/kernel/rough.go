@@ -2,21 +2,6 @@ package kernel
 
 import "math"
 
-// RoughKernels multiply the columns of one Codec in single precision. The columns are
-// in memory, and unscaled.
-type RoughKernels struct {
-	// Group is how many columns they take at once. It is at most roughGroup, and the
-	// encodings of that many take at most about four bytes for each row.
-	Group int
-	// Products sets out[j] to the product of column j with x.
-	Products func(columns []Coding, x []float32, out []float64)
-	// Combine adds a[j] times column j to x.
-	Combine func(columns []Coding, a []float64, x []float32)
-}
-
-// roughGroup columns are enough to share each part of a vector while it is in the cache.
-const roughGroup = 16
-
 // HasRough reports whether a Rough is faster for the column, in memory or not.
 func HasRough(c *Column) bool { return roughKernelsOf(c) != nil }
 
