@@ -202,6 +202,19 @@ def test_logistic_penalties(data):
     assert_allclose(fit(class_weight={True: 2, False: 2}).coef_, fit(C=2).coef_, atol=CLOSE)
 
 
+@pytest.mark.parametrize("l1_ratio", [1, 0.7])
+def test_huber(data, weights, l1_ratio):
+    X, y = data[0], data[1] + 100 * (np.arange(90) % 15 == 0)
+    model = dass.HuberLasso(0.1, delta=0.8, l1_ratio=l1_ratio, **TIGHT).fit(X, y, weights)
+    slopes = shares(weights) * np.clip(model.predict(X) - y, -0.8, 0.8)
+    assert_minimum(X.T @ slopes + 0.1 * (1 - l1_ratio) * model.coef_, model.coef_, 0.1 * l1_ratio)
+    assert slopes.sum() == pytest.approx(0, abs=CLOSE)
+
+
+def test_huber_without_outliers_is_the_lasso(data):
+    assert_same_model(dass.HuberLasso(0.1, delta=1e3, **TIGHT).fit(*data), linear_model.Lasso(0.1, **TIGHT).fit(*data))
+
+
 @pytest.fixture
 def counts(data):
     return np.random.default_rng(2).poisson(np.exp(data[1] / 4))

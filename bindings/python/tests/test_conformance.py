@@ -18,7 +18,7 @@ SHARED = ["Lasso", "ElasticNet", "LassoCV", "MultiTaskLasso", "LogisticRegressio
 
 
 @pytest.mark.filterwarnings("ignore")
-@pytest.mark.parametrize("name", [*SHARED, "GroupLasso", "CoxRegression"])
+@pytest.mark.parametrize("name", [*SHARED, "GroupLasso", "CoxRegression", "HuberLasso"])
 def test_check_estimator(name):
     checks = check_estimator(getattr(dass, name)(), on_fail=None)
     assert [(check["check_name"], check["exception"]) for check in checks if check["status"] != "passed"] == []

@@ -63,6 +63,7 @@ def test_a_refusal_comes_through_while_x_is_being_piped():
         (dass.LassoCV(alphas=[1, 0]), "alphas must be"),
         (dass.LassoCV(cv=[([0, 1], [1, 2])]), "in both"),
         (dass.LassoCV(cv=[([], [1, 2])]), "without weight"),
+        (dass.HuberLasso(delta=0), "^delta must be above 0"),
         (dass.LogisticRegression(C=0), "C must be"),
         (dass.LogisticRegression("l3"), "penalty must be"),
         (dass.PoissonRegressor(), r"negative|at least 0|below 0"),

@@ -15,6 +15,7 @@ ROUNDING = {"rtol": 1e-12, "atol": 1e-12}
 # For each loss, an estimator and how to make its response of numbers.
 MODELS = {
     "squared": (dass.Lasso(0.05), lambda y: y),
+    "huber": (dass.HuberLasso(0.05), lambda y: y),
     "tasks": (dass.MultiTaskLasso(0.05), lambda y: np.column_stack([y, np.abs(y)])),
     "logistic": (dass.LogisticRegression(), lambda y: np.digitize(y, [1])),
     "multinomial": (dass.LogisticRegression(), lambda y: np.digitize(y, [0, 3])),

@@ -5,6 +5,7 @@ The commands `ingest` and `dass` do the fitting, in a process of their own.
 
 from dass._cox import CoxRegression
 from dass._crossval import LassoCV
+from dass._huber import HuberLasso
 from dass._logistic import LogisticRegression
 from dass._messages import BudgetError, DassError, DassWarning
 from dass._path import lasso_path
@@ -19,6 +20,7 @@ __all__ = [
     "DassWarning",
     "ElasticNet",
     "GroupLasso",
+    "HuberLasso",
     "Lasso",
     "LassoCV",
     "LogisticRegression",
