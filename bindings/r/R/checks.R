@@ -27,9 +27,10 @@ check_share <- function(value, name) {
   check_number(value, name, "a number above 0 and below 1", function(v) v > 0 && v < 1)
 }
 
-# Returns the choice that `value` abbreviates. The whole list stands for its first.
+# Returns the choice that `value` abbreviates. The list itself stands for its first, even
+# if a caller's copy of it lacks the last ones.
 check_choice <- function(value, name, choices) {
-  if (identical(value, choices)) {
+  if (length(value) > 1 && identical(value, choices[seq_along(value)])) {
     return(choices[1])
   }
   found <- if (is.character(value) && length(value) == 1) pmatch(value, choices) else NA

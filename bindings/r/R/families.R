@@ -42,6 +42,11 @@ families <- function() {
       quadratic = TRUE, multiple = TRUE,
       measures = c("mse", "deviance", "mae"), deviance = "Mean squared error",
       level = list(steps = 1, gain = 1e-5, of = "left", most = 0.999)
+    ),
+    huber = list(
+      flags = "--loss=huber", read = numeric_response, mean = identity,
+      measures = c("deviance", "mse", "mae"), deviance = "Huber deviance",
+      level = list(steps = 1, gain = 1e-5, of = "explained", most = 0.999)
     )
   )
 }

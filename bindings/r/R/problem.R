@@ -27,6 +27,7 @@ state_problem <- function(arguments, workspace) {
       side_file("offset", "offset", data$offset, usual = 0, workspace),
       side_file("penalty-factors", "penalty.factor", penalty$factors, usual = 1, workspace),
       family$flags,
+      option("delta", model$delta),
       option("intercept", model$intercept),
       option("standardize", model$standardize),
       option("ungrouped", !model$grouped),
@@ -45,9 +46,18 @@ read_model <- function(arguments, family) {
     intercept = check_flag(arguments$intercept, "intercept") && !family$no_intercept,
     standardize = check_flag(arguments$standardize, "standardize"),
     nonneg = read_limits(arguments$lower.limits, arguments$upper.limits),
+    delta = read_delta(arguments$delta, family),
     grouped = family$name != "multinomial" || penalty == "grouped",
     thresh = check_share(arguments$thresh, "thresh")
   )
+}
+
+read_delta <- function(delta, family) {
+  if (family$name == "huber") {
+    check_number(delta, "delta", "a number above 0, in the units of `y`", function(v) v > 0 && is.finite(v))
+  } else if (!is.null(delta)) {
+    refuse('`delta` needs family = "huber"')
+  }
 }
 
 # Returns the flag for a file of `values`, or none if they are all as `usual`.

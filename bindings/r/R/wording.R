@@ -6,7 +6,8 @@ argument_of <- c(
   "--ratio" = "lambda.min.ratio", "--grid" = "nlambda", "--lambdas" = "lambda",
   "--weights" = "weights", "--offset" = "offset", "--penalty-factors" = "penalty.factor",
   "--intercept" = "intercept", "--standardize" = "standardize", "--nonneg" = "lower.limits = 0",
-  "--loss" = "family", "--fold-ids" = "foldid", "--folds" = "nfolds", "--measure" = "type.measure"
+  "--loss" = "family", "--fold-ids" = "foldid", "--folds" = "nfolds", "--measure" = "type.measure",
+  "--delta" = "delta"
 )
 
 # Advice that only a user of the commands can follow.

@@ -10,25 +10,27 @@ must be on the \env{PATH}.
 }
 \usage{
 dass(x, y = NULL,
-     family = c("gaussian", "binomial", "poisson", "multinomial", "cox", "mgaussian"),
+     family = c("gaussian", "binomial", "poisson", "multinomial", "cox", "mgaussian", "huber"),
      weights = NULL, offset = NULL, alpha = 1, nlambda = 100,
      lambda.min.ratio = NULL, lambda = NULL, standardize = TRUE, intercept = TRUE,
      thresh = 1e-7, dfmax = NULL, pmax = NULL, exclude = NULL, penalty.factor = NULL,
      lower.limits = -Inf, upper.limits = Inf,
      type.multinomial = c("ungrouped", "grouped"), trace.it = 0,
-     memory = NULL, workers = NULL, ...)
+     memory = NULL, workers = NULL, ..., delta = NULL)
 
 \method{deviance}{dass}(object, ...)
 }
 \arguments{
 \item{x}{A matrix or data frame of numbers, a sparse matrix, or the path of a store
   that \command{ingest} has made. A store never enters R's memory.}
-\item{y}{The response: numbers for \code{"gaussian"} and \code{"poisson"}; labels, or
+\item{y}{The response: numbers for \code{"gaussian"}, \code{"huber"} and \code{"poisson"}; labels, or
   a matrix with a column of counts for each class, for \code{"binomial"} and
   \code{"multinomial"}; a right-censored \code{Surv} object, or the columns
   \code{time} and \code{status}, for \code{"cox"}; a matrix for \code{"mgaussian"}.
   \code{NULL} takes a store's own response.}
 \item{family}{The model's name. Cox's model uses Breslow's ties.}
+\item{delta}{For \code{"huber"}, which needs it: a residual \eqn{r} costs \eqn{r^2/2} up to this
+  size, in the units of \code{y}, and grows linearly beyond. The deviance is twice that cost.}
 \item{weights}{A weight for each row. Only their proportions matter.}
 \item{offset}{A term of the linear predictor that is known, for each row; a matrix
   for \code{"mgaussian"}. Not for \code{"multinomial"}.}

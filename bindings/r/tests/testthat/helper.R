@@ -8,13 +8,15 @@ simulate <- function(family = "gaussian", rows = 150, columns = 8) {
   z <- signal[, 1]
   y <- switch(family,
     gaussian = 5 + 3 * z + rnorm(rows),
+    huber = 5 + 3 * z + rcauchy(rows),
     binomial = factor(ifelse(z + rlogis(rows) > 0, "ill", "well"), c("well", "ill")),
     poisson = rpois(rows, exp(z / 2)),
     multinomial = c("b", "c", "a")[max.col(signal + rlogis(3 * rows))],
     cox = cbind(time = ceiling(10 * rexp(rows, exp(z))), status = rbinom(rows, 1, 0.7)),
     mgaussian = 2 * signal + rnorm(3 * rows)
   )
-  list(x = x %*% diag(seq(0.5, 3, length.out = columns)), y = y, family = family)
+  x <- x %*% diag(seq(0.5, 3, length.out = columns))
+  c(list(x = x, y = y, family = family), if (family == "huber") list(delta = 1.5))
 }
 
 # Calls `fitter` on simulated data, with further arguments that may replace its members.
