@@ -25,6 +25,17 @@ def switch(name: str, value: Any) -> bool:
     return bool(value)
 
 
+def limits(side: str, values: Any, features: int) -> Floats:
+    """Returns the "lower" or "upper" limits on the coefficients: one number for all, or one for each."""
+    sign, expected = (-1, "at most 0") if side == "lower" else (1, "at least 0")
+    given = np.asarray(values)
+    if given.dtype.kind not in "iuf" or given.shape not in ((), (features,)):
+        raise ValueError(f"{side}_limits must be a number, or one for each of the {features} features")
+    if not np.all(sign * given.astype(np.float64) >= 0):
+        raise ValueError(f"{side}_limits must be {expected}, so that a coefficient can be 0")
+    return given.astype(np.float64)
+
+
 def in_memory(y: Any) -> bool:
     """Tells values from a file of them, and from None, which stands for a store's response."""
     return y is not None and not is_path(y)

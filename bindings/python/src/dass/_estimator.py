@@ -25,6 +25,8 @@ class Estimator(BaseEstimator):  # type: ignore[misc]
     ----------
     fit_intercept : whether to fit an intercept, which is not penalised.
     standardize : whether to penalise each coefficient as if its feature had unit variance.
+    lower_limits, upper_limits : bounds on coef_, at most 0 and at least 0: a number, or one for each
+        feature, which may be infinite. None is no bound.
     tol : the largest duality gap to accept, as a share of the objective with no feature.
     memory : a bound on the commands' resident size, such as "64MiB". None is a share of the machine.
     n_jobs : the number of cores. None is all of them.
@@ -43,6 +45,8 @@ class Estimator(BaseEstimator):  # type: ignore[misc]
 
     fit_intercept: bool = True
     standardize: bool = False
+    lower_limits: Any = None
+    upper_limits: Any = None
     tol: float = 1e-4
     memory: str | int | None = None
     n_jobs: int | None = None
@@ -65,6 +69,8 @@ class Estimator(BaseEstimator):  # type: ignore[misc]
         shared = {
             "intercept": _checks.switch("fit_intercept", self.fit_intercept),
             "standardize": _checks.switch("standardize", self.standardize),
+            "lower": self.lower_limits,
+            "upper": self.upper_limits,
             "tol": self.tol,
         }
         features = as_features(X)

@@ -34,8 +34,10 @@ PARAMETERS = {
     "lambda": "alpha",
     "lambda-per-sample": "alpha",
     "lambdas": "alphas",
+    "lower": "lower_limits",
     "nonneg": "positive",
     "ratio": "eps",
+    "upper": "upper_limits",
     "weights": "sample_weight",
     "workers": "n_jobs",
 }

@@ -51,6 +51,8 @@ def lasso_path(
     n_alphas: int | None = None,
     positive: bool = False,
     standardize: bool = False,
+    lower_limits: Any = None,
+    upper_limits: Any = None,
     sample_weight: Any = None,
     tol: float = 1e-4,
     return_n_iter: bool = False,
@@ -79,6 +81,8 @@ def lasso_path(
         "multitask": has_tasks,
         "nonneg": _checks.switch("positive", positive),
         "standardize": _checks.switch("standardize", standardize),
+        "lower": lower_limits,
+        "upper": upper_limits,
         "tol": tol,
     }
     with running(memory, n_jobs, verbose) as runner:

@@ -31,12 +31,19 @@ class Problem:
         self.samples, self.features = X.shape
         self.tol = max(_checks.number("tol", flags["tol"]), LEAST_TOLERANCE)
         self.flags = flags | {"tol": self.tol}
+        self.flags |= {side: self._hand_over_limits(side, flags[side]) for side in ("lower", "upper")}
         self.weights = _checks.sample_weights(sample_weight, self.samples)
         self.store = X if isinstance(X, Store) else None
         if self.weights is None and self.store is not None and self.store.rows is not None:
             self.weights = np.ones(self.samples)
         targets = self._hand_over_targets(y)
         self.paths = [self._hand_over_features(X), *targets]
+
+    def _hand_over_limits(self, side: str, values: Any) -> float | Path | None:
+        if values is None:
+            return None
+        limits = _checks.limits(side, values, self.features)
+        return float(limits) if limits.ndim == 0 else self.runner.save(f"{side}_limits", limits)
 
     def _hand_over_features(self, X: Any) -> Path:
         if self.store is not None:
