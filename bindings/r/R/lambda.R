@@ -46,7 +46,7 @@ plan_schedule <- function(problem) {
   total <- sum(problem$weights)
   scale <- total / problem$mean_factor
   needs_spread <- problem$family$name == "gaussian" && (alpha < 1 || problem$design$normalized)
-  needs_grid <- is.null(grid$lambda) && (problem$nonneg || alpha < least_grid_alpha)
+  needs_grid <- is.null(grid$lambda) && (problem$limits$fixes_sign || alpha < least_grid_alpha)
   start <- if (needs_spread || needs_grid) start_of_lasso(problem)
   norm <- if (is.null(start$target_norm)) 1 else start$target_norm
   spread <- if (needs_spread) norm * sqrt(start$null_deviance / total) else 1
@@ -57,13 +57,15 @@ plan_schedule <- function(problem) {
   ridge <- (1 - alpha) / spread
   list(
     lambda = grid$lambda, unit = scale * (l1 + ridge), norm = norm,
-    flags = c(option("l1-ratio", l1 / (l1 + ridge)), option("nonneg", problem$nonneg))
+    flags = c(option("l1-ratio", l1 / (l1 + ridge)), limit_flags(problem, norm))
   )
 }
 
 # Returns the result of a lasso at the lambda where its path starts, with the `lambdas` of that path.
+# glmnet's start takes no account of the limits of coefficients that are still 0 there.
 start_of_lasso <- function(problem) {
-  grid <- jsonlite::parse_json(ask_dass(problem$workspace, c("grid", problem$arguments, grid_flags(problem$grid))))
+  flags <- c(grid_flags(problem$grid), limit_flags(problem, norm = 1, chosen = problem$unpenalised))
+  grid <- jsonlite::parse_json(ask_dass(problem$workspace, c("grid", problem$arguments, flags)))
   start <- read_summary(grid$start, problem$workspace)
   check_something_to_fit(start)
   c(start, list(lambdas = unlist(grid$lambdas)))

@@ -70,5 +70,5 @@ has_levelled_off <- function(explained, problem) {
   gain <- last - explained[count - level$steps]
   enough <- level$gain * switch(level$of, null = 1, explained = last, left = 1 - last)
   # Under a sign constraint, a stretch without gain may be followed by more.
-  isTRUE(last > level$most || gain < enough && !problem$nonneg)
+  isTRUE(last > level$most || gain < enough && !problem$limits$fixes_sign)
 }

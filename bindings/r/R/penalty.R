@@ -31,14 +31,32 @@ excluded_features <- function(arguments, design) {
   exclude
 }
 
-# Returns whether the limits hold every coefficient at or above 0.
-read_limits <- function(lower, upper) {
-  all_are <- function(limits, value) is.numeric(limits) && isTRUE(all(limits == value))
-  if (!all_are(upper, Inf)) {
-    refuse("`upper.limits` is not supported; for a limit of 0, negate `x` and use `lower.limits`")
+# Returns the `lower` and `upper` limit of each coefficient, and whether any is 0 and so `fixes_sign`.
+read_limits <- function(arguments, features) {
+  read <- function(name, sign, expected) {
+    limits <- arguments[[name]]
+    # As in glmnet, any beyond the last column are ignored.
+    if (!is.numeric(limits) || anyNA(limits) || length(limits) != 1 && length(limits) < features) {
+      refuse("`%s` must be one number, or one for each of the %d columns of `x`", name, features)
+    }
+    if (any(sign * limits < 0)) {
+      refuse("`%s` must be %s, so that a coefficient can be 0", name, expected)
+    }
+    rep_len(as.double(limits), features)
   }
-  if (!all_are(lower, -Inf) && !all_are(lower, 0)) {
-    refuse("`lower.limits` is supported only as 0 for every column, or -Inf for every column")
+  lower <- read("lower.limits", -1, "at most 0")
+  upper <- read("upper.limits", 1, "at least 0")
+  list(lower = lower, upper = upper, fixes_sign = any(lower == 0 | upper == 0))
+}
+
+# Returns the flags for the limits of the `chosen` coefficients, where the command divides y by `norm`.
+limit_flags <- function(problem, norm, chosen = TRUE) {
+  flag <- function(side, none) {
+    limits <- replace(problem$limits[[side]] / norm, !chosen, none)
+    if (is.finite(limits[1]) && all(limits == limits[1])) {
+      return(option(side, limits[1]))
+    }
+    side_file(side, paste0(side, ".limits"), limits, usual = none, problem$workspace)
   }
-  !all_are(lower, -Inf)
+  c(flag("lower", -Inf), flag("upper", Inf))
 }

@@ -1,5 +1,5 @@
 # A problem is the data and the model of one call, checked and handed over. Its
-# `arguments` tell a command all of that, but for the values of lambda, alpha and any sign.
+# `arguments` tell a command all of that, but for the values of lambda, alpha and any limits.
 
 # `arguments` are those of dass(), as a list.
 state_problem <- function(arguments, workspace) {
@@ -11,6 +11,7 @@ state_problem <- function(arguments, workspace) {
   model <- read_model(arguments, family)
   grid <- read_grid(arguments, design)
   penalty <- read_factors(arguments, design)
+  limits <- read_limits(arguments, design$features)
   if (is.matrix(design$matrix) && !model$intercept && !model$standardize) {
     # glmnet never uses a constant column of a dense matrix. The command does, in this case alone.
     penalty$factors[constant_columns(design$matrix)] <- Inf
@@ -20,6 +21,7 @@ state_problem <- function(arguments, workspace) {
     family = family, design = design, grid = grid, workspace = workspace,
     outputs = data$response$outputs, row = data$response$row, saturated = data$saturated,
     has_offset = !is.null(arguments$offset), mean_factor = penalty$mean, weights = data$weights,
+    limits = limits, unpenalised = penalty$factors == 0,
     arguments = c(
       as_store(data$design, workspace),
       hand_over_response(data$response, workspace),
@@ -45,7 +47,6 @@ read_model <- function(arguments, family) {
     alpha = check_number(arguments$alpha, "alpha", "a number from 0 to 1", is_mixture),
     intercept = check_flag(arguments$intercept, "intercept") && !family$no_intercept,
     standardize = check_flag(arguments$standardize, "standardize"),
-    nonneg = read_limits(arguments$lower.limits, arguments$upper.limits),
     delta = read_delta(arguments$delta, family),
     grouped = family$name != "multinomial" || penalty == "grouped",
     thresh = check_share(arguments$thresh, "thresh")

@@ -5,9 +5,9 @@ argument_of <- c(
   "--memory" = "memory", "--workers" = "workers", "--tol" = "thresh", "--l1-ratio" = "alpha",
   "--ratio" = "lambda.min.ratio", "--grid" = "nlambda", "--lambdas" = "lambda",
   "--weights" = "weights", "--offset" = "offset", "--penalty-factors" = "penalty.factor",
-  "--intercept" = "intercept", "--standardize" = "standardize", "--nonneg" = "lower.limits = 0",
+  "--intercept" = "intercept", "--standardize" = "standardize",
   "--loss" = "family", "--fold-ids" = "foldid", "--folds" = "nfolds", "--measure" = "type.measure",
-  "--delta" = "delta"
+  "--delta" = "delta", "--lower" = "lower.limits", "--upper" = "upper.limits"
 )
 
 # Advice that only a user of the commands can follow.

@@ -51,8 +51,8 @@ dass(x, y = NULL,
   and \code{weights} that returns them.}
 \item{penalty.factor}{A factor for each column's penalty, rescaled to a mean of 1. A
   column is unpenalised at 0, and left out at \code{Inf}.}
-\item{lower.limits, upper.limits}{\code{lower.limits = 0} allows no negative
-  coefficient. Other limits are errors.}
+\item{lower.limits, upper.limits}{Bounds on the coefficients, on the original scale, with
+  \code{lower.limits <= 0 <= upper.limits}: one number, or one for each column.}
 \item{type.multinomial}{With \code{"grouped"}, a column is kept or dropped for all
   classes together.}
 \item{trace.it}{Whether to report progress, as messages.}

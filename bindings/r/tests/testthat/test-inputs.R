@@ -66,7 +66,8 @@ test_that("a bad argument is named", {
     family = binomial(), weights = rep(-1, 150), weights = rep(0, 150), offset = 1:2, alpha = 2,
     nlambda = 0.5, lambda.min.ratio = 1, lambda = 0, standardize = NA, thresh = 0, dfmax = -1,
     exclude = 9, penalty.factor = 1, penalty.factor = rep(0, 8), memory = TRUE, memory = "lots",
-    workers = 0, lamda = 1
+    workers = 0, lamda = 1, lower.limits = 1, upper.limits = -1, lower.limits = c(0, -Inf),
+    upper.limits = NA_real_
   )
   for (k in seq_along(bad)) {
     expect_refusal(do.call(fit_to, c(list(data), bad[k])), sprintf("`%s`", names(bad)[k]))
@@ -98,8 +99,7 @@ test_that("data with nothing to fit is refused", {
 
 test_that("what cannot be honoured is refused, unless it asks for nothing", {
   asked <- list(
-    relax = TRUE, upper.limits = 1, lower.limits = -1, lower.limits = c(0, -Inf),
-    standardize.response = TRUE, keep = TRUE, grouped = FALSE,
+    relax = TRUE, standardize.response = TRUE, keep = TRUE, grouped = FALSE,
     alignment = "fraction", exclude = function(...) 1
   )
   for (k in seq_along(asked)) {
