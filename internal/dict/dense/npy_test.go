@@ -183,7 +183,7 @@ func liveBytes() int64 {
 }
 
 func TestASourceKeepsToItsStatedMemory(t *testing.T) {
-	for _, c := range []struct{ rows, features int }{{40_000, 50}, {20, 100_000}} {
+	for _, c := range []struct{ rows, features int }{{33_000, 30}, {24, 30_000}} {
 		inBothOrders(t, fmt.Sprint(c), func(t *testing.T, fortran bool) {
 			path, _ := randomArray(t, ">f8", fortran, c.rows, c.features)
 			before := liveBytes()

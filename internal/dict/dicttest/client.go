@@ -38,7 +38,10 @@ func (c client) read(a *stream.Array) []float32 {
 // randomVector has a norm near 1.
 func randomVector(rng *rand.Rand, rows, nonzeros int) kernel.Column {
 	vector := kernel.Column{Scale: 1 / math.Sqrt(float64(nonzeros))}
-	for _, i := range slices.Sorted(slices.Values(rng.Perm(rows)[:nonzeros])) {
+	for i := range rows {
+		if rng.IntN(rows-i) >= nonzeros-len(vector.F64) {
+			continue
+		}
 		vector.F64 = append(vector.F64, rng.NormFloat64())
 		if nonzeros < rows {
 			vector.Index = append(vector.Index, uint32(i))

@@ -20,6 +20,10 @@ func Check(t *testing.T, source dict.Source, x [][]float64) {
 	t.Run("description", s.checkDescription)
 	t.Run("chunks", s.checkChunks)
 	t.Run("reading", s.checkReading)
+	t.Run("many vectors", func(t *testing.T) {
+		const count = 37 // leaves each kernel whole groups of vectors and a remainder
+		s.join(t, stream.Options{Workers: 2}).checkProducts(count, len(x[0]))
+	})
 	t.Run("cancellation", s.checkCancellation)
 	cache := stream.CacheBytes(source.Info())
 	for name, opt := range map[string]stream.Options{
@@ -154,8 +158,7 @@ func (s suite) checkCancellation(t *testing.T) {
 func (s suite) checkStreaming(t *testing.T, opt stream.Options) {
 	c, rows := s.join(t, opt), len(s.x[0])
 	early := c.checkGather(shuffled(everyOther(len(s.x))))
-	// These counts leave each kernel whole groups of vectors and a remainder.
-	for _, count := range []int{1, 3, 37} {
+	for _, count := range []int{1, 3} {
 		c.checkProducts(count, rows)
 		c.checkProducts(count, 1+rows/50)
 	}

@@ -27,7 +27,10 @@ var lengths = []int{1, 3, 8, 17, 100, 1027, 4500, 70_000}
 
 // Check runs every operation on columns of the kind, with and without the vector
 // kernels, and compares it with the same arithmetic on dense arrays.
-func Check(t *testing.T, kind Kind) {
+func Check(t *testing.T, kind Kind) { CheckLengths(t, kind, lengths...) }
+
+// CheckLengths is Check for columns of only these lengths.
+func CheckLengths(t *testing.T, kind Kind, lengths ...int) {
 	for _, simd := range []bool{true, false} {
 		for _, rows := range lengths {
 			t.Run(fmt.Sprintf("simd %v/%d rows", simd, rows), func(t *testing.T) {

@@ -18,7 +18,8 @@ import (
 // Check runs the suite. It leaves columns that stay in memory to columntest.Check, but
 // for the solvers.
 func Check(t *testing.T, kind columntest.Kind) {
-	t.Run("streamed", func(t *testing.T) { columntest.Check(t, streamedKind(kind)) })
+	// These lie on both sides of what is worth streaming, and of what is read ahead.
+	t.Run("streamed", func(t *testing.T) { columntest.CheckLengths(t, streamedKind(kind), 3, 100, 1027, 9001) })
 	t.Run("solvers", func(t *testing.T) { checkSolvers(t, kind) })
 }
 

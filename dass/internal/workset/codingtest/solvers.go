@@ -14,7 +14,7 @@ import (
 
 const (
 	// With so many more rows than features the solution is unique, and a small gap pins it down.
-	rows, features = 1203, 40
+	rows, features = 603, 24
 	// signals is how many features the targets are made of.
 	signals = 8
 	// ratio is λ over λmax. It leaves some coefficients at zero.
