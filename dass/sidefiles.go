@@ -44,8 +44,6 @@ func failingAxis(err error) Axis {
 	return Axis{Len: -1, Names: func(func(string) error) error { return err }}
 }
 
-func (a Axis) internal() names.Axis { return names.Axis(a) }
-
 func (a Axis) check() error {
 	if a.Len >= 0 {
 		return nil
@@ -70,85 +68,64 @@ type ListReader struct {
 
 // Numbers reads a file with a number for each place on the axis. People who lack one get 0.
 func (l *ListReader) Numbers(ctx context.Context, path string, axis Axis) ([]float64, error) {
-	return l.numbers(ctx, path, axis, false)
+	return readList(l, axis, func(r *targets.ListReader, a names.Axis) ([]float64, error) { return r.Weights(ctx, path, a, false) })
 }
 
 // Factors is Numbers for penalty factors, which may be infinite.
 func (l *ListReader) Factors(ctx context.Context, path string, axis Axis) ([]float64, error) {
-	return l.numbers(ctx, path, axis, true)
+	return readList(l, axis, func(r *targets.ListReader, a names.Axis) ([]float64, error) { return r.Weights(ctx, path, a, true) })
 }
 
 // Offsets is Numbers for Model.Offset. People who lack one get NaN.
 func (l *ListReader) Offsets(ctx context.Context, path string, axis Axis) (values []float64, err error) {
-	err = l.read(axis, func(r *targets.ListReader) error {
-		read, err := r.Numbers(ctx, path, axis.internal(), false)
-		values = read.Values
-		return err
+	read, err := readList(l, axis, func(r *targets.ListReader, a names.Axis) (targets.Numbers, error) {
+		return r.Numbers(ctx, path, a, false)
 	})
-	return values, err
+	return read.Values, err
 }
 
 // List reads a file with any count of numbers up to a million, such as Options.Lambdas.
 func (l *ListReader) List(ctx context.Context, path string) (values []float64, err error) {
-	err = l.read(Axis{}, func(r *targets.ListReader) (err error) {
-		values, err = r.List(ctx, path, maxSteps)
-		return err
-	})
-	return values, err
-}
-
-func (l *ListReader) numbers(ctx context.Context, path string, axis Axis, infinite bool) (values []float64, err error) {
-	err = l.read(axis, func(r *targets.ListReader) (err error) {
-		values, err = r.Weights(ctx, path, axis.internal(), infinite)
-		return err
-	})
-	return values, err
+	return readList(l, Axis{}, func(r *targets.ListReader, _ names.Axis) ([]float64, error) { return r.List(ctx, path, maxSteps) })
 }
 
 // Categories reads a file with a name for each place on the axis. It numbers the
 // distinct ones from 0 in order of first appearance, and returns each place's
 // number, and the names. People who lack one get −1.
-func (l *ListReader) Categories(ctx context.Context, path string, axis Axis) (items []int, names []string, err error) {
-	err = l.read(axis, func(r *targets.ListReader) error {
-		read, err := r.Categories(ctx, path, axis.internal())
-		items, names = read.Items, read.Names
-		return err
+func (l *ListReader) Categories(ctx context.Context, path string, axis Axis) (items []int, distinct []string, err error) {
+	read, err := readList(l, axis, func(r *targets.ListReader, a names.Axis) (targets.Categories, error) {
+		return r.Categories(ctx, path, a)
 	})
-	return items, names, err
+	return read.Items, read.Names, err
 }
 
 // Covariates reads a table of them, which is lined up with the axis by name. It may lack
 // some names, and have others. A column that is mostly text holds labels.
 func (l *ListReader) Covariates(ctx context.Context, path string, axis Axis) (covariates []Covariate, err error) {
-	err = l.read(axis, func(r *targets.ListReader) error {
-		read, err := r.Covariates(ctx, path, axis.internal(), nil)
-		for _, c := range read.Columns {
-			covariates = append(covariates, Covariate(c))
-		}
-		return err
+	read, err := readList(l, axis, func(r *targets.ListReader, a names.Axis) (targets.Covariates, error) {
+		return r.Covariates(ctx, path, a, nil)
 	})
+	for _, c := range read.Columns {
+		covariates = append(covariates, Covariate(c))
+	}
 	return covariates, err
 }
 
 // Rows reads a list of places on the axis, by name or by number from 1. It returns them in
 // order, numbered from 0.
 func (l *ListReader) Rows(ctx context.Context, path string, axis Axis) (rows []int, err error) {
-	err = l.read(axis, func(r *targets.ListReader) (err error) {
-		rows, err = r.Rows(ctx, path, axis.internal())
-		return err
-	})
-	return rows, err
+	return readList(l, axis, func(r *targets.ListReader, a names.Axis) ([]int, error) { return r.Rows(ctx, path, a) })
 }
 
-// read checks the arguments, has one file read, and keeps the notes.
-func (l *ListReader) read(axis Axis, file func(*targets.ListReader) error) error {
+// readList checks the arguments, has one file read, and keeps the notes.
+func readList[T any](l *ListReader, axis Axis, read func(*targets.ListReader, names.Axis) (T, error)) (list T, err error) {
 	if err := cmp.Or(axis.check(), l.resolve()); err != nil {
-		return err
+		return list, err
 	}
 	r := targets.ListReader{Input: reading.Input(l.Input), Allowance: l.forFiles()}
-	err := file(&r)
+	list, err = read(&r, names.Axis(axis))
 	l.Notes = append(l.Notes, r.Notes...)
-	return publicError(err)
+	return list, publicError(err)
 }
 
 // LevelGroups returns Model.Groups in which the levels of each of a store's categories are one

@@ -2,8 +2,6 @@ package input
 
 import (
 	"bytes"
-	"cmp"
-	"math/bits"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
@@ -41,12 +39,6 @@ const (
 	tarSignatureAt, bgenSignatureAt = 257, 16
 )
 
-// refuse returns the error for such a file.
-func (r *File) refuse(f foreign) error {
-	advice := cmp.Or(f.advice, "unpack it, or export it in one of these")
-	return r.Errorf(0, "found %s, expected text, Parquet, Arrow, .npy or .npz (plain, gzip, zstd or bzip2); %s", f.kind, advice)
-}
-
 // binaryKind describes a file that is not text. For text, the kind is empty.
 func binaryKind(head []byte, dec *decoder) foreign {
 	for _, known := range signatures {
@@ -70,31 +62,6 @@ func binaryKind(head []byte, dec *decoder) foreign {
 		return foreign{"binary data", option.Text("if it is text in a legacy code page, name that with Input.Encoding")}
 	}
 	return foreign{}
-}
-
-const (
-	// textControls are the control characters that text may hold: from the bell to the
-	// carriage return, the end-of-file mark, the escape, and the four separators.
-	textControls = 0b1111111<<7 | 0b111111<<26
-	// A tenth of random bytes are other controls. A text may use one as its delimiter, or
-	// have a few strays, but not manyControls different ones in one byte of controlShare.
-	manyControls, controlShare = 3, 100
-	// A text in a single-byte code page has a blank in every blankShare bytes or so, and
-	// this is judged from leastJudged bytes on.
-	blankShare, leastJudged = 40, 24
-)
-
-// hasControls reports whether there are more control characters than text has.
-func hasControls(data []byte) bool {
-	var count int
-	var seen uint32
-	for _, c := range data {
-		if c < ' ' && textControls>>c&1 == 0 {
-			count, seen = count+1, seen|1<<c
-		}
-	}
-	varied := bits.OnesCount32(seen) >= manyControls || seen&1 != 0 || !utf8.Valid(data[:WholeRunes(data)])
-	return count*controlShare > len(data) && varied
 }
 
 // isUnbroken reports whether data is not UTF-8, and is a run of high bytes without blanks.

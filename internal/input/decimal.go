@@ -8,54 +8,18 @@ import (
 	"github.com/dass-lasso/dass/internal/option"
 )
 
-var (
-	thousands      = Pattern(`^[-+]?[1-9]\d{0,2},\d{3}$`)
-	groupedByComma = Pattern(`^[-+]?[1-9]\d{0,2}([,' \x{a0}\x{202f}]\d{3})+(\.\d*)?$`)
-	groupedByPoint = Pattern(`^[-+]?[1-9]\d{0,2}([.' \x{a0}\x{202f}]\d{3})+(,\d*)?$`)
-)
-
-// couldBeThousands reports whether a cell reads as 1,234 does.
-func couldBeThousands(cell []byte) bool {
-	return len(cell) > 4 && cell[len(cell)-4] == ',' && thousands().Match(cell)
-}
-
-// IsGrouped reports whether a cell is a number with marks between thousands.
-func IsGrouped(cell []byte) bool {
-	return len(cell) > 4 && IsDigit(cell[len(cell)-1]) && (groupedByComma().Match(cell) || groupedByPoint().Match(cell))
-}
-
-// AnyNumber reads a table's cell with whichever decimal mark it has, and
-// returns that mark, or 0 for none. R's and pandas' booleans are numbers.
-func AnyNumber(cell []byte) (value float64, mark byte, ok bool) {
-	value, ok = ParseNumber(cell, '.')
-	if ok {
-		if bytes.IndexByte(cell, '.') >= 0 {
-			mark = '.'
-		}
-		return value, mark, true
-	}
-	// "1," and ",1" are far more often the ends of a list than numbers.
-	value, ok = ParseNumber(cell, ',')
-	if ok && cell[0] != ',' && cell[len(cell)-1] != ',' {
-		return value, ',', true
-	}
-	if bytes.EqualFold(cell, []byte("true")) {
-		return 1, 0, true
-	}
-	return 0, 0, bytes.EqualFold(cell, []byte("false"))
-}
-
 // A NumberReader reads the cells of one table, all with the same decimal mark.
 type NumberReader struct {
 	file *File
 	mark byte // 0 until a number shows it
 }
 
-func (r *File) NewNumberReader(delim byte, rows []Row) *NumberReader {
-	n := &NumberReader{file: r}
+// NewNumberReader returns one with the decimal mark that the first rows show.
+func (f *File) NewNumberReader(delim byte, rows []Row) *NumberReader {
+	n := &NumberReader{file: f}
 	switch sum := Total(rows); {
-	case r.Opt.Decimal != "":
-		n.mark = r.Opt.Decimal[0]
+	case f.Opt.Decimal != "":
+		n.mark = f.Opt.Decimal[0]
 	case sum.Commas > sum.Points, sum.Grouped > 0 && sum.Points == 0 && delim == ';':
 		n.settle(',')
 	case sum.Points > 0:
@@ -104,7 +68,7 @@ func (n *NumberReader) Read(cell []byte) (float64, error) {
 
 var infinity = Pattern(`(?i)^\+?(inf|infinity|∞)$`)
 
-// ReadOrInfinite is read, but for +Inf under Options.Infinite.
+// ReadOrInfinite is Read, but for +Inf under Options.Infinite.
 func (n *NumberReader) ReadOrInfinite(cell []byte) (float64, error) {
 	value, err := n.Read(cell)
 	if err != nil && n.file.Opt.Infinite && infinity().Match(cell) {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"math/bits"
 	"strings"
 	"unicode/utf8"
 
@@ -57,7 +58,7 @@ func encodingNamed(name string) (encoding.Encoding, error) {
 // the named encoding, since one flag serves all the files of a command.
 func newDecoder(src *Stream, head []byte, name string) *decoder {
 	d := &decoder{from: src}
-	enc, _ := encodingNamed(name) // Dialect.Check has seen the name
+	enc, _ := encodingNamed(name) // Dialect.check has seen the name
 	d.wide = true
 	switch start := string(head[:min(len(head), 4)]); {
 	case strings.HasPrefix(start, utf8Mark):
@@ -67,9 +68,9 @@ func newDecoder(src *Stream, head []byte, name string) *decoder {
 		enc = utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)
 	case strings.HasPrefix(start, "\xff\xfe"), strings.HasPrefix(start, "\xfe\xff"):
 		enc = unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
-	case looksUTF16(head, 0):
+	case seemsUTF16(head, 0):
 		enc, d.unmarked = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), true
-	case looksUTF16(head, 1):
+	case seemsUTF16(head, 1):
 		enc, d.unmarked = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), true
 	default:
 		d.wide = enc != nil && strings.Contains(name, "16")
@@ -81,9 +82,9 @@ func newDecoder(src *Stream, head []byte, name string) *decoder {
 	return d
 }
 
-// looksUTF16 reports whether head is mostly ASCII in two-byte units whose low
+// seemsUTF16 reports whether head is mostly ASCII in two-byte units whose low
 // byte comes at the given offset.
-func looksUTF16(head []byte, low int) bool {
+func seemsUTF16(head []byte, low int) bool {
 	ascii := 0
 	for i := 0; i+1 < len(head); i += 2 {
 		switch c := head[i+low]; {
@@ -197,11 +198,27 @@ func MendLegacy(text []byte) []byte {
 	return mended
 }
 
-func (r *File) noteEncoding(d *decoder) {
-	if d.unmarked {
-		r.Notef("read text without a byte-order mark as UTF-16")
+const (
+	// textControls are the control characters that text may hold: from the bell to the
+	// carriage return, the end-of-file mark, the escape, and the four separators.
+	textControls = 0b1111111<<7 | 0b111111<<26
+	// A tenth of random bytes are other controls. A text may use one as its delimiter, or
+	// have a few strays, but not manyControls different ones in one byte of controlShare.
+	manyControls, controlShare = 3, 100
+	// A text in a single-byte code page has a blank in every blankShare bytes or so, and
+	// this is judged from leastJudged bytes on.
+	blankShare, leastJudged = 40, 24
+)
+
+// hasControls reports whether there are more control characters than text has.
+func hasControls(data []byte) bool {
+	var count int
+	var seen uint32
+	for _, c := range data {
+		if c < ' ' && textControls>>c&1 == 0 {
+			count, seen = count+1, seen|1<<c
+		}
 	}
-	if d.legacy {
-		r.Notef("read bytes that are not UTF-8 as windows-1252; pass Input.Encoding if they are in another code page")
-	}
+	varied := bits.OnesCount32(seen) >= manyControls || seen&1 != 0 || !utf8.Valid(data[:WholeRunes(data)])
+	return count*controlShare > len(data) && varied
 }

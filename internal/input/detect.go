@@ -14,54 +14,54 @@ import (
 // detect names the format of a text. Each test asks what most of the first
 // lines look like, so that a damaged file still meets its own reader, and gets
 // an error there.
-func (r *File) detect() Format {
+func (f *File) detect() Format {
 	head := make([]byte, HeadSize)
-	n, _ := io.ReadFull(&replay{spool: r.text}, head) // the reader meets any error again
+	n, _ := io.ReadFull(&replay{spool: f.text}, head) // the reader meets any error again
 	head = head[:n]
-	hint, lines := formatByName(r.Path), r.Sample(Blanks).Rows
+	hint, lines := formatByName(f.Path), f.Sample(Blanks).Rows
 	hasBanner := func(rec Row) bool { return strings.HasSuffix(strings.ToLower(rec.Start[0]), "%matrixmarket") }
 	switch {
 	case slices.ContainsFunc(lines[:min(len(lines), 3)], hasBanner):
 		return MTX
-	case r.Annotated:
+	case f.Annotated:
 		return CSV
-	case r.IsARFF():
+	case f.IsARFF():
 		return ARFF
-	case r.Opt.Text != "" && r.Opt.TextOptional && hint != CSV && !r.hasTextColumn():
+	case f.Opt.Text != "" && f.Opt.TextOptional && hint != CSV && !f.hasTextColumn():
 		return Text
-	case r.Opt.Text != "" || r.Opt.Categorical != nil:
+	case f.Opt.Text != "" || f.Opt.Categorical != nil:
 		return CSV
-	case looksUCI(lines, hint):
+	case seemsUCI(lines, hint):
 		return UCI
 	}
-	if format := r.pairFormat(lines, hint); format != "" {
+	if format := f.pairFormat(lines, hint); format != "" {
 		return format
 	}
 	if hint == MTX && Total(lines).Numbers > Total(lines).Words {
 		return MTX
 	}
-	if r.looksTabular(head, hint) {
+	if f.seemsTabular(head, hint) {
 		return CSV
 	}
-	if m := r.Sample('\t'); m.SteadyWidth() > 1 && len(m.Rows) > 1 && r.Opt.Expand {
-		r.Notef("read each line as one document; if the tabs divide columns, name them with IngestOptions.Response and IngestOptions.Text")
+	if m := f.Sample('\t'); m.SteadyWidth() > 1 && len(m.Rows) > 1 && f.Opt.Expand {
+		f.Notef("read each line as one document; if the tabs divide columns, name them with IngestOptions.Response and IngestOptions.Text")
 	}
 	if hint == CSV {
-		r.Notef("read each line as one document, although the file is named like a table; if it is one, name its documents' column with IngestOptions.Text")
+		f.Notef("read each line as one document, although the file is named like a table; if it is one, name its documents' column with IngestOptions.Text")
 	}
 	return Text
 }
 
 // hasTextColumn reports whether the file is a table with the column that Options.Text names.
-func (r *File) hasTextColumn() bool {
-	if number, err := strconv.Atoi(r.Opt.Text); err == nil {
-		m := r.Sample(cmp.Or(r.Opt.Separator(), '\t'))
+func (f *File) hasTextColumn() bool {
+	if number, err := strconv.Atoi(f.Opt.Text); err == nil {
+		m := f.Sample(cmp.Or(f.Opt.Separator(), '\t'))
 		return m.SteadyWidth() >= max(number, 2)
 	}
-	for _, delim := range []byte{cmp.Or(r.Opt.Separator(), ','), '\t', ';', '|'} {
-		if rows := r.Sample(delim).Rows; len(rows) > 1 {
-			cells, _ := r.CellsOf(r.Scan(delim), &rows[0]) // the reader meets any error again
-			if slices.Contains(cells, r.Opt.Text) {
+	for _, delim := range []byte{cmp.Or(f.Opt.Separator(), ','), '\t', ';', '|'} {
+		if rows := f.Sample(delim).Rows; len(rows) > 1 {
+			cells, _ := f.CellsOf(f.Scan(delim), &rows[0]) // the reader meets any error again
+			if slices.Contains(cells, f.Opt.Text) {
 				return true
 			}
 		}
@@ -84,8 +84,8 @@ func formatByName(path string) Format {
 	}[filepath.Ext(name)]
 }
 
-// looksUCI looks for lone counts above lines of three numbers.
-func looksUCI(lines []Row, hint Format) bool {
+// seemsUCI searches for lone counts above lines of three numbers.
+func seemsUCI(lines []Row, hint Format) bool {
 	top := 0
 	for top < len(lines) && lines[top].Cells == 1 {
 		top++
@@ -105,14 +105,14 @@ func looksUCI(lines []Row, hint Format) bool {
 }
 
 // pairFormat returns LDAC or LIBSVM for lines of index:value pairs, else "".
-func (r *File) pairFormat(lines []Row, hint Format) Format {
+func (f *File) pairFormat(lines []Row, hint Format) Format {
 	var paired, other, rows, agree int
 	uncounted, lengths := false, map[int]bool{}
 	for _, rec := range lines {
 		switch {
 		case rec.uncommented == 0:
 			continue
-		case r.Opt.Prefer == Text && rec.Words > rec.pairs: // as in "John 3:16"
+		case f.Opt.Prefer == Text && rec.Words > rec.pairs: // as in "John 3:16"
 			other++
 			continue
 		case rec.pairs > 0 && 2*rec.pairs >= rec.uncommented-1:
@@ -127,7 +127,7 @@ func (r *File) pairFormat(lines []Row, hint Format) Format {
 		}
 	}
 	if hint != LDAC && hint != LIBSVM {
-		hint = r.Opt.Prefer
+		hint = f.Opt.Prefer
 	}
 	// Labels can equal the counts by chance, but hardly for several lengths.
 	switch varied := len(lengths) > 1; {
@@ -140,24 +140,24 @@ func (r *File) pairFormat(lines []Row, hint Format) Format {
 	case agree == rows && varied, !uncounted && varied && 2*agree > rows:
 		return LDAC
 	case agree == rows && !uncounted:
-		r.Notef("took the number that starts each line for LDA-C's count of pairs; pass Input.Format=libsvm if it is a label")
+		f.Notef("took the number that starts each line for LDA-C's count of pairs; pass Input.Format=libsvm if it is a label")
 		return LDAC
 	}
 	return LIBSVM
 }
 
-// looksTabular tells a table, perhaps a damaged one, from prose.
-func (r *File) looksTabular(head []byte, hint Format) bool {
-	m := r.SampleTable()
+// seemsTabular tells a table, perhaps a damaged one, from prose.
+func (f *File) seemsTabular(head []byte, hint Format) bool {
+	m := f.SampleTable()
 	row := m.Typical()
 	first := slices.IndexFunc(m.Rows, func(rec Row) bool { return rec.Numbers > 0 })
 	rows := CountRows(m.Rows, func(rec *Row) bool { return rec.Numbers > 0 })
 	// Titles may outnumber the rows of a short table, but not a lone number.
 	steady := row != nil && (2*rows >= len(m.Rows) || rows > 1 && rows+row.Numbers > 3 && 2*rows >= len(m.Rows)-first)
-	if r.Opt.Prefer == Text {
+	if f.Opt.Prefer == Text {
 		return steady && row.Words == 0
 	}
-	if hint == CSV || r.Opt.Delimiter != "" || r.Opt.Response != "" || len(r.Opt.Ignore) > 0 || r.Opt.Categories != nil {
+	if hint == CSV || f.Opt.Delimiter != "" || f.Opt.Response != "" || len(f.Opt.Ignore) > 0 || f.Opt.Categories != nil {
 		return true
 	}
 	if steady && row.Numbers >= row.Words {
@@ -182,17 +182,19 @@ func (r *File) looksTabular(head []byte, hint Format) bool {
 	return lead > 0
 }
 
-const ArffComments = "%"
+// ARFFComments start a comment in one of Weka's files.
+const ARFFComments = "%"
 
+// HasKeyword reports whether a line starts with one of ARFF's, in any letter case.
 func HasKeyword(line []byte, keyword string) bool {
 	return len(line) >= len(keyword) && strings.EqualFold(string(line[:len(keyword)]), keyword) &&
 		(len(line) == len(keyword) || line[len(keyword)] <= ' ')
 }
 
-// IsARFF looks below any comments for the first declaration.
-func (r *File) IsARFF() bool {
-	s := r.Scan(WholeLine)
-	if s.SkipComments(ArffComments) != nil || s.rest[SkipBlanks(s.rest, 0)] != '@' {
+// IsARFF searches below any comments for the first declaration.
+func (f *File) IsARFF() bool {
+	s := f.Scan(WholeLine)
+	if s.SkipComments(ARFFComments) != nil || s.rest[SkipBlanks(s.rest, 0)] != '@' {
 		return false
 	}
 	line, _ := s.RawLine() // the reader meets any error again

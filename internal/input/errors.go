@@ -48,11 +48,6 @@ func ErrorAt(path string, line int, format string, args ...any) error {
 	return &Error{Path: path, Line: line, Err: err}
 }
 
-// Errorf is ErrorAt for this file.
-func (r *File) Errorf(line int, format string, args ...any) error {
-	return ErrorAt(r.Path, line, format, args...)
-}
-
 // Quote makes the user's text safe and short enough for a message.
 func Quote[T string | []byte](text T) string {
 	end := 40
@@ -73,16 +68,13 @@ func Plural[T int | int64](n T, one, many string) string {
 	return fmt.Sprintf("%d %s", n, many)
 }
 
-func (r *File) TooManyRows(line int) error {
-	return r.Errorf(line, "found more than %d rows, which is the limit; split the input", MaxDimension)
-}
-
 // An Incidence counts the things that one note reports, and remembers the first.
 type Incidence struct {
 	Count int
 	First string
 }
 
+// Add counts one more.
 func (s *Incidence) Add(name string) {
 	s.Count++
 	if s.Count == 1 {

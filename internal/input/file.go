@@ -33,24 +33,6 @@ type File struct {
 	Parts     []string // the files of a folder that holds one table
 }
 
-// Open opens the input at path, which must be closed. The path "-" is opt.Stdin.
-func Open(ctx context.Context, path string, opt Options) (*File, error) {
-	opt, err := opt.withDefaults()
-	if err = cmp.Or(err, ctx.Err()); err != nil {
-		return nil, err
-	}
-	f := &File{Ctx: ctx, Path: path, Opt: opt}
-	if IsFolder(path) {
-		err = f.identifyFolder()
-	} else {
-		err = f.open()
-	}
-	if err != nil {
-		return nil, f.Close(err)
-	}
-	return f, nil
-}
-
 // IsFolder reports whether path names one.
 func IsFolder(path string) bool {
 	info, err := os.Stat(path)
@@ -61,18 +43,6 @@ func IsFolder(path string) bool {
 func IsRepeatable(path string) bool {
 	info, err := os.Stat(path)
 	return path != "-" && err == nil && (info.IsDir() || info.Mode().IsRegular())
-}
-
-// Identify settles the format.
-func (f *File) Identify() error {
-	f.Format = cmp.Or(f.Format, f.Opt.Format)
-	if f.Format == "" {
-		f.Format = f.detect()
-	}
-	if f.Opt.Format != "" && f.Opt.Format != f.Format {
-		return f.Errorf(0, "found the %s format, expected %s; leave out Input.Format", f.Format, f.Opt.Format)
-	}
-	return nil
 }
 
 // Text returns the decoded text, for the last pass over it.
@@ -98,29 +68,63 @@ func (f *File) Close(err error) error {
 	return cmp.Or(f.Ctx.Err(), err)
 }
 
-// ReadDocument hands read the decoded text of a file below the folder. It reports
-// false if the file is not text.
-func (f *File) ReadDocument(path string, opt Options, read func(text io.Reader) error) (bool, error) {
-	src, err := openSource(f.Ctx, path, opt)
-	if err != nil {
-		return false, ErrorAt(path, 0, "%w", err)
+// Notef records a guess, once however often it is made.
+func (f *File) Notef(format string, args ...any) {
+	if note := option.Sprintf(format, args...); !slices.Contains(f.Notes, note) {
+		f.Notes = append(f.Notes, note)
 	}
-	defer src.close()
-	head, err := src.head()
-	if err != nil {
-		return false, ErrorAt(path, 0, "%w", err)
-	}
-	text := newDecoder(src, head, opt.Encoding)
-	if binaryKind(head, text).kind != "" {
-		return false, nil
-	}
-	defer f.noteEncoding(text)
-	return true, read(text)
 }
 
-// Notef records a guess, once however often it is made.
-func (r *File) Notef(format string, args ...any) {
-	if note := option.Sprintf(format, args...); !slices.Contains(r.Notes, note) {
-		r.Notes = append(r.Notes, note)
+// ScratchFault names the file in the error, if any, of a scratch file that reading it needs.
+func (f *File) ScratchFault(err error) error {
+	if err == nil {
+		return nil
+	}
+	return f.Errorf(0, "%w", scratchError(err))
+}
+
+// A Whole is the whole input, for a format that is not read from its start.
+type Whole struct {
+	io.ReaderAt
+	size     int64
+	progress *progress
+	Close    func()
+}
+
+// Size returns the length in bytes.
+func (f *Whole) Size() int64 { return f.size }
+
+// Advance reports that n more bytes have been read.
+func (f *Whole) Advance(n int) { f.progress.advance(n) }
+
+// Whole returns the input, which must be closed. A pipe has to be copied first.
+func (f *File) Whole() (*Whole, error) {
+	if f.Bytes.seekable != nil {
+		return &Whole{f.Bytes.seekable, f.Bytes.progress.total, f.Bytes.progress, func() {}}, nil
+	}
+	kept := newSpool(f.Ctx, f.Bytes, f.Opt)
+	if _, err := io.Copy(io.Discard, &replay{spool: kept}); err != nil {
+		kept.close()
+		return nil, f.Errorf(0, "%w", err)
+	}
+	return &Whole{kept, kept.size, &progress{ctx: f.Ctx}, kept.close}, nil
+}
+
+// Errorf is ErrorAt for this file.
+func (f *File) Errorf(line int, format string, args ...any) error {
+	return ErrorAt(f.Path, line, format, args...)
+}
+
+// TooManyRows returns the error for a row beyond MaxDimension.
+func (f *File) TooManyRows(line int) error {
+	return f.Errorf(line, "found more than %d rows, which is the limit; split the input", MaxDimension)
+}
+
+func (f *File) noteEncoding(d *decoder) {
+	if d.unmarked {
+		f.Notef("read text without a byte-order mark as UTF-16")
+	}
+	if d.legacy {
+		f.Notef("read bytes that are not UTF-8 as windows-1252; pass Input.Encoding if they are in another code page")
 	}
 }

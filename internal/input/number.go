@@ -4,12 +4,16 @@ import (
 	"bytes"
 	"fmt"
 	"math"
+	"regexp"
+	"slices"
 	"strconv"
+	"sync"
 )
 
 var powersOfTen = [...]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10,
 	1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19}
 
+// IsDigit reports whether c is an ASCII one.
 func IsDigit(c byte) bool { return c-'0' <= 9 }
 
 // ParseNumber reads a finite decimal number that has the given decimal mark.
@@ -102,4 +106,77 @@ func NotNumber(cell []byte) string {
 		return fmt.Sprintf("found %s, expected a finite number; replace the missing or infinite value", Quote(cell))
 	}
 	return fmt.Sprintf("found %s, expected a finite number; correct it", Quote(cell))
+}
+
+// A Cell is valid until the next row is read.
+type Cell struct {
+	Text   []byte
+	Quoted bool
+}
+
+// missingSpellings mark a value as missing, unless they are in quotes.
+var missingSpellings = []string{"NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "?", "."}
+
+// Missing reports whether the cell stands for no value.
+func (c Cell) Missing() bool {
+	const longest = len("#N/A")
+	return len(c.Text) == 0 || !c.Quoted && len(c.Text) <= longest && slices.Contains(missingSpellings, string(c.Text))
+}
+
+// Word reports whether the cell is neither missing nor a number.
+func (c Cell) Word() bool {
+	_, _, number := AnyNumber(c.Text)
+	return !number && !c.Missing() && !IsGrouped(c.Text)
+}
+
+// CloneCells returns cells that stay valid.
+func CloneCells(cells []Cell) []Cell {
+	own := slices.Clone(cells)
+	for i := range own {
+		own[i].Text = bytes.Clone(own[i].Text)
+	}
+	return own
+}
+
+// Pattern compiles an expression when it is first used. Compiling them all at
+// the start would be a good part of a short solve.
+func Pattern(expression string) func() *regexp.Regexp {
+	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(expression) })
+}
+
+var (
+	thousands      = Pattern(`^[-+]?[1-9]\d{0,2},\d{3}$`)
+	groupedByComma = Pattern(`^[-+]?[1-9]\d{0,2}([,' \x{a0}\x{202f}]\d{3})+(\.\d*)?$`)
+	groupedByPoint = Pattern(`^[-+]?[1-9]\d{0,2}([.' \x{a0}\x{202f}]\d{3})+(,\d*)?$`)
+)
+
+// couldBeThousands reports whether a cell reads as 1,234 does.
+func couldBeThousands(cell []byte) bool {
+	return len(cell) > 4 && cell[len(cell)-4] == ',' && thousands().Match(cell)
+}
+
+// IsGrouped reports whether a cell is a number with marks between thousands.
+func IsGrouped(cell []byte) bool {
+	return len(cell) > 4 && IsDigit(cell[len(cell)-1]) && (groupedByComma().Match(cell) || groupedByPoint().Match(cell))
+}
+
+// AnyNumber reads a table's cell with whichever decimal mark it has, and
+// returns that mark, or 0 for none. R's and pandas' booleans are numbers.
+func AnyNumber(cell []byte) (value float64, mark byte, ok bool) {
+	value, ok = ParseNumber(cell, '.')
+	if ok {
+		if bytes.IndexByte(cell, '.') >= 0 {
+			mark = '.'
+		}
+		return value, mark, true
+	}
+	// "1," and ",1" are far more often the ends of a list than numbers.
+	value, ok = ParseNumber(cell, ',')
+	if ok && cell[0] != ',' && cell[len(cell)-1] != ',' {
+		return value, ',', true
+	}
+	if bytes.EqualFold(cell, []byte("true")) {
+		return 1, 0, true
+	}
+	return 0, 0, bytes.EqualFold(cell, []byte("false"))
 }

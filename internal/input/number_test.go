@@ -6,7 +6,7 @@ import (
 	"testing"
 )
 
-// FuzzNumber holds parseNumber to strconv, on the spellings that they share.
+// FuzzNumber holds ParseNumber to strconv, on the spellings that they share.
 func FuzzNumber(f *testing.F) {
 	for _, seed := range []string{"0", "-.5", "+1.", "9007199254740993", "0.1234567890123456789", "18446744073709551617", "1e-400", "1e400", "1e", "."} {
 		f.Add(seed)

@@ -1,12 +1,15 @@
 package input
 
 import (
+	"bytes"
 	"cmp"
 	"io"
 	"runtime"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
+	"github.com/dass-lasso/dass/internal/columnar/feather"
 	"github.com/dass-lasso/dass/internal/option"
 )
 
@@ -92,8 +95,8 @@ type Category struct {
 	Levels []string
 }
 
-// Check reports the first field that holds none of its allowed values.
-func (d Dialect) Check() error {
+// check reports the first field that holds none of its allowed values.
+func (d Dialect) check() error {
 	if _, err := encodingNamed(d.Encoding); err != nil {
 		return err
 	}
@@ -129,21 +132,15 @@ func (d Dialect) Separator() byte {
 	return 0
 }
 
-func (o Options) withDefaults() (Options, error) {
-	var err error
-	if o.Format, err = ParseFormat(string(o.Format)); err != nil {
-		return o, err
+// Resolved returns the options with their defaults, or refuses the first that is not allowed.
+func (o Options) Resolved() (_ Options, err error) {
+	o.Format, err = parseFormat(string(o.Format))
+	if err = cmp.Or(err, o.check()); err == nil && o.IndexBase != "" && o.IndexBase != "0" && o.IndexBase != "1" {
+		err = option.Refuse("Input.IndexBase", "Input.IndexBase must be 0 or 1")
 	}
-	if o.IndexBase != "" && o.IndexBase != "0" && o.IndexBase != "1" {
-		return o, option.Refuse("Input.IndexBase", "Input.IndexBase is %s, expected 0 or 1", Quote(o.IndexBase))
-	}
-	if o.Memory <= 0 {
-		o.Memory = 64 << 20
-	}
-	if o.Workers <= 0 {
-		o.Workers = runtime.GOMAXPROCS(0)
-	}
-	return o, o.Check()
+	o.Memory = cmp.Or(max(o.Memory, 0), 64<<20)
+	o.Workers = cmp.Or(max(o.Workers, 0), runtime.GOMAXPROCS(0))
+	return o, err
 }
 
 // The parts of a reader that can grow, as sixteenths of Options.Memory. Those
@@ -161,3 +158,67 @@ const (
 func (o Options) Share(sixteenths int64) int {
 	return int(min(max(o.Memory, 1<<20)/16*sixteenths, 1<<31-1))
 }
+
+// Format names an input format, as Input.Format spells it.
+type Format string
+
+// The input formats.
+const (
+	UCI    Format = "uci"
+	LDAC   Format = "ldac"
+	Text   Format = "text"
+	LIBSVM Format = "libsvm"
+	MTX    Format = "mtx"
+	CSV    Format = "csv"
+	NPY    Format = "npy"
+	NPZ    Format = "npz"
+
+	Parquet Format = "parquet"
+	Arrow   Format = "arrow"
+	ARFF    Format = "arff"
+)
+
+// formats returns them all.
+func formats() []Format {
+	return []Format{UCI, LDAC, Text, LIBSVM, MTX, CSV, Parquet, Arrow, ARFF, NPY, NPZ}
+}
+
+// IsTable reports whether the format has named columns, which may hold text.
+func (f Format) IsTable() bool { return f == CSV || f == ARFF || f.isColumnar() }
+
+func (f Format) isColumnar() bool { return f == Parquet || f == Arrow }
+
+// IsArray reports whether the format declares its columns, and names none.
+func (f Format) IsArray() bool { return f == NPY || f == NPZ || f == MTX }
+
+// MaxDimension is the most rows, and the most columns, that a file may have.
+const MaxDimension = 1<<31 - 1
+
+// parseFormat returns the format that name spells, in any letter case. The
+// empty name gives the empty Format, which asks for detection.
+func parseFormat(name string) (Format, error) {
+	format := Format(strings.ToLower(name))
+	if format != "" && !slices.Contains(formats(), format) {
+		return "", option.Refuse("Input.Format", "Input.Format is %s, expected uci, ldac, text, libsvm, mtx, csv, parquet, arrow, arff, npy or npz", Quote(name))
+	}
+	return format, nil
+}
+
+// columnarFormat returns that of a file which starts so, or "".
+func columnarFormat(head []byte) Format {
+	// A text may start with the same four letters, but not with the control character after them.
+	isParquet := bytes.HasPrefix(head, []byte("PAR1")) || bytes.HasPrefix(head, []byte("PARE"))
+	switch {
+	case isParquet && len(head) > 4 && (head[4] == 0x15 || bytes.IndexByte(head, 0) >= 0):
+		return Parquet
+	case feather.Recognises(head):
+		return Arrow
+	}
+	return ""
+}
+
+// Two delimiters have a meaning of their own.
+const (
+	Blanks    = ' '  // any run of spaces and tabs
+	WholeLine = '\n' // none: a line is one cell
+)

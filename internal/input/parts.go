@@ -12,22 +12,22 @@ import (
 )
 
 // identifyFolder tells a folder of documents from one that holds a table in parts.
-func (r *File) identifyFolder() error {
-	r.Format = Text
-	if r.Opt.Format == Text {
+func (f *File) identifyFolder() error {
+	f.Format = Text
+	if f.Opt.Format == Text {
 		return nil
 	}
-	format, err := r.findParts()
+	format, err := f.findParts()
 	switch {
-	case err == nil && r.Parts != nil && cmp.Or(r.Opt.Format, format) == format:
-		r.Format = format
-		r.Notef("read the folder's %s as one table", Plural(len(r.Parts), "part", "parts"))
-	case r.Opt.Format.IsColumnar() && err != nil:
-		return r.Errorf(0, "%w, expected a folder of %s files; move it away", err, r.Opt.Format)
-	case r.Opt.Format != "":
-		return r.Errorf(0, "found a folder, expected a file in the %s format; name the file itself", r.Opt.Format)
+	case err == nil && f.Parts != nil && cmp.Or(f.Opt.Format, format) == format:
+		f.Format = format
+		f.Notef("read the folder's %s as one table", Plural(len(f.Parts), "part", "parts"))
+	case f.Opt.Format.isColumnar() && err != nil:
+		return f.Errorf(0, "%w, expected a folder of %s files; move it away", err, f.Opt.Format)
+	case f.Opt.Format != "":
+		return f.Errorf(0, "found a folder, expected a file in the %s format; name the file itself", f.Opt.Format)
 	default:
-		r.Parts = nil
+		f.Parts = nil
 	}
 	return nil
 }
@@ -41,24 +41,24 @@ func isBookkeeping(name string) bool {
 
 // findParts lists the folder's files in the order of the numbers in their names. It stops at
 // the first that is not of the same columnar format as those before.
-func (r *File) findParts() (format Format, err error) {
-	err = fs.WalkDir(os.DirFS(r.Path), ".", func(name string, entry fs.DirEntry, err error) error {
+func (f *File) findParts() (format Format, err error) {
+	err = fs.WalkDir(os.DirFS(f.Path), ".", func(name string, entry fs.DirEntry, err error) error {
 		switch {
 		case err != nil || name == ".":
-			return cmp.Or(err, r.Ctx.Err())
+			return cmp.Or(err, f.Ctx.Err())
 		case isBookkeeping(entry.Name()) && entry.IsDir():
 			return fs.SkipDir
 		case isBookkeeping(entry.Name()) || entry.IsDir():
 			return nil
 		}
-		own := formatOfPart(filepath.Join(r.Path, filepath.FromSlash(name)))
+		own := formatOfPart(filepath.Join(f.Path, filepath.FromSlash(name)))
 		if own == "" || cmp.Or(format, own) != own {
 			return errors.New("found " + Quote(name))
 		}
-		format, r.Parts = own, append(r.Parts, name)
+		format, f.Parts = own, append(f.Parts, name)
 		return nil
 	})
-	slices.SortStableFunc(r.Parts, compareNumbered)
+	slices.SortStableFunc(f.Parts, compareNumbered)
 	return format, err
 }
 

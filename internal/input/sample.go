@@ -36,15 +36,16 @@ type Sample struct {
 	Err     error // what cut the sample short
 }
 
-// A sample stops at sampleRows, or at sampleBytes once it has fewestRows.
+// A sample stops at SampleRows, or at sampleBytes once it has fewestRows.
 const (
 	SampleRows  = 200
 	fewestRows  = 5
 	sampleBytes = 128 << 10
 )
 
-func (r *File) Sample(delim byte) *Sample {
-	s, m := r.Scan(delim), &Sample{Delim: delim}
+// Sample sums up the first rows, as a delimiter cuts them.
+func (f *File) Sample(delim byte) *Sample {
+	s, m := f.Scan(delim), &Sample{Delim: delim}
 	for len(m.Rows) < fewestRows || len(m.Rows) < SampleRows && s.offset() < sampleBytes {
 		comment, err := s.TableRow()
 		if len(m.Rows) == 0 {
@@ -164,6 +165,7 @@ func (rec *Row) countPair(cell []byte) {
 // StartsWithWord reports whether the first cell is text.
 func (rec *Row) StartsWithWord() bool { return IsWord(rec.Start[0]) }
 
+// IsWord reports whether a cell is neither a number nor stands in for one.
 func IsWord(cell string) bool {
 	_, _, number := AnyNumber([]byte(cell))
 	return !number && !StandsIn([]byte(cell)) && !IsGrouped([]byte(cell))
@@ -211,7 +213,7 @@ func (m *Sample) numeric() float64 {
 }
 
 // CellsOf returns the first cells of a row.
-func (r *File) CellsOf(s *Scanner, row *Row) (cells []string, err error) {
+func (f *File) CellsOf(s *Scanner, row *Row) (cells []string, err error) {
 	const most = 4096
 	if err = s.EnterHeader(row.Line, false); err != nil {
 		return nil, err

@@ -5,12 +5,6 @@ import (
 	"io"
 )
 
-// Two delimiters have a meaning of their own.
-const (
-	Blanks    = ' '  // any run of spaces and tabs
-	WholeLine = '\n' // none: a line is one cell
-)
-
 // A Scanner cuts decoded text into cells. It holds one cell at a time, so a
 // line may be of any length. (encoding/csv holds, and allocates, a whole row.)
 type Scanner struct {
@@ -25,19 +19,19 @@ type Scanner struct {
 	CellLine int  // where the last cell started
 	AtEnd    bool // the last cell ended its row
 	Quoted   bool // the last cell was in quotes
-	Comments int  // that tableRow has passed
+	Comments int  // that TableRow has passed
 }
 
 // Scan starts a pass over the text that leaves it to be read again.
-func (r *File) Scan(delim byte) *Scanner {
-	s := &Scanner{file: r, in: &replay{spool: r.text}, delim: delim, buf: make([]byte, 32<<10), Line: 1, AtEnd: true}
-	_ = s.SkipTo(r.Top) // the next read repeats any error
+func (f *File) Scan(delim byte) *Scanner {
+	s := &Scanner{file: f, in: &replay{spool: f.text}, delim: delim, buf: make([]byte, 32<<10), Line: 1, AtEnd: true}
+	_ = s.SkipTo(f.Top) // the next read repeats any error
 	return s
 }
 
 // ScanLast starts the last pass over the text.
-func (r *File) ScanLast(delim byte) *Scanner {
-	s := r.Scan(delim)
+func (f *File) ScanLast(delim byte) *Scanner {
+	s := f.Scan(delim)
 	s.Final()
 	return s
 }
@@ -254,6 +248,7 @@ func (s *Scanner) skipPadding(i int) int {
 	return i
 }
 
+// SkipBlanks returns the first place from i on that holds no space or tab.
 func SkipBlanks(b []byte, i int) int {
 	for i < len(b) && (b[i] == ' ' || b[i] == '\t') {
 		i++

@@ -29,7 +29,7 @@ const (
 	runBlock           = 1         // the type of a block that repeats one byte
 )
 
-// shares is how many parts Options.share counts in.
+// shares is how many parts Options.Share counts in.
 const shares = 16
 
 // leastReaderShare is the divisor of a job's live memory that gives the least
@@ -206,4 +206,12 @@ func (f *frameFilter) startBlock() error {
 	f.content += largestBlock
 	f.farthest = max(f.farthest, f.reach())
 	return nil
+}
+
+// unexpectedEOF is for a place where the data must go on.
+func unexpectedEOF(err error) error {
+	if err == io.EOF {
+		return io.ErrUnexpectedEOF
+	}
+	return err
 }

@@ -35,15 +35,15 @@ var columnExamples = []example{
 	{name: "a rare category first", data: "c,a\nNA,1\nx,2\nNA,3\nNA,4\ny,5\n", opt: withGaps, want: "csv [0 0 1] [1 0 2] [0 0 3] [0 0 4] [0 1 5] cols=c=x|c=y|a"},
 	{name: "mostly below a limit", data: "a,b\n1,<LOD\n2,0.31\n3,<LOD\n4,0.52\n5,<LOD\n", opt: expanding, want: `!:2:…"<LOD"…IngestOptions.Categorical`},
 	{name: "given truths", data: "c,a\nTrue,1\n", opt: input.Options{Categories: []input.Category{{Column: "c", Levels: []string{"FALSE", "TRUE"}}}}, want: "csv [0 1 1] cols=c=FALSE|c=TRUE|a"},
-	{name: "numbered probes", data: "!Series_title\tt\nID_REF\ta\tb\n71\t1.5\t2\n79\t3\t-4\n", want: bare + " rows=71|79 cols=a|b"},
+	{name: "numbered probes", data: "!Series_title\tt\nID_REF\ta\tb\n71\t1.5\t2\n79\t3\t-4\n", want: unnamed + " rows=71|79 cols=a|b"},
 	{name: "a gap among pairs", data: "1 1:nan 2:3\n", opt: withGaps, want: "libsvm [NaN 3] y=1"},
 	{name: "gaps", data: "a,c\n1,x\n,NA\n?,x\n2,x\n3,x\n", opt: withGaps, want: "csv [1 1] [NaN 0] [NaN 1] [2 1] [3 1] cols=a|c=x"},
 	{name: "a missing level", data: "a,c\n1,x\n2,NA\n3,x\n", opt: expanding, want: `!:3:…"NA"…expected a category`},
 	{name: "given levels", data: "c,a\nz,1\nx,2\n", opt: input.Options{Categories: []input.Category{{Column: "c", Levels: []string{"x", "y"}}}}, want: "csv [0 0 1] [1 0 2] cols=c=x|c=y|a"},
 
 	{name: "documents", data: "y,t,a\nu,\"Good,\ngood film\",3\nv,NA,4\nv,,5\n", opt: input.Options{Expand: true, Text: "t", Response: "y"}, want: "csv [3 2 1 0] [4 0 0 1] [5 0 0 0] cols=a|good|film|na y=u|v|v"},
-	{name: "no comments", data: "# a,b\n1.5,2\n3,-4\n", opt: dialect(input.Dialect{Comments: "no"}), want: bare + " cols=# a|b"},
-	{name: "series matrix", data: "!Series_title\t\"t\"\n!series_matrix_table_begin\n\"ID_REF\"\t\"a\"\t\"b\"\n\"p\"\t1.5\t2\n\"q\"\t3\t-4\n!series_matrix_table_end\n", want: bare + " rows=p|q cols=a|b"},
+	{name: "no comments", data: "# a,b\n1.5,2\n3,-4\n", opt: dialect(input.Dialect{Comments: "no"}), want: unnamed + " cols=# a|b"},
+	{name: "series matrix", data: "!Series_title\t\"t\"\n!series_matrix_table_begin\n\"ID_REF\"\t\"a\"\t\"b\"\n\"p\"\t1.5\t2\n\"q\"\t3\t-4\n!series_matrix_table_end\n", want: unnamed + " rows=p|q cols=a|b"},
 }
 
 func TestColumnsGetTheirRoles(t *testing.T) { checkExamples(t, columnExamples) }

@@ -161,3 +161,23 @@ func (w *walker) addDocument(name, class string, text io.Reader) error {
 	w.words.row++
 	return err
 }
+
+// readText reads a folder with a document a file, or a file with one a line.
+func (r *reader) readText() error {
+	if err := r.start(); err != nil {
+		return err
+	}
+	t := r.newTokenizer()
+	t.byLine = r.Bytes != nil
+	defer t.close()
+	var err error
+	if t.byLine {
+		err = t.read(r.Path, r.Text())
+	} else {
+		err = r.readFolder(t)
+	}
+	if err != nil {
+		return err
+	}
+	return t.settleColumns()
+}

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"io"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/klauspost/compress/zip"
@@ -145,4 +146,130 @@ func drain(members []*member) error {
 		}
 	}
 	return nil
+}
+
+// readSparse reads the arrays of a SciPy sparse matrix side by side.
+func (a archive) readSparse() error {
+	m, err := a.members("format", "shape", "data")
+	if err != nil {
+		return err
+	}
+	format, shape, data := m[0], m[1], m[2]
+	if !format.isText() || format.total != 1 {
+		return format.errorf("found no name of a sparse format, expected csr, csc or coo; save the matrix again")
+	}
+	name, err := format.nextText()
+	if err != nil {
+		return format.errorf("%w", err)
+	}
+	if !slices.Contains([]string{"csr", "csc", "coo"}, string(name)) {
+		return a.Errorf(0, "found a sparse matrix in the format %s, expected csr, csc or coo; convert it with tocsr()", input.Quote(name))
+	}
+	vector := shape.total == 1
+	if shape.total != 2 && !vector {
+		return shape.errorf("found %s, expected 1 or 2; reshape the array into a matrix", input.Plural(shape.total, "dimension", "dimensions"))
+	}
+	size := [2]float64{1, 1}
+	for i := range shape.total {
+		if size[i], err = shape.next(); err != nil {
+			return shape.errorf("%w", err)
+		}
+	}
+	if err := drain(m[:2]); err != nil {
+		return err
+	}
+	if err := a.setShape(size[0], size[1]); err != nil {
+		return err
+	}
+	switch coordinates := string(name) == "coo"; {
+	case coordinates && !vector:
+		return a.readCOO(data, "row", "col")
+	case coordinates && a.find("coords") != nil:
+		return a.readCOO(data, "coords")
+	case coordinates: // as an older SciPy names a vector's
+		return a.readCOO(data, "col")
+	}
+	return a.readCompressed(data, string(name) == "csc" || vector) // a vector is one column
+}
+
+// readCOO reads the COO format: for each value, an index along each of the named axes.
+func (a archive) readCOO(data *member, axes ...string) error {
+	m, err := a.members(axes...)
+	if err != nil {
+		return err
+	}
+	for _, indices := range m {
+		if err := indices.expect(data.total); err != nil {
+			return err
+		}
+	}
+	shape := [2]int64{int64(a.info.Rows), int64(a.info.Cols)}
+	for range data.total {
+		var at [2]int64
+		for axis, indices := range m {
+			if at[axis], err = indices.whole(0, shape[axis]-1); err != nil {
+				return err
+			}
+		}
+		if err := a.addNext(data, at[0], at[1]); err != nil {
+			return err
+		}
+	}
+	return drain(append(m, data))
+}
+
+// readCompressed reads CSR, where row i holds the values from indptr[i] up to
+// indptr[i+1], or CSC, where column i does.
+func (a archive) readCompressed(data *member, byColumn bool) error {
+	m, err := a.members("indptr", "indices")
+	if err != nil {
+		return err
+	}
+	starts, indices := m[0], m[1]
+	major, minor := int64(a.info.Rows), int64(a.info.Cols)
+	if byColumn {
+		major, minor = minor, major
+	}
+	if err := starts.expect(major + 1); err != nil {
+		return err
+	}
+	if err := indices.expect(data.total); err != nil {
+		return err
+	}
+	done, err := starts.whole(0, 0)
+	if err != nil {
+		return err
+	}
+	for i := range major {
+		end, err := starts.whole(done, data.total)
+		if err != nil {
+			return err
+		}
+		for ; done < end; done++ {
+			j, err := indices.whole(0, minor-1)
+			if err == nil && byColumn {
+				err = a.addNext(data, j, i)
+			} else if err == nil {
+				err = a.addNext(data, i, j)
+			}
+			if err != nil {
+				return err
+			}
+		}
+	}
+	if err := data.expect(done); err != nil {
+		return err
+	}
+	return drain(append(m, data))
+}
+
+func (a archive) addNext(data *member, row, col int64) error {
+	value, err := data.next()
+	if err != nil {
+		return data.errorf("%w", err)
+	}
+	if !isFinite(value) {
+		return a.notFinite(int(row), int(col), value)
+	}
+	return a.add(int(row), int(col), value)
 }

@@ -9,19 +9,19 @@ import (
 )
 
 const (
-	bare  = "csv [1.5 2] [3 -4]"
-	named = bare + " cols=a|b"
+	unnamed = "csv [1.5 2] [3 -4]"
+	named   = unnamed + " cols=a|b"
 )
 
 var tableExamples = []example{
 	{name: "commas", data: "a,b\n1.5,2\n3,-4\n", want: named},
-	{name: "no header", data: "1.5,2\n3,-4", want: bare},
+	{name: "no header", data: "1.5,2\n3,-4", want: unnamed},
 	{name: "tabs and padding", data: "a \t b\n 1.5\t2 \n\u00a03\t−4\n", want: named},
 	{name: "aligned with spaces", data: "  a   b\n1.5   2\n  3  -4\n", want: named},
 	{name: "spaces and tabs", data: "1.5 2\t7\n3 -4\t8\n", want: "csv [1.5 2 7] [3 -4 8]"},
 	{name: "bars", data: "a | b\n1.5 | 2\n3 | -4\n", want: named},
 	{name: "semicolons and decimal commas", data: "a;b\n1,5;2\n3;-4\n", want: named},
-	{name: "spaces and decimal commas", data: "1,5 2,0\n3,0 -4,0\n", want: bare},
+	{name: "spaces and decimal commas", data: "1,5 2,0\n3,0 -4,0\n", want: unnamed},
 	{name: "quoted decimal commas", data: "\"a\",\"b\"\n\"1,5\",\"2\"\n\"3\",\"-4\"\n", want: named},
 	{name: "Excel's hint", data: "sep=:\na:b\n1.5:2\n3:-4\n", want: named},
 	{name: "title", data: "My data,\nRows,\n\na,b\n1.5,2\n3,-4\n", want: named},
@@ -29,14 +29,14 @@ var tableExamples = []example{
 	{name: "metadata", data: "Rows,2\na,b,c\n1,2,4\n4,5,7\n", want: "csv [1 2 4] [4 5 7] cols=a|b|c"},
 	{name: "blank rows and columns", data: "a,b,\n\n1.5,2,\n , ,\n3,-4,\n,,\n", want: named},
 	{name: "numpy.savetxt", data: "# a b\n1.5e+00 2.0e+00\n# aside\n3.0e+00 -4.0e+00\n", want: named},
-	{name: "R's write.csv", data: "\"\",\"a\",\"b\"\n\"7\",1.5,2\n\"2\",3,-4\n", want: bare + " rows=7|2 cols=a|b"},
-	{name: "R's write.table", data: "\"a\" \"b\"\n\"r 1\" 1.5 2\n\"r 2\" 3 -4\n", want: bare + " rows=r 1|r 2 cols=a|b"},
-	{name: "pandas", data: ",0,1\n0,1.5,2\n1,3,-4\n", want: bare + " rows=0|1 cols=0|1"},
+	{name: "R's write.csv", data: "\"\",\"a\",\"b\"\n\"7\",1.5,2\n\"2\",3,-4\n", want: unnamed + " rows=7|2 cols=a|b"},
+	{name: "R's write.table", data: "\"a\" \"b\"\n\"r 1\" 1.5 2\n\"r 2\" 3 -4\n", want: unnamed + " rows=r 1|r 2 cols=a|b"},
+	{name: "pandas", data: ",0,1\n0,1.5,2\n1,3,-4\n", want: unnamed + " rows=0|1 cols=0|1"},
 	{name: "pandas without index", data: "0,1\n" + strings.Repeat("0.5,2.0\n", 5), want: "csv" + strings.Repeat(" [0.5 2]", 5) + " cols=0|1"},
 	{name: "small numbers", data: "0,1,2\n.5,.5,.5\n", want: "csv [0 1 2] [0.5 0.5 0.5]"},
-	{name: "short header by flag", data: " 0 1\n0 1.5 2\n1 3 -4\n", opt: dialect(input.Dialect{Header: "yes"}), want: bare + " rows=0|1 cols=0|1"},
-	{name: "years", data: "land,2020,2021\nx,1.5,2\ny,3,-4\n", want: bare + " rows=x|y cols=2020|2021"},
-	{name: "hard names", data: "id,\"a,\"\"1\"\"\",\"b\nc\"\n#1,1.5,2\n5\" nail,3,-4\n", want: bare + " rows=#1|5\" nail cols=a,\"1\"|b\nc"},
+	{name: "short header by flag", data: " 0 1\n0 1.5 2\n1 3 -4\n", opt: dialect(input.Dialect{Header: "yes"}), want: unnamed + " rows=0|1 cols=0|1"},
+	{name: "years", data: "land,2020,2021\nx,1.5,2\ny,3,-4\n", want: unnamed + " rows=x|y cols=2020|2021"},
+	{name: "hard names", data: "id,\"a,\"\"1\"\"\",\"b\nc\"\n#1,1.5,2\n5\" nail,3,-4\n", want: unnamed + " rows=#1|5\" nail cols=a,\"1\"|b\nc"},
 	{name: "booleans", data: "a,b\nTrue,2\nFALSE,3\n", want: "csv [1 2] [0 3] cols=a|b"},
 	{name: "one column", data: "3\n4\n1\n2\n", want: "csv [3] [4] [1] [2]"},
 	{name: "three numbers", data: "3\n4\n0\n", want: "csv [3] [4] [0]"},
@@ -46,10 +46,10 @@ var tableExamples = []example{
 	{name: "two columns or one", data: "1,5\n2,5\n", want: "csv [1 5] [2 5]"},
 	{name: "one column by flag", data: "y\n1,5\n2\n", opt: dialect(input.Dialect{Decimal: ","}), want: "csv [1.5] [2] cols=y"},
 	{name: "thousands by flag", data: "1.234,5;1 000\n", opt: dialect(input.Dialect{Decimal: ","}), want: "csv [1234.5 1000]"},
-	{name: "header by flag", data: "7,9\n1.5,2\n3,-4\n", opt: dialect(input.Dialect{Header: "yes"}), want: bare + " cols=7|9"},
-	{name: "row names by flag", data: "7,1.5,2\n9,3,-4\n", opt: dialect(input.Dialect{RowLabels: "yes"}), want: bare + " rows=7|9"},
+	{name: "header by flag", data: "7,9\n1.5,2\n3,-4\n", opt: dialect(input.Dialect{Header: "yes"}), want: unnamed + " cols=7|9"},
+	{name: "row names by flag", data: "7,1.5,2\n9,3,-4\n", opt: dialect(input.Dialect{RowLabels: "yes"}), want: unnamed + " rows=7|9"},
 	{name: "short header and no row names", data: "b\n0 2\n", opt: dialect(input.Dialect{RowLabels: "no"}), want: "csv [0 2] cols=|b"},
-	{name: "no row names by flag", data: ",b\n1.5,2\n3,-4\n", opt: dialect(input.Dialect{RowLabels: "no"}), want: bare + " cols=|b"},
+	{name: "no row names by flag", data: ",b\n1.5,2\n3,-4\n", opt: dialect(input.Dialect{RowLabels: "no"}), want: unnamed + " cols=|b"},
 
 	{name: "response", data: "y;a;note;b\n0,5;1,5;x y;2\n1;3;;-4\n", opt: input.Options{Response: "Y", Ignore: []string{"3"}}, want: named + " y=0.5|1"},
 	{name: "classes", data: "y,a,b\ncat,1.5,2\n\"NA\",3,-4\n", opt: input.Options{Response: "1"}, want: named + " y=cat|NA"},

@@ -1,6 +1,7 @@
 package matrix
 
 import (
+	"cmp"
 	"io"
 	"unicode"
 	"unicode/utf8"
@@ -10,10 +11,6 @@ import (
 
 	"github.com/dass-lasso/dass/internal/input"
 )
-
-// maxWordBytes is far above any word, and keeps a run of encoded data from
-// filling the vocabulary.
-const maxWordBytes = 1024
 
 // asciiWord maps the ASCII characters of words to lower case, and others to 0.
 var asciiWord = func() (table [utf8.RuneSelf]byte) {
@@ -38,26 +35,6 @@ type tokenizer struct {
 	length  int  // of word, in characters
 	sigma   bool // word ends in a capital sigma, taken for a final one
 	tooLong int  // how many words were dropped
-}
-
-// readText reads a folder with a document a file, or a file with one a line.
-func (r *reader) readText() error {
-	if err := r.start(); err != nil {
-		return err
-	}
-	t := r.newTokenizer()
-	t.byLine = r.Bytes != nil
-	defer t.close()
-	var err error
-	if t.byLine {
-		err = t.read(r.Path, r.Text())
-	} else {
-		err = r.readFolder(t)
-	}
-	if err != nil {
-		return err
-	}
-	return t.settleColumns()
 }
 
 func (r *reader) newTokenizer() *tokenizer {
@@ -180,3 +157,81 @@ func (t *tokenizer) endWord() error {
 	}
 	return nil
 }
+
+// A counter turns a stream of words into entries. Words that find the
+// vocabulary full wait in a scratch file for a later round, which gives them
+// the same numbers as a vocabulary of any size would.
+type counter struct {
+	r     *reader
+	vocab *vocabulary
+	base  int // how many columns the earlier rounds have numbered
+
+	overflow *input.Log // tagged by row
+}
+
+func (c *counter) count(row int, text []byte) error {
+	i, added := c.vocab.number(text)
+	if i < 0 {
+		return c.postpone(row, text)
+	}
+	r, col := c.r, c.base+i
+	if added {
+		if col >= input.MaxDimension {
+			return r.Errorf(0, "found more than %d different words, which is the limit; split the corpus", input.MaxDimension)
+		}
+		if err := tell(r.sink.ColName, text); err != nil {
+			return err
+		}
+	}
+	// The remembered place may be stale, and then holds some other position.
+	w := &c.vocab.words[i]
+	if int(w.entry) < len(r.batch) {
+		if e := &r.batch[w.entry]; e.Row == uint32(row) && e.Col == uint32(col) {
+			e.Value++
+			return nil
+		}
+	}
+	w.entry = uint32(len(r.batch))
+	return r.add(row, col, 1)
+}
+
+func (c *counter) postpone(row int, text []byte) (err error) {
+	if c.overflow == nil {
+		c.overflow, err = input.NewLog(c.r.Ctx, c.r.Opt.TempDir)
+	}
+	if err == nil {
+		err = c.overflow.Add(row, text)
+	}
+	return c.r.ScratchFault(err)
+}
+
+// finish counts the postponed words, and returns the number of columns.
+func (c *counter) finish() (int, error) {
+	for c.overflow != nil {
+		if err := c.round(); err != nil {
+			return 0, err
+		}
+	}
+	return c.base + len(c.vocab.words), nil
+}
+
+func (c *counter) round() error {
+	log := c.overflow
+	defer log.Close()
+	c.overflow = nil
+	c.base += len(c.vocab.words)
+	c.vocab.reset()
+	next := log.Texts(0, log.Size, input.LogBuffer)
+	for range log.Count {
+		row, text, err := next()
+		if err = cmp.Or(err, c.r.Ctx.Err()); err != nil {
+			return c.r.ScratchFault(err)
+		}
+		if err := c.count(row, text); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (c *counter) close() { c.overflow.Close() }

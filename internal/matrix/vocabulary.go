@@ -91,3 +91,7 @@ func (v *vocabulary) makeRoom(length int) bool {
 	}
 	return true
 }
+
+// maxWordBytes is far above any word, and keeps a run of encoded data from
+// filling the vocabulary.
+const maxWordBytes = 1024

@@ -6,9 +6,9 @@
 package names
 
 import (
-	"maps"
-	"slices"
+	"bytes"
 	"strconv"
+	"unicode"
 )
 
 // None is the place of a name that is not there.
@@ -30,23 +30,6 @@ func (a Axis) Noun() string {
 		return "people"
 	}
 	return "rows"
-}
-
-// Recognise sets to true those cells that are some name of the axis, in any spelling. It
-// reports whether the axis's names only count.
-func (a Axis) Recognise(cells map[string]bool) (counting bool, err error) {
-	texts := slices.Collect(maps.Keys(cells))
-	index := Of(texts)
-	index.Canonicalize()
-	var counter Counter
-	err = a.Names(func(name string) error {
-		for place := range index.All([]byte(name)) {
-			cells[texts[place]] = true
-		}
-		counter.Add([]byte(name))
-		return nil
-	})
-	return counter.Counts(), err
 }
 
 // A Counter finds out whether some names are just 0, 1, … or 1, 2, …, as pandas and R number
@@ -82,3 +65,23 @@ func (s *Set) Add(place int) {
 
 // Has reports whether a place is in the set.
 func (s Set) Has(place int) bool { return place/64 < len(s) && s[place/64]>>(place%64)&1 != 0 }
+
+// Canonical returns a name without what programs do to those that pass through them: its
+// letter case, single quotes, the X that R puts before a digit, and the zeros around a whole
+// number. Where no name matches exactly, these are compared before an order is trusted.
+func Canonical(name []byte) []byte {
+	if len(name) > 2 && name[0] == '\'' && name[len(name)-1] == '\'' {
+		name = name[1 : len(name)-1]
+	}
+	if len(name) > 1 && name[0] == 'X' && unicode.IsDigit(rune(name[1])) {
+		name = name[1:]
+	}
+	whole, fraction, _ := bytes.Cut(name, []byte{'.'})
+	if len(whole) > 0 && len(bytes.TrimLeft(whole, "0123456789")) == 0 && len(bytes.TrimLeft(fraction, "0")) == 0 {
+		return whole[min(len(whole)-len(bytes.TrimLeft(whole, "0")), len(whole)-1):]
+	}
+	if bytes.ContainsFunc(name, unicode.IsUpper) {
+		return bytes.ToLower(name)
+	}
+	return name
+}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"hash/maphash"
 	"iter"
+	"maps"
 	"slices"
 )
 
@@ -156,4 +157,47 @@ func (x *Index) PlacesOn(axis Axis) (places []uint32, unknown int, err error) {
 		return nil
 	})
 	return places, unknown, err
+}
+
+// NoFamily is what PLINK calls the family of a person who has none.
+const NoFamily = "0"
+
+// Pair names a person whose ID is unique only within the family. Neither has a space in it.
+func Pair(family, id string) string { return family + " " + id }
+
+// Family returns that of the person at a place.
+func (x *Index) Family(place int) string {
+	if x.families.Len() == 0 {
+		return NoFamily
+	}
+	return string(x.families.At(place))
+}
+
+// FindPerson returns the place of the person with this family and ID, or None.
+func (x *Index) FindPerson(family, id []byte) int {
+	if x.Paired {
+		return x.Find([]byte(Pair(string(family), string(id))))
+	}
+	place := x.Find(id)
+	if place == None || string(family) != x.Family(place) {
+		return None
+	}
+	return place
+}
+
+// Recognise sets to true those cells that are some name of the axis, in any spelling. It
+// reports whether the axis's names only count.
+func (a Axis) Recognise(cells map[string]bool) (counting bool, err error) {
+	texts := slices.Collect(maps.Keys(cells))
+	index := Of(texts)
+	index.Canonicalize()
+	var counter Counter
+	err = a.Names(func(name string) error {
+		for place := range index.All([]byte(name)) {
+			cells[texts[place]] = true
+		}
+		counter.Add([]byte(name))
+		return nil
+	})
+	return counter.Counts(), err
 }

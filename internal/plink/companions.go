@@ -61,7 +61,7 @@ func (f *Fileset) EachVariant(visit func(number int, v Variant) error) error {
 }
 
 func (f *Fileset) multiallelic(path, variant string) error {
-	return fileErrorf(path, "variant %.60s is multiallelic, and only those with two alleles are read; leave the others out with: %s",
+	return input.ErrorAt(path, 0, "variant %.60s is multiallelic, and only those with two alleles are read; leave the others out with: %s",
 		variant, f.convert("--max-alleles 2 --make-pgen"))
 }
 

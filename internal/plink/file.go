@@ -4,6 +4,7 @@ import (
 	"errors"
 	"os"
 
+	"github.com/dass-lasso/dass/internal/input"
 	"github.com/dass-lasso/dass/internal/kernel"
 )
 
@@ -36,7 +37,7 @@ func openCalls(path string) (*callFile, error) {
 }
 
 func (f *callFile) errorf(format string, args ...any) error {
-	return fileErrorf(f.path, format, args...)
+	return input.ErrorAt(f.path, 0, format, args...)
 }
 
 // read returns some bytes, which are valid until the next call.

@@ -72,14 +72,10 @@ func CheckName(path string) error {
 	}
 	for _, format := range []string{BED, PGEN} {
 		if isFile(prefix + "." + format) {
-			return fileErrorf(path, "a PLINK fileset is named by its file of calls; give %s.%s", prefix, format)
+			return input.ErrorAt(path, 0, "a PLINK fileset is named by its file of calls; give %s.%s", prefix, format)
 		}
 	}
 	return nil
-}
-
-func fileErrorf(path, format string, args ...any) error {
-	return input.ErrorAt(path, 0, format, args...)
 }
 
 // Memory returns what a Fileset of so many people holds, beside the reader of a companion.
@@ -188,7 +184,7 @@ func (f *Fileset) count() error {
 // must be asked for in ascending order.
 func (f *Fileset) Calls(variant int) ([]byte, error) {
 	if variant >= f.Variants {
-		return nil, fileErrorf(f.variantPath, "it has grown while it was being read; start again")
+		return nil, input.ErrorAt(f.variantPath, 0, "it has grown while it was being read; start again")
 	}
 	f.packed = kernel.Resize(f.packed, kernel.PackedBytes(f.People))
 	if err := f.decoder.decode(variant, f.packed); err != nil {

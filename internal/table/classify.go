@@ -10,18 +10,6 @@ import (
 
 // This file decides which of a table's columns hold categories.
 
-// A classifier holds what is known of the columns that may not be numbers.
-type classifier struct {
-	*Table
-	found    roles
-	profiles map[int]*profile
-	// keyed marks the columns with a keyHeading, saved those with a savedIndex, and unwanted those
-	// that Options.Only refuses.
-	keyed, saved, unwanted map[int]bool
-	// names is the column that names the rows, or −1.
-	names int
-}
-
 func (t *Table) classify(found roles) error {
 	c := &classifier{Table: t, found: found, names: -1}
 	if found[0] != nil && found[0].Role == NameColumn {
@@ -78,68 +66,6 @@ func (c *classifier) heedName(index int, name []byte) error {
 	}
 	if c.profiles[index] != nil && c.Opt.Only != nil {
 		c.unwanted[index] = !c.Opt.Only(string(name))
-	}
-	return nil
-}
-
-// fill makes a pass that feeds some profiles.
-func (c *classifier) fill(profiles map[int]*profile, most int) error {
-	if len(profiles) == 0 {
-		return nil
-	}
-	spare := c.Opt.Share(input.VocabularyShare)
-	_, err := c.each(&Pass{most: most, Wants: func(index int) (bool, bool) { return profiles[index] != nil, false }, Cell: func(_, index int, cell input.Cell) error {
-		p := profiles[index]
-		if p == nil {
-			return nil
-		}
-		spare += p.bytes
-		p.add(cell)
-		if p.overflowed() && (p.distinct() < mostlyDistinct || c.found[index] != nil) && (p.isText() || c.found[index] != nil) {
-			return c.tooManyLevels(index)
-		}
-		if spare -= p.bytes; spare < 0 {
-			return c.makeRoom(profiles, &spare)
-		}
-		return nil
-	}})
-	return err
-}
-
-// makeRoom gives up the texts of the columns that are most like names.
-func (c *classifier) makeRoom(profiles map[int]*profile, spare *int) error {
-	for _, p := range profiles {
-		if !p.hashed && p.distinct() >= mostlyDistinct {
-			*spare += p.bytes
-			p.shrink()
-			*spare -= p.bytes
-		}
-	}
-	if *spare < 0 {
-		return c.levelsTooLarge()
-	}
-	return nil
-}
-
-func (c *classifier) levelsTooLarge() error {
-	return c.Errorf(0, "the levels of its columns of text take more than %d bytes; leave some out with Input.Ignore, or %w", c.Opt.Share(input.VocabularyShare), input.ErrMemory)
-}
-
-func (c *classifier) tooManyLevels(index int) error {
-	return c.Errorf(0, "%s has more than %d different values, which is the limit for a category; leave it out with Input.Ignore, or name it with IngestOptions.Text if it holds documents", c.Label(index), MostLevels)
-}
-
-// open returns the profiled columns that have no role yet, in order.
-func (c *classifier) open() []int {
-	return slices.DeleteFunc(slices.Sorted(maps.Keys(c.profiles)), func(index int) bool { return c.found[index] != nil })
-}
-
-// twoDelimiters matches the numbers that are left in one cell when a line has commas and spaces.
-var twoDelimiters = input.Pattern(`^[-+]?\d*\.?\d+(e[-+]?\d+)?(, ?| )[-+]?\d*\.\d+(e[-+]?\d+)?( .*)?$|^[-+]?\d*\.\d+,[-+]?\d+$`)
-
-func (c *classifier) checkDelimiters(index int) error {
-	if first := c.profiles[index].first; c.Format == input.CSV && c.Opt.Delimiter == "" && twoDelimiters().MatchString(first) {
-		return c.Errorf(c.headerLine, "found %s in one cell, so the numbers are divided by both commas and spaces, expected one delimiter; replace the commas, or name one with Input.Delimiter", input.Quote(first))
 	}
 	return nil
 }

@@ -195,3 +195,5 @@ func openPart(r *input.File, path string) (columnar.Table, io.Closer, error) {
 }
 
 func (f *columnarFrame) close() { f.release() }
+
+var unnamedIndex = input.Pattern(`^(__index_level_\d+__|Unnamed: 0)$`)

@@ -3,7 +3,6 @@ package table
 import (
 	"bytes"
 	"cmp"
-	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -13,33 +12,7 @@ import (
 	"github.com/dass-lasso/dass/internal/option"
 )
 
-// A Role is what a table's column is for.
-type Role uint8
-
-const (
-	DataColumn Role = iota
-	NameColumn
-	ResponseColumn
-	IgnoredColumn
-	CategoryColumn
-	ListColumn
-	TextColumn
-)
-
-// A Column is a column that is not simply one feature. Listing only these keeps a table of
-// millions of columns from costing memory.
-type Column struct {
-	Index int
-	Role  Role
-	Name  string
-	// It gives width features, from first on.
-	First, Width int
-	// levels are those of a category, in order.
-	levels []string
-	places *names.Index
-}
-
-// roles are the specials while they are being found.
+// roles are the special columns while they are being found.
 type roles map[int]*Column
 
 func (r roles) set(index int, role Role) { r[index] = &Column{Index: index, Role: role} }
@@ -63,28 +36,6 @@ func (t *Table) Column(index int) (s *Column, feature int) {
 		return s, s.First
 	}
 	return &plainColumn, s.First + s.Width + index - s.Index - 1
-}
-
-// assignRoles settles what each column is for, and numbers the features.
-func (t *Table) assignRoles() error {
-	found := roles{}
-	for _, step := range []func(roles) error{t.pickColumns, t.pickCategories, t.classify, t.heedDeclarations} {
-		if err := step(found); err != nil {
-			return err
-		}
-	}
-	t.specials = slices.SortedFunc(maps.Values(found), func(a, b *Column) int { return a.Index - b.Index })
-	_ = t.eachLabel(func(index int, name []byte) error { // the names have been read before
-		if s := found[index]; s != nil && s.Role != IgnoredColumn {
-			s.Name = string(name)
-		}
-		return nil
-	})
-	t.numberFeatures()
-	if t.Features == 0 && t.TextName == "" {
-		return t.Errorf(t.headerLine, "no column of the %d is left for numbers, expected at least one; check Input.Delimiter, IngestOptions.Response and Input.Ignore, or name a column of documents with IngestOptions.Text", t.width)
-	}
-	return nil
 }
 
 func (t *Table) numberFeatures() {
@@ -222,7 +173,7 @@ func (t *Table) EachFeature(visit func(name string) error) error {
 	})
 }
 
-// findColumns looks for the exact name, then a number, then the name in another
+// findColumns searches for the exact name, then a number, then the name in another
 // letter case.
 func (t *Table) findColumns(field, name string, optional bool) ([]int, error) {
 	var exact, folded []int

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"bytes"
 	"strings"
 
 	"github.com/dass-lasso/dass/internal/input"
@@ -82,4 +83,31 @@ func (v *cellCounts) headings() (headings []string) {
 // heading returns the name of a column, without the mark that starts PLINK's headers.
 func heading(cell input.Cell) string {
 	return strings.TrimSpace(strings.TrimPrefix(string(cell.Text), "#"))
+}
+
+const (
+	// leastShuffled whole numbers are not the rows' numbers in another order by chance.
+	leastShuffled = 8
+	// keyColumns come first, and are searched for known names. More would cost much.
+	keyColumns = 32
+)
+
+// mayHoldKey reports whether a column is searched for known names.
+func mayHoldKey(at, width int) bool { return at < keyColumns || at == width-1 }
+
+// none is the place of a name that an index lacks, and the number of a column that a file does.
+const none = names.None
+
+func (v *cellCounts) addPerson(cells []input.Cell) {
+	if v.isPerson(cells) {
+		v.pairs++
+	}
+	if len(cells) > 2 && (bytes.Equal(cells[0].Text, cells[1].Text) || string(cells[0].Text) == names.NoFamily) {
+		v.doubles++
+	}
+}
+
+// isPerson reports whether a row starts with the family and the ID of one in the index.
+func (v *cellCounts) isPerson(cells []input.Cell) bool {
+	return v.people && v.index != nil && len(cells) > 1 && v.index.FindPerson(cells[0].Text, cells[1].Text) != none
 }

@@ -11,26 +11,6 @@ import (
 // told from the first rows, by names that are expected or by cells that all differ. In an
 // aligned table it is the column that has most of the axis's names.
 
-const (
-	// A column is nearly all distinct from this share on. The first needs only mostlyDistinct,
-	// since that is where names usually stand.
-	nearlyDistinct, mostlyDistinct = 0.9, 0.75
-	// The first rows settle that the first of wideTable columns holds names, since more cost much.
-	wideTable = 1000
-	// Fewer cells than leastNames may all differ by chance, and fewer than leastCounted count by chance.
-	leastNames, leastCounted = 5, 3
-)
-
-const (
-	// leastShuffled whole numbers are not the rows' numbers in another order by chance.
-	leastShuffled = 8
-	// keyColumns come first, and are searched for known names. More would cost much.
-	keyColumns = 32
-)
-
-// mayHoldKey reports whether a column is searched for known names.
-func mayHoldKey(at, width int) bool { return at < keyColumns || at == width-1 }
-
 // keyHeading matches what people call a column of row numbers.
 var keyHeading = input.Pattern(`^(?i:row[ ._]?(names?|num(ber)?|no|id)?s?|[fi]?id|index|idx|obs(ervation)?|case|record|sample|instant|order|` +
 	`((s|sr|sl|serial)[ ._]*)?(no|nr)\.?|#|(\pL+[ ._])+id)$|^\p{Lu}?\p{Ll}+(Id|ID)$`)
@@ -67,7 +47,7 @@ func (c *classifier) name(index int, advice string) {
 	}
 }
 
-// findExpectedNames looks for the column that has the names which the caller expects.
+// findExpectedNames searches for the column that has the names which the caller expects.
 func (c *classifier) findExpectedNames() error {
 	if c.Opt.Recognise == nil || c.names >= 0 || !c.mayName() {
 		return nil
@@ -135,7 +115,7 @@ func (c *classifier) findFirstNames() error {
 // firstAreNames reports whether the words of the first column are, beyond doubt. A category
 // may go through all its levels before one comes again.
 func (c *classifier) firstAreNames() (bool, error) {
-	areNames := func() bool { return c.profiles[0].distinct() >= nearlyDistinct && c.looksLikeNames(0) }
+	areNames := func() bool { return c.profiles[0].distinct() >= nearlyDistinct && c.tellsRowsApart(0) }
 	if !c.Opt.Expand || !areNames() || c.width > wideTable || isKeyHeading(c.nameOf(0)) {
 		return !c.Opt.Expand || areNames(), nil
 	}
@@ -144,8 +124,8 @@ func (c *classifier) firstAreNames() (bool, error) {
 	return areNames(), err
 }
 
-// looksLikeNames reports whether a column tells the rows apart, by its text or by counting them.
-func (c *classifier) looksLikeNames(index int) bool {
+// tellsRowsApart reports whether a column tells the rows apart, by its text or by counting them.
+func (c *classifier) tellsRowsApart(index int) bool {
 	p := c.profiles[index]
 	switch {
 	case !p.isText():
@@ -174,7 +154,7 @@ func (c *classifier) findOtherNames() error {
 	}
 	for _, index := range c.open() {
 		switch {
-		case !c.looksLikeNames(index):
+		case !c.tellsRowsApart(index):
 		case c.names < 0:
 			if err := c.checkDelimiters(index); err != nil {
 				return err
@@ -260,4 +240,14 @@ func (v *cellCounts) namesAcross() bool {
 // repeatsKey reports whether a column has the rows' names again, as IID does after FID.
 func (v *cellCounts) repeatsKey(at int, name string, key int) bool {
 	return key != none && !v.people && v.columns[at].distinct == v.rows && v.rows > 1 && (isKeyHeading(name) || !v.index.Counting())
+}
+
+// twoDelimiters matches the numbers that are left in one cell when a line has commas and spaces.
+var twoDelimiters = input.Pattern(`^[-+]?\d*\.?\d+(e[-+]?\d+)?(, ?| )[-+]?\d*\.\d+(e[-+]?\d+)?( .*)?$|^[-+]?\d*\.\d+,[-+]?\d+$`)
+
+func (c *classifier) checkDelimiters(index int) error {
+	if first := c.profiles[index].first; c.Format == input.CSV && c.Opt.Delimiter == "" && twoDelimiters().MatchString(first) {
+		return c.Errorf(c.headerLine, "found %s in one cell, so the numbers are divided by both commas and spaces, expected one delimiter; replace the commas, or name one with Input.Delimiter", input.Quote(first))
+	}
+	return nil
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"io"
+	"slices"
 
 	"github.com/dass-lasso/dass/internal/input"
 )
@@ -161,4 +162,121 @@ const checkFile = "check that the file belongs to this data"
 // WrongCount returns the error for a list that has not the wanted number of items.
 func WrongCount(f *input.File, found int64, want int) error {
 	return (&list{File: f, want: want}).wrongCount(found, checkFile)
+}
+
+// A listShape says where a side file's items are.
+type listShape struct {
+	delim  byte
+	column int  // which cell of each row is the item
+	width  int  // how many cells each row has
+	across bool // the items are the cells of one row
+	header bool
+	rows   []input.Row // the first few
+}
+
+// examine finds the shape. It takes a whole pass, since the count of the items
+// is what gives most headers away.
+func (l *list) examine() error {
+	if err := l.findShape(); err != nil {
+		return err
+	}
+	var c itemCounts
+	if err := l.eachItem(l.Scan(l.delim), c.add); err != nil {
+		return err
+	}
+	return l.settleHeader(&c)
+}
+
+// examineBelowTitle tries again without a few lines of text that a blank line
+// sets apart, and reports whether the count then comes out right.
+func (l *list) examineBelowTitle() bool {
+	const longestTitle = 5
+	lines := l.Sample(input.WholeLine).Rows
+	for i := 1; l.want > 0 && i < min(len(lines), longestTitle+1) && lines[i-1].Words > 0; i++ {
+		if lines[i].Line > lines[i-1].Line+1 {
+			l.Top, l.Notes = lines[i].Line, nil
+			l.Notef("skipped the title above line %d", l.Top)
+			return l.examine() == nil
+		}
+	}
+	return false
+}
+
+// findShape decides how a side file's lines are cut. Names may hold any
+// delimiter, so a line is one item unless something shows otherwise.
+func (l *list) findShape() error {
+	lines := l.Sample(input.WholeLine)
+	l.listShape = listShape{delim: input.WholeLine, width: 1, rows: lines.Rows}
+	delims := []byte{'\t', ';', ',', '|', input.Blanks}
+	if given := l.Opt.Separator(); given != 0 {
+		delims = slices.Insert(delims, 0, given)
+	}
+	// Lines that each read as one number, such as 0,5, are not to be cut.
+	below := lines.Rows[min(1, len(lines.Rows)):]
+	whole := l.numeric && len(below) > 0 && input.Total(below).Numbers+input.Total(below).Missing == len(below) && input.Total(below).Numbers > 0
+	for _, delim := range delims {
+		rows := l.Sample(delim).Rows
+		switch {
+		case len(rows) == 0:
+			continue
+		case len(rows) == 1 && l.isRow(&rows[0], delim):
+			l.across = true
+		case whole && rows[0].Cells == 1, whole && lines.Rows[0].Numbers == 1 && rows[0].Start[0] != "":
+			continue
+		case len(rows) == 1 && l.want != 1 || !l.isTable(rows, delim):
+			continue
+		}
+		l.delim, l.rows = delim, rows
+		if l.width > 2 && (delim != '\t' || !input.IsWord(rows[0].Start[1]) || !input.IsWord(rows[0].Start[2]) || !input.IsWord(rows[len(rows)-1].Start[2])) {
+			return l.Errorf(rows[0].Line, "found %d columns, expected one, or row names and one; save the wanted column by itself", l.width)
+		}
+		if top := rows[0]; !l.numeric && l.width == 2 && top.Words == 2 && headerName().MatchString(top.Start[0]) &&
+			!keyName().MatchString(top.Start[0]) && (!headerName().MatchString(top.Start[1]) || keyName().MatchString(top.Start[1])) {
+			return l.Errorf(top.Line, "found the columns %s and %s, expected one, or row names and then one; save the wanted column by itself", input.Quote(top.Start[0]), input.Quote(top.Start[1]))
+		}
+		if l.column > 0 {
+			l.Notef("took the items from the second of %d columns, in their order", l.width)
+		}
+		break
+	}
+	return nil
+}
+
+// isRow reports whether a file's only line is a row of items.
+func (l *list) isRow(rec *input.Row, delim byte) bool {
+	switch {
+	case rec.Filled < 2 || l.want == 1:
+		return false
+	case delim == ',' && l.numeric && rec.Words > 0: // as in "0,5 1,5"
+		return false
+	}
+	return delim != input.Blanks || l.want > 1 || rec.Quoted || rec.Words == 0
+}
+
+// isTable reports whether rows are columns, and if so notes their shape.
+func (l *list) isTable(rows []input.Row, delim byte) bool {
+	top, body := &rows[0], rows[min(1, len(rows)-1):]
+	width, widest := body[0].Cells, slices.MaxFunc(rows, func(a, b input.Row) int { return a.Filled - b.Filled }).Filled
+	// A few ragged rows are damage, to be reported as such.
+	if width < 2 || 4*input.CountRows(body, func(rec *input.Row) bool { return rec.Cells == width }) < 3*len(body) {
+		return false
+	}
+	all := func(test func(*input.Row) bool) bool { return input.CountRows(body, test) == len(body) }
+	marked := top.Start[0] == "" || top.Cells == width-1 && body[0].Quoted
+	switch {
+	case marked, widest == 1, l.numeric, delim == '\t', all(func(rec *input.Row) bool { return rec.Quoted }):
+	case delim == l.Opt.Separator() && top.Cells == width:
+	case delim == input.Blanks || top.Cells != width:
+		return false
+	case len(body) > 1 && numbered(body, false):
+	case top.Words == width && !top.Spaced && slices.ContainsFunc(top.Start[:2], headerName().MatchString):
+	default:
+		if width == 2 && !top.Spaced {
+			l.Notef("took each whole line for an item; pass Input.Delimiter=%q if the lines are a row name and an item", string(delim))
+		}
+		return false
+	}
+	l.width, l.header = min(width, widest), marked
+	l.column = min(l.width-1, 1)
+	return true
 }

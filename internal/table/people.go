@@ -25,20 +25,6 @@ func IsMissingPhenotype(cell input.Cell) bool {
 	return cell.Missing()
 }
 
-func (v *cellCounts) addPerson(cells []input.Cell) {
-	if v.isPerson(cells) {
-		v.pairs++
-	}
-	if len(cells) > 2 && (bytes.Equal(cells[0].Text, cells[1].Text) || string(cells[0].Text) == names.NoFamily) {
-		v.doubles++
-	}
-}
-
-// isPerson reports whether a row starts with the family and the ID of one in the index.
-func (v *cellCounts) isPerson(cells []input.Cell) bool {
-	return v.people && v.index != nil && len(cells) > 1 && v.index.FindPerson(cells[0].Text, cells[1].Text) != none
-}
-
 // startsPlinkHeader reports whether a row that starts with this cell is one.
 func startsPlinkHeader(cell input.Cell) bool {
 	return bytes.HasPrefix(cell.Text, []byte{'#'}) || headed([]string{"FID", "IID"}, heading(cell)) != none

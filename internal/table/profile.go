@@ -1,7 +1,6 @@
 package table
 
 import (
-	"bytes"
 	"cmp"
 	"encoding/binary"
 	"hash/maphash"
@@ -9,8 +8,6 @@ import (
 	"math"
 	"slices"
 	"strings"
-
-	"golang.org/x/text/unicode/norm"
 
 	"github.com/dass-lasso/dass/internal/input"
 )
@@ -41,17 +38,6 @@ type profile struct {
 const perLevel = 48
 
 func newProfile() *profile { return &profile{levels: map[string]struct{}{}, counts: true} }
-
-const midnight = "T00:00:00Z"
-
-// levelText drops the ".0" that pandas gives the whole numbers of a column with gaps, and the
-// time of a date. It composes accents.
-func levelText(text []byte) []byte {
-	if whole, cut := bytes.CutSuffix(text, []byte(".0")); cut && len(whole) > 0 && len(bytes.TrimLeft(whole, "-0123456789")) == 0 {
-		return whole
-	}
-	return norm.NFC.Bytes(bytes.TrimSuffix(text, []byte(midnight)))
-}
 
 var levelSeed = maphash.MakeSeed()
 
@@ -153,3 +139,77 @@ func caseTwins(levels []string) (a, b string, found bool) {
 	}
 	return "", "", false
 }
+
+// A classifier holds what is known of the columns that may not be numbers.
+type classifier struct {
+	*Table
+	found    roles
+	profiles map[int]*profile
+	// keyed marks the columns with a keyHeading, saved those with a savedIndex, and unwanted those
+	// that Options.Only refuses.
+	keyed, saved, unwanted map[int]bool
+	// names is the column that names the rows, or −1.
+	names int
+}
+
+// fill makes a pass that feeds some profiles.
+func (c *classifier) fill(profiles map[int]*profile, most int) error {
+	if len(profiles) == 0 {
+		return nil
+	}
+	spare := c.Opt.Share(input.VocabularyShare)
+	_, err := c.each(&Pass{most: most, Wants: func(index int) (bool, bool) { return profiles[index] != nil, false }, Cell: func(_, index int, cell input.Cell) error {
+		p := profiles[index]
+		if p == nil {
+			return nil
+		}
+		spare += p.bytes
+		p.add(cell)
+		if p.overflowed() && (p.distinct() < mostlyDistinct || c.found[index] != nil) && (p.isText() || c.found[index] != nil) {
+			return c.tooManyLevels(index)
+		}
+		if spare -= p.bytes; spare < 0 {
+			return c.makeRoom(profiles, &spare)
+		}
+		return nil
+	}})
+	return err
+}
+
+// makeRoom gives up the texts of the columns that are most like names.
+func (c *classifier) makeRoom(profiles map[int]*profile, spare *int) error {
+	for _, p := range profiles {
+		if !p.hashed && p.distinct() >= mostlyDistinct {
+			*spare += p.bytes
+			p.shrink()
+			*spare -= p.bytes
+		}
+	}
+	if *spare < 0 {
+		return c.levelsTooLarge()
+	}
+	return nil
+}
+
+func (c *classifier) levelsTooLarge() error {
+	return c.Errorf(0, "the levels of its columns of text take more than %d bytes; leave some out with Input.Ignore, or %w", c.Opt.Share(input.VocabularyShare), input.ErrMemory)
+}
+
+func (c *classifier) tooManyLevels(index int) error {
+	return c.Errorf(0, "%s has more than %d different values, which is the limit for a category; leave it out with Input.Ignore, or name it with IngestOptions.Text if it holds documents", c.Label(index), MostLevels)
+}
+
+// open returns the profiled columns that have no role yet, in order.
+func (c *classifier) open() []int {
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(c.profiles)), func(index int) bool { return c.found[index] != nil })
+}
+
+const (
+	// A column is nearly all distinct from this share on. The first needs only mostlyDistinct,
+	// since that is where names usually stand.
+	nearlyDistinct, mostlyDistinct = 0.9, 0.75
+	// The first rows settle that the first of wideTable columns holds names, since more cost much.
+	wideTable = 1000
+	// Fewer cells than leastNames may all differ by chance, and fewer than leastCounted count by chance.
+	leastNames, leastCounted = 5, 3
+)

@@ -5,7 +5,15 @@
 // [Records]: a plain list, or a table that is [Aligned] with some names.
 package table
 
-import "github.com/dass-lasso/dass/internal/input"
+import (
+	"bytes"
+	"math"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/dass-lasso/dass/internal/input"
+	"github.com/dass-lasso/dass/internal/names"
+)
 
 // A frame is a table in any format. Its cells can be read several times.
 type frame interface {
@@ -14,7 +22,7 @@ type frame interface {
 	eachName(visit func(index int, name []byte) error) error
 	declared(index int) declaration
 	// each makes a pass over the cells, in which the rows of each column ascend. It returns
-	// how many rows there are, and says where a cellError is.
+	// how many rows there are, and says where a CellError is.
 	each(p *Pass) (rows int, err error)
 	close()
 }
@@ -71,23 +79,6 @@ type CellError struct {
 
 func (e CellError) Error() string { return e.Err.Error() }
 
-// openFrame opens a file whose format is one of tables. It also returns the reader of its numbers.
-func openFrame(f *input.File) (frame, *input.NumberReader, error) {
-	switch f.Format {
-	case input.CSV:
-		t, err := openDelimited(f)
-		if err != nil {
-			return nil, nil, err
-		}
-		return t, f.NewNumberReader(t.delim, t.rows), nil
-	case input.ARFF:
-		t, err := openARFF(f)
-		return t, input.PointNumbers(f), err
-	}
-	t, err := openColumnar(f)
-	return t, input.PointNumbers(f), err
-}
-
 // A Table is a file of features, with what each of its columns is for.
 type Table struct {
 	*input.File
@@ -106,22 +97,87 @@ type Table struct {
 	specials []*Column
 }
 
-// Open examines a file whose format is one of tables. The Table must be closed.
-func Open(f *input.File) (*Table, error) {
-	cells, numbers, err := openFrame(f)
-	if err != nil {
-		return nil, err
-	}
-	t := &Table{File: f, frame: cells, frameShape: cells.describe(), Numbers: numbers}
-	if err := t.assignRoles(); err != nil {
-		t.Close()
-		return nil, err
-	}
-	return t, nil
-}
-
 // Read makes a pass over the cells, and returns how many rows there are.
 func (t *Table) Read(p *Pass) (rows int, err error) { return t.each(p) }
 
 // Close releases all but the input.
 func (t *Table) Close() { t.close() }
+
+// A Role is what a table's column is for.
+type Role uint8
+
+// The roles.
+const (
+	DataColumn Role = iota
+	NameColumn
+	ResponseColumn
+	IgnoredColumn
+	CategoryColumn
+	ListColumn
+	TextColumn
+)
+
+// A Column says what one is for. Only those that are not simply one feature are listed, which keeps
+// a table of millions from costing memory.
+type Column struct {
+	Index int
+	Role  Role
+	Name  string
+	// It gives Width features, from First on.
+	First, Width int
+	// levels are those of a category, in order.
+	levels []string
+	places *names.Index
+}
+
+const midnight = "T00:00:00Z"
+
+// levelText drops the ".0" that pandas gives the whole numbers of a column with gaps, and the
+// time of a date. It composes accents.
+func levelText(text []byte) []byte {
+	if whole, cut := bytes.CutSuffix(text, []byte(".0")); cut && len(whole) > 0 && len(bytes.TrimLeft(whole, "-0123456789")) == 0 {
+		return whole
+	}
+	return norm.NFC.Bytes(bytes.TrimSuffix(text, []byte(midnight)))
+}
+
+// A Variable is a column of an Aligned table that holds values.
+type Variable struct {
+	Name string
+	// Words and Numbers count the cells of each kind.
+	Words, Numbers int
+	// Type is the caller's to set before reading.
+	Type Type
+	// Levels are the texts of any type but Numeric, and a value is its level's number from 1.
+	Levels names.Levels
+	// Fault is the first cell that could not be read.
+	Fault error
+
+	at int // among the cells
+}
+
+// A Type says how a variable's cells are read.
+type Type int
+
+// The types.
+const (
+	Numeric Type = iota
+	// Categorical has at most MostCategories, which catches a column of names or measurements.
+	Categorical
+	// Verbatim has any number of levels, and no text but the empty one is missing.
+	Verbatim
+)
+
+// MostCategories is as many as a model takes classes.
+const MostCategories = 1000
+
+// Labels returns the texts that values stand for.
+func (v *Variable) Labels(values []float64) []string {
+	labels := make([]string, len(values))
+	for i, value := range values {
+		if !math.IsNaN(value) {
+			labels[i] = v.Levels.Names[int(value)-1]
+		}
+	}
+	return labels
+}

@@ -11,47 +11,6 @@ import (
 	"github.com/dass-lasso/dass/internal/option"
 )
 
-// A Variable is a column of an Aligned table that holds values.
-type Variable struct {
-	Name string
-	// Words and Numbers count the cells of each kind.
-	Words, Numbers int
-	// Type is the caller's to set before reading.
-	Type Type
-	// Levels are the texts of any type but Numeric, and a value is its level's number from 1.
-	Levels names.Levels
-	// Fault is the first cell that could not be read.
-	Fault error
-
-	at int // among the cells
-}
-
-// A Type says how a variable's cells are read.
-type Type int
-
-// The types.
-const (
-	Numeric Type = iota
-	// Categorical has at most MostCategories, which catches a column of names or measurements.
-	Categorical
-	// Verbatim has any number of levels, and no text but the empty one is missing.
-	Verbatim
-)
-
-// MostCategories is as many as a model takes classes.
-const MostCategories = 1000
-
-// Labels returns the texts that values stand for.
-func (v *Variable) Labels(values []float64) []string {
-	labels := make([]string, len(values))
-	for i, value := range values {
-		if !math.IsNaN(value) {
-			labels[i] = v.Levels.Names[int(value)-1]
-		}
-	}
-	return labels
-}
-
 // eachRow visits the rows below the header, for the last time, with their places or none.
 func (t *Aligned) eachRow(visit func(line, place int, cells []input.Cell) error) error {
 	t.Listed = make([]bool, t.Axis.Len)

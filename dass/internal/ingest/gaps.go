@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/dass-lasso/dass/dass/internal/reading"
+	"github.com/dass-lasso/dass/internal/input"
 	"github.com/dass-lasso/dass/internal/kernel"
 	"github.com/dass-lasso/dass/internal/names"
 	"github.com/dass-lasso/dass/internal/option"
@@ -16,7 +17,7 @@ import (
 // and the response, since it is not yet known which rows will be stored.
 type gaps struct {
 	missing                           reading.Missing
-	rowNames, featureNames, responses textLog
+	rowNames, featureNames, responses *input.Log
 	// needsResponse reports that a row without one is dropped.
 	needsResponse bool
 	dropped       names.Set
@@ -26,27 +27,32 @@ type gaps struct {
 	filled, unlevelled int
 }
 
-func (g *gaps) open(ctx context.Context, missing reading.Missing, dir string) error {
+func (g *gaps) open(ctx context.Context, missing reading.Missing, dir string) (err error) {
 	g.missing = missing
-	return cmp.Or(g.rowNames.open(ctx, dir), g.featureNames.open(ctx, dir), g.responses.open(ctx, dir))
+	for _, log := range []**input.Log{&g.rowNames, &g.featureNames, &g.responses} {
+		if *log, err = input.NewLog(ctx, dir); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (g *gaps) isOpen() bool { return g.missing != "" }
 
 func (g *gaps) close() {
-	g.rowNames.close()
-	g.featureNames.close()
-	g.responses.close()
+	g.rowNames.Close()
+	g.featureNames.Close()
+	g.responses.Close()
 }
 
-func (g *gaps) AddName(name string) error    { return g.featureNames.add(name) }
-func (g *gaps) AddRowName(name string) error { return g.rowNames.add(name) }
+func (g *gaps) AddName(name string) error    { return g.featureNames.Add(0, []byte(name)) }
+func (g *gaps) AddRowName(name string) error { return g.rowNames.Add(0, []byte(name)) }
 
 func (g *gaps) AddResponse(value string) error {
 	if value == "" && g.needsResponse {
-		g.dropped.Add(g.responses.count)
+		g.dropped.Add(g.responses.Count)
 	}
-	return g.responses.add(value)
+	return g.responses.Add(0, []byte(value))
 }
 
 func (g *gaps) lacksLevel(row int, _ string) error {
@@ -61,10 +67,25 @@ func (g *gaps) lacksLevel(row int, _ string) error {
 // release hands on the names and responses of what is stored.
 func (g *gaps) release(to textSink) error {
 	return cmp.Or(
-		g.rowNames.replay(g.dropped.Has, to.AddRowName),
-		g.responses.replay(g.dropped.Has, to.AddResponse),
-		g.featureNames.replay(g.leavesOut, to.AddName),
+		replay(g.rowNames, g.dropped.Has, to.AddRowName),
+		replay(g.responses, g.dropped.Has, to.AddResponse),
+		replay(g.featureNames, g.leavesOut, to.AddName),
 	)
+}
+
+// replay visits a log's texts in order, but for those whose numbers are skipped.
+func replay(log *input.Log, skipped func(int) bool, visit func(text string) error) error {
+	next := log.Texts(0, log.Size, input.LogBuffer)
+	for i := range log.Count {
+		_, text, err := next()
+		if err == nil && !skipped(i) {
+			err = visit(string(text))
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (g *gaps) leavesOut(feature int) bool {

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"slices"
 
 	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/dass/internal/reading"
@@ -42,34 +41,6 @@ const (
 	// One feature may take one of featureParts.
 	featureParts = 2
 )
-
-func ingestMatrix(ctx context.Context, from, path string, opt Options) (_ Result, err error) {
-	opt.Allowance = opt.Less(writerBytes)
-	if err := cmp.Or(opt.check(from), opt.Require(reading.Least, "ingesting")); err != nil {
-		return Result{}, err
-	}
-	g := &ingestion{Vectors: reading.Vectors{Path: from}, opt: opt}
-	if g.destination, err = openDestination(ctx, path, opt.WriterOptions, opt.Dry()); err != nil {
-		return Result{}, err
-	}
-	defer g.close()
-	defer func() { _ = g.Close() }() // a scratch file
-	defer g.gaps.close()
-	for _, stage := range []func(context.Context) error{g.prepare, g.sort, g.readNames, g.dropRows} {
-		if err := stage(ctx); err != nil {
-			return Result{}, err
-		}
-	}
-	shape, err := g.plan()
-	if err != nil || opt.Dry() {
-		return Result{}, err
-	}
-	if err := cmp.Or(g.write(shape), g.Close()); err != nil {
-		return Result{}, err
-	}
-	count, _ := g.Shape()
-	return g.commit(opt.Progress, count-len(g.gaps.empty), slices.Concat(g.Info.Notes, g.notes, g.gaps.notes()))
-}
 
 func (g *ingestion) prepare(ctx context.Context) error {
 	o := &g.opt

@@ -1,15 +1,14 @@
 package predict
 
 import (
-	"cmp"
 	"context"
-	"slices"
 
 	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/dass/internal/reading"
 	"github.com/dass-lasso/dass/internal/dict"
-	"github.com/dass-lasso/dass/internal/input"
 	"github.com/dass-lasso/dass/internal/kernel"
+	"github.com/dass-lasso/dass/internal/names"
+	"github.com/dass-lasso/dass/internal/plink"
 )
 
 // openColumns opens the request's store or fileset, which must be closed.
@@ -30,76 +29,73 @@ func (r *Request) openColumns(ctx context.Context) (*columnSource, error) {
 	return s, nil
 }
 
-// predictColumns is Apply for a store or a fileset.
-func predictColumns(ctx context.Context, model *Model, r Request) (notes []string, err error) {
-	s, err := r.openColumns(ctx)
-	if err != nil {
-		return nil, err
-	}
-	defer s.close()
-	if err := r.Require(reading.BesideIndex(s.live(model)), "predicting for "+input.Name(r.Path)); err != nil {
-		return nil, err
-	}
-	if s.weighting != model.Weighting && model.Weighting != "" {
-		return nil, input.Errorf(r.Path, "the model's store was made with IngestOptions.Weighting=%s, and %s has %s; ingest it in the same way", model.Weighting, input.Name(r.Path), s.weighting)
-	}
-	if s.pairNames != nil {
-		if notes, err = s.pairNames(r.Allowance); err != nil {
-			return nil, err
-		}
-	}
-	r.Allowance = r.Less(s.live(model) - reading.LeastReader) // the reader is done before any side file's starts
-	if r.Dry() {
-		return r.emitRows(ctx, model, s.rows, nil)
-	}
-	matches, more, err := s.match(model)
-	if err != nil {
-		return nil, err
-	}
-	sums, err := s.sum(ctx, model, matches, r.Progress)
-	if err != nil {
-		return nil, err
-	}
-	last, err := r.emitRows(ctx, model, s.rows, func(row int) ([]float64, error) {
-		values := slices.Clone(model.Intercept)
-		for k := range values {
-			values[k] += sums[k][row]
-		}
-		return values, nil
-	})
-	return slices.Concat(notes, more, last), err
+// A columnSource is new rows that come a feature at a time: a store, or a fileset.
+type columnSource struct {
+	path     string
+	rows     names.Axis
+	features int
+	// weighting is what its values have been given.
+	weighting  colstore.Weighting
+	categories []colstore.Category
+	// names, if not nil, visits those of the features.
+	names func(visit func(name string) error) error
+	// alleles returns those of some features, which ascend. It is nil unless they are variants.
+	alleles func(features []int) ([]colstore.Alleles, error)
+	// column returns a feature, until the next call. They must be asked for in order.
+	column func(feature int) (colstore.Column, error)
+	// pairNames, if not nil, names the rows by family too if their IDs repeat.
+	pairNames func(reading.Allowance) (notes []string, err error)
+	// bytes is the memory that it takes.
+	bytes int64
+	close func()
 }
 
-// sum returns what the matched features add to each output.
-func (s *columnSource) sum(ctx context.Context, model *Model, matches []match, progress func(string, int64, int64)) ([][]float64, error) {
-	sums, constants := make([][]float64, len(model.Intercept)), make([]float64, len(model.Intercept))
-	for k := range sums {
-		sums[k] = make([]float64, s.rows.Len)
+func dictionaryColumns(ctx context.Context, source dict.Source) *columnSource {
+	info, cursor := source.Info(), reading.NewCursor(source)
+	s := &columnSource{
+		path: source.Path(), rows: reading.RowsOf(source), features: info.Features, names: reading.FeaturesOf(source).Names,
+		weighting: info.Weighting, categories: info.Source.Categories, bytes: info.Resident + cursor.Bytes(),
 	}
-	for done, m := range matches {
-		column, err := s.column(m.feature)
-		if err = cmp.Or(err, ctx.Err()); err != nil {
-			return nil, err
-		}
-		column.Scale = m.Scale
-		if m.swapped { // a call then counts the other of a person's two copies
-			column.Scale = -m.Scale
-			kernel.Axpy(2*m.Scale, m.Values, constants)
-		}
-		for k, weight := range m.Values {
-			column.AddTo(sums[k], weight)
-		}
-		if done%progressEvery == 0 {
-			progress("applying the model", int64(done), int64(len(matches)))
-		}
+	s.column = func(j int) (colstore.Column, error) { return cursor.Feature(ctx, j) }
+	if info.Genotypes {
+		s.alleles = source.Alleles
 	}
-	for k, sum := range sums {
-		for row := range sum {
-			sum[row] += constants[k]
-		}
-	}
-	return sums, nil
+	return s
 }
 
-// progressEvery features, a report costs nothing that shows.
-const progressEvery = 256
+func filesetColumns(fileset *plink.Fileset, path string) *columnSource {
+	s := &columnSource{
+		path: path, rows: fileset.PeopleAxis(false), features: fileset.Variants, weighting: colstore.Unweighted,
+		bytes: reading.LeastReader + plink.Memory(fileset.People), close: fileset.Close,
+	}
+	s.names = func(visit func(string) error) error {
+		return fileset.EachVariant(func(_ int, v plink.Variant) error { return visit(v.ID) })
+	}
+	s.alleles = func(features []int) (alleles []colstore.Alleles, err error) {
+		err = fileset.EachVariant(func(j int, v plink.Variant) error {
+			for len(alleles) < len(features) && features[len(alleles)] == j {
+				alleles = append(alleles, colstore.Alleles{Counted: v.Counted, Other: v.Other})
+			}
+			return nil
+		})
+		return alleles, err
+	}
+	s.column = func(j int) (colstore.Column, error) {
+		packed, err := fileset.Calls(j)
+		if err != nil {
+			return colstore.Column{}, err
+		}
+		mean := kernel.MeanCall(kernel.CountCalls(packed, fileset.People))
+		return colstore.Column{Scale: 1, Coding: &kernel.Calls{Packed: packed, Rows: fileset.People, Mean: mean}}, nil
+	}
+	s.pairNames = func(a reading.Allowance) (notes []string, err error) {
+		s.rows, notes, err = a.NamePeople(fileset)
+		return notes, err
+	}
+	return s
+}
+
+// live returns the memory for applying a model, apart from an index of the rows and side files.
+func (s *columnSource) live(model *Model) int64 {
+	return s.bytes + model.predictingBytes() + 8*int64(s.rows.Len)*int64(max(1, len(model.Intercept)))
+}

@@ -7,9 +7,7 @@
 package reading
 
 import (
-	"errors"
 	"fmt"
-	"os"
 	"slices"
 
 	"github.com/dass-lasso/dass/internal/budget"
@@ -105,40 +103,6 @@ func (a Allowance) DryRun(work func(Allowance) error) (int64, error) {
 		return 0, err
 	}
 	return budget.For(a.dry.peak), nil
-}
-
-var errPipe = errors.New("a pipe can be read only once, so it cannot be measured")
-
-// mostDryReader is a reader's memory for the 8 MiB window of zstd's highest ordinary
-// levels. A dry run takes more only if the budget has it.
-const mostDryReader = 16 << 20
-
-// Read calls read with the options for a file whose reader gets a share, from 0 to 1, of the
-// allowance. A dry run starts with the least, and calls read again if the file needs more.
-func (a Allowance) Read(path string, in Input, share float64, read func(input.Options) error) error {
-	opt, err := in.options(a)
-	if err != nil {
-		return err
-	}
-	if !a.Dry() {
-		opt.Memory = max(int64(float64(a.Live())*share), LeastReader)
-		if err := budget.Require(a.Memory, Least, "reading a file"); err != nil {
-			return err
-		}
-		return read(opt)
-	}
-	if _, err := os.Stat(path); path == "-" || err == nil && !input.IsRepeatable(path) {
-		return errPipe
-	}
-	a.Expect(Least)
-	opt.Progress = func(done, total int64) { a.Progress("finding a budget that would do", done, total) }
-	for opt.Memory = LeastReader; ; opt.Memory *= 2 {
-		err := read(opt)
-		if !errors.Is(err, input.ErrMemory) || 2*opt.Memory > max(mostDryReader, budget.Live(a.Memory)) {
-			return err
-		}
-		a.Expect(int64(float64(2*opt.Memory)/share) + 1)
-	}
 }
 
 // RequireNames refuses a file whose names have outgrown their share, of one in so many parts.

@@ -1,15 +1,18 @@
 package reading
 
 import (
-	"cmp"
+	"context"
+	"errors"
 	"io"
 	"os"
 	"slices"
 	"strconv"
 
 	"github.com/dass-lasso/dass/colstore"
+	"github.com/dass-lasso/dass/internal/budget"
 	"github.com/dass-lasso/dass/internal/input"
-	"github.com/dass-lasso/dass/internal/option"
+	"github.com/dass-lasso/dass/internal/names"
+	"github.com/dass-lasso/dass/internal/plink"
 )
 
 // Input says how to read a file. It converts from dass.Input.
@@ -30,26 +33,19 @@ func (in *Input) Check() error {
 
 // options returns all but the reader's memory.
 func (in *Input) options(a Allowance) (input.Options, error) {
-	format, err := input.ParseFormat(in.Format)
-	opt := input.Options{
-		Format: format, Ignore: in.Ignore, IndexBase: in.IndexBase, Stdin: in.Stdin,
+	stdin := in.Stdin
+	if stdin == nil {
+		stdin = os.Stdin
+	}
+	return input.Options{
+		Format: input.Format(in.Format), Ignore: in.Ignore, IndexBase: in.IndexBase,
 		Dialect: input.Dialect{
 			Encoding: in.Encoding, Delimiter: in.Delimiter, Decimal: in.Decimal,
 			Header: in.Header, RowLabels: in.RowLabels, Comments: in.Comments,
 		},
-		Budget: a.Memory, Workers: a.Workers, TempDir: a.TempDir,
+		Stdin: stdin, Budget: a.Memory, Workers: a.Workers, TempDir: a.TempDir,
 		Progress: func(done, total int64) { a.Progress("reading", done, total) },
-	}
-	if opt.Stdin == nil {
-		opt.Stdin = os.Stdin
-	}
-	if err = cmp.Or(err, opt.Check()); err != nil {
-		return opt, err
-	}
-	if in.IndexBase != "" && in.IndexBase != "0" && in.IndexBase != "1" {
-		return opt, option.Refuse("Input.IndexBase", "Input.IndexBase must be 0 or 1")
-	}
-	return opt, nil
+	}.Resolved()
 }
 
 // Follow makes a later file line up with the one that a store was made from.
@@ -91,3 +87,71 @@ const (
 
 // AllowsGaps reports whether a missing value is no error.
 func (m Missing) AllowsGaps() bool { return m == MissingDrop || m == MissingMean }
+
+// IsFileset reports whether a path names PLINK's files. A format that is given overrules it.
+func (in *Input) IsFileset(path string) bool { return in.Format == "" && plink.FormatOf(path) != "" }
+
+// CheckFilesetName refuses the name of a fileset's companion.
+func (in *Input) CheckFilesetName(path string) error {
+	if in.Format != "" {
+		return nil
+	}
+	return plink.CheckName(path)
+}
+
+// OpenFileset opens one, whose companions are read in the least memory. It must be closed.
+func (a Allowance) OpenFileset(ctx context.Context, path string, in Input) (*plink.Fileset, error) {
+	opt, err := in.options(a)
+	if err != nil {
+		return nil, err
+	}
+	opt.Memory = LeastReader
+	return plink.Open(ctx, path, opt)
+}
+
+// NamePeople returns the axis of a fileset's people, named by ID unless some share one.
+func (a Allowance) NamePeople(fileset *plink.Fileset) (axis names.Axis, notes []string, err error) {
+	for _, paired := range []bool{false, true} {
+		axis = fileset.PeopleAxis(paired)
+		people, err := a.Index(axis)
+		if err != nil || !a.Dry() && !people.Repeats() {
+			return axis, notes, err
+		}
+		notes = []string{"some people share an IID, so all are named by FID and IID together"}
+	}
+	return axis, append(notes, "some share both; a file that lists such a name twice is matched with them in order"), nil
+}
+
+var errPipe = errors.New("a pipe can be read only once, so it cannot be measured")
+
+// mostDryReader is a reader's memory for the 8 MiB window of zstd's highest ordinary
+// levels. A dry run takes more only if the budget has it.
+const mostDryReader = 16 << 20
+
+// Read calls read with the options for a file whose reader gets a share, from 0 to 1, of the
+// allowance. A dry run starts with the least, and calls read again if the file needs more.
+func (a Allowance) Read(path string, in Input, share float64, read func(input.Options) error) error {
+	opt, err := in.options(a)
+	if err != nil {
+		return err
+	}
+	if !a.Dry() {
+		opt.Memory = max(int64(float64(a.Live())*share), LeastReader)
+		if err := budget.Require(a.Memory, Least, "reading a file"); err != nil {
+			return err
+		}
+		return read(opt)
+	}
+	if _, err := os.Stat(path); path == "-" || err == nil && !input.IsRepeatable(path) {
+		return errPipe
+	}
+	a.Expect(Least)
+	opt.Progress = func(done, total int64) { a.Progress("finding a budget that would do", done, total) }
+	for opt.Memory = LeastReader; ; opt.Memory *= 2 {
+		err := read(opt)
+		if !errors.Is(err, input.ErrMemory) || 2*opt.Memory > max(mostDryReader, budget.Live(a.Memory)) {
+			return err
+		}
+		a.Expect(int64(float64(2*opt.Memory)/share) + 1)
+	}
+}

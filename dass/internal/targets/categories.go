@@ -22,8 +22,6 @@ type Categories struct {
 	Names []string
 	// After a dry run, these bound how many Names there are, and how often any occurs.
 	Distinct, Commonest int
-
-	delimited bool // a delimiter was given
 }
 
 const (
@@ -34,9 +32,8 @@ const (
 )
 
 // Categories reads a file of them.
-func (l *ListReader) Categories(ctx context.Context, path string, axis names.Axis) (Categories, error) {
-	c := Categories{delimited: l.Input.Delimiter != ""}
-	err := l.read(ctx, path, axis, plainItems, perItem, &c)
+func (l *ListReader) Categories(ctx context.Context, path string, axis names.Axis) (c Categories, err error) {
+	err = l.read(ctx, path, axis, plainItems, perItem, &c)
 	return c, err
 }
 
@@ -58,7 +55,7 @@ func (c *Categories) readPlain(f *sideFile) error {
 		}
 		return f.requireList(perItem*int64(f.axis.Len)+levels.Bytes, what)
 	})
-	if err == nil && !c.delimited {
+	if err == nil && f.File().Opt.Delimiter == "" {
 		err = checkItems(f, levels.Names)
 	}
 	// Lines that all differ are more likely those of a table, if the file may be one.

@@ -4,29 +4,8 @@ import (
 	"context"
 	"errors"
 
-	"github.com/dass-lasso/dass/dass/internal/reading"
-	"github.com/dass-lasso/dass/internal/dict"
 	"github.com/dass-lasso/dass/internal/input"
-	"github.com/dass-lasso/dass/internal/loss"
 )
-
-// A Need is what a job will do with its targets.
-type Need struct {
-	Form loss.Form
-	// Gaps reports that it may do without the values of some rows.
-	Gaps bool
-	// Raw reports that it wants them without the store's weighting and normalisation.
-	Raw bool
-}
-
-// A Request is for the targets in a file, which is laid out like the dictionary's input.
-type Request struct {
-	Path       string
-	Dictionary dict.Catalog
-	Need
-	Input reading.Input
-	reading.Allowance
-}
 
 // Read reads the file as a matrix if it can. Otherwise it is an aligned table, whose columns
 // may hold text and whose rows may be others, or a list of labels.
