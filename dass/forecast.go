@@ -28,7 +28,7 @@ type Forecast struct {
 	// has; 0 means all.
 	Selected int
 	// These are side files for a ListReader, or empty.
-	Weights, PenaltyFactors, Groups, GroupWeights, Rows, Covariates, Offset, Holdout string
+	Weights, PenaltyFactors, Groups, GroupWeights, Rows, Covariates, Offset, Holdout, Lower, Upper string
 
 	// LevelGroups says that the groups are those of the function LevelGroups.
 	LevelGroups bool
@@ -62,6 +62,12 @@ func (f Forecast) budget(ctx context.Context, store *colstore.Store) (int64, err
 	opt.Rows, opt.Covariates = nil, nil
 	if f.Rows != "" {
 		opt.Rows = []int{}
+	}
+	if f.Lower != "" || f.Upper != "" { // the files may hold limits other than 0, which take more
+		opt.Lower, opt.Upper = nil, nil
+		if opt.Groups == nil {
+			opt.Upper = []float64{1}
+		}
 	}
 	opt.Offset, opt.Holdout = nil, nil
 	if f.Offset != "" {
@@ -116,6 +122,14 @@ func (c *forecaster) solving() (int64, error) {
 	work.Weighted = c.Options.leavesRowsOut(c.info)
 	if c.Rows != "" {
 		work.Held += 8 * int64(c.info.Rows)
+	}
+	for _, path := range []string{c.Lower, c.Upper} {
+		if _, err := c.numbers(path, reading.FeaturesOf(c.source)); err != nil {
+			return 0, err
+		}
+		if path != "" {
+			work.Held += 8 * int64(c.info.Features)
+		}
 	}
 	d := c.Options.demand(c.info, layout, work)
 	return d.Enough(), nil

@@ -71,7 +71,7 @@ func (l *ListReader) Numbers(ctx context.Context, path string, axis Axis) ([]flo
 	return readList(l, axis, func(r *targets.ListReader, a names.Axis) ([]float64, error) { return r.Weights(ctx, path, a, false) })
 }
 
-// Factors is Numbers for penalty factors, which may be infinite.
+// Factors is Numbers for penalty factors and limits, which may be infinite.
 func (l *ListReader) Factors(ctx context.Context, path string, axis Axis) ([]float64, error) {
 	return readList(l, axis, func(r *targets.ListReader, a names.Axis) ([]float64, error) { return r.Weights(ctx, path, a, true) })
 }

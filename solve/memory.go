@@ -1,6 +1,10 @@
 package solve
 
-import "github.com/dass-lasso/dass/internal/loss"
+import (
+	"unsafe"
+
+	"github.com/dass-lasso/dass/internal/loss"
+)
 
 // This file tells a planner what a Problem takes.
 
@@ -26,6 +30,18 @@ func (m *Model) Memory(unpenalised int) int64 {
 // Deprecated: It serves only dass's own packages. Set dass.Options.Memory, and the job
 // plans for it.
 const CoefficientBytes = 176
+
+// FeatureBytes is CoefficientBytes for all of a feature's coefficients, with their bounds.
+//
+// Deprecated: It serves only dass's own packages. Set dass.Options.Memory, and the job
+// plans for it.
+func (m *Model) FeatureBytes() int64 {
+	bytes := int64(CoefficientBytes)
+	if !m.Value().Conic() {
+		bytes += 2 * int64(unsafe.Sizeof(term{})) * 5 / 4 // two more terms, in a list that grows
+	}
+	return bytes * int64(m.Outputs)
+}
 
 // Matrices returns the memory that solvers have kept from one solve for the next.
 //

@@ -66,12 +66,15 @@ func (n *NumberReader) Read(cell []byte) (float64, error) {
 	return 0, TextError(NotNumber(cell))
 }
 
-var infinity = Pattern(`(?i)^\+?(inf|infinity|∞)$`)
+var infinity = Pattern(`(?i)^[+-]?(inf|infinity|∞)$`)
 
-// ReadOrInfinite is Read, but for +Inf under Options.Infinite.
+// ReadOrInfinite is Read, but for ±Inf under Options.Infinite.
 func (n *NumberReader) ReadOrInfinite(cell []byte) (float64, error) {
 	value, err := n.Read(cell)
 	if err != nil && n.file.Opt.Infinite && infinity().Match(cell) {
+		if cell[0] == '-' {
+			return math.Inf(-1), nil
+		}
 		return math.Inf(1), nil
 	}
 	return value, err

@@ -47,7 +47,7 @@ type Options struct {
 	// the error for one ends in MissingAdvice.
 	KeepMissing   bool
 	MissingAdvice string
-	// Infinite lets a list of numbers have +Inf.
+	// Infinite lets a list of numbers have ±Inf.
 	Infinite bool
 	Dialect
 	// Memory bounds the reader's live heap, in bytes; 0 means 64 MiB.

@@ -65,7 +65,7 @@ func readVector(f *input.File, want int, text func(string) error, number func(fl
 		var value float64
 		if a.isText() && number == nil {
 			item, err = a.nextText()
-		} else if value, err = a.next(); err == nil && !isFinite(value) && !(math.IsNaN(value) && f.Opt.KeepMissing) && !(value > 0 && f.Opt.Infinite) {
+		} else if value, err = a.next(); err == nil && !isFinite(value) && !(math.IsNaN(value) && f.Opt.KeepMissing) && !(math.IsInf(value, 0) && f.Opt.Infinite) {
 			err = fmt.Errorf("found %v at element %d, expected a finite number; replace it", value, i)
 		}
 		switch {

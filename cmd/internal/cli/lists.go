@@ -33,11 +33,11 @@ func (p *problem) readLists(ctx context.Context) error {
 			err = fmt.Errorf("%s: value %d is %v, and none may be negative", list.path, i+1, (*list.into)[i])
 		}
 	}
-	if p.lower != "" && o.Lower == nil && err == nil {
-		o.Lower, err = p.lists.Factors(ctx, p.lower, features)
+	if p.files.Lower != "" && err == nil {
+		o.Lower, err = p.lists.Factors(ctx, p.files.Lower, features)
 	}
-	if p.upper != "" && o.Upper == nil && err == nil {
-		o.Upper, err = p.lists.Factors(ctx, p.upper, features)
+	if p.files.Upper != "" && err == nil {
+		o.Upper, err = p.lists.Factors(ctx, p.files.Upper, features)
 	}
 	if p.files.Covariates != "" && err == nil {
 		o.Covariates, err = p.lists.Covariates(ctx, p.files.Covariates, rows)
@@ -70,12 +70,14 @@ func numberList(text string) (values []float64) {
 	return values
 }
 
-// oneNumber is numberList for a text that is a single number.
-func oneNumber(text string) []float64 {
-	if values := numberList(text); len(values) == 1 {
-		return values
+// takeNumber returns a flag's value and clears it, if that is a single number and so no file.
+func takeNumber(flag *string) []float64 {
+	values := numberList(*flag)
+	if len(values) != 1 {
+		return nil
 	}
-	return nil
+	*flag = ""
+	return values
 }
 
 // readGroups sets the model's groups, if it has any, and returns their axis.

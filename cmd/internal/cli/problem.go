@@ -26,8 +26,8 @@ type problem struct {
 	opt dass.Options
 	in  dass.Input
 
-	solver, selected, explained, lambdas, lower, upper string
-	picks                                              picks
+	solver, selected, explained, lambdas string
+	picks                                picks
 	// files names the side files, and says what kind of job this is.
 	files dass.Forecast
 
@@ -112,8 +112,8 @@ func (p *problem) commonFlags() {
 	flags.BoolVar(&o.Intercept, "intercept", false, "fit an unpenalised intercept")
 	flags.BoolVar(&o.Standardize, "standardize", false, "scale features to unit variance, and report weights on the original scale")
 	flags.BoolVar(&o.NonNeg, "nonneg", false, "allow no negative weight")
-	flags.StringVar(&p.lower, "lower", "", "the least that a coefficient may be, 0 or below: a number, or a file with one for each feature (`V|FILE`)")
-	flags.StringVar(&p.upper, "upper", "", "the most that a coefficient may be, 0 or above: a number, or a file with one for each feature (`V|FILE`)")
+	flags.StringVar(&p.files.Lower, "lower", "", "the least that a coefficient may be, 0 or below: a number, or a file with one for each feature (`V|FILE`)")
+	flags.StringVar(&p.files.Upper, "upper", "", "the most that a coefficient may be, 0 or above: a number, or a file with one for each feature (`V|FILE`)")
 	flags.Float64Var(&o.L1Ratio, "l1-ratio", 1, "the elastic net λ(`A`‖w‖₁ + ½(1 − A)‖w‖²); 0 is ridge")
 	flags.BoolVar(&o.Ungrouped, "ungrouped", false, "give each class of the multinomial loss a support of its own")
 	flags.StringVar(&p.files.Groups, "groups", "", "a `FILE` with a group name for each feature: the group lasso")
@@ -178,7 +178,7 @@ func (p *problem) check(hasFile bool) error {
 	if o.Intercept && !loss.Takes(loss.OrDefault(o.Loss), loss.Intercept) {
 		p.note("--loss " + string(o.Loss) + " has no intercept, since none would change it")
 	}
-	o.Lower, o.Upper = oneNumber(p.lower), oneNumber(p.upper)
+	o.Lower, o.Upper = takeNumber(&p.files.Lower), takeNumber(&p.files.Upper)
 	p.standIn()
 	return cmp.Or(o.Check(), p.output.check(p.cmd))
 }

@@ -111,7 +111,9 @@ const (
 )
 
 func (d *Demand) pool() workset.Demand {
-	return workset.Demand{Info: d.Info, Shape: d.Shape, Outputs: d.Outputs}
+	model := d.Model
+	model.Outputs = d.Outputs
+	return workset.Demand{Info: d.Info, Shape: d.Shape, Overhead: workset.Overhead(&model)}
 }
 
 // withHeadroom returns a pool in which features of these bytes leave room to work.

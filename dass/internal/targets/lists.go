@@ -144,7 +144,7 @@ type Numbers struct {
 	Zeros int
 }
 
-// Numbers reads a file of them. With infinite, one may be +Inf.
+// Numbers reads a file of them. With infinite, one may be ±Inf.
 func (l *ListReader) Numbers(ctx context.Context, path string, axis names.Axis, infinite bool) (n Numbers, err error) {
 	kind := plainItems
 	if infinite {

@@ -29,28 +29,29 @@ const (
 
 // Overhead returns the memory for a feature beside its values. What the solver holds for
 // each coefficient also covers a result, which is made once the solver is done.
-func Overhead(outputs int) int64 {
-	return int64(unsafe.Sizeof(Entry{})) + perListed + solve.CoefficientBytes*int64(outputs)
+func Overhead(model *solve.Model) int64 {
+	return int64(unsafe.Sizeof(Entry{})) + perListed + model.FeatureBytes()
 }
 
 // A Demand says how much Memory a Set needs on a store.
 type Demand struct {
-	Info    colstore.Info
-	Shape   Shape
-	Outputs int
+	Info  colstore.Info
+	Shape Shape
+	// Overhead is that of the model.
+	Overhead int64
 }
 
 // Longest bounds the memory of one feature.
-func (d Demand) Longest() int64 { return perValue*int64(d.Info.Longest) + Overhead(d.Outputs) }
+func (d Demand) Longest() int64 { return perValue*int64(d.Info.Longest) + d.Overhead }
 
 // Average returns the memory of a typical feature, whose rows and values take about
 // twice what they do in a chunk.
-func (d Demand) Average() int64 { return 2*d.Info.Decoded/int64(d.Info.Features) + Overhead(d.Outputs) }
+func (d Demand) Average() int64 { return 2*d.Info.Decoded/int64(d.Info.Features) + d.Overhead }
 
 // Cached is Average when the store's chunks are cached, and share their values.
 func (d Demand) Cached() int64 {
 	if d.Info.Dense {
-		return Overhead(d.Outputs)
+		return d.Overhead
 	}
 	return d.Average()
 }
@@ -70,7 +71,7 @@ func (d Demand) Sure() int64 {
 
 // Holding returns a Memory in which any working set of so many features fits.
 func (d Demand) Holding(features int, streamed bool) int64 {
-	bytes := int64(features) * (Overhead(d.Outputs) + streamedBytes)
+	bytes := int64(features) * (d.Overhead + streamedBytes)
 	if !streamed {
 		bytes += min(int64(features)*d.Longest(), perValue*max(d.Info.Nonzeros, d.Info.Decoded))
 	}

@@ -80,7 +80,7 @@ func (s *Set) Start(ctx context.Context, model *solve.Model, exclude []int, cova
 	s.Close()
 	clear(s.entries)
 	clear(s.resident)
-	s.preparer, s.norms, s.exclude, s.overhead = model.NewPreparer(), norms, exclude, Overhead(model.Outputs)
+	s.preparer, s.norms, s.exclude, s.overhead = model.NewPreparer(), norms, exclude, Overhead(model)
 	s.allowance, s.limit, s.bytes, s.evicted = s.Memory, s.Memory, 0, false
 	numbers := slices.DeleteFunc(slices.Clone(s.Layout.Free), func(j int) bool { return slices.Contains(exclude, j) })
 	columns, err := s.gatherFree(ctx, numbers)
