@@ -144,10 +144,3 @@ var (
 	errNoFunction = errors.New("the function that gives the targets is nil")
 	errNoEmit     = errors.New("emit is nil; give a function that takes the results")
 )
-
-func checkStore(store *colstore.Store) error {
-	if store == nil || store.Info().Features == 0 {
-		return errNoStore
-	}
-	return nil
-}

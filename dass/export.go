@@ -3,20 +3,18 @@ package dass
 import (
 	"context"
 
-	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/dass/internal/predict"
-	"github.com/dass-lasso/dass/internal/dict"
 )
 
 // Export writes features, which must ascend, as the columns of a MatrixMarket
 // (.mtx) or NumPy (.npy) file, with the values that the store holds after
 // weighting and normalising. Their numbers, from 1, go a line each into a file
 // beside it. Both replace any that exist.
-func Export(ctx context.Context, store *colstore.Store, features []int, path string) error {
-	if err := checkStore(store); err != nil {
+func (d *Dictionary) Export(ctx context.Context, features []int, path string) error {
+	if err := d.check(); err != nil {
 		return err
 	}
-	return publicError(predict.Export(ctx, dict.FromStore(store), features, path))
+	return publicError(predict.Export(ctx, d.source, features, path))
 }
 
 // ExportNumbers returns the name of the file that Export writes beside path, or

@@ -45,12 +45,12 @@ type Forecast struct {
 // Budget returns a value of Resources.Memory in which the job is not refused,
 // though its solutions may need more. It reads the files through in a few MiB, and
 // fails if one is a pipe.
-func (f Forecast) Budget(ctx context.Context, store *colstore.Store) (int64, error) {
-	need, err := f.budget(ctx, store)
+func (d *Dictionary) Budget(ctx context.Context, f Forecast) (int64, error) {
+	need, err := f.budget(ctx, d)
 	return need, publicError(err)
 }
 
-func (f Forecast) budget(ctx context.Context, store *colstore.Store) (int64, error) {
+func (f Forecast) budget(ctx context.Context, d *Dictionary) (int64, error) {
 	opt := &f.Options
 	opt.Weights, opt.PenaltyFactors, opt.Groups, opt.GroupWeights = nil, nil, nil, nil
 	if f.Groups != "" || f.LevelGroups {
@@ -79,11 +79,11 @@ func (f Forecast) budget(ctx context.Context, store *colstore.Store) (int64, err
 	if opt.form().Timed {
 		f.Input, f.Selected = opt.survivalInput(f.Input), 1
 	}
-	if err := cmp.Or(checkStore(store), opt.resolve()); err != nil {
+	if err := cmp.Or(d.check(), opt.resolve()); err != nil {
 		return 0, err
 	}
 	return opt.forFiles().DryRun(func(a reading.Allowance) error {
-		c := &forecaster{Forecast: f, ctx: ctx, source: dict.FromStore(store), info: store.Info()}
+		c := &forecaster{Forecast: f, ctx: ctx, source: d.source, info: d.Info()}
 		c.lists = targets.ListReader{Input: reading.Input(f.Input), Allowance: a}
 		live, err := c.solving()
 		a.ExpectInAll(live)

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 
-	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/dass/internal/reading"
 	"github.com/dass-lasso/dass/dass/internal/targets"
 	"github.com/dass-lasso/dass/internal/dict"
@@ -12,10 +11,10 @@ import (
 
 // ReadTargets reads a file of targets, laid out like the store's input, for a
 // job with these options. They get the store's weighting and normalisation,
-// if the loss is the squared one. They wait in a scratch file until closed. For the Cox
+// as far as the loss allows that. They wait in a scratch file until closed. For the Cox
 // loss there is one target, made of the columns Options.Time and Options.Event.
-func ReadTargets(ctx context.Context, store *colstore.Store, path string, in Input, opt Options) (*Targets, error) {
-	if err := cmp.Or(checkStore(store), opt.Resources.resolve()); err != nil {
+func (d *Dictionary) ReadTargets(ctx context.Context, path string, in Input, opt Options) (*Targets, error) {
+	if err := cmp.Or(d.check(), opt.Resources.resolve()); err != nil {
 		return nil, err
 	}
 	survival := opt.form().Timed
@@ -25,7 +24,7 @@ func ReadTargets(ctx context.Context, store *colstore.Store, path string, in Inp
 		}
 		in = opt.survivalInput(in)
 	}
-	read, err := opt.request(store, path, in, opt.forFiles()).Read(ctx)
+	read, err := opt.request(d.source, path, in, opt.forFiles()).Read(ctx)
 	if err != nil {
 		return nil, publicError(err)
 	}
@@ -35,13 +34,13 @@ func ReadTargets(ctx context.Context, store *colstore.Store, path string, in Inp
 	return fromFile(read), nil
 }
 
-// Explain returns every feature of the store as a target, left out of the
+// Explain returns every feature as a target, left out of the
 // dictionary. Pick chooses among them.
-func Explain(store *colstore.Store) *Targets {
-	if err := checkStore(store); err != nil {
+func (d *Dictionary) Explain() *Targets {
+	if err := d.check(); err != nil {
 		return &Targets{err: err}
 	}
-	features := fromFile(targets.Features(dict.FromStore(store)))
+	features := fromFile(targets.Features(d.source))
 	return features.ownView(features.count, func(j int) (Target, error) {
 		target, err := features.at(j)
 		target.Exclude = []int{j}
@@ -51,13 +50,13 @@ func Explain(store *colstore.Store) *Targets {
 
 // Response returns the response that was stored with the features, for a job
 // with these options.
-func Response(store *colstore.Store, opt Options) (*Targets, error) {
-	if err := checkStore(store); err != nil {
+func (d *Dictionary) Response(opt Options) (*Targets, error) {
+	if err := d.check(); err != nil {
 		return nil, err
 	}
-	info := store.Info()
+	info := d.Info()
 	if !info.HasResponse {
-		return nil, refuse("store", "%s has no response; give a file for dass.ReadTargets, or dass.Explain, or ingest a table with IngestOptions.Response", store)
+		return nil, refuse("store", "%s has no response; give a file for dass.ReadTargets, or dass.Explain, or ingest a table with IngestOptions.Response", d.source)
 	}
 	opt.setDefaults()
 	if err := cmp.Or(opt.Resources.resolve(), opt.check(info.Rows, info.Features)); err != nil {
@@ -66,7 +65,7 @@ func Response(store *colstore.Store, opt Options) (*Targets, error) {
 	if err := fitsAtAll(&opt, info, 1, targets.ResponseBytes(info.Rows, opt.form())); err != nil {
 		return nil, publicError(err)
 	}
-	read, err := targets.Response(store, opt.form(), false)
+	read, err := targets.Response(d.source, opt.form(), false)
 	return fromFile(read), publicError(err)
 }
 

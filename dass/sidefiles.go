@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/dass/internal/reading"
 	"github.com/dass-lasso/dass/dass/internal/targets"
 	"github.com/dass-lasso/dass/internal/names"
@@ -23,20 +22,20 @@ type Axis struct {
 	Families func(visit func(name string) error) error
 }
 
-// RowsOf returns the axis of a store's rows.
-func RowsOf(store *colstore.Store) Axis {
-	if err := checkStore(store); err != nil {
+// Rows returns their axis.
+func (d *Dictionary) Rows() Axis {
+	if err := d.check(); err != nil {
 		return failingAxis(err)
 	}
-	return Axis(reading.RowsOf(store))
+	return Axis(reading.RowsOf(d.source))
 }
 
-// FeaturesOf returns the axis of a store's features.
-func FeaturesOf(store *colstore.Store) Axis {
-	if err := checkStore(store); err != nil {
+// Features returns their axis.
+func (d *Dictionary) Features() Axis {
+	if err := d.check(); err != nil {
 		return failingAxis(err)
 	}
-	return Axis(reading.FeaturesOf(store))
+	return Axis(reading.FeaturesOf(d.source))
 }
 
 // failingAxis returns an axis that check refuses with err.
@@ -130,12 +129,12 @@ func readList[T any](l *ListReader, axis Axis, read func(*targets.ListReader, na
 
 // LevelGroups returns Model.Groups in which the levels of each of a store's categories are one
 // group, and any other feature is alone.
-func LevelGroups(store *colstore.Store) (groups []int, err error) {
-	if err := checkStore(store); err != nil {
+func (d *Dictionary) LevelGroups() (groups []int, err error) {
+	if err := d.check(); err != nil {
 		return nil, err
 	}
-	joins := make([]int, store.Info().Features) // 1 for a feature that is in the group before it
-	for _, c := range store.Info().Source.Categories {
+	joins := make([]int, d.Info().Features) // 1 for a feature that is in the group before it
+	for _, c := range d.Info().Source.Categories {
 		for k := 1; k < len(c.Levels); k++ {
 			joins[c.First+k] = 1
 		}

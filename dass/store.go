@@ -40,3 +40,37 @@ func Screen(ctx context.Context, store *colstore.Store, targets *Targets, opt Op
 func Classify(ctx context.Context, store *colstore.Store, targets *Targets, labels []int, classes []string, opt Options, emit func(Classification) error) error {
 	return FromStore(store).Classify(ctx, targets, labels, classes, opt, emit)
 }
+
+// ReadTargets is [Dictionary.ReadTargets] on a store.
+func ReadTargets(ctx context.Context, store *colstore.Store, path string, in Input, opt Options) (*Targets, error) {
+	return FromStore(store).ReadTargets(ctx, path, in, opt)
+}
+
+// Explain is [Dictionary.Explain] on a store.
+func Explain(store *colstore.Store) *Targets { return FromStore(store).Explain() }
+
+// Response is [Dictionary.Response] on a store.
+func Response(store *colstore.Store, opt Options) (*Targets, error) {
+	return FromStore(store).Response(opt)
+}
+
+// Export is [Dictionary.Export] on a store.
+func Export(ctx context.Context, store *colstore.Store, features []int, path string) error {
+	return FromStore(store).Export(ctx, features, path)
+}
+
+// RowsOf is [Dictionary.Rows] on a store.
+func RowsOf(store *colstore.Store) Axis { return FromStore(store).Rows() }
+
+// FeaturesOf is [Dictionary.Features] on a store.
+func FeaturesOf(store *colstore.Store) Axis { return FromStore(store).Features() }
+
+// LevelGroups is [Dictionary.LevelGroups] on a store.
+func LevelGroups(store *colstore.Store) (groups []int, err error) {
+	return FromStore(store).LevelGroups()
+}
+
+// Budget is [Dictionary.Budget] on a store.
+func (f Forecast) Budget(ctx context.Context, store *colstore.Store) (int64, error) {
+	return FromStore(store).Budget(ctx, f)
+}

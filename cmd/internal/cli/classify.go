@@ -27,7 +27,7 @@ func (a *app) classifyCommand() *cobra.Command {
 		if p.files.Labels == "" {
 			return usagef("classify needs --labels FILE, with a class for each feature")
 		}
-		labels, classes, err := p.lists.Categories(ctx, p.files.Labels, dass.FeaturesOf(p.store))
+		labels, classes, err := p.lists.Categories(ctx, p.files.Labels, p.dictionary.Features())
 		var truth []int
 		var truths []string
 		if err == nil && p.files.Truth != "" {
@@ -49,7 +49,7 @@ func (a *app) classifyCommand() *cobra.Command {
 		err = job[dass.Classification]{
 			format: new(render.Classifications), points: 1, review: count,
 			run: func(t *dass.Targets, emit func(dass.Classification) error) error {
-				return dass.Classify(ctx, p.store, t, labels, classes, p.opt, emit)
+				return p.dictionary.Classify(ctx, t, labels, classes, p.opt, emit)
 			},
 			replay: func(line journal.Line) error {
 				var c struct {

@@ -62,7 +62,7 @@ func (v *validation) run(ctx context.Context) (err error) {
 			return err
 		}
 	}
-	count, err := v.folds.Number(v.store.Info().Rows)
+	count, err := v.folds.Number(v.dictionary.Info().Rows)
 	if err != nil {
 		return err
 	}

@@ -50,7 +50,7 @@ func (v *validation) runParts(ctx context.Context, file partsFile, shard journal
 		}
 		return file.Append(journal.Object{Text: text}, false)
 	}
-	if err := dass.CrossValidateShare(ctx, v.store, targets, v.folds, share, v.opt); err != nil {
+	if err := v.dictionary.CrossValidateShare(ctx, targets, v.folds, share, v.opt); err != nil {
 		return errors.Join(err, board.save())
 	}
 	for fold := max(next, 1); fold < end; fold++ {

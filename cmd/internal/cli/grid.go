@@ -36,7 +36,7 @@ func writeGrids(ctx context.Context, p *problem) error {
 		return usagef("a grid is found in one step, so leave out --resume and --shard")
 	}
 	return write(ctx, p.app, &p.output, new(grids), func(emit func(dass.Grid) error) error {
-		return dass.FromStore(p.store).Grids(ctx, p.targets, p.opt, func(g dass.Grid) error {
+		return p.dictionary.Grids(ctx, p.targets, p.opt, func(g dass.Grid) error {
 			p.reviewResult(g.Start)
 			p.countUncertified(g.Start.Status)
 			return emit(g)

@@ -30,7 +30,7 @@ func (p *problem) identity(points int) journal.Identity {
 		count = 1
 	}
 	id := journal.Identity{
-		Command: p.cmd.Name(), Store: p.store.Info().ID, Targets: digest(nil, p.targets.Digest, p.selection), Count: count, Points: points,
+		Command: p.cmd.Name(), Store: p.dictionary.Info().ID, Targets: digest(nil, p.targets.Digest, p.selection), Count: count, Points: points,
 		Options: digest([][]float64{o.Weights, o.PenaltyFactors, o.GroupWeights},
 			o.Ratio, o.Lambda, o.LambdaPerSample, o.Tolerance, cmp.Or(o.Loss, solve.Squared), o.Positive, o.L1Ratio, o.NonNeg,
 			o.Intercept, o.Standardize, hashOf(o.Groups), o.Tau, o.MultiTask, cmp.Or(o.Schedule, dass.Auto), o.Radius, o.Steps, o.Linear,

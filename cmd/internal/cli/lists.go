@@ -12,7 +12,7 @@ import (
 
 // readLists reads the side files of the model.
 func (p *problem) readLists(ctx context.Context) error {
-	o, rows, features := &p.opt, dass.RowsOf(p.store), dass.FeaturesOf(p.store)
+	o, rows, features := &p.opt, p.dictionary.Rows(), p.dictionary.Features()
 	p.lists = dass.ListReader{Input: p.in, Resources: p.resources}
 	groups, err := p.readGroups(ctx)
 	for _, list := range []struct {
@@ -83,17 +83,17 @@ func takeNumber(flag *string) []float64 {
 // readGroups sets the model's groups, if it has any, and returns their axis.
 func (p *problem) readGroups(ctx context.Context) (axis dass.Axis, err error) {
 	if p.files.LevelGroups {
-		if p.store.Info().Source.Categories == nil {
+		if p.dictionary.Info().Source.Categories == nil {
 			return axis, usagef("--group-levels needs a store that was made from a table with categories")
 		}
-		if p.opt.Groups, err = dass.LevelGroups(p.store); err != nil {
+		if p.opt.Groups, err = p.dictionary.LevelGroups(); err != nil {
 			return axis, err
 		}
 		return dass.Axis{Len: slices.Max(p.opt.Groups) + 1}, nil
 	}
 	var names []string
 	if p.files.Groups != "" {
-		p.opt.Groups, names, err = p.lists.Categories(ctx, p.files.Groups, dass.FeaturesOf(p.store))
+		p.opt.Groups, names, err = p.lists.Categories(ctx, p.files.Groups, p.dictionary.Features())
 	}
 	return dass.Axis{Len: len(names), Names: func(visit func(string) error) (err error) {
 		for i := 0; i < len(names) && err == nil; i++ {
@@ -106,7 +106,7 @@ func (p *problem) readGroups(ctx context.Context) (axis dass.Axis, err error) {
 // readFolds reads each row's fold. A fold for every row is a mistake, unless the folds are
 // numbered or their count is given too.
 func (p *problem) readFolds(ctx context.Context, count int) ([]int, error) {
-	ids, names, err := p.lists.Categories(ctx, p.files.FoldIDs, dass.RowsOf(p.store))
+	ids, names, err := p.lists.Categories(ctx, p.files.FoldIDs, p.dictionary.Rows())
 	if err != nil {
 		return nil, err
 	}

@@ -10,7 +10,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/dass"
 	"github.com/dass-lasso/dass/internal/budget"
 	"github.com/dass-lasso/dass/internal/loss"
@@ -31,7 +30,7 @@ type problem struct {
 	// files names the side files, and says what kind of job this is.
 	files dass.Forecast
 
-	store *colstore.Store
+	dictionary *dass.Dictionary
 	// available is the axis of the targets, before any were selected.
 	available dass.Axis
 	targets   *dass.Targets
@@ -46,15 +45,17 @@ type problem struct {
 func (a *app) newProblem(cmd *cobra.Command, defaultRatio float64, run func(context.Context, *problem) error) *problem {
 	p := &problem{app: a, cmd: cmd}
 	cmd.Args, cmd.Flags().SortFlags = arguments(1, 2), false
-	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
 		if err := p.check(len(args) == 2); err != nil {
 			return err
 		}
-		return withStore(args[0], func(store *colstore.Store) error {
-			p.store = store
-			err := p.readAndRun(cmd.Context(), args[1:], run)
-			return budget.Complete(err, func() (int64, error) { return p.forecast(cmd.Context(), args[1:]) })
-		})
+		ctx := cmd.Context()
+		if p.dictionary, err = dass.Open(ctx, args[0], p.resources); err != nil {
+			return err
+		}
+		err = p.readAndRun(ctx, args[1:], run)
+		err = budget.Complete(err, func() (int64, error) { return p.forecast(ctx, args[1:]) })
+		return errors.Join(err, p.dictionary.Close())
 	}
 	flags, o := cmd.Flags(), &p.opt
 	flags.Float64Var(&o.Ratio, "ratio", defaultRatio, "λ as a share `F` of λmax, above which every weight is zero")
@@ -90,14 +91,14 @@ func (p *problem) forecast(ctx context.Context, file []string) (int64, error) {
 	f.Explain = p.cmd.Flags().Changed("explain")
 	f.Selected = p.picks.ranges.count() + len(p.picks.names)
 	if f.Explain {
-		features, err := featureNumbers(p.store, p.explained)
+		features, err := featureNumbers(p.dictionary.Features(), p.explained)
 		if err != nil {
 			return 0, err
 		}
 		f.Selected, f.Input.Wanted = features.count(), features.wanted
 	}
 	p.targets = nil // the measuring needs their memory
-	return f.Budget(ctx, p.store)
+	return p.dictionary.Budget(ctx, f)
 }
 
 // commonFlags defines the rest of the shared flags, after the command's own.
@@ -205,12 +206,12 @@ func (p *problem) readTargets(ctx context.Context, file []string) (err error) {
 	flag, chosen, noun := "--select", p.picks, "target"
 	switch {
 	case p.cmd.Flags().Changed("explain"):
-		p.targets, flag, noun = dass.Explain(p.store), "--explain", "feature"
-		chosen.ranges, err = featureNumbers(p.store, p.explained)
+		p.targets, flag, noun = p.dictionary.Explain(), "--explain", "feature"
+		chosen.ranges, err = featureNumbers(p.dictionary.Features(), p.explained)
 	case len(file) > 0:
-		p.targets, err = dass.ReadTargets(ctx, p.store, file[0], p.in, p.opt)
+		p.targets, err = p.dictionary.ReadTargets(ctx, file[0], p.in, p.opt)
 	default:
-		p.targets, err = dass.Response(p.store, p.opt)
+		p.targets, err = p.dictionary.Response(p.opt)
 	}
 	if err != nil {
 		return err
@@ -218,7 +219,7 @@ func (p *problem) readTargets(ctx context.Context, file []string) (err error) {
 	p.note(p.targets.Notes...)
 	p.available = p.targets.Axis()
 	if p.cmd.Flags().Changed("explain") {
-		p.available = dass.FeaturesOf(p.store)
+		p.available = p.dictionary.Features()
 	}
 	if p.available.Len == 0 {
 		return errors.Join(fmt.Errorf("%s holds no targets", file[0]), p.targets.Close())

@@ -7,7 +7,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/dass"
 )
 
@@ -73,12 +72,12 @@ func (r ranges) at(i int) int {
 func isNumbers(text string) bool { return strings.Trim(text, "0123456789,- ") == "" }
 
 // featureNumbers returns the features that text lists by number, or the one that it names.
-func featureNumbers(store *colstore.Store, text string) (ranges, error) {
-	if !store.Info().HasNames || isNumbers(text) {
+func featureNumbers(features dass.Axis, text string) (ranges, error) {
+	if features.Names == nil || isNumbers(text) {
 		return parseRanges("--explain", text)
 	}
 	feature, seen := 0, 0
-	err := store.FeatureNames(func(name string) error {
+	err := features.Names(func(name string) error {
 		seen++
 		if feature == 0 && name == text {
 			feature = seen

@@ -22,7 +22,7 @@ func (p *problem) checkScore() error {
 	switch {
 	case p.out == "" || p.kind != scoreKind:
 		return nil
-	case !p.store.Info().Genotypes:
+	case !p.dictionary.Info().Genotypes:
 		return errScoreStore
 	case p.cmd.Name() == "path" && p.opt.Holdout == nil:
 		return usagef("a .score file holds one model, and a path has many; give --holdout for the best, or write a .jsonl file")

@@ -32,9 +32,9 @@ func (a *app) screenCommand() *cobra.Command {
 			return err
 		}
 		return job[dass.Screening]{format: render.Screenings{}, points: 1, run: func(t *dass.Targets, emit func(dass.Screening) error) error {
-			return dass.Screen(ctx, p.store, t, p.opt, func(s dass.Screening) error {
+			return p.dictionary.Screen(ctx, t, p.opt, func(s dass.Screening) error {
 				if export != "" && s.Error == "" {
-					if err := dass.Export(ctx, p.store, s.Survivors, export); err != nil {
+					if err := p.dictionary.Export(ctx, s.Survivors, export); err != nil {
 						return err
 					}
 					a.note(fmt.Sprintf("the survivors are the columns of %s, and %s has their numbers", export, numbers))

@@ -54,7 +54,7 @@ func (a *app) solveCommand() *cobra.Command {
 	var table render.Solutions
 	p := a.newProblem(cmd, 0, func(ctx context.Context, p *problem) error {
 		return job[dass.Result]{format: &table, points: 1, review: a.reviewResult, run: func(t *dass.Targets, emit func(dass.Result) error) error {
-			return dass.SolveAll(ctx, p.store, t, p.opt, emit)
+			return p.dictionary.SolveAll(ctx, t, p.opt, emit)
 		}}.execute(ctx, p)
 	})
 	choice(cmd, &p.opt.Schedule, "schedule", "how to step down to λ (default auto)", dass.Auto, dass.DASS, dass.Geometric)
@@ -110,7 +110,7 @@ func (a *app) pathCommand() *cobra.Command {
 	}
 	p := a.newProblem(cmd, 0.01, func(ctx context.Context, p *problem) error {
 		return job[dass.Result]{format: new(render.Paths), points: p.opt.Points(), review: a.reviewResult, run: func(t *dass.Targets, emit func(dass.Result) error) error {
-			return dass.Path(ctx, p.store, t, p.opt, emit)
+			return p.dictionary.Path(ctx, t, p.opt, emit)
 		}}.execute(ctx, p)
 	})
 	p.gridFlags()
