@@ -56,9 +56,7 @@ limit_flags <- function(problem, norm, chosen = TRUE) {
     if (is.finite(limits[1]) && all(limits == limits[1])) {
       return(option(side, limits[1]))
     }
-    # A file cannot hold -Inf, and no coefficient is below the least finite number.
-    least <- -.Machine$double.xmax
-    side_file(side, paste0(side, ".limits"), pmax(limits, least), usual = max(none, least), problem$workspace)
+    side_file(side, paste0(side, ".limits"), limits, usual = none, problem$workspace)
   }
   c(flag("lower", -Inf), flag("upper", Inf))
 }

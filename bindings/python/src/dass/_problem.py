@@ -43,10 +43,7 @@ class Problem:
         if values is None:
             return None
         limits = _checks.limits(side, values, self.features)
-        if limits.ndim == 0:
-            return float(limits)
-        # A file cannot hold -inf, and no coefficient is below the least finite number.
-        return self.runner.save(f"{side}_limits", np.maximum(limits, np.finfo(np.float64).min))
+        return float(limits) if limits.ndim == 0 else self.runner.save(f"{side}_limits", limits)
 
     def _hand_over_features(self, X: Any) -> Path:
         if self.store is not None:
