@@ -49,6 +49,8 @@ type Info struct {
 	Resident, IndexResident int64
 
 	HasNames, HasRowNames, HasResponse bool
+	// InPlace reports that this is no store, but a file or a matrix that is read where it lies.
+	InPlace bool
 }
 
 type chunkRef struct {

@@ -29,6 +29,11 @@ type Source interface {
 	ColumnBytes() int64
 }
 
+// InPlaceShare bounds how much of a job's live memory a Source that is InPlace adds to its
+// Resident bytes: one part in so many. That holds whole columns of an array in C order, and more
+// would save passes only where Chunk.Each is used, which is once for a target.
+const InPlaceShare = 12
+
 // All stands for a whole sweep in [Source.ReadCost].
 const All = 1<<31 - 1
 

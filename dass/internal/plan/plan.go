@@ -8,6 +8,7 @@ import (
 	"github.com/dass-lasso/dass/dass/internal/screening"
 	"github.com/dass-lasso/dass/dass/internal/workset"
 	"github.com/dass-lasso/dass/internal/budget"
+	"github.com/dass-lasso/dass/internal/dict"
 	"github.com/dass-lasso/dass/solve"
 	"github.com/dass-lasso/dass/stream"
 )
@@ -150,14 +151,23 @@ func (d *Demand) fixed(p Plan) int64 {
 // Enough returns live memory in which the job is sure not to be refused.
 func (d *Demand) Enough() int64 {
 	least := Plan{Runs: 1, Directions: d.Outputs, Queue: leastQueue, Stream: stream.Options{Workers: 1, Spill: true}}
-	return d.fixed(least) + d.Growth + withHeadroom(d.pool().Sure())
+	return d.grown(d.fixed(least) + withHeadroom(d.pool().Sure()))
+}
+
+// grown adds to some live memory what would grow with a larger budget.
+func (d *Demand) grown(live int64) int64 {
+	live += d.Growth
+	if d.Info.InPlace {
+		live += live / (dict.InPlaceShare - 1)
+	}
+	return live
 }
 
 // BudgetFor returns a budget whose uncached plan has a pool of these bytes.
 func (d *Demand) BudgetFor(pool int64) int64 {
 	richest := d.first()
 	richest.Directions = d.mostDirections()
-	return budget.For(d.fixed(richest) + d.Growth + pool + 2*pool/stepsShare)
+	return budget.For(d.grown(d.fixed(richest) + pool + 2*pool/stepsShare))
 }
 
 // BudgetHolding returns a budget in which any working set of so many features fits.

@@ -59,24 +59,20 @@ func (s *Source) Norms(visit func(first int, norms, scales []float64) error) err
 	return nil
 }
 
-// transposedShare of a job's live memory may hold whole columns of an array in C order. More
-// would save passes only where Chunk.Each is used, which is once for a target.
-const transposedShare = 12
-
 // newSource describes an array for a job with this budget. It reads nothing.
 func newSource[T value](c catalog, a array[T], memory int64) *Source {
 	s := &Source{catalog: c}
 	if a.fortran || a.features == 1 { // one column lies the same in either order
 		s.order = &byColumns[T]{array: a}
 	} else {
-		s.order = newByRows(a, budget.Live(memory)/transposedShare, &s.scratch)
+		s.order = newByRows(a, budget.Live(memory)/dict.InPlaceShare, &s.scratch)
 	}
 	s.columnBytes = kernel.ColumnBytes(a.rows * sizeOf[T]())
 
 	info := &s.info
 	info.Rows, info.Features, info.Longest = a.rows, a.features, a.rows
 	info.Version, info.Weighting = colstore.Version, colstore.Unweighted
-	info.Dense, info.HasNames = true, c.names != nil
+	info.InPlace, info.Dense, info.HasNames = true, true, c.names != nil
 	info.Chunks = divideUp(a.features, s.order.width())
 	info.Bytes, info.ChunkBytes = a.bytes(), a.bytes()
 	info.Decoded = int64(a.rows) * int64(a.features) * int64(sizeOf[T]())
