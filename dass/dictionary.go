@@ -3,9 +3,13 @@ package dass
 import (
 	"context"
 	"io"
+	"os"
+
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/internal/dict"
+	"github.com/dass-lasso/dass/internal/dict/dense"
 )
 
 // A Dictionary is the features that targets are explained by, wherever they are kept. It is
@@ -16,13 +20,40 @@ type Dictionary struct {
 	closer io.Closer
 }
 
-// Open opens a store. The Dictionary must be closed.
-func Open(_ context.Context, path string, _ Resources) (*Dictionary, error) {
+// Open opens a store, or a .npy file whose columns are the features. That is read in place, and
+// once through at the start; it must not change until the Dictionary is closed. The resources
+// are those of the jobs that it will serve.
+func Open(ctx context.Context, path string, res Resources) (*Dictionary, error) {
+	if err := res.resolve(); err != nil {
+		return nil, err
+	}
+	if stat, err := os.Stat(path); err == nil && !stat.IsDir() {
+		array, err := dense.Open(ctx, path, res.Memory)
+		if err != nil {
+			return nil, publicError(err)
+		}
+		array.SetTempDir(res.TempDir)
+		return &Dictionary{source: array, closer: array}, nil
+	}
 	store, err := colstore.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	return &Dictionary{source: dict.FromStore(store), closer: store}, nil
+}
+
+// FromMatrix returns the Dictionary whose features are the columns of m. The names are nil, or
+// one for each. Neither is copied, so they must not change while it is in use, and they do not
+// count against the memory of the jobs, whose resources these are.
+func FromMatrix(ctx context.Context, m mat.Matrix, names []string, res Resources) (*Dictionary, error) {
+	if err := res.resolve(); err != nil {
+		return nil, err
+	}
+	array, err := dense.FromMatrix(ctx, m, names, res.Memory)
+	if err != nil {
+		return nil, publicError(err)
+	}
+	return &Dictionary{source: array}, nil
 }
 
 // FromStore returns the Dictionary of a store, which stays the caller's to close.

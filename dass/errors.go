@@ -139,7 +139,7 @@ func require(ok bool, field, format string, args ...any) error {
 
 // These are about what a program hands to the package, where a command cannot go wrong.
 var (
-	errNoStore    = errors.New("the store is nil or not open; get one from colstore.Open or colstore.FromMatrix")
+	errNoStore    = errors.New("the store is nil or not open, or the dictionary is; get one from Open, FromMatrix, colstore.Open or colstore.FromMatrix")
 	errNoTargets  = errors.New("the targets are nil; get them from NewTargets, TargetsFunc, ReadTargets, Response or Explain")
 	errNoFunction = errors.New("the function that gives the targets is nil")
 	errNoEmit     = errors.New("emit is nil; give a function that takes the results")

@@ -18,7 +18,7 @@ import (
 )
 
 // A lasso on a matrix in memory.
-func ExampleSolve() {
+func ExampleFromMatrix() {
 	x := mat.NewDense(4, 3, []float64{
 		1, 0, 2,
 		0, 1, 1,
@@ -26,11 +26,12 @@ func ExampleSolve() {
 		1, 3, 1,
 	})
 	y := []float64{2, 0, 4, 2}
-	store, err := colstore.FromMatrix(x, []string{"a", "b", "c"})
+	ctx := context.Background()
+	features, err := dass.FromMatrix(ctx, x, []string{"a", "b", "c"}, dass.Resources{})
 	if err != nil {
 		log.Fatal(err)
 	}
-	result, err := dass.Solve(context.Background(), store, dass.Target{Values: y}, dass.Options{Ratio: 0.1})
+	result, err := features.Solve(ctx, dass.Target{Values: y}, dass.Options{Ratio: 0.1})
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -50,10 +50,12 @@ func (a *app) newProblem(cmd *cobra.Command, defaultRatio float64, run func(cont
 			return err
 		}
 		ctx := cmd.Context()
-		if p.dictionary, err = dass.Open(ctx, args[0], p.resources); err != nil {
-			return err
+		if p.dictionary, err = dass.Open(ctx, args[0], p.resources); err == nil {
+			err = p.readAndRun(ctx, args[1:], run)
+		} else if small, ok := errors.AsType[*dass.BudgetError](err); ok {
+			// The forecast needs it open. Its buffers grow with the budget, so it gets room to spare.
+			p.dictionary, _ = dass.Open(ctx, args[0], dass.Resources{Memory: 2 * small.Need})
 		}
-		err = p.readAndRun(ctx, args[1:], run)
 		err = budget.Complete(err, func() (int64, error) { return p.forecast(ctx, args[1:]) })
 		return errors.Join(err, p.dictionary.Close())
 	}

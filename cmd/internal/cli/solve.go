@@ -13,6 +13,7 @@ import (
 
 const targetsHelp = `
 
+STORE may also be a .npy array, which is read in place; its columns are the features.
 TARGETS is a file laid out like the store's input; one row or column of n values
 is one target. Without it, the target is the store's response, or --explain.`
 
