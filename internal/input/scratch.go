@@ -110,6 +110,7 @@ type Log struct {
 
 	file   *fsys.File
 	writer *bufio.Writer
+	head   [logHead]byte
 }
 
 // LogBuffer makes system calls rare.
@@ -124,13 +125,15 @@ func NewLog(ctx context.Context, dir string) (*Log, error) {
 	return &Log{file: file, writer: bufio.NewWriterSize(file, LogBuffer)}, nil
 }
 
+// logHead is a text's tag and its length, in 32 bits each.
+const logHead = 8
+
 // Add appends a text. Later calls, and Texts, repeat any error.
 func (l *Log) Add(tag int, text []byte) error {
-	head := binary.AppendUvarint(l.writer.AvailableBuffer(), uint64(tag))
-	head = binary.AppendUvarint(head, uint64(len(text)))
-	_, _ = l.writer.Write(head)
+	binary.LittleEndian.PutUint64(l.head[:], uint64(tag)<<32|uint64(len(text)))
+	_, _ = l.writer.Write(l.head[:])
 	_, err := l.writer.Write(text)
-	l.Size += int64(len(head) + len(text))
+	l.Size += int64(logHead + len(text))
 	l.Count++
 	return err
 }
@@ -142,11 +145,18 @@ func (l *Log) Texts(from, to int64, buffer int) func() (tag int, text []byte, er
 	in := bufio.NewReaderSize(io.NewSectionReader(l.file, from, to-from), buffer)
 	var text []byte
 	return func() (int, []byte, error) {
-		tag, tagErr := binary.ReadUvarint(in)
-		length, lengthErr := binary.ReadUvarint(in)
-		text = slices.Grow(text[:0], int(length))[:length]
-		_, err := io.ReadFull(in, text)
-		return int(tag), text, cmp.Or(flushErr, tagErr, lengthErr, err)
+		head, err := in.Peek(logHead)
+		if err != nil || flushErr != nil {
+			return 0, nil, cmp.Or(flushErr, err)
+		}
+		length, tag := binary.LittleEndian.Uint32(head), int(binary.LittleEndian.Uint32(head[4:]))
+		if whole, err := in.Peek(logHead + int(length)); err == nil { // most need no copy
+			_, err = in.Discard(len(whole))
+			return tag, whole[logHead:], err
+		}
+		text = slices.Grow(text[:0], logHead+int(length))[:logHead+length]
+		_, err = io.ReadFull(in, text)
+		return tag, text[logHead:], err
 	}
 }
 

@@ -1,7 +1,6 @@
 package matrix
 
 import (
-	"cmp"
 	"io"
 	"unicode"
 	"unicode/utf8"
@@ -224,7 +223,10 @@ func (c *counter) round() error {
 	next := log.Texts(0, log.Size, input.LogBuffer)
 	for range log.Count {
 		row, text, err := next()
-		if err = cmp.Or(err, c.r.Ctx.Err()); err != nil {
+		if err == nil {
+			err = c.r.Ctx.Err()
+		}
+		if err != nil {
 			return c.r.ScratchFault(err)
 		}
 		if err := c.count(row, text); err != nil {
