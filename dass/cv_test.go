@@ -61,6 +61,9 @@ func heldOutLoss(in instance, m dass.Model, r dass.Result) (loss, total float64)
 			} else if in.target.Labels == nil {
 				miss := in.target.Values[k*n+i] - score
 				own += miss * miss
+				if beyond := math.Abs(miss) - m.Delta; m.Loss == solve.Huber && beyond > 0 {
+					own -= beyond * beyond
+				}
 			} else {
 				own += math.Exp(score - z[slices.Index(r.Model.Classes, in.target.Labels[i])])
 			}

@@ -10,7 +10,7 @@ import (
 	"github.com/dass-lasso/dass/dass/internal/response"
 	"github.com/dass-lasso/dass/internal/budget"
 	"github.com/dass-lasso/dass/internal/fsys"
-	"github.com/dass-lasso/dass/internal/matrix"
+	"github.com/dass-lasso/dass/internal/input"
 	"github.com/dass-lasso/dass/internal/option"
 )
 
@@ -118,7 +118,7 @@ func publicError(err error) error {
 	if small, ok := errors.AsType[*budget.TooSmall](err); ok {
 		return &BudgetError{Have: small.Have, Need: small.Need, Enough: small.Enough, Err: err}
 	}
-	if fault, ok := errors.AsType[*matrix.FileError](err); ok {
+	if fault, ok := errors.AsType[*input.Error](err); ok {
 		return &InputError{Path: fault.Path, Line: fault.Line, Err: err}
 	}
 	return err

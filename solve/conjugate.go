@@ -170,7 +170,7 @@ func (c *conjugate) roughen() {
 	}
 	runs := len(c.cuts) - 1
 	spare := c.matrixMemory() + c.rough.bytes() - roughBytes(c.Rows, runs)
-	if !c.hasGenotypes() || spare < 0 {
+	if !c.offers(kernel.HasRough) || spare < 0 {
 		c.rough = roughPasses{}
 		return
 	}
@@ -179,7 +179,7 @@ func (c *conjugate) roughen() {
 	}
 	c.rough.runs = append(c.rough.runs, make([]kernel.Rough, max(0, runs-len(c.rough.runs)))...)
 	c.rough.known, c.rough.current = append(c.rough.known[:0], c.R...), true
-	c.cost -= 2 * kernel.RoughSaving * kernel.CallsCost(c.Rows) * float64(len(c.columns)-c.free)
+	c.cost -= 2 * kernel.RoughSaving * kernel.ArithmeticCost(c.last()) * float64(len(c.columns)-c.free)
 }
 
 // refine goes back to exact passes, in case the rough ones were why a step failed.

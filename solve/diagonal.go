@@ -49,13 +49,14 @@ func (m *diagonal) measure() {
 	}
 	h := s.curvature()
 	total := kernel.Sum(h)
-	// A variant's carriers have about the same curvature as other people, unless it has a
+	// Where steps are rough, measuring would cost several. A feature's rows have about the
+	// same curvature as others, unless it has a
 	// large effect. That is left for a renewal to find.
 	guess, mean := m.age == 1, total/(s.rootWeight*s.rootWeight)
 	s.eachRun(s.columns, 1, func(from, to int) {
 		for j := from; j < to; j++ {
 			f := s.features[j]
-			if guess && mean > 0 && f.HasCalls() {
+			if guess && mean > 0 && kernel.HasRough(&f.Column) {
 				m.curvature[j] = mean*f.Norm*f.Norm + s.ridge(f)
 				continue
 			}

@@ -8,8 +8,10 @@ import (
 	"github.com/dass-lasso/dass/internal/team"
 )
 
-// neighbours is the preconditioner for genotypes, which are correlated mostly with those
-// next to them. It regresses each active feature on the few before it, and takes what is
+// neighbours is the preconditioner for features that are correlated mostly with those next
+// to them, and cheap to compare, as genotypes are.
+//
+// It regresses each active feature on the few before it, and takes what is
 // left of each as uncorrelated. That gives a sparse factor L of the inverse,
 //
 //	D^−½ LᵀL D^−½,
@@ -48,7 +50,7 @@ func (m *neighbours) buy(diagonal *diagonal, rival *factor) bool {
 		return true
 	}
 	needed := perNeighbourRow*int64(len(s.w)) + int64(len(s.cuts)-1)*(reach+1)*kernel.PlanesBytes(s.Rows)
-	if !s.hasGenotypes() || s.curved || needed > s.matrixMemory() {
+	if !s.offers(kernel.HasPlanes) || s.curved || needed > s.matrixMemory() {
 		return false
 	}
 	if needed+rival.bytes() > s.matrixMemory() {
@@ -68,7 +70,7 @@ func (m *neighbours) measure(from, to int, curvature []float64) {
 	for j := first; j < to; j++ {
 		own := j % len(planes)
 		shares[own] = 0
-		if !s.columns[j].HasCalls() { // it was shifted
+		if !kernel.HasPlanes(s.columns[j]) { // it was shifted
 			continue
 		}
 		planes[own].Load(s.columns[j])

@@ -34,9 +34,9 @@ type preconditioner struct {
 // conditioned problem takes.
 const leastWorth = 16
 
-// genotypeCredit is what such steps cost with neighbours, as a share of plain ones: a third
+// roughCredit is what such steps cost with neighbours, as a share of plain ones: a third
 // as many, at a third of the price.
-const genotypeCredit = 1.0 / 9
+const roughCredit = 1.0 / 9
 
 // follow begins a new subproblem.
 func (m *preconditioner) follow(s *subproblem) {
@@ -47,15 +47,15 @@ func (m *preconditioner) follow(s *subproblem) {
 		m.without = 0
 	}
 	order := s.activeCount()
-	if m.near.s != nil { // a factor would have had to follow the support, and saved that much less
+	if m.near.s != nil && len(s.columns) > 0 { // a factor would have had to follow the support, and saved that much less
 		entered := float64(max(0, order-m.order))
-		m.without = max(0, m.without-entered*float64(order)*kernel.CallsCost(s.Rows))
+		m.without = max(0, m.without-entered*float64(order)*kernel.ArithmeticCost(s.last()))
 	}
 	m.order = order
 	m.s, m.strength, m.plainSteps = s, s.Strength, 0
 	m.credit = float64(max(m.worth, leastWorth)) * s.cost
-	if s.hasGenotypes() { // their steps will be rough, and a factor's entries are not
-		m.credit *= genotypeCredit
+	if s.offers(kernel.HasRough) { // their steps will be rough, and a factor's entries are not
+		m.credit *= roughCredit
 	}
 	m.diagonal.follow(s)
 	m.heavy.release()

@@ -4,7 +4,7 @@ import (
 	"github.com/dass-lasso/dass/internal/kernel"
 )
 
-// roughPasses take a subproblem's genotypes in single precision, which is three times as
+// roughPasses take a subproblem's columns in single precision, which is three times as
 // fast. They compute only what a step changes, so their errors shrink with the steps. The
 // predictions and the products are computed anew before anything is certified.
 type roughPasses struct {

@@ -139,7 +139,7 @@ func (s *subproblem) addImage(v []float64, a float64, x []float64) {
 // setImage sets the image to the change in the predictions that the step x makes.
 func (s *subproblem) setImage(x []float64) {
 	clear(s.image)
-	if s.columns[len(s.columns)-1].Dense() && !s.rough.current { // those are best selected, to fill the kernels' blocks
+	if s.last().Dense() && !s.rough.current { // those are best selected, to fill the kernels' blocks
 		s.addImage(s.image, 1, x)
 		return
 	}
@@ -199,9 +199,12 @@ func (s *subproblem) runCombine(run int, x, v []float64) {
 	kernel.Combine(s.columns[from:to], x[from*s.Outputs:], s.outputs(v))
 }
 
-// hasGenotypes reports whether the penalised features are such, for one output.
-func (s *subproblem) hasGenotypes() bool {
-	return s.Outputs == 1 && len(s.columns) > s.free && s.columns[len(s.columns)-1].HasCalls()
+// last returns the last column, which stands for the penalised ones if there are any.
+func (s *subproblem) last() *Column { return s.columns[len(s.columns)-1] }
+
+// offers reports whether the penalised columns have an ability, which serves only one output.
+func (s *subproblem) offers(ability func(*Column) bool) bool {
+	return s.Outputs == 1 && len(s.columns) > s.free && ability(s.last())
 }
 
 // correlateRoughly adds the products with the residual's change to corr.

@@ -149,12 +149,3 @@ type Info struct {
 	// Notes say in plain words what was guessed.
 	Notes []string
 }
-
-// These are for callers that know nothing else of package input.
-type (
-	Format    = input.Format
-	FileError = input.Error
-)
-
-// The formats of documents.
-const UCI, LDAC, Text = input.UCI, input.LDAC, input.Text

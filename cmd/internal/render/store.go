@@ -6,7 +6,7 @@ import (
 
 	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/internal/budget"
-	"github.com/dass-lasso/dass/internal/matrix"
+	"github.com/dass-lasso/dass/internal/input"
 )
 
 // Shape says in plain words what a store's features are.
@@ -15,8 +15,8 @@ func Shape(info colstore.Info) string {
 		return fmt.Sprintf("%s (variants) of length %s (people)", Plural(info.Features, "feature"), Count(info.Rows))
 	}
 	features, rows := "rows", "columns"
-	switch matrix.Format(info.Source.Format) {
-	case matrix.UCI, matrix.LDAC, matrix.Text:
+	switch input.Format(info.Source.Format) {
+	case input.UCI, input.LDAC, input.Text:
 		features, rows = "documents", "words"
 	}
 	if info.Source.Categories != nil || info.Source.Text != "" {
