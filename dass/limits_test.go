@@ -115,3 +115,27 @@ func TestLimitsAgreeWithGlmnet(t *testing.T) {
 		}
 	}
 }
+
+// A covariate far from zero stands in for the intercept, and makes up for the shifts of others.
+func TestALimitedFreeFeatureDoesNotTakeThePlaceOfAFarCovariate(t *testing.T) {
+	rng := seeded(4)
+	in := randomInstance(rng, testRows, testFeatures, 1, dass.Model{})
+	year := draw(rng, testRows)
+	for i := range year {
+		in.x[7][i] += 1000
+		year[i], in.target.Values[i] = year[i]+2000, in.target.Values[i]+in.x[0][i]+2*in.x[7][i]
+	}
+	m := dass.Model{NonNeg: true, PenaltyFactors: draw(rng, testFeatures, 0), Covariates: []dass.Covariate{{Name: "year", Values: year}}}
+	r := solved(t, storeOf(t, forms["dense"], in.x), in.target, dass.Options{Ratio: 0.05, Model: m})
+	var deviance float64
+	for i, miss := range in.target.Values {
+		miss -= r.Covariates[0].Values[0] * year[i]
+		for _, c := range r.Coefficients {
+			miss -= c.Values[0] * in.x[c.Feature][i]
+		}
+		deviance += miss * miss
+	}
+	if math.Abs(deviance-r.Deviance) > 1e-6*deviance || !slices.Contains(support(r), 7) {
+		t.Errorf("the features %v leave a deviance of %v, which was reported as %v", support(r), deviance, r.Deviance)
+	}
+}

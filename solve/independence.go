@@ -38,7 +38,7 @@ func (m *Model) withoutRedundant(ctx context.Context, features []Feature) ([]Fea
 	for _, j := range slices.Backward(redundant(zeros)) {
 		features = slices.Delete(features, j, j+1)
 	}
-	features = append(bound, features...)
+	features = append(features, bound...) // an anchor is never bound, and must stay first
 	least, _, err = m.independence(ctx, features)
 	return features, least, err
 }
