@@ -4,6 +4,7 @@ import (
 	"context"
 	"io"
 	"os"
+	"path/filepath"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -27,7 +28,7 @@ func Open(ctx context.Context, path string, res Resources) (*Dictionary, error) 
 	if err := res.resolve(); err != nil {
 		return nil, err
 	}
-	if stat, err := os.Stat(path); err == nil && !stat.IsDir() {
+	if stat, err := os.Stat(path); err == nil && !stat.IsDir() || err != nil && filepath.Ext(path) == ".npy" {
 		array, err := dense.Open(ctx, path, res.Memory)
 		if err != nil {
 			return nil, publicError(err)

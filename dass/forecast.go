@@ -64,9 +64,9 @@ func (f Forecast) budget(ctx context.Context, d *Dictionary) (int64, error) {
 		opt.Rows = []int{}
 	}
 	if f.Lower != "" || f.Upper != "" { // the files may hold limits other than 0, which take more
-		opt.Lower, opt.Upper = nil, nil
-		if opt.Groups == nil {
-			opt.Upper = []float64{1}
+		opt.Lower, opt.Upper = nil, []float64{1}
+		if opt.Check() != nil { // unless the other options rule those out
+			opt.Upper = nil
 		}
 	}
 	opt.Offset, opt.Holdout = nil, nil

@@ -81,6 +81,12 @@ func TestHuberIgnoresHowFarAnOutlierLies(t *testing.T) {
 		in.target.Values[0] = outlier
 		fits = append(fits, peerFitOf(solved(t, store, in.target, dass.Options{Lambda: 5, Model: m, Tolerance: 1e-14})))
 	}
+	for outlier, warnings := range map[float64]int{1e5: 0, -1e12: 1, 1e20: 1} {
+		in.target.Values[0] = outlier
+		if r, err := dass.Solve(t.Context(), store, in.target, dass.Options{Lambda: 5, Model: m}); err != nil || len(r.Warnings) != warnings {
+			t.Errorf("the outlier %g gives the warnings %q, and %v", outlier, r.Warnings, err)
+		}
+	}
 	for j, w := range fits[0].W[0] {
 		if math.Abs(w-fits[1].W[0][j]) > 1e-3 {
 			t.Errorf("feature %d has %v, and then %v", j, w, fits[1].W[0][j])

@@ -38,7 +38,7 @@ func (p *Penalty) Value() *penalty.Penalty {
 
 // Size returns the norm of one feature's products or coefficients that counts
 // against the penalty: under NonNeg, that of their positive part. If Ungrouped, it is
-// the largest, which is the dual of the ℓ1 norm.
+// the largest, which is the dual of the ℓ1 norm. It knows no feature, and so no Limits.
 func (p *Penalty) Size(x []float64) float64 {
 	in := penalty.Line
 	if p.NonNeg {

@@ -37,11 +37,11 @@ func (h huber) With(p Parameters) (Loss, error) {
 
 // Prepare centres on the median. An outlier could take the mean so far away that subtracting it
 // would cost the other rows their digits.
-func (huber) Prepare(t Target) (Response, error) {
+func (h huber) Prepare(t Target) (Response, error) {
 	intercept := t.Intercept
 	t.Intercept = false
 	r, err := t.location()
-	if err != nil || !intercept {
+	if err != nil {
 		return r, err
 	}
 	y := make([]float64, 0, r.Rows)
@@ -52,12 +52,33 @@ func (huber) Prepare(t Target) (Response, error) {
 	}
 	slices.Sort(y)
 	median := y[len(y)/2]
-	y = y[:r.Rows]
-	for i, v := range r.Y {
-		y[i] = v - median
+	r.Warning = h.warnOfOutliers(y)
+	if intercept {
+		y = y[:r.Rows]
+		for i, v := range r.Y {
+			y[i] = v - median
+		}
+		r.Y, r.Means = y, []float64{median}
 	}
-	r.Y, r.Means = y, []float64{median}
 	return r, nil
+}
+
+// swamping is how many times the ordinary rows' share of the objective one row may have, before
+// the default tolerance leaves the coefficients only a digit or two.
+const swamping = 1e4
+
+// warnOfOutliers tells of one so far out that the tolerance, as a share of the objective, says little.
+func (h huber) warnOfOutliers(sorted []float64) string {
+	n := len(sorted)
+	median, spread := sorted[n/2], max(sorted[n*3/4]-sorted[n/4], h.delta)
+	farthest := sorted[0]
+	if sorted[n-1]-median > median-farthest {
+		farthest = sorted[n-1]
+	}
+	if math.Abs(farthest-median) <= swamping*spread*float64(n) {
+		return ""
+	}
+	return option.Sprintf("the response %g is nearly all of the objective, so Options.Tolerance says little about the other rows; mark it as missing, or give it any nearer value that is still an outlier, which has the same best fit", farthest)
 }
 
 func (h huber) Measures() []Measure {

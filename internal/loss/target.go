@@ -32,6 +32,8 @@ type Response struct {
 	// Means were taken out of Y, and belong to the intercepts.
 	Means   []float64
 	Classes []string
+	// Warning, if not empty, says why a fit that is certified may yet not be what was meant.
+	Warning string
 }
 
 func (t *Target) response(outputs int, y []float64) Response {

@@ -70,6 +70,9 @@ func (f *Fit) setUp(ctx context.Context, metric *certify.Metric) error {
 	if target.Note != "" {
 		l.log.Note(target.Note)
 	}
+	if target.Warning != "" {
+		l.log.Warn(target.Warning)
+	}
 	l.certifier.Start(target.Core, metric)
 	free, err := l.set.Start(ctx, target.Core, target.Exclude, target.Columns, metric)
 	if err != nil {
@@ -211,11 +214,11 @@ func (f *Fit) status(gap float64) Status {
 }
 
 // mostFeatures bounds a working set that holds any solution, with as many again on
-// their way in or out. Without a ridge, one solution has at most a block for each value
-// of the response.
+// their way in or out. Without a ridge or limits to stop at, one solution has at most a
+// block for each value of the response.
 func (f *Fit) mostFeatures() int {
 	p, shape := f.loop.problem, f.loop.Demand.Shape
-	if p.L1Ratio < 1 {
+	if p.L1Ratio < 1 || !p.Value().Conic() {
 		return shape.Features
 	}
 	return int(min(float64(shape.Features), 2*float64(len(p.Y))*float64(shape.Largest)))

@@ -20,6 +20,8 @@ type Response struct {
 	Classes []string
 	// Means were taken out of Y, and belong to the intercepts.
 	Means []float64
+	// Warning is the loss's.
+	Warning string
 
 	model *Model
 }
@@ -41,7 +43,7 @@ func New(t Target, m *Model) (r *Response, err error) {
 // Reweighted returns the response of the same target for a fit with other row weights.
 func (r Response) Reweighted(weights []float64) (*Response, error) {
 	prepared, err := r.prepare(weights)
-	r.Core, r.Classes, r.Means = new(r.model.Core), prepared.Classes, prepared.Means
+	r.Core, r.Classes, r.Means, r.Warning = new(r.model.Core), prepared.Classes, prepared.Means, prepared.Warning
 	if err != nil {
 		return &r, Fault{err}
 	}
