@@ -1,9 +1,12 @@
 package columnar
 
 import (
+	"bytes"
 	"encoding/json"
 	"math"
+	"math/big"
 	"math/bits"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -127,20 +130,29 @@ func magnitude(bigEndian []byte) (words [widestDecimal / 8]uint64, negative bool
 	return words, sign != 0
 }
 
-// Half converts IEEE 754 binary16.
-func Half(bits uint16) float64 {
-	sign := uint64(bits>>15) << 63
-	exponent := uint64(bits >> 10 & 31)
-	fraction := uint64(bits & 1023)
-	switch exponent {
-	case 0: // zero or subnormal
-		return math.Float64frombits(sign | math.Float64bits(float64(fraction)*0x1p-24))
-	case 31: // infinity or NaN
-		exponent = 2047
-	default:
-		exponent += 1023 - 15 // the two biases
+// AppendDecimal spells what Decimal returns, without zeros at the end of its fraction. It keeps
+// every digit, since a decimal may be an identifier that no float holds.
+func AppendDecimal(dst, bigEndian []byte, scale int) []byte {
+	var integer big.Int
+	integer.SetBytes(bigEndian)
+	if int8(bigEndian[0]) < 0 {
+		modulus := new(big.Int).Lsh(big.NewInt(1), uint(8*len(bigEndian)))
+		integer.Sub(modulus, &integer)
+		dst = append(dst, '-')
 	}
-	return math.Float64frombits(sign | exponent<<52 | fraction<<42)
+	if integer.Sign() == 0 {
+		return append(dst, '0')
+	}
+	start := len(dst)
+	dst = integer.Append(dst, 10)
+	for ; scale < 0; scale++ {
+		dst = append(dst, '0')
+	}
+	for len(dst)-start <= scale {
+		dst = slices.Insert(dst, start, '0')
+	}
+	dst = slices.Insert(dst, len(dst)-scale, '.')
+	return bytes.TrimSuffix(bytes.TrimRight(dst, "0"), []byte("."))
 }
 
 // MarkPandas sets Index and Categorical from the JSON that pandas stores under the key

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -19,17 +18,15 @@ import (
 // An array streams the elements of a NumPy .npy file, which the libraries for
 // that format can only load whole. Its errors do not name the file.
 type array struct {
-	from      io.Reader
-	shape     []int
-	fortran   bool
-	kind      byte // NumPy's letter: b, i, u, f, S or U
-	size      int  // of an element, in bytes
-	bigEndian bool
-	total     int64
-	done      int64
-	raw       []byte
-	values    []float64
-	pending   []float64 // what next has yet to hand out
+	elementType
+	from    io.Reader
+	shape   []int
+	fortran bool
+	total   int64
+	done    int64
+	raw     []byte
+	values  []float64
+	pending []float64 // what next has yet to hand out
 }
 
 const (
@@ -56,8 +53,8 @@ func openArray(from io.Reader) (*array, error) {
 	if descr == nil || order == nil || shape == nil {
 		return nil, fmt.Errorf("found the header %s, expected descr, fortran_order and shape; save the array again with numpy.save", input.Quote(header))
 	}
-	a := &array{from: from, fortran: order[1] == "True", bigEndian: descr[1] == ">", total: 1}
-	if !a.setType(descr[2], descr[3]) {
+	a := &array{from: from, fortran: order[1] == "True", total: 1}
+	if !a.setType(descr[1], descr[2], descr[3]) {
 		return nil, fmt.Errorf("found the element type %s, expected booleans, integers or floats of up to 64 bits; convert the array with astype(float)", input.Quote(descr[0]))
 	}
 	for _, field := range strings.FieldsFunc(shape[1], func(c rune) bool { return c < '0' || c > '9' }) {
@@ -93,30 +90,55 @@ func readArrayHeader(from io.Reader) (string, error) {
 	return string(header), err
 }
 
-func (a *array) setType(kind, size string) bool {
-	a.size, _ = strconv.Atoi(size) // a missing or huge size fails below
+// An elementType is that of an array.
+type elementType struct {
+	Kind      byte // NumPy's letter: b, i, u, f, S or U
+	Size      int  // in bytes
+	BigEndian bool
+}
+
+func (e *elementType) setType(order, kind, size string) bool {
+	e.Size, _ = strconv.Atoi(size) // a missing or huge size fails below
+	e.BigEndian = order == ">"
 	switch kind {
 	case "b", "i", "u", "f":
-		a.kind = kind[0]
-		return slices.Contains([]int{1, 2, 4, 8}, a.size) && (kind != "f" || a.size > 1)
+		e.Kind = kind[0]
+		return slices.Contains([]int{1, 2, 4, 8}, e.Size) && (kind != "f" || e.Size > 1)
 	case "S", "U":
-		a.kind = kind[0]
-		ok := a.size > 0 && a.size <= arrayChunk/4
+		e.Kind = kind[0]
+		ok := e.Size > 0 && e.Size <= arrayChunk/4
 		if kind == "U" {
-			a.size *= 4
+			e.Size *= 4
 		}
 		return ok
 	}
 	return false
 }
 
-func (a *array) isText() bool { return a.kind == 'S' || a.kind == 'U' }
+func (e elementType) isText() bool { return e.Kind == 'S' || e.Kind == 'U' }
+
+// Convert sets values to the numbers in raw, which it may overwrite.
+func (e elementType) Convert(values []float64, raw []byte) {
+	if e.BigEndian {
+		for element := range slices.Chunk(raw, e.Size) {
+			slices.Reverse(element)
+		}
+	}
+	switch e.Kind {
+	case 'f':
+		columnar.WidenFloats(values, raw, e.Size)
+	case 'i':
+		columnar.WidenSigned(values, raw, e.Size)
+	default:
+		columnar.WidenUnsigned(values, raw, e.Size)
+	}
+}
 
 // read returns the bytes of up to most elements. After the last it returns
 // io.EOF, having read to the end, which is what makes a checksum be checked.
 func (a *array) read(most int) ([]byte, error) {
 	if a.raw == nil {
-		a.raw = make([]byte, arrayChunk+8) // convert loads past the last element
+		a.raw = make([]byte, arrayChunk)
 	}
 	if a.done == a.total {
 		n, err := io.ReadFull(a.from, a.raw[:1])
@@ -125,9 +147,9 @@ func (a *array) read(most int) ([]byte, error) {
 		}
 		return nil, err
 	}
-	count := int(min(int64(most), int64(arrayChunk/a.size), a.total-a.done))
-	n, err := io.ReadFull(a.from, a.raw[:count*a.size])
-	a.done += int64(n / a.size)
+	count := int(min(int64(most), int64(arrayChunk/a.Size), a.total-a.done))
+	n, err := io.ReadFull(a.from, a.raw[:count*a.Size])
+	a.done += int64(n / a.Size)
 	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
 		err = fmt.Errorf("the array ends after %s, but its header declares %d; it is truncated, so copy or save it again", input.Plural(a.done, "value", "values"), a.total)
 	}
@@ -141,7 +163,7 @@ func (a *array) skip(n int) error {
 		if err != nil {
 			return err
 		}
-		n -= len(raw) / a.size
+		n -= len(raw) / a.Size
 	}
 	return nil
 }
@@ -155,13 +177,8 @@ func (a *array) numbers(most int) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	if a.bigEndian {
-		for element := range slices.Chunk(raw, a.size) {
-			slices.Reverse(element)
-		}
-	}
-	a.values = slices.Grow(a.values[:0], len(raw)/a.size)[:len(raw)/a.size]
-	a.convert(a.values, raw)
+	a.values = slices.Grow(a.values[:0], len(raw)/a.Size)[:len(raw)/a.Size]
+	a.Convert(a.values, raw)
 	return a.values, nil
 }
 
@@ -176,38 +193,15 @@ func (a *array) next() (value float64, err error) {
 	return value, nil
 }
 
-// convert reads little-endian elements.
-func (a *array) convert(values []float64, raw []byte) {
-	// Every element is loaded as eight bytes, and its neighbours shifted out.
-	raw = raw[:len(raw)+8]
-	size, unused := a.size, uint(64-8*a.size)&63
-	kind := a.kind
-	for i := range values {
-		bits := binary.LittleEndian.Uint64(raw[i*size:])
-		switch {
-		case kind == 'i':
-			values[i] = float64(int64(bits<<unused) >> unused)
-		case kind != 'f':
-			values[i] = float64(bits << unused >> unused)
-		case size == 8:
-			values[i] = math.Float64frombits(bits)
-		case size == 4:
-			values[i] = float64(math.Float32frombits(uint32(bits)))
-		default:
-			values[i] = columnar.Half(uint16(bits))
-		}
-	}
-}
-
 // nextText returns one element of an array of strings.
 func (a *array) nextText() ([]byte, error) {
 	raw, err := a.read(1)
-	if err != nil || a.kind == 'S' {
+	if err != nil || a.Kind == 'S' {
 		return input.MendLegacy(bytes.TrimRight(raw, "\x00")), err
 	}
 	var text []byte
 	for unit := range slices.Chunk(raw, 4) {
-		if a.bigEndian {
+		if a.BigEndian {
 			slices.Reverse(unit)
 		}
 		text = utf8.AppendRune(text, rune(binary.LittleEndian.Uint32(unit)))

@@ -3,7 +3,6 @@ package matrix
 import (
 	"context"
 	"io"
-	"slices"
 
 	"github.com/dass-lasso/dass/internal/input"
 )
@@ -16,10 +15,7 @@ type NPYHeader struct {
 	Fortran bool
 	// Offset is that of the first element.
 	Offset int64
-	// Kind is NumPy's letter for an element, b, i, u or f, and Size its bytes.
-	Kind      byte
-	Size      int
-	BigEndian bool
+	elementType
 }
 
 // ReadNPYHeader reads the header of an uncompressed file of this size. It reports false if
@@ -32,8 +28,8 @@ func ReadNPYHeader(file io.ReaderAt, size int64) (NPYHeader, bool) {
 	}
 	offset, _ := section.Seek(0, io.SeekCurrent) // it cannot fail
 	rows, cols := int64(a.shape[0]), a.total/int64(a.shape[0])
-	header := NPYHeader{Rows: int(rows), Cols: int(cols), Fortran: a.fortran, Offset: offset, Kind: a.kind, Size: a.size, BigEndian: a.bigEndian}
-	return header, max(rows, cols) <= input.MaxDimension && size-offset == a.total*int64(a.size)
+	header := NPYHeader{Rows: int(rows), Cols: int(cols), Fortran: a.fortran, Offset: offset, elementType: a.elementType}
+	return header, max(rows, cols) <= input.MaxDimension && size-offset == a.total*int64(a.Size)
 }
 
 // NPYFault returns the error that Read gives for a file, or nil if that takes it. A missing
@@ -43,16 +39,5 @@ func NPYFault(ctx context.Context, path, advice string) error {
 	return err
 }
 
-// NPYSlack is the capacity that Convert needs beyond the end of its bytes.
-const NPYSlack = 8
-
-// Convert sets values to the elements in raw, which it may overwrite.
-func (h NPYHeader) Convert(values []float64, raw []byte) {
-	if h.BigEndian {
-		for element := range slices.Chunk(raw, h.Size) {
-			slices.Reverse(element)
-		}
-	}
-	a := array{kind: h.Kind, size: h.Size}
-	a.convert(values, raw)
-}
+// NPYSlack is the capacity that Convert needs beyond the end of its bytes, which is none.
+const NPYSlack = 0

@@ -99,55 +99,16 @@ func (d *dataType) decode(values []float64, data []byte) {
 			values[i] = float64(data[i/8] >> (i % 8) & 1)
 		}
 	case signedForm:
-		decodeIntegers[int8, int16, int32, int64](values, data, d.size)
+		columnar.WidenSigned(values, data, int(d.size))
 	case unsignedForm:
-		decodeIntegers[uint8, uint16, uint32, uint64](values, data, d.size)
+		columnar.WidenUnsigned(values, data, int(d.size))
 	case floatForm:
-		decodeFloats(values, data, d.size)
+		columnar.WidenFloats(values, data, int(d.size))
 	case decimalForm:
 		for i := range values {
 			value := data[int64(i)*d.size:][:d.size]
 			slices.Reverse(value)
 			values[i] = columnar.Decimal(value, int(d.scale))
-		}
-	}
-}
-
-// decodeIntegers is given the signed or the unsigned type of each size.
-func decodeIntegers[I1 int8 | uint8, I2 int16 | uint16, I4 int32 | uint32, I8 int64 | uint64](values []float64, data []byte, size int64) {
-	switch size {
-	case 1:
-		for i := range values {
-			values[i] = float64(I1(data[i]))
-		}
-	case 2:
-		for i := range values {
-			values[i] = float64(I2(le.Uint16(data[2*i : 2*i+2])))
-		}
-	case 4:
-		for i := range values {
-			values[i] = float64(I4(le.Uint32(data[4*i : 4*i+4])))
-		}
-	case 8:
-		for i := range values {
-			values[i] = float64(I8(le.Uint64(data[8*i : 8*i+8])))
-		}
-	}
-}
-
-func decodeFloats(values []float64, data []byte, size int64) {
-	switch size {
-	case 2:
-		for i := range values {
-			values[i] = columnar.Half(le.Uint16(data[2*i : 2*i+2]))
-		}
-	case 4:
-		for i := range values {
-			values[i] = float64(math.Float32frombits(le.Uint32(data[4*i : 4*i+4])))
-		}
-	case 8:
-		for i := range values {
-			values[i] = math.Float64frombits(le.Uint64(data[8*i : 8*i+8]))
 		}
 	}
 }

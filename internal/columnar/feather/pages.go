@@ -81,7 +81,7 @@ func (e extent) integer(at, size int64) (int64, error) {
 	}
 	var word [8]byte
 	err := e.pages.readSmall(word[:size], at)
-	return signExtend(le.Uint64(word[:]), size), err
+	return columnar.Signed(word[:size]), err
 }
 
 func (e extent) outside(at int64) error {
@@ -114,10 +114,4 @@ func (e *extent) Read(dst []byte) (int, error) {
 		return 0, err
 	}
 	return len(dst), nil
-}
-
-// signExtend takes the low bytes of a word as a signed integer.
-func signExtend(word uint64, size int64) int64 {
-	unused := 64 - 8*size
-	return int64(word<<unused) >> unused
 }

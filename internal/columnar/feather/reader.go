@@ -4,6 +4,8 @@ import (
 	"context"
 
 	"github.com/klauspost/compress/zstd"
+
+	"github.com/dass-lasso/dass/internal/columnar"
 )
 
 const (
@@ -145,32 +147,17 @@ func (r *reader) eachSpan(b *batch, f *field, visit func(start, length int64, va
 	if err != nil {
 		return err
 	}
-	end := signedOf(first)
+	end := columnar.Signed(first)
 	return r.eachRow(b, f, func(valid bool) error {
 		offset, err := offsets.next(f.size)
 		if err != nil {
 			return err
 		}
 		start := end
-		end = signedOf(offset)
+		end = columnar.Signed(offset)
 		if start < 0 || end < start {
 			return b.damagedf("has a row from offset %d to %d", start, end)
 		}
 		return visit(start, end-start, valid)
 	})
 }
-
-// unsignedOf reads an integer of 1, 2, 4 or 8 bytes.
-func unsignedOf(data []byte) uint64 {
-	switch len(data) {
-	case 1:
-		return uint64(data[0])
-	case 2:
-		return uint64(le.Uint16(data))
-	case 4:
-		return uint64(le.Uint32(data))
-	}
-	return le.Uint64(data)
-}
-
-func signedOf(data []byte) int64 { return signExtend(unsignedOf(data), int64(len(data))) }

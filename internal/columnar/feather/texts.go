@@ -1,9 +1,7 @@
 package feather
 
 import (
-	"bytes"
 	"math"
-	"math/big"
 	"slices"
 	"strconv"
 
@@ -93,45 +91,21 @@ func (r *reader) fixedTexts(b *batch, f *field, visit textVisitor) error {
 func (d *dataType) spell(dst, value []byte) []byte {
 	switch d.form {
 	case unsignedForm:
-		return strconv.AppendUint(dst, unsignedOf(value), 10)
+		return strconv.AppendUint(dst, columnar.Unsigned(value), 10)
 	case decimalForm:
-		return appendDecimal(dst, value, int(d.scale))
+		slices.Reverse(value)
+		return columnar.AppendDecimal(dst, value, int(d.scale))
 	case dateForm:
-		ticks := signedOf(value)
+		ticks := columnar.Signed(value)
 		days := ticks / d.scale
 		if ticks%d.scale < 0 {
 			days--
 		}
 		return columnar.AppendDate(dst, days)
 	case timeForm:
-		return columnar.AppendTime(dst, signedOf(value), d.scale)
+		return columnar.AppendTime(dst, columnar.Signed(value), d.scale)
 	case timestampForm:
-		return columnar.AppendTimestamp(dst, signedOf(value), d.scale)
+		return columnar.AppendTimestamp(dst, columnar.Signed(value), d.scale)
 	}
-	return strconv.AppendInt(dst, signedOf(value), 10)
-}
-
-// appendDecimal spells every digit of a decimal, but no zeros at the end of its fraction.
-func appendDecimal(dst, value []byte, scale int) []byte {
-	slices.Reverse(value)
-	var integer big.Int
-	integer.SetBytes(value)
-	if int8(value[0]) < 0 {
-		modulus := new(big.Int).Lsh(big.NewInt(1), uint(8*len(value)))
-		integer.Sub(modulus, &integer)
-		dst = append(dst, '-')
-	}
-	if integer.Sign() == 0 {
-		return append(dst, '0')
-	}
-	start := len(dst)
-	dst = integer.Append(dst, 10)
-	for ; scale < 0; scale++ {
-		dst = append(dst, '0')
-	}
-	for len(dst)-start <= scale {
-		dst = slices.Insert(dst, start, '0')
-	}
-	dst = slices.Insert(dst, len(dst)-scale, '.')
-	return bytes.TrimSuffix(bytes.TrimRight(dst, "0"), []byte("."))
+	return strconv.AppendInt(dst, columnar.Signed(value), 10)
 }
