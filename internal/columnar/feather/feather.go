@@ -87,17 +87,16 @@ func (t *table) Numbers(ctx context.Context, column int, visit func([]float64) e
 	if c.Kind != columnar.Numbers && c.Kind != columnar.Lists {
 		return fmt.Errorf("column %q holds %s, expected numbers", c.Name, c.Type)
 	}
-	pass := func(values []float64) error { return fromVisitor(visit(values)) }
 	return t.read(ctx, column, func(r *reader, b *batch) error {
 		switch {
 		case b.isDictionary:
 			return r.loadNumbers(b, f.dictionary.values)
 		case c.Kind == columnar.Lists:
-			return r.lists(b, f, int64(c.Width), pass)
+			return r.lists(b, f, int64(c.Width), visit)
 		case f.dictionary != nil:
-			return r.codedNumbers(b, f, pass)
+			return r.codedNumbers(b, f, visit)
 		}
-		return r.numbers(b, f, pass)
+		return r.numbers(b, f, visit)
 	})
 }
 
@@ -106,26 +105,15 @@ func (t *table) Texts(ctx context.Context, column int, visit func([]byte, bool) 
 	if c.Kind != columnar.Numbers && c.Kind != columnar.Texts {
 		return fmt.Errorf("column %q holds %s, expected a text or a number in each row", c.Name, c.Type)
 	}
-	pass := func(text []byte, present bool) error { return fromVisitor(visit(text, present)) }
 	return t.read(ctx, column, func(r *reader, b *batch) error {
 		switch {
 		case b.isDictionary:
 			return r.loadTexts(b, f.dictionary.values)
 		case f.dictionary != nil:
-			return r.codedTexts(b, f, pass)
+			return r.codedTexts(b, f, visit)
 		}
-		return r.texts(b, f, pass)
+		return r.texts(b, f, visit)
 	})
-}
-
-// A visitorError is the caller's own, and goes back as it came.
-type visitorError struct{ error }
-
-func fromVisitor(err error) error {
-	if err == nil {
-		return nil
-	}
-	return visitorError{err}
 }
 
 // idleShare divides the memory, to give the most that is kept from one column for the next.
@@ -160,9 +148,6 @@ func (t *table) read(ctx context.Context, column int, visit func(*reader, *batch
 	})
 	if t.memory.left-r.memory.left <= t.memory.left/idleShare {
 		t.idle = r
-	}
-	if own, is := errors.AsType[visitorError](err); is {
-		return own.error
 	}
 	return err
 }

@@ -48,10 +48,10 @@ func readPageHeader(s *stream) (pageHeader, error) {
 			h.checksum, h.hasChecksum = uint32(s.integer(f)), true
 		case pageData:
 			described = dataPage
-			h.readV1(s, f)
+			h.readV1(s, f, v1RepetitionEncoding)
 		case pageDictionary:
 			described = dictionaryPage
-			h.readDictionary(s, f)
+			h.readV1(s, f, v1Encoding)
 		case pageDataV2:
 			described = dataPageV2
 			h.readV2(s, f)
@@ -74,8 +74,12 @@ func readPageHeader(s *stream) (pageHeader, error) {
 // levelBytes counts the bytes at the start of the page that are never compressed.
 func (h *pageHeader) levelBytes() int { return h.repetitionBytes + h.definitionBytes }
 
-func (h *pageHeader) readV1(s *stream, of field) {
+// readV1 reads the fields up to the one whose id is last.
+func (h *pageHeader) readV1(s *stream, of field, last int) {
 	for f := range s.fields(of) {
+		if f.id > last {
+			continue
+		}
 		switch f.id {
 		case v1Entries:
 			h.entries = s.count(f)
@@ -85,17 +89,6 @@ func (h *pageHeader) readV1(s *stream, of field) {
 			h.definitionEncoding = encoding(s.count(f))
 		case v1RepetitionEncoding:
 			h.repetitionEncoding = encoding(s.count(f))
-		}
-	}
-}
-
-func (h *pageHeader) readDictionary(s *stream, of field) {
-	for f := range s.fields(of) {
-		switch f.id {
-		case v1Entries:
-			h.entries = s.count(f)
-		case v1Encoding:
-			h.encoding = encoding(s.count(f))
 		}
 	}
 }

@@ -36,6 +36,7 @@ func (t *table) firstLength(ctx context.Context, column int) (int, error) {
 
 // A rowBuffer collects lists, which may span batches and pages, and passes on whole rows.
 type rowBuffer struct {
+	leaf  leaf
 	name  string
 	width int
 	visit func([]float64) error
@@ -60,18 +61,9 @@ func (t *table) lists(ctx context.Context, column int, visit func([]float64) err
 	c.memory.used += bytes
 	// The workspace may have larger buffers from another column than there is now room for.
 	c.work.trim(c.memory.free())
-	rows := rowBuffer{name: about.Name, width: about.Width, visit: visit, values: make([]float64, count)}
-	for b := range c.batches(ctx) {
-		numbers, err := c.numbers(&b)
-		if err != nil {
-			return c.locate(err)
-		}
-		if err := rows.addBatch(&c.leaf, &b, numbers); err != nil {
-			return err
-		}
-	}
-	if c.err != nil {
-		return c.err
+	rows := rowBuffer{leaf: c.leaf, name: about.Name, width: about.Width, visit: visit, values: make([]float64, count)}
+	if err := c.eachNumbers(ctx, rows.addBatch); err != nil {
+		return err
 	}
 	if err := rows.finishRow(); err != nil {
 		return err
@@ -79,7 +71,7 @@ func (t *table) lists(ctx context.Context, column int, visit func([]float64) err
 	return rows.flush()
 }
 
-func (r *rowBuffer) addBatch(l *leaf, b *batch, numbers []float64) error {
+func (r *rowBuffer) addBatch(b batch, numbers []float64) error {
 	for start := 0; start < b.entries; {
 		if b.repetitions[start] == 0 {
 			if err := r.finishRow(); err != nil {
@@ -88,7 +80,7 @@ func (r *rowBuffer) addBatch(l *leaf, b *batch, numbers []float64) error {
 			r.row++
 		}
 		end := b.rowEnd(start)
-		if l.isElement(b, start) {
+		if r.leaf.isElement(&b, start) {
 			r.add(numbers[start:end])
 		}
 		start = end

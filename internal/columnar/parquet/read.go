@@ -19,12 +19,17 @@ func (t *table) Numbers(ctx context.Context, column int, visit func(values []flo
 	}
 	c := t.newCursor(column)
 	defer c.close()
+	return c.eachNumbers(ctx, func(_ batch, numbers []float64) error { return visit(numbers) })
+}
+
+// eachNumbers visits each batch with its numbers.
+func (c *cursor) eachNumbers(ctx context.Context, visit func(b batch, numbers []float64) error) error {
 	for b := range c.batches(ctx) {
 		numbers, err := c.numbers(&b)
 		if err != nil {
 			return c.locate(err)
 		}
-		if err := visit(numbers); err != nil {
+		if err := visit(b, numbers); err != nil {
 			return err
 		}
 	}
