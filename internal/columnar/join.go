@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"math"
 )
 
@@ -12,8 +11,8 @@ import (
 type Part struct {
 	// Name is the slash-separated path relative to the folder.
 	Name string
-	// Open may be called many times. Its Closer is nil if the Table holds no file open.
-	Open func() (Table, io.Closer, error)
+	// Open may be called many times. Release closes the Table's file.
+	Open func() (table Table, release func(), err error)
 }
 
 // A Sizer is a Table that can tell how many bytes it holds between reads.
@@ -44,15 +43,16 @@ type joined struct {
 // Join holds no more than memory besides the one part that it is reading, whose own bound is
 // set by its Open. Other parts stay open while they fit, if they are Sizers. The rest are
 // opened again for each column.
-func Join(ctx context.Context, parts []Part, memory int64) (Table, io.Closer, error) {
+func Join(ctx context.Context, parts []Part, memory int64) (table Table, release func(), err error) {
 	if len(parts) == 0 {
 		return nil, nil, errors.New("it has no parts, expected at least one file")
 	}
-	j := &joined{shelf: shelf{memory: memory}}
+	j := &joined{shelf: shelf{memory: memory, kept: map[*member]int64{}}}
 	if err := j.addParts(ctx, parts); err != nil {
-		return nil, nil, errors.Join(err, j.shelf.Close())
+		j.shelf.close()
+		return nil, nil, err
 	}
-	return j, &j.shelf, nil
+	return j, j.shelf.close, nil
 }
 
 func (j *joined) Columns() []Column { return j.columns }

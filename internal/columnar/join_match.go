@@ -53,7 +53,8 @@ func (j *matcher) add(ctx context.Context, m *member) error {
 		}
 	}
 	if m.rows == 0 {
-		return j.shelf.discardCurrent()
+		j.shelf.discardCurrent()
+		return nil
 	}
 	if m.rows > math.MaxInt64-j.rows {
 		return fmt.Errorf("it claims %d rows, more than can be counted; copy or download the file again", m.rows)

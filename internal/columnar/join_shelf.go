@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"hash/maphash"
-	"io"
 	"unsafe"
 
 	"github.com/dass-lasso/dass/internal/budget"
@@ -28,9 +27,9 @@ type member struct {
 	seen        bool
 
 	// These are set while it is open. places has its own index of each column of the whole.
-	table  Table
-	closer io.Closer
-	places []int32
+	table   Table
+	release func()
+	places  []int32
 }
 
 // A partError is an error that names its part.
@@ -62,11 +61,9 @@ type shelf struct {
 	reserved int64
 	// current is the member that is being read, which is open whether or not it fits.
 	current *member
-	// kept has the bytes of each of the others that are open. Together they have keptBytes,
-	// and keptFiles of them hold a file.
+	// kept has the bytes of each of the others that are open. Together they have keptBytes.
 	kept      map[*member]int64
 	keptBytes int64
-	keptFiles int
 }
 
 // reserve makes room for the joined table's own records.
@@ -81,9 +78,7 @@ func (s *shelf) reserve(bytes int64) error {
 			break
 		}
 		s.remove(m)
-		if err := m.close(); err != nil {
-			return err
-		}
+		m.close()
 	}
 	return nil
 }
@@ -97,9 +92,7 @@ func (s *shelf) open(ctx context.Context, m *member) error {
 		return nil
 	}
 	// This comes first, so that the current member cannot take the room of the next.
-	if err := s.putAway(); err != nil {
-		return err
-	}
+	s.putAway()
 	if m.table != nil {
 		s.remove(m)
 	} else if err := m.open(); err != nil {
@@ -111,84 +104,59 @@ func (s *shelf) open(ctx context.Context, m *member) error {
 
 func (s *shelf) remove(m *member) {
 	s.keptBytes -= s.kept[m]
-	s.keptFiles -= m.files()
 	delete(s.kept, m)
 }
 
 // putAway keeps the current member if it fits, and else closes it.
-func (s *shelf) putAway() error {
+func (s *shelf) putAway() {
 	m := s.current
 	if m == nil {
-		return nil
+		return
 	}
-	sizer, isSizer := m.table.(Sizer)
-	if !isSizer {
-		return s.discardCurrent()
+	if sizer, isSizer := m.table.(Sizer); isSizer {
+		bytes := sizer.Bytes() + int64(len(m.places))*int64(placeBytes)
+		if s.reserved+s.keptBytes+bytes <= s.memory && len(s.kept)+1 < mostOpenParts {
+			s.kept[m], s.current = bytes, nil
+			s.keptBytes += bytes
+		}
 	}
-	bytes := sizer.Bytes() + int64(len(m.places))*int64(placeBytes)
-	if s.reserved+s.keptBytes+bytes > s.memory || s.keptFiles+m.files() >= mostOpenParts {
-		return s.discardCurrent()
-	}
-	if s.kept == nil {
-		s.kept = map[*member]int64{}
-	}
-	s.kept[m], s.current = bytes, nil
-	s.keptBytes += bytes
-	s.keptFiles += m.files()
-	return nil
+	s.discardCurrent()
 }
 
-func (s *shelf) discardCurrent() error {
-	m := s.current
-	if m == nil {
-		return nil
+func (s *shelf) discardCurrent() {
+	if s.current != nil {
+		s.current.close()
+		s.current = nil
 	}
-	s.current = nil
-	return m.close()
 }
 
-// Close closes every member that is open.
-func (s *shelf) Close() error {
-	err := s.discardCurrent()
+// close closes every member that is open.
+func (s *shelf) close() {
+	s.discardCurrent()
 	for m := range s.kept {
 		s.remove(m)
-		err = errors.Join(err, m.close())
+		m.close()
 	}
-	return err
-}
-
-func (m *member) files() int {
-	if m.closer == nil {
-		return 0
-	}
-	return 1
 }
 
 func (m *member) open() error {
-	table, closer, err := m.Open()
+	table, release, err := m.Open()
 	if err != nil {
 		return err
 	}
-	m.table, m.closer = table, closer
+	m.table, m.release = table, release
 	rows, fingerprint := table.Rows(), fingerprintOf(table.Columns())
 	if m.seen && (rows != m.rows || fingerprint != m.fingerprint) {
-		_ = m.close() // the change is what matters
+		m.close()
 		return errors.New("its rows or columns changed while the folder was being read; try again once it has been written")
 	}
 	m.rows, m.fingerprint, m.seen = rows, fingerprint, true
 	return nil
 }
 
-func (m *member) close() error {
-	closer := m.closer
-	m.table, m.closer, m.places = nil, nil, nil
-	if closer == nil {
-		return nil
-	}
-	if err := closer.Close(); err != nil {
-		return m.blame(err, nil)
-	}
-	return nil
+func (m *member) close() {
+	m.release()
+	m.table, m.release, m.places = nil, nil, nil
 }
 
 var fingerprintSeed = maphash.MakeSeed()

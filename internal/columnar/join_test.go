@@ -90,18 +90,13 @@ type fakeFolder struct {
 }
 
 func (f *fakeFolder) with(name string, columns ...fakeColumn) *fakeFolder {
-	f.parts = append(f.parts, columnar.Part{Name: name, Open: func() (columnar.Table, io.Closer, error) {
+	f.parts = append(f.parts, columnar.Part{Name: name, Open: func() (columnar.Table, func(), error) {
 		f.opens++
 		f.open++
 		f.mostOpen = max(f.mostOpen, f.open)
-		return fakeTable(columns), f, nil
+		return fakeTable(columns), func() { f.open-- }, nil
 	}})
 	return f
-}
-
-func (f *fakeFolder) Close() error {
-	f.open--
-	return nil
 }
 
 func folderWith(name string, columns ...fakeColumn) *fakeFolder {
@@ -115,10 +110,11 @@ func (f *fakeFolder) describe(t *testing.T, memory int64) (string, error) {
 			t.Errorf("%d parts are left open", f.open)
 		}
 	}()
-	table, closer, err := columnar.Join(t.Context(), f.parts, memory)
+	table, release, err := columnar.Join(t.Context(), f.parts, memory)
 	if err != nil {
 		return "", err
 	}
+	defer release()
 	words := []string{fmt.Sprint(table.Rows(), " rows")}
 	for j, column := range table.Columns() {
 		words = append(words, "| "+column.Name)
@@ -140,7 +136,7 @@ func (f *fakeFolder) describe(t *testing.T, memory int64) (string, error) {
 			}))
 		}
 	}
-	return strings.Join(words, " "), errors.Join(err, closer.Close())
+	return strings.Join(words, " "), err
 }
 
 // roomForNoPart holds the records of a small table, and none of its parts.

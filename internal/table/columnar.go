@@ -37,9 +37,7 @@ func openTable(r *input.File, file columnar.File) (columnar.Table, error) {
 func openColumnar(r *input.File) (f *columnarFrame, err error) {
 	f = &columnarFrame{File: r}
 	if r.Parts != nil {
-		var closer io.Closer
-		f.table, closer, err = joinParts(r)
-		f.release = func() { _ = closer.Close() } // the parts were only read
+		f.table, f.release, err = joinParts(r)
 	} else {
 		whole, failure := r.Whole()
 		if failure != nil {
@@ -167,31 +165,32 @@ func (f *columnarFrame) eachText(p *Pass, index int) error {
 	})
 }
 
-func joinParts(r *input.File) (columnar.Table, io.Closer, error) {
+func joinParts(r *input.File) (columnar.Table, func(), error) {
 	parts := make([]columnar.Part, len(r.Parts))
 	for i, name := range r.Parts {
-		parts[i] = columnar.Part{Name: name, Open: func() (columnar.Table, io.Closer, error) {
+		parts[i] = columnar.Part{Name: name, Open: func() (columnar.Table, func(), error) {
 			return openPart(r, filepath.Join(r.Path, filepath.FromSlash(name)))
 		}}
 	}
 	return columnar.Join(r.Ctx, parts, int64(r.Opt.Share(input.BlockShare)))
 }
 
-func openPart(r *input.File, path string) (columnar.Table, io.Closer, error) {
+func openPart(r *input.File, path string) (columnar.Table, func(), error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, nil, input.WithoutPath(err)
 	}
+	release := func() { _ = file.Close() } // it was only read
 	var table columnar.Table
 	stat, err := file.Stat()
 	if err == nil {
 		table, err = openTable(r, io.NewSectionReader(file, 0, stat.Size()))
 	}
 	if err != nil {
-		_ = file.Close() // it was only read
+		release()
 		return nil, nil, err
 	}
-	return table, file, nil
+	return table, release, nil
 }
 
 func (f *columnarFrame) close() { f.release() }
