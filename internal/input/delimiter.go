@@ -96,14 +96,20 @@ const steadyShare = 0.8
 
 // SteadyWidth returns that number, or 0.
 func (m *Sample) SteadyWidth() int {
-	if len(m.Rows) == 0 {
-		return 0
-	}
-	width := m.Rows[len(m.Rows)/2].Cells
-	if float64(CountRows(m.Rows, func(rec *Row) bool { return rec.Cells == width })) < steadyShare*float64(len(m.Rows)) {
+	width, rows := m.MiddleWidth()
+	if float64(rows) < steadyShare*float64(len(m.Rows)) {
 		return 0
 	}
 	return width
+}
+
+// MiddleWidth returns the number of cells in the middle row, and how many rows have it.
+func (m *Sample) MiddleWidth() (cells, rows int) {
+	if len(m.Rows) == 0 {
+		return 0, 0
+	}
+	cells = m.Rows[len(m.Rows)/2].Cells
+	return cells, CountRows(m.Rows, func(rec *Row) bool { return rec.Cells == cells })
 }
 
 // SteadySample returns the text as cut by the first delimiter, other than a blank, that gives

@@ -31,22 +31,20 @@ func ReadList(ctx context.Context, path string, opt input.Options, want int, eac
 
 // Items is ReadList for a file that is open.
 func Items(t *table.Records, want int, each func(string) error) error {
-	if !t.IsArray() {
-		return t.List(want, each)
-	}
-	return readVector(t.File(), want, each, nil)
+	return readItems(t, want, each, nil)
 }
 
 // Numbers is Items for finite numbers, such as weights.
 func Numbers(t *table.Records, want int, each func(float64)) error {
-	if !t.IsArray() {
-		return t.Numbers(want, each)
-	}
-	return readVector(t.File(), want, nil, each)
+	return readItems(t, want, nil, each)
 }
 
-// readVector hands the elements of a NumPy vector to number, or if that is nil to text.
-func readVector(f *input.File, want int, text func(string) error, number func(float64)) error {
+// readItems is table.Records.List, but also reads a NumPy vector.
+func readItems(t *table.Records, want int, text func(string) error, number func(float64)) error {
+	if !t.IsArray() {
+		return t.List(want, text, number)
+	}
+	f := t.File()
 	if f.Format == input.NPZ {
 		return f.Errorf(0, "found a zip archive, expected a list; save it as text or with numpy.save")
 	}
@@ -58,7 +56,7 @@ func readVector(f *input.File, want int, text func(string) error, number func(fl
 		return f.Errorf(0, "found an array of shape %v, expected a vector; save one row or column", a.shape)
 	}
 	if want > 0 && a.total != int64(want) {
-		return table.WrongCount(f, a.total, want)
+		return table.WrongCount(f, a.total, want, "")
 	}
 	for i := 1; ; i++ {
 		var item []byte

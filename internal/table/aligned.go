@@ -1,10 +1,10 @@
 package table
 
 import (
-	"fmt"
-	"math"
+	"path/filepath"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/dass-lasso/dass/internal/input"
 	"github.com/dass-lasso/dass/internal/names"
@@ -120,8 +120,9 @@ func (t *Aligned) align() error {
 	if counts.rows == 0 {
 		return t.Errorf(0, "found only a header, expected lines below it; check the step that wrote the file")
 	}
-	t.width, t.rows, t.key = len(counts.columns), counts.rows, counts.bestKey(none)
+	t.width, t.rows = len(counts.columns), counts.rows
 	if t.header && len(headings) != t.width {
+		t.key = counts.bestKey(none) // for IsKeyed
 		return t.Errorf(0, "found %d names in the header and %d cells below it, expected as many; correct it, or give Input.Delimiter", len(headings), t.width)
 	}
 	// R and pandas number the rows of a table that has no names for them.
@@ -129,10 +130,44 @@ func (t *Aligned) align() error {
 	if numbering != none && (!t.mayNumberRows(numbering) || !counts.columns[numbering].Counts()) {
 		numbering = none
 	}
-	if err := t.findKey(counts, headings, numbering); err != nil {
-		return err
+	if t.index != nil && t.file.Opt.RowLabels != "no" {
+		t.key = counts.bestKey(numbering)
+		if t.Axis.People {
+			if err := t.findIDs(counts, headings, numbering); err != nil {
+				return err
+			}
+		}
 	}
 	t.findVariables(counts, headings, numbering)
+	return nil
+}
+
+func (t *Aligned) hasHeader(v *cellCounts) bool {
+	given := t.file.Opt.Header
+	oneLineTooMany := given == "" && v.bestKey(none) == none && v.pairs == 0 && v.rows == t.Axis.Len
+	return t.HasNames() || oneLineTooMany || v.firstIsHeader(given)
+}
+
+// findIDs corrects the key, and finds the column of families.
+func (t *Aligned) findIDs(v *cellCounts, headings []string, numbering int) error {
+	t.startsLikePeople = t.width > 1 && v.columns[0].words == v.rows || v.doubles == v.rows
+	if id := headed(headings, "IID"); id != none {
+		t.key = id
+	} else if v.pairs > 0 {
+		t.key = 1
+	}
+	t.family = headed(headings, "FID")
+	if t.family == none && t.key == 1 && numbering == none && (headings == nil || v.pairs > 0 || v.columns[0].hits == v.columns[1].hits) {
+		t.family = 0
+	}
+	if t.key == none {
+		return nil
+	}
+	ids := v.columns[t.key]
+	t.byFamily = t.family != none && (t.index.Paired || ids.hits > ids.distinct && v.pairs > 0)
+	if ids.hits == 0 && (!t.byFamily || v.pairs == 0 && t.family == 0 && t.key == 1) {
+		return t.unmatched()
+	}
 	return nil
 }
 
@@ -156,6 +191,13 @@ func (t *Aligned) findVariables(counts *cellCounts, headings []string, numbering
 			t.Variables = append(t.Variables, v)
 		}
 	}
+}
+
+// isPedigree reports whether a column tells of a person's relatives, and is no phenotype.
+func (t *Aligned) isPedigree(v *Variable) bool {
+	const famColumns = 5 // before the phenotypes of a .fam file
+	isFam := strings.EqualFold(filepath.Ext(t.file.Path), ".fam")
+	return t.Axis.People && (slices.Contains([]string{"SID", "PAT", "MAT"}, v.Name) || isFam && v.at < famColumns)
 }
 
 // CheckVariables refuses a table that has none, or whose rows are plainly not the axis's.
@@ -200,62 +242,4 @@ func (t *Aligned) unmatched() error {
 		return t.Errorf(0, "found none of the people, such as %.60q; their IIDs repeat across families, so the first two columns must be FID and IID", t.NameAt(0))
 	}
 	return t.Errorf(0, "found none of the names of the %d %s, such as %.60q, in any column; correct them, or give a line for each in order, without names", t.Axis.Len, t.Axis.Noun(), t.NameAt(0))
-}
-
-// ReadPlaces reads a list of places on the axis, by name or by number from 1, into Listed.
-func (t *Aligned) ReadPlaces() error {
-	if t.delim == input.Blanks && t.index != nil && !t.Axis.People && t.index.HasSpaces() {
-		t.delim = input.WholeLine
-		if err := t.align(); err != nil {
-			return err
-		}
-	}
-	if t.key == none {
-		return t.readRowNumbers()
-	}
-	err := t.eachRow(func(_, place int, _ []input.Cell) error {
-		if place != none {
-			t.Listed[place] = true
-		}
-		return nil
-	})
-	if t.others.Count > 0 {
-		t.Notes = append(t.Notes, fmt.Sprintf("%d of the %d names in %s are not among the store's %s, such as %.60q", t.others.Count, t.rows, t.name(), t.Axis.Noun(), t.others.First))
-	}
-	return err
-}
-
-// readRowNumbers takes every cell for the number of a row.
-func (t *Aligned) readRowNumbers() error {
-	t.Listed = make([]bool, t.Axis.Len)
-	first := true
-	return t.Last(func(line int, cells []input.Cell) error {
-		header := first && t.header && slices.ContainsFunc(cells, input.Cell.Word)
-		first = false
-		if header {
-			return nil
-		}
-		if len(t.Variables) == 1 && len(cells) == t.width {
-			cells = cells[t.Variables[0].at:][:1]
-		}
-		for _, cell := range cells {
-			number, err := t.Number(cell)
-			if t.index != nil && (err != nil || t.Axis.People && len(cells) == 2 && t.rows > 1) {
-				return t.Errorf(0, "found none of the names of the store's %s, such as %.60q, expected those or their numbers from 1", t.Axis.Noun(), t.NameAt(0))
-			}
-			if err != nil || !MarkRow(t.Listed, number) {
-				return t.Errorf(line, "found %.40q, expected the number of a row, from 1 to %d", cell.Text, t.Axis.Len)
-			}
-		}
-		return nil
-	})
-}
-
-// MarkRow lists the row with this number from 1, and reports whether there is one.
-func MarkRow(listed []bool, number float64) bool {
-	valid := number == math.Trunc(number) && number >= 1 && number <= float64(len(listed))
-	if valid {
-		listed[int(number)-1] = true
-	}
-	return valid
 }

@@ -102,7 +102,7 @@ func (t *Table) pickCategories(found roles) error {
 	for _, c := range t.Opt.Categories {
 		given[c.Column] = c.Levels
 	}
-	return t.eachLabelAmong(found, func(index int, name []byte) error {
+	return t.eachLabel(found, func(index int, name []byte) error {
 		if levels, known := given[string(name)]; known && found[index] == nil {
 			found[index] = &Column{Index: index, Role: CategoryColumn, levels: append([]string{}, levels...)}
 		}
@@ -128,15 +128,7 @@ func (t *Table) heedDeclarations(found roles) error {
 
 // eachLabel is eachName, but for a table without a header. There it calls the columns that
 // give features V1, V2 and so on, as R does.
-func (t *Table) eachLabel(visit func(index int, name []byte) error) error {
-	found := roles{}
-	for _, s := range t.specials {
-		found[s.Index] = s
-	}
-	return t.eachLabelAmong(found, visit)
-}
-
-func (t *Table) eachLabelAmong(found roles, visit func(index int, name []byte) error) error {
+func (t *Table) eachLabel(found roles, visit func(index int, name []byte) error) error {
 	if t.named {
 		return t.eachName(visit)
 	}
@@ -157,7 +149,11 @@ func (t *Table) EachFeature(visit func(name string) error) error {
 	if !t.named && t.Categories == nil && t.TextName == "" {
 		return nil
 	}
-	return t.eachLabel(func(index int, name []byte) (err error) {
+	found := roles{}
+	for _, s := range t.specials {
+		found[s.Index] = s
+	}
+	return t.eachLabel(found, func(index int, name []byte) (err error) {
 		s, _ := t.Column(index)
 		if s.Role == DataColumn {
 			return visit(string(name))

@@ -7,40 +7,36 @@ import (
 	"strings"
 
 	"github.com/dass-lasso/dass/internal/input"
-	"github.com/dass-lasso/dass/internal/option"
 )
 
 // This file decides whether a first row is a header. What there is to go by depends on the file:
 // for features, the types of the first rows; for an aligned table, whose names its rows have;
 // and for a plain list, how many items it should have.
 
-// pickHeader returns which of the lines above the rows names the columns, or -1.
-// That is the fullest. Of two equals it is the upper, so that a row of units or
-// of damaged cells is not taken for names, unless a blank line sets it apart.
-func (t *layout) pickHeader(above, rows []input.Row) int {
+// pickHeader returns which of the lines above the rows names the columns, or -1, and whether it
+// lacks a cell above the row names. It is the fullest. Of two equals it is the upper, so that a
+// row of units or of damaged cells is not taken for names, unless a blank line sets it apart.
+func pickHeader(above, rows []input.Row, width int, delim byte) (best int, isShort bool) {
 	named := 2*input.CountRows(rows, func(rec *input.Row) bool { return rec.Quoted || rec.StartsWithWord() }) > len(rows) || numbered(rows, true)
-	best := -1
+	best = -1
 	for i, rec := range above {
-		fits := rec.Cells >= t.width && (rec.Filled == t.width || rec.Filled > t.width/2 && rec.Filled < t.width ||
-			rec.Filled > t.width && t.delim != input.Blanks)
-		short := rec.Cells == t.width-1 && named
+		fits := rec.Cells >= width && (rec.Filled == width || rec.Filled > width/2 && rec.Filled < width ||
+			rec.Filled > width && delim != input.Blanks)
+		short := rec.Cells == width-1 && named
 		// A header of the wrong width is damage, which the first row will show.
-		ragged := best < 0 && t.delim != input.Blanks && rec.Filled > 1 && rec.Line == rows[0].Line-1
+		ragged := best < 0 && delim != input.Blanks && rec.Filled > 1 && rec.Line == rows[0].Line-1
 		if rec.Numbers > 0 || !fits && !short && !ragged {
 			continue
 		}
 		// An empty first cell marks a header as pandas and R write it, and is as good as a word.
-		if best >= 0 && above[best].Start[0] == "" && rec.Line == above[best].Line+1 && rec.Words <= above[best].Words+1 && above[best].Filled == t.width {
+		if best >= 0 && above[best].Start[0] == "" && rec.Line == above[best].Line+1 && rec.Words <= above[best].Words+1 && above[best].Filled == width {
 			continue
 		}
 		if best < 0 || rec.Words > above[best].Words || rec.Words == above[best].Words && rec.Line > above[i-1].Line+1 {
-			best, t.short = i, short
+			best, isShort = i, short
 		}
 	}
-	if best >= 0 && !t.short && above[best].Cells < t.width {
-		t.width = above[best].Cells
-	}
-	return best
+	return best, isShort
 }
 
 // numbersAreNames decides whether the first row is a header although it holds
@@ -69,28 +65,27 @@ func numbersAreNames(r *input.File, rows []input.Row, typical *input.Row, delim 
 	return false, nil
 }
 
-func (t *layout) findCommentedHeader(r *input.File, line int) {
-	if line == 0 {
-		return
+// commentedHeader returns the comment on a line if it names so many columns, or else nil.
+func commentedHeader(r *input.File, line, width int, delim byte) *input.Row {
+	s := r.Scan(delim)
+	if line == 0 || s.EnterHeader(line, true) != nil {
+		return nil
 	}
-	s := r.Scan(t.delim)
-	if s.EnterHeader(line, true) != nil {
-		return
+	if rec, err := s.Summarize(); err == nil && rec.Numbers == 0 && rec.Filled == width && s.Line == line+1 {
+		return &rec
 	}
-	if rec, err := s.Summarize(); err == nil && rec.Numbers == 0 && rec.Filled == t.width && s.Line == line+1 {
-		t.header, t.commented = &rec, true
-	}
+	return nil
 }
 
 // wordsAreNames decides whether the first of some rows of text is a header. A name does not
 // come again in its column, as a category does, and is shorter than a document.
-func wordsAreNames(r *input.File, t *layout) (bool, error) {
+func wordsAreNames(r *input.File, rows []input.Row, delim byte) (bool, error) {
 	const longestName = 4 // words
-	if r.Opt.Header != "" || t.short {
-		return r.Opt.Header == "yes" || t.short, nil
+	if r.Opt.Header != "" {
+		return r.Opt.Header == "yes", nil
 	}
-	s := r.Scan(t.delim)
-	top, err := r.CellsOf(s, &t.rows[0])
+	s := r.Scan(delim)
+	top, err := r.CellsOf(s, &rows[0])
 	picked := slices.Concat(r.Opt.Ignore, r.Opt.Categorical, []string{r.Opt.Response, r.Opt.Text})
 	for _, c := range r.Opt.Categories {
 		picked = append(picked, c.Column)
@@ -103,9 +98,9 @@ func wordsAreNames(r *input.File, t *layout) (bool, error) {
 	if r.Opt.Categories != nil || slices.ContainsFunc(top, func(cell string) bool { return len(bytes.Fields([]byte(cell))) > longestName }) {
 		return false, err
 	}
-	for i := 1; i < len(t.rows) && err == nil; i++ {
+	for i := 1; i < len(rows) && err == nil; i++ {
 		var cells []string
-		cells, err = r.CellsOf(s, &t.rows[i])
+		cells, err = r.CellsOf(s, &rows[i])
 		for at := range min(len(cells), len(top)) {
 			if cells[at] == top[at] && top[at] != "" {
 				return false, nil
@@ -146,13 +141,7 @@ func holdsNames(r *input.File, row *input.Row, delim byte) (bool, error) {
 	return enough && (!expected.Counting || known >= leastShuffled && !row.Counting), err
 }
 
-// hasHeader decides for an aligned table.
-func (t *Aligned) hasHeader(v *cellCounts) bool {
-	given := t.file.Opt.Header
-	oneLineTooMany := given == "" && v.bestKey(none) == none && v.pairs == 0 && v.rows == t.Axis.Len
-	return t.HasNames() || oneLineTooMany || v.firstIsHeader(given)
-}
-
+// firstIsHeader decides for an aligned table.
 func (v *cellCounts) firstIsHeader(given string) bool {
 	first, key := v.first, v.bestKey(none)
 	own := none // the place that the first row names
@@ -217,39 +206,32 @@ func (c *itemCounts) add(item []byte) error {
 	return nil
 }
 
-// settleHeader decides whether the first item is a header, and checks the count.
+// firstIsHeader decides for a list that should have want items, or any number if that is 0.
 // One item too many is not enough: dropping a real name would shift all others.
-func (l *list) settleHeader(c *itemCounts) error {
-	first, rest, want := string(c.first), c.items-1, int64(l.want)
+func (c *itemCounts) firstIsHeader(given, numeric bool, want int64) bool {
+	first, rest := string(c.first), c.items-1
 	overNumbers := input.IsWord(first) && rest > 0 && c.numbers == rest
 	named := headerName().MatchString(first) && !c.recurs
 	switch {
-	case l.header, l.Opt.Header == "no":
-	case l.column > 0 && l.rows[0].Words == 2 && keyName().MatchString(l.rows[0].Start[0]):
-		l.header = true
-	case l.numeric && input.IsWord(first) && !input.IsDigit(first[0]), overNumbers && named && len(first) > 1:
-		l.header = true
+	case numeric && input.IsWord(first) && !input.IsDigit(first[0]), overNumbers && named && len(first) > 1:
+		return true
 	case want == 0:
-		l.header = l.Opt.Header == "yes"
-	case rest == want:
-		// pandas calls an unnamed column "0".
-		l.header = l.Opt.Header == "yes" || overNumbers || named || first == "0" && c.numbers == 0 ||
-			input.IsWord(first) && c.repeats && !c.recurs
+		return given
 	}
-	found := c.items
-	if l.header {
-		found--
-		l.Notef("took the first item, %s, for a header", input.Quote(first))
+	unnamed := first == "0" && c.numbers == 0 // as pandas calls such a column
+	return rest == want && (given || overNumbers || named || unnamed || input.IsWord(first) && c.repeats && !c.recurs)
+}
+
+// numbered reports whether the first cells count up from 0 or 1. With gaps they
+// need only rise, as the row numbers of a subset do.
+func numbered(rows []input.Row, gaps bool) bool {
+	var previous int64
+	for i, rec := range rows {
+		n, ok := input.ParseWhole([]byte(rec.Start[0]))
+		if !ok || i > 0 && n <= previous || !gaps && n > max(previous+1, 1) {
+			return false
+		}
+		previous = n
 	}
-	switch {
-	case want > 0 && found == want+1 && !l.header:
-		return l.wrongCount(found, "if the first, "+input.Quote(first)+option.Text(", is a header, remove it or pass Input.Header=yes; if not, ")+checkFile)
-	case want > 0 && found != want && l.header:
-		return l.wrongCount(found, "the header "+input.Quote(first)+" is not counted; "+checkFile)
-	case want > 0 && found != want:
-		return l.wrongCount(found, checkFile)
-	case found <= 0:
-		return l.Errorf(0, "found no items, expected one a line; check the step that wrote the file")
-	}
-	return nil
+	return true
 }

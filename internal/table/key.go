@@ -178,19 +178,6 @@ func (c *classifier) findOtherNames() error {
 	return nil
 }
 
-// findKey finds that of an aligned table, apart from a column that only numbers the rows.
-func (t *Aligned) findKey(v *cellCounts, headings []string, numbering int) error {
-	t.key = none
-	if t.index == nil || t.file.Opt.RowLabels == "no" {
-		return nil
-	}
-	t.key = v.bestKey(numbering)
-	if t.Axis.People {
-		return t.findIDs(v, headings, numbering)
-	}
-	return nil
-}
-
 // bestKey returns the column that has most of the index's names, or none.
 func (v *cellCounts) bestKey(skipped int) int {
 	best := none

@@ -33,25 +33,24 @@ func findLayout(r *input.File) (*layout, error) {
 	t := &layout{delim: m.Delim, width: row.Filled}
 	first := belowTitle(m.Rows, row)
 	first += slices.IndexFunc(m.Rows[first:], func(rec input.Row) bool { return resembles(&rec, row, m.Delim) })
-	header := t.pickHeader(m.Rows[:first], m.Rows[first:])
+	header, short := pickHeader(m.Rows[:first], m.Rows[first:], t.width, m.Delim)
 	if header < 0 {
 		isHeader, err := numbersAreNames(r, m.Rows[first:], row, m.Delim)
 		if err != nil {
 			return nil, err
 		}
 		if isHeader {
-			header = first
-			t.short = m.Rows[header].Cells == t.width-1 && numbered(m.Rows[header+1:], false)
-			if !t.short {
-				t.width = min(t.width, m.Rows[header].Cells)
-			}
+			header, short = first, m.Rows[first].Cells == t.width-1 && numbered(m.Rows[first+1:], false)
 		} else {
 			first = withDamagedRows(m.Rows, first, row)
 		}
 	}
 	top := first
 	if header >= 0 {
-		top, first = header, header
+		top, first, t.short = header, header, short
+		if !short {
+			t.width = min(t.width, m.Rows[header].Cells)
+		}
 		if r.Opt.Header != "no" {
 			t.header, first = &m.Rows[header], header+1
 		}
@@ -61,15 +60,21 @@ func findLayout(r *input.File) (*layout, error) {
 		return nil, noNumbers(r, &input.Sample{Rows: m.Rows[top:], Err: m.Err})
 	}
 	if t.header == nil && r.Opt.Header != "no" && m.Comment == t.rows[0].Line-1 {
-		t.findCommentedHeader(r, m.Comment)
+		t.header = commentedHeader(r, m.Comment, t.width, t.delim)
+		t.commented = t.header != nil
 	}
 	if t.header != nil && !t.short {
 		t.width = max(t.width, t.header.Filled)
 	}
-	if t.titled = top > 0; t.titled {
-		r.Notef("skipped %s above the table, starting with %s", input.Plural(top, "line", "lines"), input.Quote(m.Rows[0].Start[0]))
-	}
+	t.skipTitle(r, m.Rows[:top])
 	return t, nil
+}
+
+// skipTitle notes the lines above the table, if there are any.
+func (t *layout) skipTitle(r *input.File, title []input.Row) {
+	if t.titled = len(title) > 0; t.titled {
+		r.Notef("skipped %s above the table, starting with %s", input.Plural(len(title), "line", "lines"), input.Quote(title[0].Start[0]))
+	}
 }
 
 // belowTitle returns the place of a full header that has only short lines above it, and rows
@@ -110,20 +115,6 @@ func noNumbers(r *input.File, m *input.Sample) error {
 	return r.Errorf(m.Rows[1].Line, "found %s, expected a row of plain numbers; check Input.Delimiter and Input.Decimal, or pass Input.Format=text for documents", input.Quote(m.Rows[1].Start[0]))
 }
 
-// numbered reports whether the first cells count up from 0 or 1. With gaps they
-// need only rise, as the row numbers of a subset do.
-func numbered(rows []input.Row, gaps bool) bool {
-	var previous int64
-	for i, rec := range rows {
-		n, ok := input.ParseWhole([]byte(rec.Start[0]))
-		if !ok || i > 0 && n <= previous || !gaps && n > max(previous+1, 1) {
-			return false
-		}
-		previous = n
-	}
-	return true
-}
-
 // withDamagedRows moves first up over short rows that have a name and numbers,
 // which are to be reported, not skipped with the title.
 func withDamagedRows(records []input.Row, first int, row *input.Row) int {
@@ -154,7 +145,7 @@ func sampleWords(r *input.File) *input.Sample {
 	return m
 }
 
-func layoutOfWords(r *input.File, m *input.Sample) (*layout, error) {
+func layoutOfWords(r *input.File, m *input.Sample) (_ *layout, err error) {
 	width := m.SteadyWidth()
 	top := slices.IndexFunc(m.Rows, func(rec input.Row) bool { return rec.Cells == width && (rec.Filled > 1 || width == 1) })
 	top = max(top, 0)
@@ -162,12 +153,12 @@ func layoutOfWords(r *input.File, m *input.Sample) (*layout, error) {
 	if top > 0 && width > 1 && m.Rows[top-1].Cells == width-1 && m.Rows[top-1].Quoted && m.Rows[top].Quoted {
 		top, t.short, t.rows = top-1, true, m.Rows[top-1:]
 	}
-	if t.titled = top > 0; t.titled {
-		r.Notef("skipped %s above the table, starting with %s", input.Plural(top, "line", "lines"), input.Quote(m.Rows[0].Start[0]))
+	t.skipTitle(r, m.Rows[:top])
+	t.width = min(width, slices.MaxFunc(t.rows, func(a, b input.Row) int { return a.Filled - b.Filled }).Filled)
+	named := t.short
+	if !named {
+		named, err = wordsAreNames(r, t.rows, t.delim)
 	}
-	t.width = max(min(t.rows[0].Filled, width), slices.MaxFunc(t.rows, func(a, b input.Row) int { return a.Filled - b.Filled }).Filled)
-	t.width = min(t.width, width)
-	named, err := wordsAreNames(r, t)
 	if named && len(t.rows) > 1 {
 		t.header, t.rows = &t.rows[0], t.rows[1:]
 	}

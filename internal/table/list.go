@@ -7,18 +7,20 @@ import (
 	"slices"
 
 	"github.com/dass-lasso/dass/internal/input"
+	"github.com/dass-lasso/dass/internal/option"
 )
 
-// List passes each item of a side file, such as names or labels, to each. The file may hold
-// an item a line, one row of items, or a column as R or pandas saves it. Unless want is 0, a
-// file with another number of items is an error.
-func (t *Records) List(want int, each func(string) error) error {
-	return t.readList(&list{want: want, text: each})
-}
-
-// Numbers is List for finite numbers, such as weights.
-func (t *Records) Numbers(want int, each func(float64)) error {
-	return t.readList(&list{want: want, numeric: true, number: each})
+// List passes each item of a side file to number, which takes finite numbers such as weights,
+// or if that is nil to text, which takes names or labels. The file may hold an item a line, one
+// row of items, or a column as R or pandas saves it. Unless want is 0, a file with another
+// number of items is an error.
+func (t *Records) List(want int, text func(string) error, number func(float64)) error {
+	l := &list{File: t.file, want: want, numeric: number != nil, text: text, number: number}
+	l.Top, l.Notes = t.top, nil // a list finds its own title
+	if t.frame != nil {
+		return t.listFrame(l)
+	}
+	return cmp.Or(l.readItems(), l.Ctx.Err())
 }
 
 // A list reads one side file.
@@ -31,15 +33,6 @@ type list struct {
 	quoted  bool // whether the item at hand is
 
 	listShape
-}
-
-func (t *Records) readList(l *list) error {
-	l.File = t.file
-	l.Top, l.Notes = t.top, nil // a list finds its own title
-	if t.frame != nil {
-		return t.listFrame(l)
-	}
-	return cmp.Or(l.readItems(), l.Ctx.Err())
 }
 
 // listFrame reads a table that has one column beside any index.
@@ -61,7 +54,7 @@ func (t *Records) listFrame(l *list) error {
 		return l.take(cells[columns[0]], numbers, func(err error) error { return t.Errorf(line, "%w", err) })
 	})
 	if err == nil && l.want > 0 && rows != l.want {
-		return WrongCount(l.File, int64(rows), l.want)
+		return WrongCount(l.File, int64(rows), l.want, "")
 	}
 	return err
 }
@@ -153,15 +146,10 @@ type CountError struct{ Found int64 }
 
 func (e CountError) Error() string { return "found " + input.Plural(e.Found, "item", "items") }
 
-func (l *list) wrongCount(found int64, remedy string) error {
-	return l.Errorf(0, "%w, expected %d; %s", CountError{found}, l.want, remedy)
-}
-
-const checkFile = "check that the file belongs to this data"
-
-// WrongCount returns the error for a list that has not the wanted number of items.
-func WrongCount(f *input.File, found int64, want int) error {
-	return (&list{File: f, want: want}).wrongCount(found, checkFile)
+// WrongCount returns the error for a list that has not the wanted number of items. The remark
+// is empty, or ends so that the advice can follow it.
+func WrongCount(f *input.File, found int64, want int, remark string) error {
+	return f.Errorf(0, "%w, expected %d; %scheck that the file belongs to this data", CountError{found}, want, remark)
 }
 
 // A listShape says where a side file's items are.
@@ -185,6 +173,30 @@ func (l *list) examine() error {
 		return err
 	}
 	return l.settleHeader(&c)
+}
+
+// settleHeader decides whether the first item is a header, and checks the count.
+func (l *list) settleHeader(c *itemCounts) error {
+	found, want, first := c.items, int64(l.want), input.Quote(c.first)
+	if !l.header && l.Opt.Header != "no" {
+		besideKey := l.column > 0 && l.rows[0].Words == 2 && keyName().MatchString(l.rows[0].Start[0])
+		l.header = besideKey || c.firstIsHeader(l.Opt.Header == "yes", l.numeric, want)
+	}
+	remark := ""
+	if l.header {
+		found--
+		l.Notef("took the first item, %s, for a header", first)
+		remark = "the header " + first + " is not counted; "
+	} else if found == want+1 {
+		remark = "if the first, " + first + option.Text(", is a header, remove it or pass Input.Header=yes; if not, ")
+	}
+	switch {
+	case want > 0 && found != want:
+		return WrongCount(l.File, found, l.want, remark)
+	case found <= 0:
+		return l.Errorf(0, "found no items, expected one a line; check the step that wrote the file")
+	}
+	return nil
 }
 
 // examineBelowTitle tries again without a few lines of text that a blank line

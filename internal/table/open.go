@@ -30,7 +30,7 @@ func (t *Table) assignRoles() error {
 		}
 	}
 	t.specials = slices.SortedFunc(maps.Values(found), func(a, b *Column) int { return a.Index - b.Index })
-	_ = t.eachLabel(func(index int, name []byte) error { // the names have been read before
+	_ = t.eachLabel(found, func(index int, name []byte) error { // the names have been read before
 		if s := found[index]; s != nil && s.Role != IgnoredColumn {
 			s.Name = string(name)
 		}

@@ -22,8 +22,7 @@ type Records struct {
 
 	// frame is that of a format which is not delimited text, and transposed has its cells by row.
 	frame      frame
-	transposed *input.Log
-	runs       []int64 // their offsets in that
+	transposed transposition
 }
 
 // OpenRecords opens a side file, which must be closed.
@@ -33,7 +32,7 @@ func OpenRecords(ctx context.Context, path string, opt input.Options) (*Records,
 	if err != nil {
 		return nil, err
 	}
-	t := &Records{file: f, top: f.Top, numbers: input.PointNumbers(f)}
+	t := &Records{file: f, top: f.Top, numbers: input.PointNumbers(f), transposed: transposition{file: f}}
 	if f.Format == "" && f.IsARFF() {
 		f.Format = input.ARFF
 	}
@@ -57,20 +56,35 @@ func (t *Records) IsArray() bool { return t.file.Format.IsArray() }
 // HasNames reports whether the format makes the first row a header.
 func (t *Records) HasNames() bool { return t.frame != nil }
 
+// hasLines reports whether the rows are the lines of a text.
+func (t *Records) hasLines() bool { return t.frame == nil && t.transposed.log == nil }
+
 // Each visits the rows that are not blank. Where a format has no lines, it counts the rows.
 func (t *Records) Each(visit func(line int, cells []input.Cell) error) error {
-	if t.frame != nil || t.transposed != nil {
-		return t.eachTransposed(visit)
+	if t.hasLines() {
+		return t.each(t.file.Scan(t.delim), visit)
 	}
-	return t.each(t.file.Scan(t.delim), visit)
+	if t.transposed.log == nil {
+		if err := t.transposed.addFrame(t.frame); err != nil {
+			return err
+		}
+	}
+	return t.transposed.each(visit)
 }
 
 // Last is Each for the last time, which for text needs no scratch file.
 func (t *Records) Last(visit func(line int, cells []input.Cell) error) error {
-	if t.frame != nil || t.transposed != nil {
-		return t.eachTransposed(visit)
+	if t.hasLines() {
+		return t.each(t.file.ScanLast(t.delim), visit)
 	}
-	return t.each(t.file.ScanLast(t.delim), visit)
+	return t.Each(visit)
+}
+
+// transpose makes each column of a text a row.
+func (t *Records) transpose() error {
+	t.transposed.log.Close()
+	t.transposed = transposition{file: t.file}
+	return t.each(t.file.Scan(t.delim), t.transposed.addRow)
 }
 
 func (t *Records) each(s *input.Scanner, visit func(int, []input.Cell) error) error {
@@ -95,9 +109,6 @@ func (t *Records) each(s *input.Scanner, visit func(int, []input.Cell) error) er
 	}
 }
 
-// perCell is a Cell, in a list that grows.
-const perCell = 48
-
 func (t *Records) readRow(s *input.Scanner) error {
 	t.cells, t.text = t.cells[:0], t.text[:0]
 	for limit := t.file.Opt.Share(input.BlockShare); !s.AtEnd; {
@@ -120,7 +131,7 @@ func (t *Records) Number(c input.Cell) (float64, error) { return t.numbers.ReadO
 
 // Errorf makes an error that names the file, and the line unless that is 0.
 func (t *Records) Errorf(line int, format string, args ...any) error {
-	if line > 0 && (t.frame != nil || t.transposed != nil) {
+	if line > 0 && !t.hasLines() {
 		return t.file.Errorf(0, "item %d: %w", line, option.Errorf(format, args...))
 	}
 	return t.file.Errorf(line, format, args...)
@@ -142,7 +153,7 @@ func (t *Records) Close() {
 	if t.frame != nil {
 		t.frame.close()
 	}
-	t.transposed.Close()
+	t.transposed.log.Close()
 	_ = t.file.Close(nil) // only a cancellation, which a pass has reported
 }
 
@@ -235,13 +246,8 @@ func (t *Records) findDelimiter(spaced bool) byte {
 	}
 	// width returns that number of cells, or 0, and how many rows have it.
 	width := func(delim byte) (cells, rows int) {
-		all := r.Sample(delim).Rows
-		if len(all) == 0 {
-			return 0, 0
-		}
-		cells = all[len(all)/2].Cells
-		rows = input.CountRows(all, func(rec *input.Row) bool { return rec.Cells == cells })
-		if cells < 2 || 2*rows < len(all) {
+		m := r.Sample(delim)
+		if cells, rows = m.MiddleWidth(); cells < 2 || 2*rows < len(m.Rows) {
 			return 0, 0
 		}
 		return cells, rows

@@ -7,54 +7,60 @@ import (
 	"github.com/dass-lasso/dass/internal/input"
 )
 
-// A table is transposed through runs of cells in a log, which are read side by side. So the
-// columns of a file come out as rows, or its rows as columns.
+// A transposition keeps runs of cells in a log, and reads them side by side. So the columns of
+// a file come out as rows, or its rows as columns.
+type transposition struct {
+	file *input.File
+	log  *input.Log
+	// starts has the offset of each run.
+	starts []int64
+}
 
-// runBuffer is the memory for reading one run.
-const runBuffer = 512
+const (
+	// runBuffer is the memory for reading one run.
+	runBuffer = 512
+	// perCell is a Cell, in a list that grows.
+	perCell = 48
+)
 
-func (t *Records) startRun() (err error) {
-	if t.transposed == nil {
-		if t.transposed, err = input.NewLog(t.file.Ctx, t.file.Opt.TempDir); err != nil {
+func (t *transposition) startRun() (err error) {
+	if t.log == nil {
+		if t.log, err = input.NewLog(t.file.Ctx, t.file.Opt.TempDir); err != nil {
 			return t.file.ScratchFault(err)
 		}
 	}
-	if t.runs = append(t.runs, t.transposed.Size); len(t.runs)*(runBuffer+perCell) > t.file.Opt.Share(input.BlockShare) {
-		return t.file.Errorf(0, "found more than %d columns, too many to read side by side; %w", len(t.runs)-1, input.ErrMemory)
+	if t.starts = append(t.starts, t.log.Size); len(t.starts)*(runBuffer+perCell) > t.file.Opt.Share(input.BlockShare) {
+		return t.file.Errorf(0, "found more than %d columns, too many to read side by side; %w", len(t.starts)-1, input.ErrMemory)
 	}
 	return nil
 }
 
-func (t *Records) addToRun(c input.Cell) {
+func (t *transposition) add(c input.Cell) {
 	quoted := 0
 	if c.Quoted {
 		quoted = 1
 	}
-	_ = t.transposed.Add(quoted, c.Text) // reading repeats any error
+	_ = t.log.Add(quoted, c.Text) // reading repeats any error
 }
 
-// transpose makes each column of a text a row.
-func (t *Records) transpose() error {
-	t.transposed.Close()
-	t.transposed, t.runs = nil, nil
-	return t.each(t.file.Scan(t.delim), func(_ int, cells []input.Cell) error {
-		err := t.startRun()
-		for k := 0; k < len(cells) && err == nil; k++ {
-			t.addToRun(cells[k])
-		}
-		return err
-	})
+// addRow makes a row a run.
+func (t *transposition) addRow(_ int, cells []input.Cell) error {
+	err := t.startRun()
+	for k := 0; k < len(cells) && err == nil; k++ {
+		t.add(cells[k])
+	}
+	return err
 }
 
-// transposeFrame writes each of the frame's columns below its name. An index has no name, as in a text.
-func (t *Records) transposeFrame() error {
+// addFrame makes each column a run, below its name. An index has no name, as in a text.
+func (t *transposition) addFrame(from frame) error {
 	var names []string
-	_ = t.frame.eachName(func(_ int, name []byte) error { // they are in memory
+	_ = from.eachName(func(_ int, name []byte) error { // they are in memory
 		names = append(names, string(name))
 		return nil
 	})
 	for index, name := range names {
-		d := t.frame.declared(index)
+		d := from.declared(index)
 		if d.kind == listed || d.kind == unreadable {
 			return t.file.Errorf(0, "column %d (%s) has the type %s, expected a number or a text in each row; save the wanted columns by themselves", index+1, input.Quote(name), d.typeName)
 		}
@@ -64,10 +70,10 @@ func (t *Records) transposeFrame() error {
 		if d.index && unnamedIndex().MatchString(name) {
 			name = ""
 		}
-		t.addToRun(input.Cell{Text: []byte(name), Quoted: true})
-		_, err := t.frame.each(&Pass{Wants: func(i int) (bool, bool) { return i == index, false }, Cell: func(_, i int, c input.Cell) error {
+		t.add(input.Cell{Text: []byte(name), Quoted: true})
+		_, err := from.each(&Pass{Wants: func(i int) (bool, bool) { return i == index, false }, Cell: func(_, i int, c input.Cell) error {
 			if i == index {
-				t.addToRun(c)
+				t.add(c)
 			}
 			return nil
 		}})
@@ -78,29 +84,26 @@ func (t *Records) transposeFrame() error {
 	return nil
 }
 
-func (t *Records) eachTransposed(visit func(int, []input.Cell) error) error {
-	if t.transposed == nil {
-		if err := t.transposeFrame(); err != nil {
-			return err
-		}
-	}
+// each visits the first cells of all runs, then the second, and so on.
+func (t *transposition) each(visit func(row int, cells []input.Cell) error) error {
 	var runs []func() (int, []byte, error)
-	for k, end := range append(slices.Clone(t.runs[1:]), t.transposed.Size) {
-		runs = append(runs, t.transposed.Texts(t.runs[k], end, runBuffer))
+	for k, end := range append(slices.Clone(t.starts[1:]), t.log.Size) {
+		runs = append(runs, t.log.Texts(t.starts[k], end, runBuffer))
 	}
+	var cells []input.Cell
 	for row := 0; t.file.Ctx.Err() == nil; row++ {
-		t.cells = t.cells[:0]
+		cells = cells[:0]
 		for _, next := range runs {
 			if quoted, text, err := next(); err == nil {
-				t.cells = append(t.cells, input.Cell{Text: text, Quoted: quoted == 1})
+				cells = append(cells, input.Cell{Text: text, Quoted: quoted == 1})
 			} else if err != io.EOF {
 				return t.file.ScratchFault(err)
 			}
 		}
-		if len(t.cells) == 0 {
+		if len(cells) == 0 {
 			return nil
 		}
-		if err := visit(row, t.cells); err != nil {
+		if err := visit(row, cells); err != nil {
 			return err
 		}
 	}

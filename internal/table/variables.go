@@ -38,8 +38,10 @@ func (t *Aligned) place(row int, cells []input.Cell) int {
 	switch {
 	case t.key == none:
 		return row
+	case t.byFamily && t.index.Paired:
+		return t.index.Take([]byte(names.Pair(string(cells[t.family].Text), string(cells[t.key].Text))))
 	case t.byFamily:
-		return t.placeByFamily(cells[t.family].Text, cells[t.key].Text)
+		return t.index.FindPerson(cells[t.family].Text, cells[t.key].Text)
 	}
 	return t.index.Take(cells[t.key].Text)
 }
