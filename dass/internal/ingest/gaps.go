@@ -2,11 +2,9 @@ package ingest
 
 import (
 	"cmp"
-	"context"
 	"math"
 	"slices"
 
-	"github.com/dass-lasso/dass/dass/internal/reading"
 	"github.com/dass-lasso/dass/internal/input"
 	"github.com/dass-lasso/dass/internal/kernel"
 	"github.com/dass-lasso/dass/internal/names"
@@ -16,8 +14,9 @@ import (
 // gaps is what is known of a file's missing values. While it is open, it holds back the names
 // and the response, since it is not yet known which rows will be stored.
 type gaps struct {
-	missing                           reading.Missing
-	rowNames, featureNames, responses *input.Log
+	// held has those texts, each tagged with its kind, and responses counts those among them.
+	held      *input.Log
+	responses int
 	// needsResponse reports that a row without one is dropped.
 	needsResponse bool
 	dropped       names.Set
@@ -27,59 +26,39 @@ type gaps struct {
 	filled, unlevelled int
 }
 
-func (g *gaps) open(ctx context.Context, missing reading.Missing, dir string) (err error) {
-	g.missing = missing
-	for _, log := range []**input.Log{&g.rowNames, &g.featureNames, &g.responses} {
-		if *log, err = input.NewLog(ctx, dir); err != nil {
-			return err
-		}
-	}
-	return nil
-}
+// The kinds of text that are held back.
+const featureName, rowName, response = 0, 1, 2
 
-func (g *gaps) isOpen() bool { return g.missing != "" }
-
-func (g *gaps) close() {
-	g.rowNames.Close()
-	g.featureNames.Close()
-	g.responses.Close()
-}
-
-func (g *gaps) AddName(name string) error    { return g.featureNames.Add(0, []byte(name)) }
-func (g *gaps) AddRowName(name string) error { return g.rowNames.Add(0, []byte(name)) }
+func (g *gaps) AddName(name string) error    { return g.held.Add(featureName, []byte(name)) }
+func (g *gaps) AddRowName(name string) error { return g.held.Add(rowName, []byte(name)) }
 
 func (g *gaps) AddResponse(value string) error {
 	if value == "" && g.needsResponse {
-		g.dropped.Add(g.responses.Count)
+		g.dropped.Add(g.responses)
 	}
-	return g.responses.Add(0, []byte(value))
-}
-
-func (g *gaps) lacksLevel(row int, _ string) error {
-	if g.missing == reading.MissingDrop {
-		g.dropped.Add(row)
-	} else {
-		g.unlevelled++
-	}
-	return nil
+	g.responses++
+	return g.held.Add(response, []byte(value))
 }
 
 // release hands on the names and responses of what is stored.
 func (g *gaps) release(to textSink) error {
 	return cmp.Or(
-		replay(g.rowNames, g.dropped.Has, to.AddRowName),
-		replay(g.responses, g.dropped.Has, to.AddResponse),
-		replay(g.featureNames, g.leavesOut, to.AddName),
+		g.replay(rowName, g.dropped.Has, to.AddRowName),
+		g.replay(response, g.dropped.Has, to.AddResponse),
+		g.replay(featureName, g.leavesOut, to.AddName),
 	)
 }
 
-// replay visits a log's texts in order, but for those whose numbers are skipped.
-func replay(log *input.Log, skipped func(int) bool, visit func(text string) error) error {
-	next := log.Texts(0, log.Size, input.LogBuffer)
-	for i := range log.Count {
-		_, text, err := next()
-		if err == nil && !skipped(i) {
-			err = visit(string(text))
+// replay visits the texts of one kind in order, but for those whose numbers are skipped.
+func (g *gaps) replay(kind int, skipped func(int) bool, visit func(text string) error) error {
+	next, number := g.held.Texts(0, g.held.Size, input.LogBuffer), 0
+	for range g.held.Count {
+		own, text, err := next()
+		if err == nil && own == kind {
+			if !skipped(number) {
+				err = visit(string(text))
+			}
+			number++
 		}
 		if err != nil {
 			return err

@@ -42,7 +42,7 @@ func ingestMatrix(ctx context.Context, from, path string, opt Options) (_ Result
 	}
 	defer g.close()
 	defer func() { _ = g.Close() }() // a scratch file
-	defer g.gaps.close()
+	defer func() { g.gaps.held.Close() }()
 	for _, stage := range []func(context.Context) error{g.prepare, g.sort, g.readNames, g.dropRows} {
 		if err := stage(ctx); err != nil {
 			return Result{}, err

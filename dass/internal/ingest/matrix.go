@@ -42,7 +42,7 @@ const (
 	featureParts = 2
 )
 
-func (g *ingestion) prepare(ctx context.Context) error {
+func (g *ingestion) prepare(ctx context.Context) (err error) {
 	o := &g.opt
 	if g.base != nil {
 		if err := o.follow(g.Path, g.base); err != nil {
@@ -66,13 +66,14 @@ func (g *ingestion) prepare(ctx context.Context) error {
 		g.Gap = g.gaps.dropped.Add
 	}
 	g.texts = &g.gaps
-	return g.gaps.open(ctx, o.Missing, o.TempDir)
+	g.gaps.held, err = input.NewLog(ctx, o.TempDir)
+	return err
 }
 
 // sort reads the file. Names and the response go straight to the store.
 func (g *ingestion) sort(ctx context.Context) error {
 	o := &g.opt
-	sink := matrix.Sink{Start: g.start, Response: g.addResponse, Gap: g.gaps.lacksLevel}
+	sink := matrix.Sink{Start: g.start, Response: g.addResponse, Gap: g.lacksLevel}
 	if o.RowNames == "" {
 		sink.RowName = func(name string) error { return g.addName(true, name) }
 	}
@@ -128,6 +129,15 @@ func (g *ingestion) addResponse(value string) error {
 	}
 	g.responded = true
 	return g.texts.AddResponse(value)
+}
+
+func (g *ingestion) lacksLevel(row int, _ string) error {
+	if g.opt.Missing == reading.MissingDrop {
+		g.gaps.dropped.Add(row)
+	} else {
+		g.gaps.unlevelled++
+	}
+	return nil
 }
 
 func (g *ingestion) addName(ofFileRows bool, name string) error {

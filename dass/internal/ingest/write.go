@@ -18,7 +18,7 @@ import (
 
 // dropRows leaves out those that lack too much, and gives the store the names and responses of the rest.
 func (g *ingestion) dropRows(context.Context) error {
-	if !g.gaps.isOpen() {
+	if g.gaps.held == nil {
 		return nil
 	}
 	if g.gaps.dropped != nil {
@@ -53,7 +53,7 @@ func (g *ingestion) renumberRows() error {
 		return input.Errorf(g.Path, "each of the %d %s of %s lacks some value; pass IngestOptions.Missing=mean, or leave out the emptiest columns with Input.Ignore", length, g.Elements(), input.Name(g.Path))
 	}
 	lack := "some value"
-	if g.gaps.missing == reading.MissingMean {
+	if g.opt.Missing == reading.MissingMean {
 		lack = "a response"
 	}
 	g.notes = append(g.notes, fmt.Sprintf("left out %d of the %d %s, which lack %s", length-kept, length, g.Elements(), lack))

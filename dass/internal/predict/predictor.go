@@ -30,10 +30,10 @@ type predictor struct {
 	single         []float64 // the only row, once transposed
 
 	missing reading.Missing
-	// unlevelled has the rows that lack a category of the model's. dropped and filled count those
+	// unlevelled has the rows that lack a category of the model's, and lacking counts those
 	// that lack anything.
-	unlevelled      names.Set
-	dropped, filled int
+	unlevelled names.Set
+	lacking    int
 }
 
 func (p *predictor) start(info matrix.Info) error {
@@ -234,22 +234,21 @@ func (p *predictor) predict(row int) (values []float64, err error) {
 		}
 		kernel.Axpy(c.Scale*p.model.Weighting.Apply(v), c.Values, values)
 	}
-	switch {
-	case lacks && p.missing == reading.MissingDrop:
-		p.dropped++
-		return nil, nil
-	case lacks:
-		p.filled++
+	if lacks {
+		p.lacking++
+		if p.missing == reading.MissingDrop {
+			return nil, nil
+		}
 	}
 	return values, nil
 }
 
 func (p *predictor) gapNotes(rows int) []string {
 	switch {
-	case p.dropped > 0:
-		return []string{fmt.Sprintf("left out %d of the %d rows, which lack a value that the model needs", p.dropped, rows)}
-	case p.filled > 0:
-		return []string{fmt.Sprintf("%d of the %d rows lack a value, and got the model's mean, or no level", p.filled, rows)}
+	case p.lacking == 0:
+		return nil
+	case p.missing == reading.MissingDrop:
+		return []string{fmt.Sprintf("left out %d of the %d rows, which lack a value that the model needs", p.lacking, rows)}
 	}
-	return nil
+	return []string{fmt.Sprintf("%d of the %d rows lack a value, and got the model's mean, or no level", p.lacking, rows)}
 }

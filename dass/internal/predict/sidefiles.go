@@ -21,9 +21,9 @@ type newCovariates struct {
 	terms   []map[string]*CovariateTerm
 	missing reading.Missing
 	notes   []string
-	// dropped and filled count the rows that lack a value, and unseen those with a new level.
-	dropped, filled, unseen int
-	firstUnseen             string
+	// lacking counts the rows that lack a value, and unseen the values that are new levels.
+	lacking int
+	unseen  input.Incidence
 }
 
 func readCovariates(ctx context.Context, lists *targets.ListReader, path string, missing reading.Missing, model *Model, rows names.Axis) (*newCovariates, error) {
@@ -60,11 +60,10 @@ func readCovariates(ctx context.Context, lists *targets.ListReader, path string,
 // addTo adds a row's terms to its linear predictors. It reports false if the row is left out.
 func (c *newCovariates) addTo(values []float64, row int) bool {
 	if slices.ContainsFunc(c.columns, func(column targets.Covariate) bool { return column.Lacks(row) }) {
+		c.lacking++
 		if c.missing == reading.MissingDrop {
-			c.dropped++
 			return false
 		}
-		c.filled++
 	}
 	for k, column := range c.columns {
 		switch number := c.terms[k][""]; {
@@ -75,9 +74,7 @@ func (c *newCovariates) addTo(values []float64, row int) bool {
 		case c.terms[k][column.Labels[row]] != nil:
 			kernel.Axpy(1, c.terms[k][column.Labels[row]].Values, values)
 		case !column.Lacks(row):
-			if c.unseen++; c.unseen == 1 {
-				c.firstUnseen = column.Name + "=" + column.Labels[row]
-			}
+			c.unseen.Add(column.Name + "=" + column.Labels[row])
 		}
 	}
 	return true
@@ -85,14 +82,13 @@ func (c *newCovariates) addTo(values []float64, row int) bool {
 
 func (c *newCovariates) summary(rows names.Axis) []string {
 	notes := c.notes
-	if c.dropped > 0 {
-		notes = append(notes, option.Sprintf("%d of the %d %s lack a covariate, and were left out; PredictOptions.Missing=mean keeps them", c.dropped, rows.Len, rows.Noun()))
+	if c.lacking > 0 && c.missing == reading.MissingDrop {
+		notes = append(notes, option.Sprintf("%d of the %d %s lack a covariate, and were left out; PredictOptions.Missing=mean keeps them", c.lacking, rows.Len, rows.Noun()))
+	} else if c.lacking > 0 {
+		notes = append(notes, fmt.Sprintf("%d of the %d %s lack a covariate, and got the model's mean, or no level", c.lacking, rows.Len, rows.Noun()))
 	}
-	if c.filled > 0 {
-		notes = append(notes, fmt.Sprintf("%d of the %d %s lack a covariate, and got the model's mean, or no level", c.filled, rows.Len, rows.Noun()))
-	}
-	if c.unseen > 0 {
-		notes = append(notes, fmt.Sprintf("%d values of covariates, such as %.80q, are levels that the model has not seen, and have no weight", c.unseen, c.firstUnseen))
+	if c.unseen.Count > 0 {
+		notes = append(notes, fmt.Sprintf("%d values of covariates, such as %.80q, are levels that the model has not seen, and have no weight", c.unseen.Count, c.unseen.First))
 	}
 	return notes
 }
