@@ -36,7 +36,7 @@ func (c *classifier) sample() error {
 		}
 		return nil
 	}})
-	c.profiles, c.keyed, c.saved, c.unwanted = map[int]*profile{}, map[int]bool{}, map[int]bool{}, map[int]bool{}
+	c.profiles, c.keyed, c.saved = map[int]*profile{}, map[int]bool{}, map[int]bool{}
 	for index, marks := range seen {
 		d := c.declared(index)
 		blank := marks == 0 && c.Opt.KeepMissing && c.Opt.Expand
@@ -63,9 +63,6 @@ func (c *classifier) heedName(index int, name []byte) error {
 	}
 	if isKeyHeading(string(name)) && c.declared(index).kind <= numeric {
 		c.keyed[index], c.profiles[index] = true, newProfile()
-	}
-	if c.profiles[index] != nil && c.Opt.Only != nil {
-		c.unwanted[index] = !c.Opt.Only(string(name))
 	}
 	return nil
 }

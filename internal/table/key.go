@@ -160,7 +160,7 @@ func (c *classifier) findOtherNames() error {
 				return err
 			}
 			c.name(index, c.textAdvice(index))
-		case c.Opt.Expand && !c.unwanted[index]:
+		case c.Opt.Expand && (c.Opt.Only == nil || c.Opt.Only(c.nameOf(index))):
 			return c.Errorf(c.headerLine, "%s has a different value in nearly every row, and %s names the rows already; leave one out with Input.Ignore, or name it with IngestOptions.Text if it holds documents, or with IngestOptions.Categorical",
 				c.Label(index), c.Label(c.names))
 		}

@@ -145,9 +145,8 @@ type classifier struct {
 	*Table
 	found    roles
 	profiles map[int]*profile
-	// keyed marks the columns with a keyHeading, saved those with a savedIndex, and unwanted those
-	// that Options.Only refuses.
-	keyed, saved, unwanted map[int]bool
+	// keyed marks the columns with a keyHeading, and saved those with a savedIndex.
+	keyed, saved map[int]bool
 	// names is the column that names the rows, or −1.
 	names int
 }
