@@ -95,19 +95,24 @@ func (c *conjugate) report(gap float64, progress func(gap float64)) {
 	}
 }
 
+// leastLanding is the least share of a direction that sets coefficients to zero at which the
+// objective's model may be lowest, for all of it to be taken.
+const leastLanding = 0.5
+
 // step moves once, from a current slope, and returns how far the objective fell.
 func (c *conjugate) step(ctx context.Context) (fall float64) {
 	lands := c.preconditioner.direct(ctx, c.direction)
-	if !(kernel.Dot(c.slope, c.direction) > 0) {
-		c.remembers = false
-		return 0
-	}
-	c.setImage(c.direction)
-	c.remembers = c.remembers && !lands
-	along, back := c.combination()
-	// A direction that sets coefficients to zero does so only at a length of exactly 1.
-	if lands && along > 0.5 {
+	along, back := c.combination(lands)
+	switch {
+	case lands && along > leastLanding: // only a length of exactly 1 sets them to zero
 		along = 1
+	case lands && c.curved:
+		// A group that passes beside zero was sent there, although it belongs in the solution.
+		// The same would be tried at every step, each shorter than the last.
+		copy(c.direction, c.preconditioner.factor.plain)
+		c.confine(c.direction)
+		lands = false
+		along, back = c.combination(lands)
 	}
 	if !(along > 0 || back != 0) || math.IsInf(along, 0) {
 		c.remembers = false
@@ -124,8 +129,14 @@ func (c *conjugate) step(ctx context.Context) (fall float64) {
 const leastAngle = 1e-10
 
 // combination returns the multiples of the direction and the previous step that
-// minimise the objective's quadratic model.
-func (c *conjugate) combination() (along, back float64) {
+// minimise the objective's quadratic model, and sets the direction's image. One that lands is
+// taken alone, and one that does not descend is not taken.
+func (c *conjugate) combination(lands bool) (along, back float64) {
+	if !(kernel.Dot(c.slope, c.direction) > 0) {
+		return 0, 0
+	}
+	c.setImage(c.direction)
+	c.remembers = c.remembers && !lands
 	other := c.image
 	if c.remembers {
 		other = c.previousImage

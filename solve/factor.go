@@ -26,6 +26,8 @@ type factor struct {
 	gramAge, factorAge float64
 
 	y, x, newton []float64
+	// plain is Newton's step before any term was dropped on the way.
+	plain []float64
 }
 
 // A singular matrix (duplicates, more features than rows) is let through by raising
@@ -224,8 +226,11 @@ func (f *factor) direct(ctx context.Context, d []float64) (lands bool) {
 	f.setSlope()
 	for ctx.Err() == nil && f.dropBackward(d) {
 	}
-	for ctx.Err() == nil {
+	for f.plain = f.plain[:0]; ctx.Err() == nil; {
 		f.setNewton(0)
+		if f.s.curved && len(f.plain) == 0 {
+			f.plain = append(f.plain, f.newton...)
+		}
 		length, stopper := f.firstStop(d)
 		kernel.Axpy(length, f.newton, d)
 		if stopper == nil {

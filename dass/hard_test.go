@@ -1,0 +1,71 @@
+package dass_test
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/dass-lasso/dass/dass"
+	"github.com/dass-lasso/dass/solve"
+)
+
+// These kinds of problem once made the solver stall or crawl.
+
+// nested has a 0/1 feature for each of 27 towns, 9 counties and 3 states, in a group for each kind.
+func nested(rng *rand.Rand) (in instance, groups []int) {
+	const rows, towns = 300, 27
+	town := make([]int, rows)
+	in.target.Values = make([]float64, rows)
+	for i := range town {
+		town[i], in.target.Values[i] = rng.IntN(towns), rng.NormFloat64()
+	}
+	for group, size := range []int{1, 3, 9} {
+		for level := range towns / size {
+			x, effect := make([]float64, rows), rng.NormFloat64()/2
+			for i := range x {
+				if town[i]/size == level {
+					x[i], in.target.Values[i] = 1, in.target.Values[i]+effect
+				}
+			}
+			in.x, groups = append(in.x, x), append(groups, group)
+		}
+	}
+	return in, groups
+}
+
+// spectra has groups of neighbouring points on curves that are sums of a few broad peaks.
+func spectra(rng *rand.Rand, m dass.Model) (in instance, groups []int) {
+	const rows, points, peaks = 100, 30, 6
+	in = randomInstance(rng, rows, peaks, 1, m)
+	heights, centres := in.x, draw(rng, peaks)
+	in.x = nil
+	for j := range points {
+		x := make([]float64, rows)
+		for i := range x {
+			x[i] = 1e-3 * rng.NormFloat64()
+			for k, centre := range centres {
+				x[i] += heights[k][i] * math.Exp(-math.Pow((0.2+2*float64(j)/points-centre)/0.3, 2))
+			}
+		}
+		in.x, groups = append(in.x, x), append(groups, j/5)
+	}
+	return in, groups
+}
+
+func TestGroupsThatAreNearlyAlikeAreCertified(t *testing.T) {
+	for seed := range uint64(60) {
+		rng, m := seeded(seed), dass.Model{Intercept: true}
+		var in instance
+		ratio := 0.01
+		if seed%2 == 0 {
+			in, m.Groups = nested(rng)
+		} else {
+			m.Loss, ratio = []solve.Loss{solve.Squared, solve.Poisson, solve.Cox}[seed%3], 1e-4
+			in, m.Groups = spectra(rng, m)
+		}
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			checkOptimal(t, in, m, solved(t, storeOf(t, forms["dense"], in.x), in.target, dass.Options{Ratio: ratio, Model: m}))
+		})
+	}
+}
