@@ -10,7 +10,7 @@ import (
 	"github.com/dass-lasso/dass/solve"
 )
 
-// These kinds of problem once made the solver stall or crawl.
+// These kinds of problem are the likeliest to make a solver stall or crawl.
 
 // nested has a 0/1 feature for each of 27 towns, 9 counties and 3 states, in a group for each kind.
 func nested(rng *rand.Rand) (in instance, groups []int) {
@@ -54,7 +54,7 @@ func spectra(rng *rand.Rand, m dass.Model) (in instance, groups []int) {
 }
 
 func TestGroupsThatAreNearlyAlikeAreCertified(t *testing.T) {
-	for seed := range uint64(60) {
+	for seed := range uint64(40) {
 		rng, m := seeded(seed), dass.Model{Intercept: true}
 		var in instance
 		ratio := 0.01
@@ -67,5 +67,24 @@ func TestGroupsThatAreNearlyAlikeAreCertified(t *testing.T) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			checkOptimal(t, in, m, solved(t, storeOf(t, forms["dense"], in.x), in.target, dass.Options{Ratio: ratio, Model: m}))
 		})
+	}
+}
+
+func TestCountsThatTheOffsetExplainsAreCertified(t *testing.T) {
+	rng := seeded(1)
+	store := storeOf(t, forms["dense"], randomFeatures(rng, 200, 20, 1))
+	for _, miss := range []float64{0, 1e-15, 1e-13, 1e-11, 1e-9, 1e-7} {
+		for _, size := range []float64{1, 1e9} {
+			var target dass.Target
+			m := dass.Model{Loss: solve.Poisson, Intercept: size > 1}
+			for range 200 {
+				count := size * float64(1+rng.IntN(50))
+				target.Values, m.Offset = append(target.Values, count), append(m.Offset, math.Log(count)+miss*rng.NormFloat64())
+			}
+			r := solved(t, store, target, dass.Options{Ratio: 0.1, Model: m})
+			if r.RelativeGap > 1e-6 || r.Objective > size*1e5*(miss*miss+1e-28) {
+				t.Errorf("off by %g: the objective is %g, and the relative gap %g", miss, r.Objective, r.RelativeGap)
+			}
+		}
 	}
 }

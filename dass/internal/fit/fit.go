@@ -85,7 +85,8 @@ func (f *Fit) setUp(ctx context.Context, metric *certify.Metric) error {
 	if err != nil {
 		return target.Explain(err)
 	}
-	l.problem, p.Tolerance, p.Workers, p.Memory = p, l.Tolerance*p.Null(), l.solverWorkers(), 0
+	l.problem, l.unit = p, gapUnit(p, target)
+	p.Tolerance, p.Workers, p.Memory = l.Tolerance*l.unit, l.solverWorkers(), 0
 	if l.rule() == rules.GapSafe || l.defaultSolver() && l.rule() != rules.None && rules.GapSafe.Applies(l.Traits) {
 		p.Screen = solve.GapSafe
 	}
@@ -155,7 +156,7 @@ func (f *Fit) Reach(ctx context.Context, lambda float64, emit func(Solution) err
 		return Solution{}, err
 	}
 	s := Solution{Lambda: p.Lambda, LambdaMax: l.lambdaMax, Deviance: 2 * p.Misfit(), NullDeviance: 2 * p.Null()}
-	s.Objective, s.Gap, s.RelativeGap, s.Status = c.Objective, c.Gap, relative(p, c.Gap), f.status(c.Gap)
+	s.Objective, s.Gap, s.RelativeGap, s.Status = c.Objective, c.Gap, l.relative(c.Gap), f.status(c.Gap)
 	s.Log, s.Reading = l.log, l.TakeReading()
 	l.log = Log{}
 	return s, l.set.Err()
@@ -173,7 +174,7 @@ func (f *Fit) SolveAt(ctx context.Context, lambda float64, emit func(Solution) e
 		s.Note(f.readout().farthestFromZero() + " is so far from zero that the intercept, or the unpenalised feature in its place, cannot be written with enough digits for this tolerance; subtract its mean from it first")
 	}
 	s.Objective, s.Gap = s.Objective+rise, s.Gap+rise
-	s.RelativeGap, s.Status = relative(p, s.Gap), f.status(s.Gap)
+	s.RelativeGap, s.Status = l.relative(s.Gap), f.status(s.Gap)
 	if s.Status == OutOfMemory {
 		s.Note(option.Sprintf("the solution has more features than the memory budget holds; raise λ, or try Resources.Memory=%dMiB",
 			l.Demand.BudgetHolding(f.mostFeatures(), l.streams())/budget.MiB))

@@ -41,14 +41,6 @@ func nonzeros(p *solve.Problem) (count int) {
 	return count
 }
 
-// relative returns a gap in the units of Options.Tolerance.
-func relative(p *solve.Problem, gap float64) float64 {
-	if null := p.Null(); null > 0 {
-		return gap / null
-	}
-	return 0
-}
-
 // coefficients returns those that are not zero, in order.
 func (r readout) coefficients() (all []Coefficient) {
 	p, allowed := r.problem, r.problem.Value()

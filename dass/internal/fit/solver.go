@@ -15,6 +15,15 @@ type solver struct {
 	*Runner
 	target  *response.Response
 	problem *solve.Problem
+	// unit is that of a relative gap.
+	unit float64
+}
+
+func (s *solver) relative(gap float64) float64 {
+	if s.unit > 0 {
+		return gap / s.unit
+	}
+	return 0
 }
 
 // solve leaves the problem evaluated. With keepAll, the working set will not shrink to its
@@ -61,6 +70,16 @@ func (s *solver) call(ctx context.Context, tolerance float64) error {
 // showProgress tells the caller of the solve at hand.
 func (s *solver) showProgress(c solve.Certificate) {
 	if s.Solving != nil {
-		s.Solving(State{Target: s.target.Number, Lambda: s.problem.Lambda, Nonzeros: nonzeros(s.problem), RelativeGap: relative(s.problem, c.Gap)})
+		s.Solving(State{Target: s.target.Number, Lambda: s.problem.Lambda, Nonzeros: nonzeros(s.problem), RelativeGap: s.relative(c.Gap)})
 	}
+}
+
+// unitRounding is the relative rounding error of a float64.
+const unitRounding = 0x1p-53
+
+// gapUnit returns what Options.Tolerance is a share of: the objective at w = 0, unless that is
+// within the rounding error of its terms, as when an offset explains counts exactly.
+func gapUnit(p *solve.Problem, target *response.Response) float64 {
+	data := target.Data()
+	return max(p.Null(), unitRounding*target.Loss.Magnitude(*data)*data.TotalWeight())
 }
