@@ -88,3 +88,17 @@ func TestCountsThatTheOffsetExplainsAreCertified(t *testing.T) {
 		}
 	}
 }
+
+func TestManyClassesOfUnequalSizesAreCertified(t *testing.T) {
+	const rows, classes = 400, 60
+	rng := seeded(2)
+	in := instance{x: randomFeatures(rng, rows, 6, 1)}
+	for i := range rows {
+		class := min(i, int(classes*math.Pow(rng.Float64(), 3+math.Tanh(in.x[0][i]))))
+		in.target.Labels = append(in.target.Labels, fmt.Sprintf("%02d", class))
+	}
+	for _, factors := range [][]float64{nil, {1, 0, 1, 1, 1, 1}} {
+		m := dass.Model{Loss: solve.Multinomial, Intercept: true, PenaltyFactors: factors}
+		checkOptimal(t, in, m, solved(t, storeOf(t, forms["dense"], in.x), in.target, dass.Options{Ratio: 0.05, Model: m}))
+	}
+}

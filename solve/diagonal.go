@@ -6,11 +6,9 @@ import "github.com/dass-lasso/dass/internal/kernel"
 // of the penalty, but nothing of how features overlap.
 type diagonal struct {
 	s *subproblem
-	// curvature is that of the loss and the ridge, for each feature.
-	curvature []float64
-	// inverse is 1 over that, for each variable.
-	inverse []float64
-	age     int // in steps; the curvature is due when this is 0
+	// curvature is that of the loss and the ridge, for each variable, and inverse 1 over that.
+	curvature, inverse []float64
+	age                int // in steps; the curvature is due when this is 0
 	// For each term: its bend, and that of the group around it.
 	bends, outerBends []float64
 }
@@ -32,22 +30,33 @@ func (m *diagonal) refresh() {
 	if !due {
 		return
 	}
-	m.curvature, m.inverse = kernel.Resize(m.curvature, len(s.features)), kernel.Resize(m.inverse, len(s.w))
-	m.measure()
+	m.curvature, m.inverse = kernel.Resize(m.curvature, len(s.w)), kernel.Resize(m.inverse, len(s.w))
+	for k := range s.Outputs {
+		m.measure(k)
+	}
+	// A penalised feature's classes share their mean, which takes fewer steps on rare words.
+	for at := s.free * s.Outputs; s.coupled != nil && at < len(s.w); at += s.Outputs {
+		own := m.curvature[at : at+s.Outputs]
+		mean := kernel.Sum(own) / float64(s.Outputs)
+		for k := range own {
+			own[k] = mean
+		}
+	}
 	for at := range m.inverse {
-		m.inverse[at] = 1 / m.curvature[at/s.Outputs]
+		m.inverse[at] = 1 / m.curvature[at]
 	}
 }
 
-func (m *diagonal) measure() {
+// measure sets the curvature of one output's variables.
+func (m *diagonal) measure(k int) {
 	s := m.s
 	if s.Constant() {
 		for j, f := range s.features {
-			m.curvature[j] = f.Norm*f.Norm + s.ridge(f)
+			m.curvature[j*s.Outputs+k] = f.Norm*f.Norm + s.ridge(f)
 		}
 		return
 	}
-	h := s.curvature()
+	h := s.curvature(k)
 	total := kernel.Sum(h)
 	// Where steps are rough, measuring would cost several. A feature's rows have about the
 	// same curvature as others, unless it has a
@@ -57,11 +66,11 @@ func (m *diagonal) measure() {
 		for j := from; j < to; j++ {
 			f := s.features[j]
 			if guess && mean > 0 && kernel.HasRough(&f.Column) {
-				m.curvature[j] = mean*f.Norm*f.Norm + s.ridge(f)
+				m.curvature[j*s.Outputs+k] = mean*f.Norm*f.Norm + s.ridge(f)
 				continue
 			}
 			sum, squares := f.Sums(h)
-			m.curvature[j] = max(squares-2*f.Mean*sum+f.Mean*f.Mean*total, centredShare*squares) + s.ridge(f)
+			m.curvature[j*s.Outputs+k] = max(squares-2*f.Mean*sum+f.Mean*f.Mean*total, centredShare*squares) + s.ridge(f)
 		}
 	})
 }
@@ -108,14 +117,14 @@ func (m *diagonal) direct(d []float64) {
 	clear(d)
 	m.addBends(d)
 	for at, slope := range s.slope {
-		d[at] = slope / (m.curvature[at/s.Outputs] + d[at])
+		d[at] = slope / (m.curvature[at] + d[at])
 	}
 	for i := range s.terms {
 		t, bend := &s.terms[i], m.bends[i]
 		if bend == 0 {
 			continue
 		}
-		own := func(at int) float64 { return m.curvature[(int(t.from)+at)/s.Outputs] + m.outerBends[i] }
+		own := func(at int) float64 { return m.curvature[int(t.from)+at] + m.outerBends[i] }
 		var softness float64
 		for at, v := range s.axis(t) {
 			softness += v / t.reach * v / t.reach * own(at) / (own(at) + bend)
@@ -133,7 +142,7 @@ func (m *diagonal) addBends(sums []float64) {
 	m.bends, m.outerBends = kernel.Resize(m.bends, len(s.terms)), kernel.Resize(m.outerBends, len(s.terms))
 	for i := len(s.terms) - 1; i >= 0; i-- {
 		t := &s.terms[i]
-		curvature := kernel.Largest(m.curvature[int(t.from)/s.Outputs : int(t.to-1)/s.Outputs+1])
+		curvature := kernel.Largest(m.curvature[t.from:t.to])
 		m.bends[i], m.outerBends[i] = s.bend(t, curvature), sums[t.from]
 		for at := t.from; at < t.to; at++ {
 			sums[at] += m.bends[i]

@@ -44,20 +44,25 @@ func (u *freeFit) fit(ctx context.Context, p *prediction, g regulariser, free []
 		if harmless {
 			u.unfitted = slope * slope / u.independent / u.independent / p.unit
 		}
-		idle++
+		// Steps without a factor gain little each, and lead to one before long.
+		plain := steps > 0 && !u.newton.preconditioner.factored
+		if !plain || harmless || p.coupled == nil {
+			idle++
+		}
 		if slope < bestSlope/2 || !harmless && p.value < bestValue*(1-objectiveNoise) {
 			idle, bestSlope, bestValue = 0, min(bestSlope, slope), min(bestValue, p.value)
 		}
 		if slope <= flatSlope*p.scale || harmless && idle > 0 || idle > patience || ctx.Err() != nil {
 			return
 		}
-		if p.rowsCoupled && steps > 0 {
+		if p.rowsCoupled && steps > 0 || plain && p.coupled != nil {
 			u.newton.correlate()
 			u.newton.setSlope()
 		} else {
 			u.newton.start(p, g, free, nil)
 		}
 		u.newton.step(ctx)
+		u.newton.preconditioner.review(true)
 		u.newton.scatter()
 	}
 }

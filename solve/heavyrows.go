@@ -122,7 +122,7 @@ func chooseRows(s *subproblem, curvature []float64) (rows []uint32) {
 			weights[i] += values[k] * values[k] * scale
 		}
 	})
-	kernel.Mul(weights, s.curvature())
+	kernel.Mul(weights, s.curvature(0))
 	if kernel.Largest(weights) < topWeight {
 		return nil
 	}
@@ -149,7 +149,7 @@ func chooseRows(s *subproblem, curvature []float64) (rows []uint32) {
 func (m *heavyRows) extract(s *subproblem, rows []uint32, curvature []float64) {
 	m.s, m.scale, m.covered = s, make([]float64, len(s.features)), make([]bool, len(s.features))
 	m.starts, m.capacitance = make([]int32, len(s.features)+1), make([][]float64, len(rows))
-	place, roots, h := s.image, slices.Repeat([]float64{1}, len(rows)), s.curvature()
+	place, roots, h := s.image, slices.Repeat([]float64{1}, len(rows)), s.curvature(0)
 	clear(place)
 	for at, i := range rows {
 		place[i] = float64(at + 1)

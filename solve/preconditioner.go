@@ -107,7 +107,9 @@ const factorSteps = 4
 func (m *preconditioner) buyFactor(ctx context.Context) bool {
 	f := &m.factor
 	if m.s.transient {
-		return f.update(ctx, f.quote(), true)
+		// Many classes have a Hessian for each pair, and are seldom worth that.
+		q := f.quote()
+		return (m.s.coupled == nil || q.gram.anew.work+q.anew <= factorSteps*m.s.cost+m.without) && f.update(ctx, q, true)
 	}
 	saving := float64(max(m.worth, leastWorth, m.plainSteps)) * m.s.cost
 	if factorSteps*solveCost(m.s.movableCount()) > saving {

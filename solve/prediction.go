@@ -162,9 +162,10 @@ func (p *prediction) sumOverRows(sum func(loss.Data) [3]float64) [3]float64 {
 	return sums[0]
 }
 
-// curvature returns each row's, as a mean over the outputs. It is nil for ones, and valid
-// until the next call.
-func (p *prediction) curvature() []float64 { return p.calculus.Curvature(p.data(), p.Point, &p.h) }
+// curvature returns each row's, in one output. It is nil for ones, and valid until the next call.
+func (p *prediction) curvature(k int) []float64 {
+	return p.calculus.Curvature(p.data(), p.Point, k, &p.h)
+}
 
 // A hessian gives the loss's second derivative in outputs k and l at some point, as
 // curvature does.
@@ -174,7 +175,7 @@ type hessian func(k, l int) []float64
 // as long as *keep does, unless that is nil.
 func (p *prediction) hessian(keep *[]float64) hessian {
 	if p.coupled == nil {
-		h := p.calculus.Curvature(p.data(), p.Point, cmp.Or(keep, &p.h))
+		h := p.calculus.Curvature(p.data(), p.Point, 0, cmp.Or(keep, &p.h))
 		return func(int, int) []float64 { return h }
 	}
 	r := p.R

@@ -24,7 +24,7 @@ type subproblem struct {
 	bundles bundles
 	rough   roughPasses
 	row     []float64 // scratch, over the outputs
-	// transient reports that every step has a new Hessian, whatever its price, and none is kept.
+	// transient reports that a step with a factor has a new Hessian, and none is kept.
 	transient bool
 	// cost is about the nanoseconds of one step, on one core.
 	cost float64

@@ -22,9 +22,9 @@ type Calculus interface {
 	Slack(d Data, at Point, value, t float64) float64
 	// SlackBound is a bound on it that needs no pass over the rows.
 	SlackBound(value, t float64) float64
-	// Curvature returns ∂²F/∂z² for each row, as a mean over the outputs. That is in *buf, or
+	// Curvature returns ∂²F/∂z² for each row, in the k-th output. That is in *buf, or
 	// in a slice of its own, or nil for ones.
-	Curvature(d Data, at Point, buf *[]float64) []float64
+	Curvature(d Data, at Point, k int, buf *[]float64) []float64
 	// Along returns uᵀHu, uᵀHv and vᵀHv, for the Hessian H.
 	Along(d Data, at Point, u, v []float64) [3]float64
 	// Cost returns about how many nanoseconds Residual takes for one row and output.

@@ -202,8 +202,8 @@ func (c *coxCalculus) Slack(d Data, at Point, value, t float64) float64 {
 
 // The Hessian is diag(ωμ) − Σ_g D_g·p_g·p_gᵀ, where ωμ = ωy − r and p_g has each row's share
 // of S_g. Curvature is the first part.
-func (*coxCalculus) Curvature(d Data, at Point, buf *[]float64) []float64 {
-	return poisson{}.Curvature(d, at, buf)
+func (*coxCalculus) Curvature(d Data, at Point, _ int, buf *[]float64) []float64 {
+	return poisson{}.Curvature(d, at, 0, buf)
 }
 
 // Along finds the shares from r alone. Within a period they are in proportion to ωμ, and on

@@ -117,7 +117,7 @@ func (h huber) Slack(d Data, at Point, _, t float64) (sum float64) {
 // reweighted least squares, whose steps are safe and short.
 const outlierCurvature = 1e-3
 
-func (h huber) Curvature(d Data, at Point, buf *[]float64) []float64 {
+func (h huber) Curvature(d Data, at Point, _ int, buf *[]float64) []float64 {
 	*buf = kernel.Resize(*buf, d.Rows)
 	h.setCurvatures(*buf, &d, at.E, 0)
 	return *buf

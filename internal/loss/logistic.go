@@ -41,7 +41,7 @@ func (logistic) Slack(d Data, at Point, _, t float64) (sum float64) {
 	return sum
 }
 
-func (logistic) Curvature(d Data, at Point, buf *[]float64) []float64 {
+func (logistic) Curvature(d Data, at Point, _ int, buf *[]float64) []float64 {
 	*buf = kernel.Resize(*buf, d.Rows)
 	setVariances(*buf, &d, at.R, 0)
 	return *buf

@@ -96,7 +96,7 @@ func TestDerivativesAgreeWithDifferences(t *testing.T) {
 				h := 1.0
 				if coupled, ok := p.Calculus.(CoupledOutputs); ok {
 					h = coupled.Mixed(d, r.R, k, l, make([]float64, d.Rows))[i]
-				} else if all := p.Curvature(d, r, new([]float64)); all != nil {
+				} else if all := p.Curvature(d, r, k, new([]float64)); all != nil {
 					h = all[i]
 				}
 				sum += v[at] * h * v[l*d.Rows+i]

@@ -2,7 +2,6 @@ package loss
 
 import (
 	"math"
-	"slices"
 
 	"github.com/dass-lasso/dass/internal/kernel"
 )
@@ -33,38 +32,45 @@ func (m multinomial) Residual(d Data, at Point) float64 {
 // batchResidual keeps the sum over the wrong classes apart, since it is all that
 // is left of a row that is fitted well.
 func (multinomial) batchResidual(d *Data, e, r []float64) (value float64) {
-	var least, own, others, shortfall [batch]float64
-	copy(least[:], d.output(e, 0))
+	var room [6][batch]float64
+	n := d.To - d.From
+	least, own, others, shortfall, scale, part := room[0][:n], room[1][:n], room[2][:n], room[3][:n], room[4][:n], room[5][:n]
+	copy(least, d.output(e, 0))
 	for k := 1; k < d.Outputs; k++ {
 		for i, v := range d.output(e, k) {
-			least[i] = min(least[i], v)
+			if v < least[i] {
+				least[i] = v
+			}
 		}
 	}
 	for k := range d.Outputs {
 		y, powers := d.output(d.Y, k), d.output(r, k)
-		for i, v := range d.output(e, k) {
-			powers[i] = least[i] - v
-			shortfall[i] -= y[i] * powers[i]
-		}
+		copy(powers, least)
+		kernel.Axpy(-1, d.output(e, k), powers)
+		kernel.Axpy(-1, product(part, y, powers), shortfall)
 		kernel.ExpNegative(powers, powers)
-		for i, power := range powers {
-			own[i] += y[i] * power
-			others[i] += (1 - y[i]) * power
-		}
+		kernel.Axpy(1, product(part, y, powers), own)
+		kernel.Axpy(-1, part, powers) // which leaves those of the wrong classes
+		kernel.Axpy(1, powers, others)
 	}
-	var scale [batch]float64
-	for i := range d.To - d.From {
+	for i := range n {
 		w := d.weight(d.From + i)
 		value += w * (math.Log1p(others[i]+(own[i]-1)) + shortfall[i])
 		scale[i] = w / (own[i] + others[i])
 	}
 	for k := range d.Outputs {
-		y, powers := d.output(d.Y, k), d.output(r, k)
-		for i, power := range powers {
-			powers[i] = scale[i] * (y[i]*others[i] - (1-y[i])*power)
-		}
+		residual := d.output(r, k)
+		kernel.Blend(residual, -1, 1, product(part, d.output(d.Y, k), others))
+		kernel.Mul(residual, scale)
 	}
 	return value
+}
+
+// product sets out to that of x and y, element by element, and returns it.
+func product(out, x, y []float64) []float64 {
+	copy(out, x)
+	kernel.Mul(out, y)
+	return out
 }
 
 func (multinomial) Slack(d Data, at Point, _, t float64) (sum float64) {
@@ -80,18 +86,8 @@ func (multinomial) Slack(d Data, at Point, _, t float64) (sum float64) {
 	return sum
 }
 
-func (multinomial) Curvature(d Data, at Point, buf *[]float64) []float64 {
-	mean := kernel.Zeroed(*buf, d.Rows)
-	var own [batch]float64
-	for top := 0; top < d.Rows; top += batch {
-		h := own[:min(batch, d.Rows-top)]
-		for r := range slices.Chunk(at.R, d.Rows) {
-			setVariances(h, &d, r, top)
-			kernel.Axpy(1/float64(d.Outputs), h, mean[top:])
-		}
-	}
-	*buf = mean
-	return mean
+func (multinomial) Curvature(d Data, at Point, k int, buf *[]float64) []float64 {
+	return logistic{}.Curvature(d, Point{R: at.R[k*d.Rows:]}, 0, buf)
 }
 
 // Mixed has a row's curvature as ω(diag p − ppᵀ), where ωp = ωy − r.
@@ -108,21 +104,35 @@ func (multinomial) Mixed(d Data, r []float64, k, l int, h []float64) []float64 {
 }
 
 // Along takes the covariances of u and v under each row's probabilities.
-func (multinomial) Along(d Data, point Point, u, v []float64) [3]float64 {
-	r := point.R
-	var uu, uv, vv float64
-	for i := d.From; i < d.To; i++ {
-		w := d.weight(i)
-		var meanU, meanV float64
-		for at := i; at < len(r); at += d.Rows {
-			share := w*d.Y[at] - r[at]
-			meanU, meanV = meanU+share*u[at], meanV+share*v[at]
-		}
-		meanU, meanV = meanU/(w+tiny), meanV/(w+tiny)
-		for at := i; at < len(r); at += d.Rows {
-			share, a, b := w*d.Y[at]-r[at]+w*leastCurvature, u[at]-meanU, v[at]-meanV
-			uu, uv, vv = uu+share*a*a, uv+share*a*b, vv+share*b*b
-		}
+func (multinomial) Along(d Data, at Point, u, v []float64) (sums [3]float64) {
+	for top := d.From; top < d.To; top += batch {
+		part := d
+		part.From, part.To = top, min(top+batch, d.To)
+		addCovariances(&sums, &part, at.R, u, v)
 	}
-	return [3]float64{uu, uv, vv}
+	return sums
+}
+
+func addCovariances(sums *[3]float64, d *Data, r, u, v []float64) {
+	var room [5][batch]float64
+	n, weights := d.To-d.From, d.weights(d.From, d.To)
+	shares, meanU, meanV, a, b := room[0][:n], room[1][:n], room[2][:n], room[3][:n], room[4][:n]
+	setShares := func(k int) { kernel.Axpy(-1, d.output(r, k), product(shares, d.output(d.Y, k), weights)) }
+	for k := range d.Outputs {
+		setShares(k)
+		kernel.Axpy(1, product(a, d.output(u, k), shares), meanU)
+		kernel.Axpy(1, product(b, d.output(v, k), shares), meanV)
+	}
+	for i, w := range weights {
+		meanU[i], meanV[i] = meanU[i]/(w+tiny), meanV[i]/(w+tiny)
+	}
+	for k := range d.Outputs {
+		setShares(k)
+		kernel.Axpy(leastCurvature, weights, shares)
+		copy(a, d.output(u, k))
+		copy(b, d.output(v, k))
+		kernel.Axpy(-1, meanU, a)
+		kernel.Axpy(-1, meanV, b)
+		kernel.AddWeightedDots(sums, shares, a, b)
+	}
 }

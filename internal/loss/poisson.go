@@ -168,7 +168,7 @@ func entropyTerm(mean, s float64) float64 {
 	return mean * ((1+s)*math.Log(max(1+s, tiny)) - s)
 }
 
-func (poisson) Curvature(d Data, at Point, buf *[]float64) []float64 {
+func (poisson) Curvature(d Data, at Point, _ int, buf *[]float64) []float64 {
 	*buf = kernel.Resize(*buf, d.Rows)
 	setMeans(*buf, &d, at.R, 0)
 	return *buf

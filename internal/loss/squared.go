@@ -56,7 +56,7 @@ func (s squared) Slack(d Data, _ Point, value, t float64) float64 {
 	return s.SlackBound(value, t) * (float64(d.To-d.From) / float64(d.Rows))
 }
 
-func (squared) Curvature(d Data, _ Point, _ *[]float64) []float64 { return d.Weights }
+func (squared) Curvature(d Data, _ Point, _ int, _ *[]float64) []float64 { return d.Weights }
 
 func (squared) Along(d Data, _ Point, u, v []float64) (sums [3]float64) {
 	for k := range d.Outputs {
