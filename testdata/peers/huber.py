@@ -19,12 +19,13 @@ def main() -> None:
     data = json.loads((HERE / "answers.json").read_text())["data"]
     x, y = np.array(data["x"]), np.array(data["responses"]["values"][0])
     lines = []
-    for delta, lam, l1_ratio, flags in [
-        (1.0, 4, 1, []),
-        (0.5, 2, 1, ["intercept"]),
-        (0.05, 0.3, 1, ["intercept"]),
-        (2.0, 8, 0.5, ["intercept", "nonneg"]),
+    for delta, lam, l1_ratio, words in [
+        (1.0, 4, 1, ""),
+        (0.5, 2, 1, "intercept"),
+        (0.05, 0.3, 1, "intercept"),
+        (2.0, 8, 0.5, "intercept nonneg"),
     ]:
+        flags = words.split()
         penalty = L1_plus_L2(lam / len(y), l1_ratio, positive="nonneg" in flags)
         solver = AndersonCD(tol=1e-12, max_iter=1000, fit_intercept="intercept" in flags)
         fit = skglm.GeneralizedLinearEstimator(Huber(delta), penalty, solver).fit(x, y)

@@ -142,6 +142,9 @@ func (v *Vectors) WrongLength(expected string) error {
 // WithFeatureAdvice adds to the error for a file that has an item for each of a store's features,
 // where it needs one for each row.
 func WithFeatureAdvice(err error, c dict.Catalog) error {
+	if c.Info().InPlace {
+		return option.Errorf("%w; it has an item for each feature, so to fit it, transpose the array, or ingest it with IngestOptions.Features=rows", err)
+	}
 	if c.Info().Source.FeaturesAreRows {
 		return option.Errorf("%w; it has an item for each feature, so to fit it, ingest again with IngestOptions.Features=columns", err)
 	}
