@@ -114,8 +114,9 @@ func (h huber) Slack(d Data, at Point, _, t float64) (sum float64) {
 
 // outlierCurvature times δ/|e| stands in for an outlier's curvature of 0, which would leave
 // Newton's step without a length where few rows are within δ. At 1 it would be that of
-// reweighted least squares, whose steps are safe and short.
-const outlierCurvature = 1e-3
+// reweighted least squares, whose steps are safe and short. On random problems with δ down to 1e-7
+// of the noise, a third of this failed to finish more often, and so did seven times it.
+const outlierCurvature = 0.03
 
 func (h huber) Curvature(d Data, at Point, _ int, buf *[]float64) []float64 {
 	*buf = kernel.Resize(*buf, d.Rows)
