@@ -51,7 +51,7 @@ func (r *Reader) Chunk(i int) (*Chunk, error) { return r.ChunkAhead(i, i+1) }
 // Deprecated: It serves only dass's own packages. Use [Reader.Chunk].
 func (r *Reader) ChunkAhead(i, end int) (*Chunk, error) {
 	if i < 0 || i >= r.store.info.Chunks {
-		return nil, outOfRange("chunk", i, r.store.info.Chunks)
+		return nil, kernel.OutOfRange("chunk", i, r.store.info.Chunks)
 	}
 	ref, c := r.store.chunks[i], &r.chunk
 	*c = Chunk{
@@ -145,7 +145,7 @@ func (c *Chunk) Clone(storage []byte) *Chunk {
 // Deprecated: It serves only dass's own packages. Use [Chunk.Column].
 func (c *Chunk) Rows(k int, buf []uint32) ([]uint32, error) {
 	if k < 0 || k >= c.Count {
-		return nil, outOfRange("feature", k, c.Count)
+		return nil, kernel.OutOfRange("feature", k, c.Count)
 	}
 	if c.Dense() {
 		return buf[:0], nil

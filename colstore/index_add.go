@@ -96,7 +96,7 @@ func (r *Reader) addGroup(g *Segment, rows []int, factors []float32, bytes int, 
 // the buffer, which must have room.
 func (r *Reader) readRecord(g *Segment, row int, held *[]byte, buffer *[]byte) ([]byte, error) {
 	if row < 0 || row >= r.store.info.Rows {
-		return nil, outOfRange("row", row, r.store.info.Rows)
+		return nil, kernel.OutOfRange("row", row, r.store.info.Rows)
 	}
 	size := g.RowBytes(row)
 	switch {

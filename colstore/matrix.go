@@ -82,7 +82,7 @@ func (m *CSC) checkIndex() error {
 		for _, row := range m.Index[m.Starts[j]:m.Starts[j+1]] {
 			switch {
 			case row < 0 || row >= m.Rows:
-				return fmt.Errorf("column %d: %w", j, outOfRange("row", row, m.Rows))
+				return fmt.Errorf("column %d: %w", j, kernel.OutOfRange("row", row, m.Rows))
 			case row == previous:
 				return fmt.Errorf("column %d has row %d twice; add up repeated entries", j, row)
 			case row < previous:

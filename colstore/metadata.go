@@ -1,11 +1,11 @@
 package colstore
 
 import (
-	"errors"
 	"math"
-	"slices"
 	"sort"
 	"strconv"
+
+	"github.com/dass-lasso/dass/internal/kernel"
 )
 
 // Norms calls visit with consecutive features' Euclidean norms, and with the
@@ -32,13 +32,8 @@ func (s *Store) Names(features []int) ([]string, error) {
 
 // lookUp returns the strings of some features, from the table that each part may have.
 func (s *Store) lookUp(features []int, tableOf func(*part) *table) ([]string, error) {
-	if !slices.IsSorted(features) {
-		return nil, errors.New("the features to name must ascend")
-	}
-	for _, j := range features {
-		if j < 0 || j >= s.info.Features {
-			return nil, outOfRange("feature", j, s.info.Features)
-		}
+	if err := kernel.CheckLookUp(features, s.info.Features); err != nil {
+		return nil, err
 	}
 	names, first, next := make([]string, len(features)), 0, 0
 	want := func(from, to int) bool {

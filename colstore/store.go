@@ -213,11 +213,6 @@ func (m *manifest) indexed() bool {
 	return !slices.ContainsFunc(m.Parts, func(p part) bool { return p.Index == nil })
 }
 
-// outOfRange is the error for an argument that is not from 0 to count − 1.
-func outOfRange(what string, number, count int) error {
-	return fmt.Errorf("there is no %s %d among %d, which are numbered from 0", what, number, count)
-}
-
 // Close closes the store's files. A store in memory need not be closed.
 func (s *Store) Close() (err error) {
 	for _, f := range s.files {

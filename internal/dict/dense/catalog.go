@@ -2,12 +2,11 @@ package dense
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
 	"math"
 	"slices"
 
 	"github.com/dass-lasso/dass/colstore"
+	"github.com/dass-lasso/dass/internal/kernel"
 )
 
 // A catalog is the dict.Catalog of an array, which tells nothing but its features' names.
@@ -21,17 +20,7 @@ func (c *catalog) Path() string        { return c.path }
 func (c *catalog) String() string      { return cmp.Or(c.path, "the matrix in memory") }
 func (c *catalog) Info() colstore.Info { return c.info }
 
-func (c *catalog) check(features []int) error {
-	if !slices.IsSorted(features) {
-		return errors.New("the features to name must ascend")
-	}
-	for _, j := range features {
-		if j < 0 || j >= c.info.Features {
-			return fmt.Errorf("there is no feature %d among %d, which are numbered from 0", j, c.info.Features)
-		}
-	}
-	return nil
-}
+func (c *catalog) check(features []int) error { return kernel.CheckLookUp(features, c.info.Features) }
 
 func (c *catalog) Names(features []int) ([]string, error) {
 	if err := c.check(features); err != nil {

@@ -2,7 +2,6 @@ package dense
 
 import (
 	"context"
-	"fmt"
 	"sync/atomic"
 
 	"github.com/dass-lasso/dass/internal/dict"
@@ -37,7 +36,7 @@ func (r *reader) BytesRead() int64 { return r.read.Load() }
 func (r *reader) Chunk(i, _ int) (dict.Chunk, error) {
 	width := r.order.width()
 	if chunks := divideUp(r.features, width); i < 0 || i >= chunks {
-		return nil, fmt.Errorf("there is no chunk %d among %d, which are numbered from 0", i, chunks)
+		return nil, kernel.OutOfRange("chunk", i, chunks)
 	}
 	return r.order.chunk(spanOf(i, width, r.features), r), nil
 }
