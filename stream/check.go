@@ -9,15 +9,6 @@ import (
 // Arguments are checked once, before any work. The kernels check no bounds, and
 // a shared sweep must not fail for one caller's mistake.
 
-func (s *Streamer) checkFeatures(features []int) error {
-	for _, j := range features {
-		if j < 0 || j >= s.info.Features {
-			return fmt.Errorf("there is no feature %d among %d, which are numbered from 0", j, s.info.Features)
-		}
-	}
-	return nil
-}
-
 func (s *Streamer) checkArrays(arrays []*Array) error {
 	for i, a := range arrays {
 		if a == nil || a.size != s.info.Features {

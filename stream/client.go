@@ -73,8 +73,7 @@ func (cl *Client) Products(ctx context.Context, vectors []colstore.Column, out [
 	}
 	if byRows < cl.s.SweepCost(len(vectors)) {
 		for i := range vectors {
-			e, bytes, err := cl.s.sweepRows(ctx, &vectors[i], out[i], &cl.values)
-			cl.BytesRead += bytes
+			e, err := cl.sweepRows(ctx, &vectors[i], out[i])
 			if err != nil {
 				return 0, err
 			}
@@ -83,21 +82,6 @@ func (cl *Client) Products(ctx context.Context, vectors []colstore.Column, out [
 		return roundoff, nil
 	}
 	return sweepRoundoff, cl.sweep(&request{ctx: ctx, vectors: vectors, out: out})
-}
-
-// Gather reads the first of the features, exactly, and goes on until it has
-// them all or has limit bytes. It is fastest when the features ascend.
-func (cl *Client) Gather(ctx context.Context, features []int, limit int64) ([]colstore.Column, error) {
-	if err := cl.s.checkFeatures(features); err != nil {
-		return nil, err
-	}
-	gather := cl.s.gather
-	if cl.s.source.ColumnBytes() > 0 {
-		gather = cl.s.gatherSorted
-	}
-	columns, bytes, err := gather(ctx, features, limit)
-	cl.BytesRead += bytes
-	return columns, err
 }
 
 // Map sweeps once, exactly, and stores the numbers that a function computes
@@ -117,13 +101,12 @@ func (cl *Client) Map(ctx context.Context, out []*Array, newFunc func() func(fea
 // sweep has a sweep of the columns serve the request.
 func (cl *Client) sweep(r *request) error {
 	if cl.s.opt.Separate {
-		r.bytes, r.err = cl.s.sweepColumns(&cl.vectors, cl.s.share(), []*request{r})
-	} else {
-		r.done = make(chan struct{})
-		cl.s.queue.add(r)
-		cl.s.serve()
-		<-r.done
+		return cl.s.sweepColumns(&cl.vectors, cl.s.share(), []*request{r}, &cl.BytesRead)
 	}
+	r.done = make(chan struct{})
+	cl.s.queue.add(r)
+	cl.s.serve()
+	<-r.done
 	cl.BytesRead += r.bytes
 	return r.err
 }

@@ -9,8 +9,9 @@ import (
 	"github.com/dass-lasso/dass/internal/kernel"
 )
 
-// sweepColumns serves a batch, under the first of its contexts that has not ended.
-func (s *Streamer) sweepColumns(l *kernel.Vectors, workers int, batch []*request) (bytes int64, err error) {
+// sweepColumns serves a batch, under the first of its contexts that has not ended. It adds
+// the bytes that it read to *read.
+func (s *Streamer) sweepColumns(l *kernel.Vectors, workers int, batch []*request, read *int64) error {
 	var vectors []colstore.Column
 	var out []*Array
 	var mapping []*request
@@ -27,7 +28,7 @@ func (s *Streamer) sweepColumns(l *kernel.Vectors, workers int, batch []*request
 	}
 	l.Unit = s.Unit
 	l.Load(vectors, s.info.Rows, s.source.RowScale(), !s.info.Dense)
-	return s.eachChunk(ctx, workers, func(ctx context.Context, w *worker, c dict.Chunk) error {
+	return s.eachChunk(ctx, workers, read, func(ctx context.Context, w *worker, c dict.Chunk) error {
 		for _, r := range mapping {
 			if err := r.mapper.apply(ctx, w, c, r.out); err != nil {
 				return err
@@ -51,11 +52,11 @@ func (s *Streamer) sweepColumns(l *kernel.Vectors, workers int, batch []*request
 const turnsPerWorker, turnBytes = 8, 1 << 20
 
 // eachChunk has the workers visit the chunks, a few neighbours at a time.
-func (s *Streamer) eachChunk(ctx context.Context, workers int, visit func(context.Context, *worker, dict.Chunk) error) (int64, error) {
+func (s *Streamer) eachChunk(ctx context.Context, workers int, read *int64, visit func(context.Context, *worker, dict.Chunk) error) error {
 	var next atomic.Int64
 	chunks := s.info.Chunks
 	step := min(max(chunks/(turnsPerWorker*s.opt.Workers), 1), max(turnBytes/s.info.LargestChunk, 1))
-	return s.workers.run(ctx, min(workers, chunks), func(ctx context.Context, w *worker, _ int) error {
+	return s.workers.run(ctx, min(workers, chunks), read, func(ctx context.Context, w *worker, _ int) error {
 		w.sweep.Workers = max(1, workers/chunks)
 		for ctx.Err() == nil {
 			from := int(next.Add(int64(step))) - step
@@ -89,7 +90,8 @@ func (s *Streamer) serve() {
 			return
 		}
 		s.lastBatch.Store(int64(len(batch)))
-		bytes, err := s.sweepColumns(&s.vectors, s.opt.Workers, batch)
+		var bytes int64
+		err := s.sweepColumns(&s.vectors, s.opt.Workers, batch, &bytes)
 		s.queue.endBatch()
 		for _, r := range batch {
 			r.bytes = bytes / int64(len(batch))

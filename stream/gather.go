@@ -7,28 +7,37 @@ import (
 	"sync"
 
 	"github.com/dass-lasso/dass/colstore"
+	"github.com/dass-lasso/dass/internal/kernel"
 )
 
-// gatherSorted is gather where the size of a column is known. It takes the features that
-// fit in ascending order, and so reads no chunk twice.
-func (s *Streamer) gatherSorted(ctx context.Context, features []int, limit int64) ([]colstore.Column, int64, error) {
-	fit := max(1, limit/s.source.ColumnBytes())
-	features = features[:min(int64(len(features)), fit)]
+// Gather reads the first of the features, exactly, and goes on until it has
+// them all or has limit bytes. It is fastest when the features ascend.
+func (cl *Client) Gather(ctx context.Context, features []int, limit int64) ([]colstore.Column, error) {
+	if err := kernel.CheckFeatures(features, cl.s.info.Features); err != nil {
+		return nil, err
+	}
+	each := cl.s.source.ColumnBytes()
+	if each == 0 {
+		return cl.gather(ctx, features, limit)
+	}
+	// It is known which features fit. Taken in ascending order, they have no chunk read twice.
+	features = features[:min(int64(len(features)), max(1, limit/each))]
 	sorted := slices.Compact(slices.Sorted(slices.Values(features)))
-	gathered, bytes, err := s.gather(ctx, sorted, math.MaxInt64)
+	gathered, err := cl.gather(ctx, sorted, math.MaxInt64)
 	if err != nil {
-		return nil, bytes, err
+		return nil, err
 	}
 	columns := make([]colstore.Column, len(features))
 	for k, j := range features {
 		at, _ := slices.BinarySearch(sorted, j)
 		columns[k] = gathered[at]
 	}
-	return columns, bytes, nil
+	return columns, nil
 }
 
-// gather is Client.Gather. It also returns the bytes that it read.
-func (s *Streamer) gather(ctx context.Context, features []int, limit int64) ([]colstore.Column, int64, error) {
+// gather reads the features in the order given, until they have taken limit bytes.
+func (cl *Client) gather(ctx context.Context, features []int, limit int64) ([]colstore.Column, error) {
+	s := cl.s
 	columns := make([]colstore.Column, len(features))
 	var mu sync.Mutex
 	next := 0
@@ -46,8 +55,7 @@ func (s *Streamer) gather(ctx context.Context, features []int, limit int64) ([]c
 		}
 		return from, next, chunk
 	}
-	workers := max(1, min(s.share(), int(s.GatherCost(len(features))/worthAWorker)))
-	bytes, err := s.workers.run(ctx, workers, func(ctx context.Context, w *worker, _ int) error {
+	err := s.workers.run(ctx, s.workersFor(s.GatherCost(len(features))), &cl.BytesRead, func(ctx context.Context, w *worker, _ int) error {
 		for spent := int64(0); ctx.Err() == nil; {
 			from, to, chunk := claim(spent)
 			if from == to {
@@ -67,5 +75,5 @@ func (s *Streamer) gather(ctx context.Context, features []int, limit int64) ([]c
 		}
 		return ctx.Err()
 	})
-	return columns[:next], bytes, err
+	return columns[:next], err
 }

@@ -6,6 +6,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/internal/dict"
 )
 
@@ -16,7 +17,7 @@ type rowIndex struct {
 	scales *Array // multiply its sums
 
 	load     sync.Once
-	segments []dict.Segment
+	segments []colstore.Segment
 	rowCost  []float32
 	err      error
 	read     atomic.Int64 // bytes so far
@@ -56,10 +57,10 @@ func (x *rowIndex) dueAfter(bytes, size int64) bool {
 	return total >= holdAfter*size && total-bytes < holdAfter*size
 }
 
-// hold moves the index into memory.
-func (x *rowIndex) hold(ctx context.Context, r dict.Reader) error {
-	for _, segment := range x.segments {
-		if err := cmp.Or(segment.Hold(r), ctx.Err()); err != nil {
+// hold is the task that moves the index into memory.
+func (x *rowIndex) hold(ctx context.Context, w *worker, _ int) error {
+	for g := range x.segments {
+		if err := cmp.Or(w.indexReader().Hold(&x.segments[g]), ctx.Err()); err != nil {
 			return err
 		}
 	}

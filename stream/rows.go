@@ -13,43 +13,42 @@ import (
 // rowsPerCheck is how many rows are added between checks of the context.
 const rowsPerCheck = 256
 
-// sweepRows computes products from the rows at which the vector is not zero. It returns
-// their roundoff and the bytes that it read, and reuses buf.
-func (s *Streamer) sweepRows(ctx context.Context, vector *colstore.Column, out *Array, buf *[]float64) (_ float64, read int64, err error) {
+// sweepRows computes products from the rows at which the vector is not zero, and returns
+// their roundoff.
+func (cl *Client) sweepRows(ctx context.Context, vector *colstore.Column, out *Array) (float64, error) {
+	s := cl.s
 	if s.index.err != nil {
-		return 0, 0, s.index.err
+		return 0, s.index.err
 	}
-	*buf = vector.Values(*buf)
-	sweep := rowSweep{vector: vector, values: *buf}
+	cl.values = vector.Values(cl.values)
 	if rowScale := s.source.RowScale(); rowScale != nil {
-		for k := range sweep.values {
-			sweep.values[k] *= rowScale[vector.Row(k)]
+		for k := range cl.values {
+			cl.values[k] *= rowScale[vector.Row(k)]
 		}
 	}
 	cost := s.rowsCost(vector)
-	workers := max(1, min(s.share(), int(cost/worthAWorker)))
+	workers := s.workersFor(cost)
+	sweep := rowSweep{vector: vector, values: cl.values}
 	sweep.split(s.index.rowCost, cost, workers)
 	var sumsBuf []float32
-	for _, segment := range s.index.segments {
-		features := segment.Span()
-		sums := out.span(features.First, features.Count, &sumsBuf)
-		bytes, err := sweep.sum(ctx, s.workers, segment, sums)
-		read += bytes
-		if err == nil && s.opt.HoldIndex && s.index.dueAfter(bytes, s.info.IndexBytes) {
-			bytes, err = s.workers.run(ctx, 1, func(ctx context.Context, w *worker, _ int) error { return s.index.hold(ctx, w.Reader) })
-			read += bytes
+	for g := range s.index.segments {
+		segment, before := &s.index.segments[g], cl.BytesRead
+		sums := out.span(segment.First, segment.Count, &sumsBuf)
+		err := sweep.sum(ctx, s.workers, &cl.BytesRead, segment, sums)
+		if err == nil && s.opt.HoldIndex && s.index.dueAfter(cl.BytesRead-before, s.info.IndexBytes) {
+			err = s.workers.run(ctx, 1, &cl.BytesRead, s.index.hold)
 		}
 		if err == nil {
-			err = s.index.applyScales(features.First, sums)
+			err = s.index.applyScales(segment.First, sums)
 		}
 		if err == nil {
-			err = out.write(features.First, sums)
+			err = out.write(segment.First, sums)
 		}
 		if err != nil {
-			return 0, read, err
+			return 0, err
 		}
 	}
-	return roundoff(min(len(sweep.values), s.info.Longest) + workers), read, nil
+	return roundoff(min(len(sweep.values), s.info.Longest) + workers), nil
 }
 
 // A rowSweep is a sparse vector on its way through the row index.
@@ -72,17 +71,17 @@ func (r *rowSweep) split(rowCost []float32, total float64, workers int) {
 	r.cuts = append(r.cuts, len(r.values))
 }
 
-// sum sets sums to a segment's products, without their scales, and returns the bytes read.
-func (r *rowSweep) sum(ctx context.Context, workers pool, segment dict.Segment, sums []float32) (int64, error) {
+// sum sets sums to a segment's products, without their scales.
+func (r *rowSweep) sum(ctx context.Context, workers pool, read *int64, segment *colstore.Segment, sums []float32) error {
 	var mu sync.Mutex
 	parts := len(r.cuts) - 1
 	clear(sums)
-	return workers.run(ctx, parts, func(ctx context.Context, w *worker, part int) error {
+	return workers.run(ctx, parts, read, func(ctx context.Context, w *worker, part int) error {
 		if parts == 1 {
-			return r.add(ctx, w.Reader, segment, part, sums)
+			return r.add(ctx, w.indexReader(), segment, part, sums)
 		}
 		w.sums = kernel.Zeroed(w.sums, len(sums))
-		if err := r.add(ctx, w.Reader, segment, part, w.sums); err != nil {
+		if err := r.add(ctx, w.indexReader(), segment, part, w.sums); err != nil {
 			return err
 		}
 		mu.Lock()
@@ -93,7 +92,7 @@ func (r *rowSweep) sum(ctx context.Context, workers pool, segment dict.Segment, 
 }
 
 // add adds the rows of one part of the vector, times their values, to sums.
-func (r *rowSweep) add(ctx context.Context, reader dict.Reader, segment dict.Segment, part int, sums []float32) error {
+func (r *rowSweep) add(ctx context.Context, reader dict.IndexReader, segment *colstore.Segment, part int, sums []float32) error {
 	var rows [rowsPerCheck]int
 	var factors [rowsPerCheck]float32
 	for from, to := r.cuts[part], r.cuts[part+1]; from < to && ctx.Err() == nil; from += rowsPerCheck {
@@ -101,7 +100,7 @@ func (r *rowSweep) add(ctx context.Context, reader dict.Reader, segment dict.Seg
 		for k := range count {
 			rows[k], factors[k] = r.vector.Row(from+k), float32(r.values[from+k])
 		}
-		if err := segment.AddRows(reader, rows[:count], factors[:count], sums); err != nil {
+		if err := reader.AddRows(segment, rows[:count], factors[:count], sums); err != nil {
 			return err
 		}
 	}

@@ -116,3 +116,8 @@ func (s *Streamer) Close() {
 func (s *Streamer) share() int {
 	return max(1, s.opt.Workers/max(1, s.queue.busyClients()))
 }
+
+// workersFor returns how many of those are worth starting for work of this cost.
+func (s *Streamer) workersFor(cost float64) int {
+	return max(1, min(s.share(), int(cost/worthAWorker)))
+}

@@ -18,6 +18,8 @@ type worker struct {
 	buffers [][]float32 // for Arrays that are in files
 }
 
+func (w *worker) indexReader() dict.IndexReader { return w.Reader.(dict.IndexReader) }
+
 // open points the sweep's Out at the features' place in each Array, and commit stores it.
 func (w *worker) open(features dict.Span, out []*Array) {
 	w.sweep.Out = w.sweep.Out[:0]
@@ -49,9 +51,10 @@ func newPool(source dict.Source, workers int) pool {
 	return p
 }
 
-// run runs task on n goroutines, each with a worker, and returns the bytes that they read.
-func (p pool) run(ctx context.Context, n int, task func(ctx context.Context, w *worker, i int) error) (int64, error) {
+// run runs task on n goroutines, each with a worker, and adds the bytes that they read to *read.
+func (p pool) run(ctx context.Context, n int, read *int64, task func(ctx context.Context, w *worker, i int) error) error {
 	var bytes atomic.Int64
+	defer func() { *read += bytes.Load() }()
 	run := func(ctx context.Context, i int) error {
 		w := <-p
 		defer func() { p <- w }()
@@ -60,13 +63,11 @@ func (p pool) run(ctx context.Context, n int, task func(ctx context.Context, w *
 		return task(ctx, w, i)
 	}
 	if n == 1 {
-		err := run(ctx, 0)
-		return bytes.Load(), err
+		return run(ctx, 0)
 	}
 	g, ctx := errgroup.WithContext(ctx)
 	for i := range n {
 		g.Go(func() error { return run(ctx, i) })
 	}
-	err := g.Wait()
-	return bytes.Load(), err
+	return g.Wait()
 }

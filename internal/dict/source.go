@@ -80,26 +80,19 @@ type Chunk interface {
 // A Span is Count consecutive features.
 type Span struct{ First, Count int }
 
-// An Indexed Source can multiply by a sparse vector from that vector's rows alone. It is
-// asked to only if Info.IndexBytes is positive.
+// An Indexed Source has a store's row index, and so can multiply by a sparse vector from that
+// vector's rows alone. It is asked to only if Info.IndexBytes is positive. Its Readers are
+// IndexReaders.
 type Indexed interface {
 	// RowIndex returns segments that cover the features in order, in Info.IndexResident bytes.
-	RowIndex() ([]Segment, error)
+	RowIndex() ([]colstore.Segment, error)
 }
 
-// SegmentFeatures bounds the features of a Segment.
+// SegmentFeatures bounds the features of a segment.
 const SegmentFeatures = 1 << 19
 
-// A Segment is the row index of some consecutive features. Its methods take a Reader of
-// the same Source.
-type Segment interface {
-	Span() Span
-	// RowBytes returns how much must be read for a row, which is 0 if the row is empty.
-	RowBytes(row int) int
-	// AddRows adds each row times its factor to sums, which has an element for each feature.
-	// The features' scales and the RowScale are left out.
-	AddRows(r Reader, rows []int, factors, sums []float32) error
-	// Hold keeps the segment in memory until Release.
-	Hold(r Reader) error
-	Release()
+// An IndexReader reads those segments. Each method is as that of a [colstore.Reader].
+type IndexReader interface {
+	AddRows(g *colstore.Segment, rows []int, factors, sums []float32) error
+	Hold(g *colstore.Segment) error
 }

@@ -35,21 +35,14 @@ func (s store) ReadCost(features int) float64 {
 	return touched * cost
 }
 
-func (s store) RowIndex() ([]Segment, error) {
-	own, err := s.Store.RowIndex()
-	segments := make([]Segment, len(own))
-	for g := range own {
-		segments[g] = storeSegment{&own[g]}
-	}
-	return segments, err
-}
+type storeReader struct{ *colstore.Reader }
 
-type storeReader struct{ reader *colstore.Reader }
+var _ IndexReader = storeReader{}
 
-func (r storeReader) BytesRead() int64 { return r.reader.BytesRead }
+func (r storeReader) BytesRead() int64 { return r.Reader.BytesRead }
 
 func (r storeReader) Chunk(i, end int) (Chunk, error) {
-	c, err := r.reader.ChunkAhead(i, end)
+	c, err := r.ChunkAhead(i, end)
 	return storeChunk{c}, err
 }
 
@@ -83,13 +76,4 @@ func (c storeChunk) Each(_ context.Context, visit func(int, kernel.Column)) erro
 
 func (c storeChunk) Clone(_ context.Context, storage []byte) (Chunk, error) {
 	return storeChunk{c.Chunk.Clone(storage)}, nil
-}
-
-type storeSegment struct{ *colstore.Segment }
-
-func (g storeSegment) Span() Span          { return Span{g.First, g.Count} }
-func (g storeSegment) Hold(r Reader) error { return r.(storeReader).reader.Hold(g.Segment) }
-
-func (g storeSegment) AddRows(r Reader, rows []int, factors, sums []float32) error {
-	return r.(storeReader).reader.AddRows(g.Segment, rows, factors, sums)
 }
