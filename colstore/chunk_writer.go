@@ -29,10 +29,11 @@ const (
 
 // A chunkWriter collects features and writes them out a chunk at a time.
 type chunkWriter struct {
-	w          *Writer
+	*draft
+	compact    bool
 	target     int // decoded bytes
 	written    int
-	files      []*batchFile // beside w.part.ChunkFiles
+	files      []*batchFile // beside part.ChunkFiles
 	compressor compressor
 	batch      batchEncoder
 
@@ -56,25 +57,21 @@ func (c *chunkWriter) flush() error {
 	if err != nil {
 		return err
 	}
-	c.w.part.Decoded += int64(c.pending.bytes())
-	c.w.part.LargestChunk = max(c.w.part.LargestChunk, c.pending.bytes()+chunkFrame)
+	c.part.Decoded += int64(c.pending.bytes())
+	c.part.LargestChunk = max(c.part.LargestChunk, c.pending.bytes()+chunkFrame)
 	c.written++
 	if c.written%chunksPerDoubling == 0 {
 		c.target = min(2*c.target, maxChunk)
 	}
 	c.features = c.features[:0]
 	c.pending.reset()
-	chunks, err := c.w.table("chunks")
-	if err != nil {
-		return err
-	}
-	return chunks.addInts(int64(n), int64(number), s.Offset, s.Size, int64(s.CRC))
+	return addNumbers(c.draft, "chunks", int64(n), int64(number), s.Offset, s.Size, int64(s.CRC))
 }
 
 // buffer adds raw to the batch, compressed if that leaves at most the
 // worthwhile share of it.
 func (c *chunkWriter) buffer(raw []byte, worthwhile float64) {
-	if c.w.opt.Compact {
+	if c.compact {
 		worthwhile = compactWorthwhile
 	}
 	if worthwhile > 0 && len(raw) > 0 {
@@ -89,19 +86,18 @@ func (c *chunkWriter) buffer(raw []byte, worthwhile float64) {
 // file returns the number of the file for chunks of these kinds. An Arrow file
 // has one schema, so each pair of kinds has a file of its own.
 func (c *chunkWriter) file(format chunkFile) (int, error) {
-	p := &c.w.part
+	p := &c.part
 	number := slices.IndexFunc(p.ChunkFiles, func(f chunkFile) bool { return f.Gaps == format.Gaps && f.Values == format.Values })
 	if number >= 0 {
 		return number, nil
 	}
-	out, err := c.w.create(format.encoding().name(format) + ".arrow")
+	f, err := c.createArrow(format.encoding().name(format), format.encoding().schema(format, c.layout.Rows))
 	if err != nil {
 		return 0, err
 	}
-	f, err := newBatchFile(out, format.encoding().schema(format, c.w.layout.Rows))
-	format.File = out.Name
+	format.File = f.Name
 	c.files, p.ChunkFiles = append(c.files, f), append(p.ChunkFiles, format)
-	return len(c.files) - 1, err
+	return len(c.files) - 1, nil
 }
 
 func (c *chunkWriter) close() error {

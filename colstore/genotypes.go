@@ -78,7 +78,7 @@ func (w *Writer) AddVariant(name string, alleles Alleles, packed []byte) error {
 		w.part.Nonzeros += int64(rows - counts[0])
 	}
 	return cmp.Or(w.addString("names", name), w.addString("alleles", alleles.Counted+alleleSeparator+alleles.Other),
-		w.addFloats("norms", math.Sqrt(squares), 1), pending.add(&w.chunks, feature, &variant))
+		addNumbers(&w.draft, "norms", math.Sqrt(squares), 1), pending.add(&w.chunks, feature, &variant))
 }
 
 // AddFamily gives the next row's family, on the same terms as AddRowName.
@@ -120,7 +120,7 @@ type pendingVariants struct {
 
 func (v *pendingVariants) add(c *chunkWriter, feature int, variant *kernel.Calls) error {
 	c.features, v.means, v.calls = append(c.features, uint32(feature)), append(v.means, variant.Mean), append(v.calls, variant.Packed...)
-	c.w.part.Longest = variant.Rows
+	c.part.Longest = variant.Rows
 	if len(v.calls) < maxChunk && (v.bytes() < c.target || len(v.means)%variantGroup != 0) {
 		return nil
 	}

@@ -46,15 +46,15 @@ const (
 
 // newIndexWriter splits memory between the directory, the longest possible row
 // of a segment, and the sorter.
-func newIndexWriter(w *Writer, memory int64) *indexWriter {
+func newIndexWriter(d *draft, memory int64) *indexWriter {
 	const perEntry = 32 // bytes for an entry of a row: as sorted, in a list, and packed
-	memory -= 4 * int64(w.layout.Rows)
+	memory -= 4 * int64(d.layout.Rows)
 	segment := min(max(memory/2/perEntry, leastSegment), segmentFeatures)
-	return &indexWriter{w: w, segment: int(segment), memory: memory - perEntry*segment}
+	return &indexWriter{draft: d, segment: int(segment), memory: memory - perEntry*segment}
 }
 
 type indexWriter struct {
-	w       *Writer
+	*draft
 	segment int // features
 	memory  int64
 	info    indexInfo
@@ -73,7 +73,7 @@ func (x *indexWriter) add(index []uint32, values []float64) error {
 		return nil
 	}
 	if x.sorter == nil {
-		x.sorter = extsort.New(x.w.ctx, x.w.ScratchDir(), x.memory)
+		x.sorter = extsort.New(x.ctx, x.dest.scratchDir(), x.memory)
 	}
 	for k, v := range values {
 		if size := math.Abs(v); size < leastIndexed || size > mostIndexed {
@@ -94,10 +94,10 @@ func (x *indexWriter) flush() (err error) {
 		return nil
 	}
 	if x.out == nil {
-		if x.out, err = x.w.create(indexName); err != nil {
+		if x.out, err = x.create(indexName); err != nil {
 			return err
 		}
-		x.info.File, x.info.Rows = x.out.Name, x.w.layout.Rows
+		x.info.File, x.info.Rows = x.out.Name, x.layout.Rows
 	}
 	rows, err := x.sorter.Sort()
 	if err != nil {

@@ -40,8 +40,8 @@ func (n *pendingNumbers) add(c *chunkWriter, feature int, scale float64, index [
 	}
 	c.features, n.scales = append(c.features, uint32(feature)), append(n.scales, scale)
 	at := len(n.values)
-	if c.w.part.Dense {
-		n.values = append(n.values, make([]float64, c.w.layout.Rows)...)
+	if c.part.Dense {
+		n.values = append(n.values, make([]float64, c.layout.Rows)...)
 		for k, i := range index {
 			n.values[at+int(i)] = values[k]
 		}
@@ -55,7 +55,7 @@ func (n *pendingNumbers) add(c *chunkWriter, feature int, scale float64, index [
 	}
 	n.span.Join(own)
 	n.offsets = append(n.offsets, int32(len(n.values)))
-	c.w.part.Longest = max(c.w.part.Longest, len(n.values)-at)
+	c.part.Longest = max(c.part.Longest, len(n.values)-at)
 	if n.bytes() < c.target && len(n.values) < maxChunkValues {
 		return nil
 	}
@@ -74,7 +74,7 @@ func (n *pendingNumbers) reset() {
 func (n *pendingNumbers) encode(c *chunkWriter) chunkFile {
 	format := chunkFile{Values: valueKind(n.span)}
 	worthwhile := denseWorthwhile
-	if !c.w.part.Dense {
+	if !c.part.Dense {
 		format.Gaps, worthwhile = gapKind(n.gapBits), sparseWorthwhile
 	}
 	c.batch.array(len(c.features))

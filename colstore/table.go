@@ -1,7 +1,6 @@
 package colstore
 
 import (
-	"math"
 	"strings"
 
 	"github.com/apache/arrow/go/v15/arrow"
@@ -48,30 +47,12 @@ type tableWriter struct {
 	rows, bytes int      // in the page
 }
 
-func newTableWriter(out *output, schema *arrow.Schema) (*tableWriter, error) {
-	file, err := newBatchFile(out, schema)
-	if err != nil {
-		return nil, err
-	}
-	t := &tableWriter{table: table{File: out.Name}, file: file, columns: make([][]byte, schema.NumFields())}
+func newTableWriter(file *batchFile, schema *arrow.Schema) *tableWriter {
+	t := &tableWriter{table: table{File: file.Name}, file: file, columns: make([][]byte, schema.NumFields())}
 	if schema.Field(0).Type.ID() == arrow.STRING {
 		t.offsets = []int32{0}
 	}
-	return t, nil
-}
-
-func (t *tableWriter) addFloats(values ...float64) error {
-	for i, v := range values {
-		t.columns[i] = le.AppendUint64(t.columns[i], math.Float64bits(v))
-	}
-	return t.added(8 * len(values))
-}
-
-func (t *tableWriter) addInts(values ...int64) error {
-	for i, v := range values {
-		t.columns[i] = le.AppendUint64(t.columns[i], uint64(v))
-	}
-	return t.added(8 * len(values))
+	return t
 }
 
 func (t *tableWriter) addString(s string) error {

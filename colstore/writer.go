@@ -47,16 +47,10 @@ type Shape struct {
 // A Writer builds a store, or a part to append to one. Until Commit succeeds,
 // readers see the folder as it was.
 type Writer struct {
-	ctx     context.Context
-	opt     WriterOptions
-	dest    destination
-	base    *Store
-	outputs []*output
-	tables  map[string]*tableWriter
+	draft
+	base *Store
 
-	layout   Layout
 	rowScale []float64
-	part     part
 	chunks   chunkWriter
 	index    *indexWriter
 	weighted []float64
@@ -65,18 +59,6 @@ type Writer struct {
 	stage     stage
 	committed Info
 	warnings  []string
-}
-
-// A destination is where a Writer's files go: a folder, or memory.
-type destination interface {
-	// create starts the new part's file with this ending.
-	create(ending string) (name string, file sink, err error)
-	scratchDir() string
-	// publish makes m, whose encoding is text, the store. It has done so if it
-	// returns nil or ErrNotSynced.
-	publish(m *manifest, text []byte) error
-	// release discards whatever was not published.
-	release()
 }
 
 // A stage is how far a Writer has got.
@@ -136,13 +118,13 @@ func Create(ctx context.Context, path string, opt WriterOptions) (*Writer, error
 
 // newWriter returns a Writer that has yet to be given its destination.
 func newWriter(ctx context.Context, opt WriterOptions) *Writer {
-	w := &Writer{opt: opt, tables: map[string]*tableWriter{}}
+	w := &Writer{draft: draft{tables: map[string]*tableWriter{}}}
 	w.ctx = fsys.WithWarnings(ctx, w.warn)
 	usual := defaultChunk
 	if opt.Compact {
 		usual = compactChunk
 	}
-	w.chunks = chunkWriter{w: w, target: cmp.Or(opt.ChunkBytes, usual)}
+	w.chunks = chunkWriter{draft: &w.draft, compact: opt.Compact, target: cmp.Or(opt.ChunkBytes, usual)}
 	return w
 }
 
@@ -166,32 +148,6 @@ func (w *Writer) Base() *Store { return w.base }
 // Deprecated: It serves only dass's own packages. Use [os.MkdirTemp].
 func (w *Writer) ScratchDir() string { return w.dest.scratchDir() }
 
-func (w *Writer) create(ending string) (*output, error) {
-	name, file, err := w.dest.create(ending)
-	if err != nil {
-		return nil, err
-	}
-	out := newOutput(name, file)
-	w.outputs = append(w.outputs, out)
-	return out, nil
-}
-
-func (w *Writer) table(name string) (*tableWriter, error) {
-	if t := w.tables[name]; t != nil {
-		return t, nil
-	}
-	out, err := w.create(name + ".arrow")
-	if err != nil {
-		return nil, err
-	}
-	t, err := newTableWriter(out, tableSchemas[name])
-	if err != nil {
-		return nil, err
-	}
-	w.tables[name] = t
-	return t, nil
-}
-
 func (w *Writer) addString(table, text string) error {
 	if err := w.expect("AddName, AddRowName or AddResponse", created, started); err != nil {
 		return err
@@ -201,14 +157,6 @@ func (w *Writer) addString(table, text string) error {
 		return err
 	}
 	return t.addString(text)
-}
-
-func (w *Writer) addFloats(table string, values ...float64) error {
-	t, err := w.table(table)
-	if err != nil {
-		return err
-	}
-	return t.addFloats(values...)
 }
 
 // AddName names the next feature. Name all of the added features or none.
@@ -258,10 +206,10 @@ func (w *Writer) Start(shape Shape) error {
 	w.layout, w.rowScale, w.part.Dense = shape.Layout, shape.RowScale, shape.Dense
 	w.part.Genotypes, w.chunks.pending = shape.Genotypes, pending
 	if shape.IndexMemory > 0 && !shape.Dense {
-		w.index = newIndexWriter(w, shape.IndexMemory)
+		w.index = newIndexWriter(&w.draft, shape.IndexMemory)
 	}
 	for _, scale := range shape.RowScale {
-		if err := w.addFloats("rowscale", scale); err != nil {
+		if err := addNumbers(&w.draft, "rowscale", scale); err != nil {
 			return err
 		}
 	}
@@ -311,7 +259,7 @@ func (w *Writer) Add(index []uint32, values []float64, factor float64) error {
 		}
 	}
 	w.part.Features, w.part.Nonzeros = w.part.Features+1, w.part.Nonzeros+int64(len(values))
-	return cmp.Or(w.addFloats("norms", norm, factor), pending.add(&w.chunks, feature, factor, index, values))
+	return cmp.Or(addNumbers(&w.draft, "norms", norm, factor), pending.add(&w.chunks, feature, factor, index, values))
 }
 
 // nextFeature returns the number in the store of the next feature to be added.
