@@ -16,9 +16,8 @@ type Chunk struct {
 
 	store        *Store
 	format       *chunkFormat
-	offset       int64 // in the file
-	scale        []float64
-	extra        []float64 // a number for each feature, if its encoding has one that is no scale
+	offset       int64     // in the file
+	numbers      []float64 // one for each feature, such as its scale
 	offsets      []int32
 	values, gaps []byte
 	lasting      bool // whether they outlive the Reader's next use
@@ -30,7 +29,7 @@ type Reader struct {
 	BytesRead int64
 
 	store    *Store
-	record   []byte // of the row index
+	records  []byte // of the row index
 	window   []byte // the messages of chunks from ≤ i < to
 	from, to int
 	buffers  chunkBuffers
@@ -109,8 +108,8 @@ func (c *Chunk) malformed() error { return c.format.file.malformed(c.offset) }
 // Dense reports whether the chunk's features have a value for every row.
 func (c *Chunk) Dense() bool { return c.format.gaps == "" }
 
-func (c *Chunk) buffers() [5][]byte {
-	return [5][]byte{kernel.Bytes(c.scale), kernel.Bytes(c.offsets), c.values, c.gaps, kernel.Bytes(c.extra)}
+func (c *Chunk) buffers() [4][]byte {
+	return [4][]byte{kernel.Bytes(c.numbers), kernel.Bytes(c.offsets), c.values, c.gaps}
 }
 
 // Bytes returns the storage that Clone needs, a multiple of 8.
@@ -134,8 +133,7 @@ func (c *Chunk) Clone(storage []byte) *Chunk {
 	for i, b := range own {
 		own[i], storage = storage[:copy(storage, b)], storage[(len(b)+7)&^7:]
 	}
-	d.scale, d.offsets, d.values, d.gaps = kernel.View[float64](own[0]), kernel.View[int32](own[1]), own[2], own[3]
-	d.extra = kernel.View[float64](own[4])
+	d.numbers, d.offsets, d.values, d.gaps = kernel.View[float64](own[0]), kernel.View[int32](own[1]), own[2], own[3]
 	return &d
 }
 
@@ -184,7 +182,7 @@ func (c *Chunk) Bytewise(k int) (bytes []uint8, scale float64, ok bool) {
 		return nil, 1, false
 	}
 	bytes, _ = c.raw(k)
-	return bytes, c.scale[k], c.format.values == u8 && c.store.info.Weighting != Log
+	return bytes, c.numbers[k], c.format.values == u8 && c.store.info.Weighting != Log
 }
 
 // Multiply sets the sweep's Out to the products of the chunk's features.

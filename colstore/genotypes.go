@@ -139,9 +139,9 @@ func (v *pendingVariants) encode(c *chunkWriter) chunkFile {
 }
 
 func (variants) decode(c *Chunk, b *chunkBuffers) bool {
-	c.extra = kernel.View[float64](b.get(meanBuffer, 8*c.Count))
+	c.numbers = kernel.View[float64](b.get(meanBuffer, 8*c.Count))
 	c.values = b.get(callsBuffer, c.Count*kernel.PackedBytes(c.store.info.Rows))
-	return !slices.ContainsFunc(c.extra, func(mean float64) bool { return !(mean >= 0 && mean <= 2) })
+	return !slices.ContainsFunc(c.numbers, func(mean float64) bool { return !(mean >= 0 && mean <= 2) })
 }
 
 func (variants) column(c *Chunk, k int, _ []uint32) Column {
@@ -166,7 +166,7 @@ func (variants) multiply(c *Chunk, s *kernel.Sweep) error {
 func (c *Chunk) variant(k int) kernel.Calls {
 	rows := c.store.info.Rows
 	size := kernel.PackedBytes(rows)
-	return kernel.Calls{Packed: c.values[k*size : (k+1)*size], Rows: rows, Mean: c.extra[k]}
+	return kernel.Calls{Packed: c.values[k*size : (k+1)*size], Rows: rows, Mean: c.numbers[k]}
 }
 
 // Variants returns the features of a chunk of genotypes, reusing buf, and none for any
@@ -175,7 +175,7 @@ func (c *Chunk) variant(k int) kernel.Calls {
 // Deprecated: It serves only dass's own packages. Use [Chunk.Column].
 func (c *Chunk) Variants(buf []kernel.Calls) []kernel.Calls {
 	buf = buf[:0]
-	for k := 0; k < len(c.extra) && c.format.values == calls; k++ {
+	for k := 0; k < len(c.numbers) && c.format.values == calls; k++ {
 		buf = append(buf, c.variant(k))
 	}
 	return buf

@@ -60,15 +60,13 @@ func (r *Reader) addGroup(g *Segment, rows []int, factors []float32, bytes int, 
 		return g.file.malformed(g.start)
 	}
 	held := g.held.Load()
-	var buffer []byte
 	if held == nil {
-		r.record = aligned(r.record, bytes+kernel.PackedSlack)
-		buffer = r.record[:0]
+		r.records = aligned(r.records, bytes+kernel.PackedSlack)[:0]
 	}
 	r.lists = r.lists[:0]
 	defer func() { clear(r.lists) }() // they may point into the held records
 	for k, row := range rows {
-		record, err := r.readRecord(g, row, held, &buffer)
+		record, err := r.readRecord(g, row, held)
 		if err != nil {
 			return err
 		}
@@ -93,8 +91,8 @@ func (r *Reader) addGroup(g *Segment, rows []int, factors []float32, bytes int, 
 }
 
 // readRecord returns a row's lists. Unless the segment is held, it reads them to the end of
-// the buffer, which must have room.
-func (r *Reader) readRecord(g *Segment, row int, held *[]byte, buffer *[]byte) ([]byte, error) {
+// r.records, which must have room.
+func (r *Reader) readRecord(g *Segment, row int, held *[]byte) ([]byte, error) {
 	if row < 0 || row >= r.store.info.Rows {
 		return nil, kernel.OutOfRange("row", row, r.store.info.Rows)
 	}
@@ -105,9 +103,9 @@ func (r *Reader) readRecord(g *Segment, row int, held *[]byte, buffer *[]byte) (
 	case held != nil: // Hold has checked it
 		return (*held)[g.directory[row]+checksumBytes : g.directory[row+1]], nil
 	}
-	used := len(*buffer)
-	*buffer = (*buffer)[:used+size]
-	record := (*buffer)[used:]
+	used := len(r.records)
+	r.records = r.records[:used+size]
+	record := r.records[used:]
 	r.BytesRead += int64(size)
 	if err := g.file.read(record, g.start+int64(g.directory[row])); err != nil {
 		return nil, err

@@ -43,7 +43,7 @@ const (
 )
 
 func (numberLists) decode(c *Chunk, b *chunkBuffers) bool {
-	c.scale = kernel.View[float64](b.get(scaleBuffer, 8*c.Count))
+	c.numbers = kernel.View[float64](b.get(scaleBuffer, 8*c.Count))
 	c.offsets = kernel.View[int32](b.get(offsetBuffer, 4*(c.Count+1)))
 	if b.err != nil || c.offsets[0] != 0 {
 		return false
@@ -95,7 +95,7 @@ var smallLogs = func() (logs [256]float64) {
 func (numberLists) singles(c *Chunk, k int, factor float64, buf []float32) []float32 {
 	data, n := c.raw(k)
 	buf = kernel.Resize(buf, n)
-	factor *= c.scale[k]
+	factor *= c.numbers[k]
 	switch {
 	case c.store.info.Weighting != Log:
 		c.format.codec.singles(buf, factor, data)
@@ -115,7 +115,7 @@ func (e numberLists) multiply(c *Chunk, s *kernel.Sweep) (err error) {
 	for k := range c.Count {
 		if bytewise {
 			data, _ := c.raw(k)
-			s.DenseBytes(k, c.scale[k], data)
+			kernel.SweepDense(s, k, c.numbers[k], data)
 			continue
 		}
 		s.Values = e.singles(c, k, factor, s.Values)
@@ -145,7 +145,7 @@ func (c *Chunk) doubles(k int) []float64 {
 }
 
 func (numberLists) column(c *Chunk, k int, index []uint32) Column {
-	col := Column{Index: index, Scale: c.scale[k]}
+	col := Column{Index: index, Scale: c.numbers[k]}
 	data, n := c.raw(k)
 	switch kind := c.format.values; {
 	case c.store.rowScale != nil:

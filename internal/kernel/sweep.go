@@ -100,9 +100,10 @@ func (s *Sweep) Dense(k int, x []float32) {
 	}
 }
 
-// DenseBytes is Dense for the values scale × x.
-func (s *Sweep) DenseBytes(k int, scale float64, x []uint8) {
-	if s.count > 1 { // the vectors share one conversion
+// SweepDense is Sweep.Dense for the values scale × x.
+func SweepDense[T Number](s *Sweep, k int, scale float64, x []T) {
+	bytes, bytewise := any(x).([]uint8)
+	if !bytewise || s.count > 1 { // several vectors share one conversion
 		s.Values = Resize(s.Values, len(x))
 		Convert(s.Values, 1/s.Unit*scale, x)
 		s.Dense(k, s.Values)
@@ -110,7 +111,7 @@ func (s *Sweep) DenseBytes(k int, scale float64, x []uint8) {
 	}
 	var sum float64
 	for at := 0; at < len(x); at += SweepTerms {
-		sum += float64(DotBytes32(x[at:min(at+SweepTerms, len(x))], s.plain[at:]))
+		sum += float64(DotBytes32(bytes[at:min(at+SweepTerms, len(x))], s.plain[at:]))
 	}
 	s.Out[0][k] = float32(sum * (scale / s.Unit))
 }

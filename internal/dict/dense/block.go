@@ -34,13 +34,7 @@ func (b block[T]) Multiply(ctx context.Context, sweep *kernel.Sweep) error {
 			own = &kernel.Sweep{Vectors: sweep.Vectors, Out: sweep.Out}
 		}
 		for k := from; k < to; k++ {
-			if bytes, ok := any(b.column(k)).([]uint8); ok {
-				own.DenseBytes(k, 1, bytes)
-				continue
-			}
-			own.Values = kernel.Resize(own.Values, b.rows)
-			kernel.Convert(own.Values, 1/own.Unit, b.column(k))
-			own.Dense(k, own.Values)
+			kernel.SweepDense(own, k, 1, b.column(k))
 		}
 		return ctx.Err()
 	})
