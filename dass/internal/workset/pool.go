@@ -141,7 +141,15 @@ func (s *Set) gatherGroup(ctx context.Context, features []int, held int) ([]cols
 	if err := s.makeRoom(ctx, estimate); err != nil {
 		return nil, err
 	}
-	columns, err := s.Source.Gather(ctx, features, s.limit-s.bytes)
+	return s.gatherAll(ctx, features, s.limit-s.bytes)
+}
+
+// gatherAll reads features that must be in memory together, within these bytes.
+func (s *Set) gatherAll(ctx context.Context, features []int, room int64) ([]colstore.Column, error) {
+	if len(features) == 0 {
+		return nil, nil
+	}
+	columns, err := s.Source.Gather(ctx, features, room)
 	if err == nil && len(columns) < len(features) {
 		err = s.TooLarge(2 * s.limit * int64(len(features)) / int64(len(columns)))
 	}

@@ -2,6 +2,7 @@ package workset
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"os"
 	"slices"
@@ -46,14 +47,17 @@ const (
 	windowShare = 8
 )
 
-func newScratchFile(dir string, readers int, memory int64) *scratchFile {
-	f := &scratchFile{dir: dir, readers: max(readers, 1), room: memory / windowShare}
+func newScratchFile(ctx context.Context, dir string, readers int, memory int64) (f *scratchFile, err error) {
+	f = &scratchFile{dir: dir, readers: max(readers, 1), room: memory / windowShare}
 	f.free.L = &f.mu
-	return f
+	if f.file, err = fsys.From(ctx).Scratch(dir); err != nil {
+		return nil, f.explain(err)
+	}
+	return f, nil
 }
 
 func (f *scratchFile) close() {
-	if f != nil && f.file != nil {
+	if f != nil {
 		_ = f.file.Close() // its content is no longer wanted
 	}
 }

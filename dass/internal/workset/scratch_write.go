@@ -14,12 +14,6 @@ import (
 // add writes the columns at the end of the file, and makes each read from there. It
 // returns how much more memory the windows may then take.
 func (f *scratchFile) add(ctx context.Context, columns []*colstore.Column) (growth int64, err error) {
-	if f.file == nil {
-		if f.file, err = fsys.From(ctx).Scratch(f.dir); err != nil {
-			f.file = nil
-			return 0, f.explain(err)
-		}
-	}
 	written, size, err := f.write(ctx, f.file, f.size, columns)
 	if err != nil {
 		return 0, f.explain(err)

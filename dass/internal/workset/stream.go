@@ -3,6 +3,7 @@ package workset
 import (
 	"cmp"
 	"context"
+	"maps"
 	"slices"
 
 	"github.com/dass-lasso/dass/colstore"
@@ -10,9 +11,11 @@ import (
 
 // stream moves columns of the entries to the scratch file, until the Set is within
 // size. The longest go first, which frees the most for each read that it will cost.
-func (s *Set) stream(ctx context.Context, size int64) error {
+func (s *Set) stream(ctx context.Context, size int64) (err error) {
 	if s.scratch == nil {
-		s.scratch = newScratchFile(s.TempDir, s.Workers, s.limit)
+		if s.scratch, err = newScratchFile(ctx, s.TempDir, s.Workers, s.limit); err != nil {
+			return err
+		}
 	}
 	var entries []*Entry
 	for _, e := range s.entries {
@@ -26,7 +29,7 @@ func (s *Set) stream(ctx context.Context, size int64) error {
 		over -= entries[count].bytes - s.streamedSize(entries[count])
 	}
 	entries = entries[:count]
-	columns := s.columnsOf(entries, func(c *colstore.Column) bool { return !isStreamed(c) && s.columnBytes(c) > streamedBytes })
+	columns := columnsOf(entries, func(c *colstore.Column) bool { return !isStreamed(c) && s.columnBytes(c) > streamedBytes })
 	growth, err := s.scratch.add(ctx, columns)
 	s.bytes += growth
 	for _, e := range entries {
@@ -36,7 +39,7 @@ func (s *Set) stream(ctx context.Context, size int64) error {
 }
 
 // columnsOf returns some columns of the entries, in the order in which solvers read them.
-func (s *Set) columnsOf(entries []*Entry, want func(*colstore.Column) bool) (columns []*colstore.Column) {
+func columnsOf(entries []*Entry, want func(*colstore.Column) bool) (columns []*colstore.Column) {
 	slices.SortFunc(entries, func(a, b *Entry) int { return a.ID - b.ID })
 	for _, e := range entries {
 		for j := range e.Features {
@@ -54,9 +57,6 @@ func (s *Set) Settle(ctx context.Context) error {
 	if err := s.makeRoom(ctx, s.limit-s.pinnedLimit()); err != nil || s.scratch == nil {
 		return err
 	}
-	entries := make([]*Entry, 0, len(s.entries))
-	for _, e := range s.entries {
-		entries = append(entries, e)
-	}
-	return s.scratch.tidy(ctx, s.columnsOf(entries, isStreamed))
+	entries := slices.AppendSeq(make([]*Entry, 0, len(s.entries)), maps.Values(s.entries))
+	return s.scratch.tidy(ctx, columnsOf(entries, isStreamed))
 }

@@ -40,7 +40,8 @@ func plainColumn(values []float64, width int, dense bool) colstore.Column {
 }
 
 func newTestFile(t *testing.T, readers int) *scratchFile {
-	f := newScratchFile(t.TempDir(), readers, 64<<20)
+	f, err := newScratchFile(t.Context(), t.TempDir(), readers, 64<<20)
+	must(t, err)
 	t.Cleanup(func() {
 		f.close()
 		must(t, f.failure())

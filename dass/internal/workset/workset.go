@@ -83,7 +83,7 @@ func (s *Set) Start(ctx context.Context, model *solve.Model, exclude []int, cova
 	s.preparer, s.norms, s.exclude, s.overhead = model.NewPreparer(), norms, exclude, Overhead(model)
 	s.allowance, s.limit, s.bytes, s.evicted = s.Memory, s.Memory, 0, false
 	numbers := slices.DeleteFunc(slices.Clone(s.Layout.Free), func(j int) bool { return slices.Contains(exclude, j) })
-	columns, err := s.gatherFree(ctx, numbers)
+	columns, err := s.gatherAll(ctx, numbers, s.Memory/2)
 	if err != nil {
 		return nil, err
 	}
@@ -104,17 +104,6 @@ func (s *Set) Start(ctx context.Context, model *solve.Model, exclude []int, cova
 	}
 	s.limit = s.allowance
 	return free, nil
-}
-
-func (s *Set) gatherFree(ctx context.Context, numbers []int) ([]colstore.Column, error) {
-	if len(numbers) == 0 {
-		return nil, nil
-	}
-	columns, err := s.Source.Gather(ctx, numbers, s.Memory/2)
-	if err == nil && len(columns) < len(numbers) {
-		err = s.TooLarge(2 * s.Memory * int64(len(numbers)) / int64(len(columns)))
-	}
-	return columns, err
 }
 
 // anchor puts first the unpenalised feature that can stand in for an intercept, if there

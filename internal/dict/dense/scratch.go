@@ -36,7 +36,7 @@ func (s *scratch) has(chunk int) bool { return s.copied != nil && s.copied[chunk
 
 // due counts passes that are about to be spent on a chunk, and reports whether to copy it instead.
 func (s *scratch) due(chunk int, passes float64) bool {
-	if s.spent == nil || s.failed || s.has(chunk) {
+	if s.failed || s.has(chunk) {
 		return false
 	}
 	s.spent[chunk] += passes
