@@ -32,14 +32,15 @@ type Reader struct {
 	records  []byte // of the row index
 	window   []byte // the messages of chunks from ≤ i < to
 	from, to int
-	buffers  chunkBuffers
+	batch    batch
+	inflater inflater
 	chunk    Chunk
 	lists    []list // of the rows that are being added
 }
 
 // NewReader returns a Reader.
 func (s *Store) NewReader() *Reader {
-	return &Reader{store: s, buffers: chunkBuffers{z: inflater{limit: s.info.LargestChunk}}}
+	return &Reader{store: s, inflater: inflater{limit: s.info.LargestChunk}}
 }
 
 // Chunk reads the i-th chunk, which is valid until the Reader's next use.
@@ -94,13 +95,9 @@ func (r *Reader) fetch(i, end int) ([]byte, error) {
 }
 
 func (r *Reader) decode(message []byte) bool {
-	b := &r.buffers
-	b.batch, b.err = parseBatch(message)
-	if b.err != nil || b.batch.rows != r.chunk.Count {
-		return false
-	}
-	b.z.arena = b.z.arena[:0]
-	return r.chunk.format.encoding.decode(&r.chunk, b) && b.err == nil
+	r.inflater.arena = r.inflater.arena[:0]
+	r.batch = parseBatch(message, r.chunk.Count, &r.inflater)
+	return r.chunk.format.encoding.decode(&r.chunk, &r.batch) && !r.batch.bad
 }
 
 func (c *Chunk) malformed() error { return c.format.file.malformed(c.offset) }

@@ -2,6 +2,7 @@ package colstore
 
 import (
 	"bytes"
+	"errors"
 
 	"github.com/klauspost/compress/zstd"
 	"github.com/pierrec/lz4/v4"
@@ -64,6 +65,8 @@ func (c *compressor) compress(raw []byte) []byte {
 	c.out = le.AppendUint32(c.out, 0)
 	return c.out
 }
+
+var errMalformed = errors.New("not a well-formed frame")
 
 // An inflater decompresses buffers into storage that it reuses.
 type inflater struct {

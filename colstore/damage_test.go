@@ -66,10 +66,10 @@ func reseal(m *manifest, files map[string][]byte) {
 	}
 	p := &m.Parts[0]
 	directory := p.Chunks.Pages[0]
-	if b, err := parseBatch(files[p.Chunks.File][directory.Offset:][:directory.Size]); err == nil {
+	if b := parseBatch(files[p.Chunks.File][directory.Offset:][:directory.Size], directory.Rows, nil); !b.bad {
 		var columns [5][]byte
 		for c := range columns {
-			columns[c], _ = b.buffer(2*c+1, 8*directory.Rows, nil)
+			columns[c] = b.buffer(2*c+1, 8*directory.Rows)
 		}
 		for k := 0; k < directory.Rows && len(columns[1])*len(columns[2])*len(columns[3])*len(columns[4]) > 0; k++ {
 			if format := le.Uint64(columns[1][8*k:]); format < uint64(len(p.ChunkFiles)) {

@@ -15,7 +15,7 @@ type encoding interface {
 	name(f chunkFile) string
 	schema(f chunkFile, rows int) *arrow.Schema
 	// decode fills in a chunk's buffers, and reports whether they are sound.
-	decode(c *Chunk, b *chunkBuffers) bool
+	decode(c *Chunk, b *batch) bool
 
 	// These do the work of the Chunk's methods. The index is that of Chunk.Rows.
 	column(c *Chunk, k int, index []uint32) Column
@@ -40,19 +40,4 @@ type pendingChunk interface {
 	// encode adds all but the features' numbers to the writer's batch.
 	encode(c *chunkWriter) chunkFile
 	reset()
-}
-
-// chunkBuffers gives out the buffers of a chunk's message, and keeps the first error.
-type chunkBuffers struct {
-	batch batch
-	z     inflater
-	err   error
-}
-
-// get returns the i-th buffer, which must have this size, or nil after an error.
-func (b *chunkBuffers) get(i, size int) (data []byte) {
-	if b.err == nil {
-		data, b.err = b.batch.buffer(i, size, &b.z)
-	}
-	return data
 }

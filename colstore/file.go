@@ -38,7 +38,6 @@ var ErrChanged = errors.New("has changed since the store was opened")
 type file struct {
 	path     string // as the caller spelled it, for messages
 	absolute string
-	info     fileInfo
 	identity os.FileInfo // when the store was opened
 	kept     *os.File    // nil if each read opens the file
 	memory   *memoryFile // in place of a file on disk
@@ -47,7 +46,7 @@ type file struct {
 
 // openFile checks a file's size, and keeps it open if the limit allows.
 func openFile(dir string, info fileInfo) (*file, error) {
-	f := &file{path: filepath.Join(dir, info.Name), info: info}
+	f := &file{path: filepath.Join(dir, info.Name)}
 	var err error
 	f.absolute, err = filepath.Abs(f.path)
 	if err != nil {

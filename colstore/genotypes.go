@@ -138,9 +138,9 @@ func (v *pendingVariants) encode(c *chunkWriter) chunkFile {
 	return chunkFile{Values: calls}
 }
 
-func (variants) decode(c *Chunk, b *chunkBuffers) bool {
-	c.numbers = kernel.View[float64](b.get(meanBuffer, 8*c.Count))
-	c.values = b.get(callsBuffer, c.Count*kernel.PackedBytes(c.store.info.Rows))
+func (variants) decode(c *Chunk, b *batch) bool {
+	c.numbers = kernel.View[float64](b.buffer(meanBuffer, 8*c.Count))
+	c.values = b.buffer(callsBuffer, c.Count*kernel.PackedBytes(c.store.info.Rows))
 	return !slices.ContainsFunc(c.numbers, func(mean float64) bool { return !(mean >= 0 && mean <= 2) })
 }
 

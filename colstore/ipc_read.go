@@ -1,11 +1,7 @@
 package colstore
 
-import "errors"
-
 // Arrow's reader allocates a decoder and buffers for every record batch, and
 // trusts the lengths in it. This one reuses its buffers and trusts nothing.
-
-var errMalformed = errors.New("not a well-formed record batch")
 
 // bufferEntry is the size of a buffer's offset and length in a batch's metadata.
 const bufferEntry = 16
@@ -21,11 +17,13 @@ const (
 
 // A batch is a parsed record batch, whose buffers are still encoded.
 type batch struct {
-	rows       int
 	compressed bool
 	codec      int
-	buffers    []byte // offset and length of each
+	inflater   *inflater // nil if no buffer may be compressed
+	buffers    []byte    // offset and length of each
 	body       []byte
+	// bad is set once anything is found malformed. All buffers are nil from then on.
+	bad bool
 }
 
 // A flatTable reads a flatbuffer. Reading outside it gives 0 and sets bad.
@@ -56,59 +54,67 @@ func (t *flatTable) field(pos, slot int) int {
 
 func (t *flatTable) follow(at int) int { return at + t.uint(at, 4) }
 
-func parseBatch(message []byte) (batch, error) {
+// parseBatch parses a message that must have so many rows.
+func parseBatch(message []byte, rows int, z *inflater) batch {
 	if len(message) < 8 || le.Uint32(message) != continuation {
-		return batch{}, errMalformed
+		return batch{bad: true}
 	}
 	size := int(le.Uint32(message[4:]))
 	if size%8 != 0 || size > len(message)-8 {
-		return batch{}, errMalformed
+		return batch{bad: true}
 	}
 	t := flatTable{b: message[8 : 8+size]}
 	header := t.follow(t.field(t.follow(0), headerSlot))
 	vector := t.follow(t.field(header, buffersSlot))
-	b := batch{rows: t.uint(t.field(header, lengthSlot), 4), compressed: t.field(header, compressionSlot) >= 0, body: message[8+size:]}
+	b := batch{inflater: z, compressed: t.field(header, compressionSlot) >= 0, body: message[8+size:]}
 	if b.compressed {
 		if at := t.field(t.follow(t.field(header, compressionSlot)), codecSlot); at >= 0 {
 			b.codec = t.uint(at, 1)
 		}
 	}
 	end := vector + 4 + bufferEntry*t.uint(vector, 4)
-	if t.bad || end > size {
-		return batch{}, errMalformed
+	if t.uint(t.field(header, lengthSlot), 4) != rows || t.bad || end > size {
+		return batch{bad: true}
 	}
 	b.buffers = t.b[vector+4 : end]
-	return b, nil
+	return b
 }
 
 // buffer returns the i-th buffer, aligned to 8 bytes. It must have exactly size
 // bytes, apart from padding; a negative size takes an uncompressed buffer whole.
-func (b *batch) buffer(i, size int, z *inflater) ([]byte, error) {
-	if size == 0 {
-		return nil, nil
+func (b *batch) buffer(i, size int) []byte {
+	if b.bad || size == 0 {
+		return nil
 	}
+	data, ok := b.find(i, size)
+	b.bad = !ok
+	return data
+}
+
+func (b *batch) find(i, size int) (data []byte, ok bool) {
 	if bufferEntry*(i+1) > len(b.buffers) {
-		return nil, errMalformed
+		return nil, false
 	}
 	offset, length := le.Uint64(b.buffers[bufferEntry*i:]), le.Uint64(b.buffers[bufferEntry*i+8:])
 	if offset%8 != 0 || offset > uint64(len(b.body)) || length > uint64(len(b.body))-offset {
-		return nil, errMalformed
+		return nil, false
 	}
-	data := b.body[offset : offset+length]
+	data = b.body[offset : offset+length]
 	if b.compressed {
-		if len(data) < 8 || z == nil {
-			return nil, errMalformed
+		if len(data) < 8 || b.inflater == nil {
+			return nil, false
 		}
 		if le.Uint64(data) != uncompressed {
-			return z.inflate(b.codec, data[8:], size)
+			data, err := b.inflater.inflate(b.codec, data[8:], size)
+			return data, err == nil
 		}
 		data = data[8:]
 	}
 	if size < 0 {
-		return data, nil
+		return data, true
 	}
 	if len(data) < size {
-		return nil, errMalformed
+		return nil, false
 	}
-	return data[:size], nil
+	return data[:size], true
 }

@@ -20,7 +20,7 @@ func (d *inMemory) scratchDir() string { return "" }
 func (d *inMemory) publish(m *manifest, text []byte) error {
 	s := &Store{m: m, info: m.describe(sealedChecksum(text)), files: map[string]*file{}}
 	for _, info := range m.Files {
-		s.files[info.Name] = &file{path: info.Name, info: info, memory: d.files[info.Name]}
+		s.files[info.Name] = &file{path: info.Name, memory: d.files[info.Name]}
 	}
 	if err := s.load(); err != nil {
 		return err

@@ -42,10 +42,10 @@ const (
 	gapBuffer    = 11
 )
 
-func (numberLists) decode(c *Chunk, b *chunkBuffers) bool {
-	c.numbers = kernel.View[float64](b.get(scaleBuffer, 8*c.Count))
-	c.offsets = kernel.View[int32](b.get(offsetBuffer, 4*(c.Count+1)))
-	if b.err != nil || c.offsets[0] != 0 {
+func (numberLists) decode(c *Chunk, b *batch) bool {
+	c.numbers = kernel.View[float64](b.buffer(scaleBuffer, 8*c.Count))
+	c.offsets = kernel.View[int32](b.buffer(offsetBuffer, 4*(c.Count+1)))
+	if b.bad || c.offsets[0] != 0 {
 		return false
 	}
 	for k := range c.Count {
@@ -55,9 +55,9 @@ func (numberLists) decode(c *Chunk, b *chunkBuffers) bool {
 		}
 	}
 	total := int(c.offsets[c.Count])
-	c.values = b.get(valueBuffer, total*c.format.codec.size)
+	c.values = b.buffer(valueBuffer, total*c.format.codec.size)
 	if !c.Dense() {
-		c.gaps = b.get(gapBuffer, total*codecs[c.format.gaps].size)
+		c.gaps = b.buffer(gapBuffer, total*codecs[c.format.gaps].size)
 	}
 	return true
 }

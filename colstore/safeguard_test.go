@@ -228,8 +228,10 @@ func TestOnlyCompressedBatchesDeclareACodecAndEveryStreamEnds(t *testing.T) {
 		for i, ref := range s.chunks[:s.info.Chunks] {
 			message := make([]byte, ref.size)
 			must(t, s.formats[ref.format].file.read(message, ref.offset))
-			b, err := parseBatch(message)
-			must(t, err)
+			b := parseBatch(message, int(s.chunks[i+1].first-ref.first), nil)
+			if b.bad {
+				t.Fatalf("chunk %d is malformed", i)
+			}
 			needed := false
 			for entry := range slices.Chunk(b.buffers, 16) {
 				needed = needed || le.Uint64(entry[8:]) >= 8 && le.Uint64(b.body[le.Uint64(entry):]) != uncompressed

@@ -103,11 +103,7 @@ func (s *Store) readPage(t *table, p page, buf *[]byte) (batch, error) {
 	if err := s.files[t.File].readSpan(*buf, p.span); err != nil {
 		return batch{}, err
 	}
-	b, err := parseBatch(*buf)
-	if err != nil || b.rows != p.Rows {
-		return batch{}, s.files[t.File].malformed(p.Offset)
-	}
-	return b, nil
+	return parseBatch(*buf, p.Rows, nil), nil
 }
 
 // eachPage calls visit with the columns of each page of a table of numbers.
@@ -120,11 +116,10 @@ func eachPage[T float64 | int64](s *Store, t *table, width int, visit func(colum
 			return err
 		}
 		for c := range columns {
-			data, err := b.buffer(2*c+1, 8*p.Rows, nil)
-			if err != nil {
-				return s.files[t.File].malformed(p.Offset)
-			}
-			columns[c] = kernel.View[T](data)
+			columns[c] = kernel.View[T](b.buffer(2*c+1, 8*p.Rows))
+		}
+		if b.bad {
+			return s.files[t.File].malformed(p.Offset)
 		}
 		if err := visit(columns); err != nil {
 			return err
@@ -146,10 +141,9 @@ func (s *Store) eachString(t *table, first int, want func(from, to int) bool, vi
 		if err != nil {
 			return err
 		}
-		raw, err := b.buffer(1, 4*(p.Rows+1), nil)
-		text, textErr := b.buffer(2, -1, nil)
-		offsets := kernel.View[int32](raw)
-		if err != nil || textErr != nil || !ascending(offsets) || int(offsets[p.Rows]) > len(text) {
+		offsets := kernel.View[int32](b.buffer(1, 4*(p.Rows+1)))
+		text := b.buffer(2, -1)
+		if b.bad || !ascending(offsets) || int(offsets[p.Rows]) > len(text) {
 			return s.files[t.File].malformed(p.Offset)
 		}
 		for k := range p.Rows {

@@ -37,7 +37,6 @@ func (r *ranking[T]) offer(limit int, score float64, item func() T) {
 
 // A weight is what is kept of a coefficient.
 type weight struct {
-	feature int
 	name    string
 	value   float64
 	outputs []float64 // the first few, if there are several
@@ -56,7 +55,7 @@ func height(c dass.Coefficient) (h float64) {
 }
 
 func newWeight(c dass.Coefficient) weight {
-	w := weight{feature: c.Feature, name: cmp.Or(clean(c.Name), "feature "+strconv.Itoa(c.Feature+1)), value: height(c)}
+	w := weight{name: cmp.Or(clean(c.Name), "feature "+strconv.Itoa(c.Feature+1)), value: height(c)}
 	if len(c.Values) > 1 {
 		w.outputs = firstOutputs(c.Values)
 	}
