@@ -162,12 +162,35 @@ func (c *Chunk) Rows(k int, buf []uint32) ([]uint32, error) {
 	return buf, nil
 }
 
+func accumulate[T uint8 | uint16 | uint32](rows []uint32, gaps []T) (row uint64) {
+	rows = rows[:len(gaps)]
+	k := 0
+	for ; k+4 <= len(gaps); k += 4 {
+		g, r := gaps[k:k+4], rows[k:k+4]
+		a := row + uint64(g[0])
+		b := a + uint64(g[1])
+		c := b + uint64(g[2])
+		row = c + uint64(g[3])
+		r[0], r[1], r[2], r[3] = uint32(a), uint32(b), uint32(c), uint32(row)
+	}
+	for ; k < len(gaps); k++ {
+		row += uint64(gaps[k])
+		rows[k] = uint32(row)
+	}
+	return row
+}
+
 // Singles returns factor times the k-th feature's values, rounded to float32
 // and without the store's RowScale, reusing buf.
 //
 // Deprecated: It serves only dass's own packages. Use [Chunk.Column].
 func (c *Chunk) Singles(k int, factor float64, buf []float32) []float32 {
 	return c.format.encoding.singles(c, k, factor, buf)
+}
+
+func (c *Chunk) raw(k int) (data []byte, n int) {
+	from, to, size := int(c.offsets[k]), int(c.offsets[k+1]), c.format.codec.size
+	return c.values[from*size : to*size], to - from
 }
 
 // Bytewise returns the k-th feature's values as scale × bytes, without the store's

@@ -10,7 +10,6 @@ const (
 	// Chunks are small, because reading one feature means reading its chunk.
 	defaultChunk = 12 << 10
 	compactChunk = 128 << 10
-	maxChunk     = 1 << 20
 	// The directory of chunks is held in memory, so their size doubles after
 	// every so many.
 	chunksPerDoubling = 1 << 17

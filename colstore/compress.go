@@ -32,9 +32,9 @@ type compressor struct {
 	out  []byte
 }
 
-func (c *compressor) useZstd() (err error) {
+func (c *compressor) useZstd(window int) (err error) {
 	c.zstd, err = zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithEncoderConcurrency(1),
-		zstd.WithEncoderCRC(false), zstd.WithWindowSize(compactChunk), zstd.WithLowerEncoderMem(true), zstd.WithAllLitEntropyCompression(true))
+		zstd.WithEncoderCRC(false), zstd.WithWindowSize(window), zstd.WithLowerEncoderMem(true), zstd.WithAllLitEntropyCompression(true))
 	return err
 }
 

@@ -182,13 +182,6 @@ func (f *folder) prepare(path string, mode Mode, present []os.DirEntry) error {
 	return f.fs.Mkdir(f.scratchDir())
 }
 
-func (m *manifest) names() (names []string) {
-	for _, f := range m.Files {
-		names = append(names, f.Name)
-	}
-	return names
-}
-
 // clean removes the writers' files that are not to be kept, except the lock.
 func (f *folder) clean(keep []string) error {
 	entries, err := os.ReadDir(f.work)

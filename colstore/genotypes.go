@@ -16,9 +16,6 @@ import (
 // In a store of genotypes, a row is a person and a feature is a variant. Each value is a
 // call of two bits, which counts the copies of one allele.
 
-// calls is the kind of their chunks' values.
-const calls kind = "calls"
-
 // variants is their encoding. A feature is its packed calls, and the mean that stands
 // for a missing one.
 type variants struct{}
@@ -97,19 +94,6 @@ func chooseEncoding(shape *Shape, base *Store) (pendingChunk, error) {
 	}
 	shape.Dense = true
 	return new(pendingVariants), nil
-}
-
-func (m *manifest) genotypes() bool { return m.Parts[0].Genotypes }
-
-// plain reports that the dictionary's values are the stored ones.
-func (m *manifest) plain() bool {
-	return !m.Normalized && m.Weighting == Unweighted && m.RowScale == nil
-}
-
-// genotypesAgree reports whether a part, its files and its store all hold genotypes, or none does.
-func (m *manifest) genotypesAgree(p *part) bool {
-	differs := func(f chunkFile) bool { return (f.Values == calls) != p.Genotypes }
-	return p.Genotypes == m.genotypes() && (!p.Genotypes || p.Dense && m.plain()) && !slices.ContainsFunc(p.ChunkFiles, differs)
 }
 
 // pendingVariants is the pendingChunk of the encoding variants.

@@ -2,6 +2,7 @@ package colstore
 
 import (
 	"errors"
+	"hash/crc32"
 	"sync/atomic"
 
 	"github.com/dass-lasso/dass/internal/kernel"
@@ -91,4 +92,16 @@ func (g *Segment) Release() {
 	if records := g.held.Swap(nil); records != nil {
 		kernel.Huge(*records, false)
 	}
+}
+
+func (g *Segment) checkRecord(row int, record []byte) error {
+	offset := g.start + int64(g.directory[row])
+	switch {
+	case len(record) == 0:
+	case len(record) < checksumBytes:
+		return g.file.malformed(offset)
+	case crc32.Update(uint32(row), castagnoli, record[checksumBytes:]) != le.Uint32(record):
+		return damaged(g.file.path, "the checksum of row %d, at byte %d, does not match", row+1, offset)
+	}
+	return nil
 }

@@ -3,7 +3,6 @@ package colstore
 import (
 	"encoding/binary"
 	"fmt"
-	"hash/crc32"
 	"math"
 
 	"github.com/dass-lasso/dass/internal/kernel"
@@ -114,18 +113,6 @@ func (r *Reader) readRecord(g *Segment, row int, held *[]byte) ([]byte, error) {
 		return nil, err
 	}
 	return record[checksumBytes:], nil
-}
-
-func (g *Segment) checkRecord(row int, record []byte) error {
-	offset := g.start + int64(g.directory[row])
-	switch {
-	case len(record) == 0:
-	case len(record) < checksumBytes:
-		return g.file.malformed(offset)
-	case crc32.Update(uint32(row), castagnoli, record[checksumBytes:]) != le.Uint32(record):
-		return damaged(g.file.path, "the checksum of row %d, at byte %d, does not match", row+1, offset)
-	}
-	return nil
 }
 
 // A list is the entries of one kind in a row's record, and how far they have been added.

@@ -15,7 +15,6 @@ import (
 // A row's record is a checksum and up to four lists, which sort its entries by
 // value so that the commonest counts take no bits. A list is bit-packed in blocks.
 const (
-	segmentFeatures = 1 << 19 // keeps a segment's float32 sums within 2 MiB
 	segmentNonzeros = 1 << 28 // keeps a segment's offsets within 32 bits
 	blockEntries    = kernel.BlockEntries
 	// leastSegment stops a small budget from making many segments, each of which

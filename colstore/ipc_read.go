@@ -3,18 +3,6 @@ package colstore
 // Arrow's reader allocates a decoder and buffers for every record batch, and
 // trusts the lengths in it. This one reuses its buffers and trusts nothing.
 
-// bufferEntry is the size of a buffer's offset and length in a batch's metadata.
-const bufferEntry = 16
-
-// The slots of the fields that are read, in Arrow's Message.fbs.
-const (
-	headerSlot      = 2 // of a Message
-	lengthSlot      = 0 // of a RecordBatch, as are the next two
-	buffersSlot     = 2
-	compressionSlot = 3
-	codecSlot       = 0 // of a BodyCompression
-)
-
 // A batch is a parsed record batch, whose buffers are still encoded.
 type batch struct {
 	compressed bool

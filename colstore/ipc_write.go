@@ -3,7 +3,6 @@ package colstore
 import (
 	"bytes"
 	"cmp"
-	"encoding/binary"
 
 	"github.com/apache/arrow/go/v15/arrow"
 	"github.com/apache/arrow/go/v15/arrow/ipc"
@@ -13,18 +12,6 @@ import (
 // Arrow's writer sets up a compressor for every record batch, which costs more
 // than a whole chunk does. So Arrow encodes the schema, and the batches around
 // it are framed here, after Message.fbs and File.fbs of the Arrow format.
-
-var le = binary.LittleEndian
-
-const (
-	metadataV5        = 4
-	recordBatchHeader = 3
-	continuation      = 0xFFFFFFFF
-	uncompressed      = ^uint64(0) // in place of a buffer's decoded length
-	arrowMagic        = "ARROW1"
-	nodeEntry         = 16 // an array's length and count of nulls
-	blockEntry        = 24 // a batch's offset and two lengths, in the footer
-)
 
 // A batchFile is an Arrow IPC file being written.
 type batchFile struct {

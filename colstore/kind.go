@@ -20,6 +20,8 @@ const (
 	i32 kind = "int32"
 	f32 kind = "float32"
 	f64 kind = "float64"
+	// calls are genotypes, of two bits each.
+	calls kind = "calls"
 )
 
 // A codec converts between a kind's bytes and the types used for arithmetic.

@@ -10,6 +10,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/dass-lasso/dass/internal/option"
 )
@@ -236,8 +237,13 @@ func readManifest(dir string) (*manifest, uint32, error) {
 	return &m, crc, nil
 }
 
-// maxChunkFiles is well above the pairs of kinds, each of which has one file.
-const maxChunkFiles = 255
+// A manifest is held to these limits.
+const (
+	maxChunk        = 1 << 20 // decoded bytes, at which a chunk ends
+	maxChunkFiles   = 255     // well above the pairs of kinds, each of which has one file
+	maxPage         = 1 << 20 // well above a page that ends in the longest name
+	segmentFeatures = 1 << 19 // keeps a segment's float32 sums within 2 MiB
+)
 
 // maxChunkBytes bounds a chunk: its last feature, of the widest gaps and values,
 // and those before it, which that feature may have widened too.
@@ -293,6 +299,30 @@ func (m *manifest) consistent() bool {
 		fine = fine && c.First >= 0 && c.First <= features-len(c.Levels)
 	}
 	return ok && fine
+}
+
+func (m *manifest) genotypes() bool { return m.Parts[0].Genotypes }
+
+// plain reports that the dictionary's values are the stored ones.
+func (m *manifest) plain() bool {
+	return !m.Normalized && m.Weighting == Unweighted && m.RowScale == nil
+}
+
+// genotypesAgree reports whether a part, its files and its store all hold genotypes, or none does.
+func (m *manifest) genotypesAgree(p *part) bool {
+	differs := func(f chunkFile) bool { return (f.Values == calls) != p.Genotypes }
+	return p.Genotypes == m.genotypes() && (!p.Genotypes || p.Dense && m.plain()) && !slices.ContainsFunc(p.ChunkFiles, differs)
+}
+
+func (m *manifest) names() (names []string) {
+	for _, f := range m.Files {
+		names = append(names, f.Name)
+	}
+	return names
+}
+
+func (m *manifest) indexed() bool {
+	return !slices.ContainsFunc(m.Parts, func(p part) bool { return p.Index == nil })
 }
 
 // rowTables returns those with an entry for each row. Any may be nil.

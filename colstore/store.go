@@ -209,10 +209,6 @@ func (m *manifest) describe(crc uint32) Info {
 	return info
 }
 
-func (m *manifest) indexed() bool {
-	return !slices.ContainsFunc(m.Parts, func(p part) bool { return p.Index == nil })
-}
-
 // Close closes the store's files. A store in memory need not be closed.
 func (s *Store) Close() (err error) {
 	for _, f := range s.files {

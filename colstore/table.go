@@ -13,7 +13,6 @@ import (
 const (
 	pageBytes = 128 << 10 // a page is read whole, even for one name
 	maxName   = 64 << 10  // bytes; longer names are cut
-	maxPage   = 1 << 20   // well above a page that ends in the longest name
 )
 
 func tableSchema(t arrow.DataType, names ...string) *arrow.Schema {

@@ -104,7 +104,7 @@ func Create(ctx context.Context, path string, opt WriterOptions) (*Writer, error
 		return nil, err
 	}
 	if opt.Compact {
-		err = w.chunks.compressor.useZstd()
+		err = w.chunks.compressor.useZstd(compactChunk)
 	}
 	if err == nil && opt.Mode == Append {
 		w.base, err = Open(path)
