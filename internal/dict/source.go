@@ -14,8 +14,8 @@ import (
 // at most [ReaderBytes], and clones of all its chunks about Decoded.
 type Source interface {
 	Catalog
-	// Norms calls visit with consecutive features' Euclidean norms. The scales are read only
-	// for a row index, whose sums they multiply. The slices are reused.
+	// Norms calls visit with consecutive features' Euclidean norms. The scales multiply the
+	// sums of a row index, and may be nil without one. The slices are reused.
 	Norms(visit func(first int, norms, scales []float64) error) error
 	// ChunkOf returns the number of the chunk that holds a feature.
 	ChunkOf(feature int) int

@@ -67,7 +67,9 @@ type array[T value] struct {
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
-func checksum[T value](values []T) uint32 { return crc32.Checksum(kernel.Bytes(values), castagnoli) }
+func checksum[T value | uint32 | uint64](values []T) uint32 {
+	return crc32.Checksum(kernel.Bytes(values), castagnoli)
+}
 
 // isNonzero returns 1 or 0 without a branch, which would be mispredicted all through an image.
 func isNonzero(v float64) int {

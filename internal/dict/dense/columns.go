@@ -24,8 +24,6 @@ func (a *byColumns[T]) width() int {
 	return min(max(1, blockBytes/(a.rows*sizeOf[T]())), mostInBlock, a.features)
 }
 
-func (a *byColumns[T]) checksums() []byte { return kernel.Bytes(a.crcs) }
-
 func (a *byColumns[T]) memory() (resident int64, largestChunk int) {
 	return 4 * int64(a.features), a.width() * max(a.rows*sizeOf[T](), perFeature)
 }
@@ -37,13 +35,13 @@ func (a *byColumns[T]) readCost(features int) float64 {
 	return min(a.perRead()*float64(reads)+dict.PerByte*bytes, sweep)
 }
 
-func (a *byColumns[T]) scan(ctx context.Context, found func(int, float64, int)) error {
+func (a *byColumns[T]) scan(ctx context.Context, found func(int, float64, int)) (uint32, error) {
 	a.crcs = make([]uint32, a.features)
 	storage := make([]T, a.width()*a.rows)
 	for i := 0; i*a.width() < a.features && ctx.Err() == nil; i++ {
 		b := newBlock(spanOf(i, a.width(), a.features), a.rows, storage)
 		if err := a.read(b.values, int64(b.span.First)*int64(a.rows)); err != nil {
-			return err
+			return 0, err
 		}
 		for k := range b.span.Count {
 			var squares float64
@@ -56,7 +54,7 @@ func (a *byColumns[T]) scan(ctx context.Context, found func(int, float64, int)) 
 			found(b.span.First+k, squares, nonzeros)
 		}
 	}
-	return ctx.Err()
+	return checksum(a.crcs), ctx.Err()
 }
 
 // load reads some columns into storage, and checks them.

@@ -13,9 +13,8 @@ type order interface {
 	// width is the number of features in every chunk but the last.
 	width() int
 	// scan makes the first pass. It takes the checksums, and tells of each feature in turn.
-	scan(ctx context.Context, found func(j int, squares float64, nonzeros int)) error
-	// checksums returns those that scan took for each feature.
-	checksums() []byte
+	// It returns a digest of the features' checksums.
+	scan(ctx context.Context, found func(j int, squares float64, nonzeros int)) (digest uint32, err error)
 	// memory returns what the order holds, and what Info.LargestChunk must be.
 	memory() (resident int64, largestChunk int)
 	readCost(features int) float64

@@ -7,7 +7,6 @@ import (
 	"sync"
 
 	"github.com/dass-lasso/dass/internal/dict"
-	"github.com/dass-lasso/dass/internal/kernel"
 )
 
 // byRows is the order of an array whose rows lie one after another.
@@ -54,8 +53,6 @@ func (a *byRows[T]) width() int {
 
 // transposedValues has room for whole columns, and for a tile.
 func (a *byRows[T]) transposedValues() int { return max(a.together*a.rows, tileBytes/sizeOf[T]()) }
-
-func (a *byRows[T]) checksums() []byte { return kernel.Bytes(a.hashes) }
 
 func (a *byRows[T]) memory() (resident int64, largestChunk int) {
 	const perChunk = 24 // a slice of CRCs
@@ -154,7 +151,7 @@ func mix(hash uint64, v float64) uint64 {
 	return bits.RotateLeft64((hash^math.Float64bits(v))*odd, turn)
 }
 
-func (a *byRows[T]) scan(ctx context.Context, found func(int, float64, int)) error {
+func (a *byRows[T]) scan(ctx context.Context, found func(int, float64, int)) (uint32, error) {
 	a.hashes = make([]uint64, a.features)
 	var r reader
 	for i := 0; i*a.width() < a.features; i++ {
@@ -169,14 +166,14 @@ func (a *byRows[T]) scan(ctx context.Context, found func(int, float64, int)) err
 			return nil
 		})
 		if err != nil {
-			return err
+			return 0, err
 		}
 		a.crcs = append(a.crcs, crcs)
 		for k := range squares {
 			found(t.span.First+k, squares[k], nonzeros[k])
 		}
 	}
-	return nil
+	return checksum(a.hashes), nil
 }
 
 func scanRow[T value](row []T, hashes []uint64, squares []float64, nonzeros []int) {

@@ -3,10 +3,8 @@ package dense
 import (
 	"context"
 	"fmt"
-	"hash/crc32"
 	"io"
 	"math"
-	"slices"
 
 	"github.com/dass-lasso/dass/colstore"
 	"github.com/dass-lasso/dass/internal/budget"
@@ -49,10 +47,9 @@ func (s *Source) ColumnBytes() int64            { return s.columnBytes }
 
 func (s *Source) Norms(visit func(first int, norms, scales []float64) error) error {
 	const page = 4096 // bounds what the caller converts at once
-	ones := slices.Repeat([]float64{1}, min(page, len(s.norms)))
 	for first := 0; first < len(s.norms); first += page {
 		norms := s.norms[first:min(first+page, len(s.norms))]
-		if err := visit(first, norms, ones[:len(norms)]); err != nil {
+		if err := visit(first, norms, nil); err != nil {
 			return err
 		}
 	}
@@ -94,7 +91,7 @@ func (e *valueError) Error() string {
 // scan makes the first pass, which completes the Info.
 func (s *Source) scan(ctx context.Context) error {
 	s.norms = make([]float64, s.info.Features)
-	err := s.order.scan(ctx, func(j int, squares float64, nonzeros int) {
+	digest, err := s.order.scan(ctx, func(j int, squares float64, nonzeros int) {
 		s.info.Nonzeros += int64(nonzeros)
 		s.norms[j] = math.Sqrt(squares)
 		if nonzeros > 0 && !kernel.NormInRange(s.norms[j]) {
@@ -106,7 +103,6 @@ func (s *Source) scan(ctx context.Context) error {
 			s.norms[j], err = s.checkedNorm(ctx, j)
 		}
 	}
-	digest := crc32.Checksum(s.order.checksums(), castagnoli)
 	s.info.ID = fmt.Sprintf("%08x-%xx%x", digest, s.info.Rows, s.info.Features)
 	return err
 }
