@@ -38,6 +38,3 @@ func NPYFault(ctx context.Context, path, advice string) error {
 	_, err := Read(ctx, path, input.Options{Format: input.NPY, MissingAdvice: advice}, Sink{})
 	return err
 }
-
-// NPYSlack is the capacity that Convert needs beyond the end of its bytes, which is none.
-const NPYSlack = 0

@@ -138,7 +138,7 @@ const conversionValues = 16 << 10
 
 // A conversion is the buffers of one goroutine that is converting.
 type conversion struct {
-	raw    [8*conversionValues + matrix.NPYSlack]byte
+	raw    [8 * conversionValues]byte
 	values [conversionValues]float64
 }
 
