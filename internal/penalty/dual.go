@@ -10,13 +10,16 @@ import (
 // Size returns the dual of ‖w_j‖ for one feature's products, less those that its interval
 // stops at zero.
 func (p *Penalty) Size(c []float64, in Interval) float64 {
+	if len(c) == 1 && !in.Stops(0, c[0]) { // the commonest case, by a shorter way
+		return math.Abs(c[0])
+	}
 	var squares, largest float64
 	for _, v := range c {
 		if !in.Stops(0, v) {
 			squares, largest = squares+v*v, max(largest, math.Abs(v))
 		}
 	}
-	if p.Ungrouped || len(c) == 1 {
+	if p.Ungrouped {
 		return largest
 	}
 	return math.Sqrt(squares)
