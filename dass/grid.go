@@ -19,9 +19,7 @@ type Grid struct {
 // Grids emits each target's Grid in order, and solves at none of its values below λmax.
 // Several models can then share one, as Options.Lambdas.
 func (d *Dictionary) Grids(ctx context.Context, targets *Targets, opt Options, emit func(Grid) error) error {
-	c, err := newCall(d, targets, opt, func(o *Options) error {
-		return require(o.Holdout == nil, "Options.Holdout", "Options.Holdout is for a path")
-	})
+	c, err := newCall(d, targets, opt, (*Options).checkNoHoldout)
 	if err != nil {
 		return publicError(err)
 	}

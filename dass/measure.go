@@ -8,7 +8,6 @@ import (
 
 	"github.com/dass-lasso/dass/dass/internal/response"
 	"github.com/dass-lasso/dass/internal/loss"
-	"github.com/dass-lasso/dass/internal/option"
 	"github.com/dass-lasso/dass/solve"
 )
 
@@ -29,9 +28,7 @@ func (o MeasureOptions) Check() error {
 	if err := m.checkChoices(); err != nil {
 		return err
 	}
-	l := m.loss()
-	return require(loss.MeasureOf(l, o.Measure) != nil,
-		"Options.Measure", "with Options.Loss=%s, Options.Measure must be %s", l.Name(), option.List(loss.MeasureNames(l)))
+	return checkMeasure(m.loss(), o.Measure)
 }
 
 func (o *MeasureOptions) model() *Model {

@@ -207,8 +207,7 @@ func (o *Options) checkChoices() error {
 			"Options.WarmStart", "Options.WarmStart=%s does not apply to %s; plain does", o.WarmStart, o.describe()),
 		require(o.WarmStart != ActiveStart || l.Geometry().Smooth(),
 			"Options.WarmStart", "Options.WarmStart=active does not apply to %s; plain and strong do", o.describe()),
-		require(o.measure() != nil,
-			"Options.Measure", "with Options.Loss=%s, Options.Measure must be %s", o.Loss, option.List(loss.MeasureNames(l))),
+		checkMeasure(l, o.Measure),
 		require(o.Patience == 0 || o.Holdout != nil, "Options.Patience", "Options.Patience needs Options.Holdout"),
 	)
 }
@@ -217,8 +216,19 @@ func (o *Options) checkChoices() error {
 func (o *Options) checkOneLambda() error {
 	return cmp.Or(
 		require(o.Lambdas == nil, "Options.Lambdas", "Options.Lambdas is for a path; give one λ with Options.Lambda"),
-		require(o.Holdout == nil, "Options.Holdout", "Options.Holdout is for a path"),
+		o.checkNoHoldout(),
 	)
+}
+
+// checkNoHoldout refuses what only a path can use.
+func (o *Options) checkNoHoldout() error {
+	return require(o.Holdout == nil, "Options.Holdout", "Options.Holdout is for a path")
+}
+
+// checkMeasure refuses one that the loss does not have.
+func checkMeasure(l loss.Loss, name string) error {
+	return require(loss.MeasureOf(l, name) != nil,
+		"Options.Measure", "with Options.Loss=%s, Options.Measure must be %s", l.Name(), option.List(loss.MeasureNames(l)))
 }
 
 func (o *Options) defaultRule() rules.Rule {

@@ -23,9 +23,12 @@ func (m *Model) layout(features int) *workset.Layout {
 }
 
 func (o *Options) demand(info colstore.Info, shape workset.Shape, work plan.Work) plan.Demand {
+	withOutputs := o.core(info.Rows)
+	withOutputs.Outputs = work.Outputs
 	return plan.Demand{
 		Memory: o.Memory, Workers: o.Workers, TempDir: o.TempDir, Info: info, Shape: shape, Model: *o.core(info.Rows), Name: o.describe(),
 		Rule: screening.Options{Rule: o.Rule, Iterations: o.Iterations, Keep: o.Keep}, Schedule: o.Schedule != Auto, Work: work,
+		Overhead: workset.Overhead(withOutputs),
 	}
 }
 

@@ -58,9 +58,8 @@ func (m *diagonal) measure(k int) {
 	}
 	h := s.curvature(k)
 	total := kernel.Sum(h)
-	// Where steps are rough, measuring would cost several. A feature's rows have about the
-	// same curvature as others, unless it has a
-	// large effect. That is left for a renewal to find.
+	// Where steps are rough, measuring would cost several. A feature's rows have about the same
+	// curvature as others, unless it has a large effect. That is left for a renewal to find.
 	guess, mean := m.age == 1, total/(s.rootWeight*s.rootWeight)
 	s.eachRun(s.columns, 1, func(from, to int) {
 		for j := from; j < to; j++ {

@@ -45,7 +45,9 @@ type Demand struct {
 	// Model is without its Y, and Name says it in words.
 	Model solve.Model
 	Name  string
-	Rule  screening.Options
+	// Overhead is workset.Overhead for the Model with the Work's Outputs.
+	Overhead int64
+	Rule     screening.Options
 	// Schedule reports that a solve may take any number of steps.
 	Schedule bool
 
@@ -112,9 +114,7 @@ const (
 )
 
 func (d *Demand) pool() workset.Demand {
-	model := d.Model
-	model.Outputs = d.Outputs
-	return workset.Demand{Info: d.Info, Shape: d.Shape, Overhead: workset.Overhead(&model)}
+	return workset.Demand{Info: d.Info, Shape: d.Shape, Overhead: d.Overhead}
 }
 
 // withHeadroom returns a pool in which features of these bytes leave room to work.
